@@ -1,0 +1,1 @@
+"""Decisions with several competing goals."""

@@ -1,0 +1,1 @@
+"""Everything that is written once and knows no model."""

@@ -1,0 +1,124 @@
+"""Alternatives scored on criteria: the one thing every model produces."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Goal = Literal["min", "max", "target"]
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """One thing that matters. `name` is for programs, and `label` for people."""
+
+    name: str
+    goal: Goal
+    label: str
+    description: str = ""
+    unit: str = ""
+    percent: bool = False
+    """Values are fractions, shown as percentages."""
+    target: float | None = None
+    levels: tuple[str, ...] = ()
+    """Ordered words, lowest first. A value is then a word's position, counted from 1."""
+
+
+def as_costs(values: Array, criteria: Sequence[Criterion]) -> Array:
+    """`values` with every criterion turned so that less is better."""
+    costs = np.array(values, dtype=float)
+    for column, criterion in enumerate(criteria):
+        if criterion.goal == "max":
+            costs[..., column] *= -1
+        elif criterion.goal == "target":
+            costs[..., column] = _distance(costs[..., column], criterion.target or 0.0)
+    return costs
+
+
+def _distance(values: Array, target: float) -> Array:
+    # Subtraction leaves noise in the last digits, which would make 0.1 nearer to 0.3 than 0.5 is.
+    size = np.maximum(np.maximum(np.abs(values), abs(target)), 1e-290)
+    step = 10.0 ** (np.floor(np.log10(size)) - 13)
+    digits = np.round(np.abs(values - target) / step) * step
+    mantissa, exponent = np.frexp(digits)
+    return np.ldexp(np.round(mantissa, 14), exponent)
+
+
+@dataclass(frozen=True, eq=False)
+class Alternatives:
+    """Row `i` of `values` (user's units and signs) and of `decisions` belongs to `ids[i]`.
+
+    `decisions` is a compact numeric array in the model's own encoding.
+    """
+
+    criteria: tuple[Criterion, ...]
+    ids: tuple[str, ...]
+    values: Array
+    decisions: Array
+
+    def __post_init__(self) -> None:
+        shape = (len(self.ids), len(self.criteria))
+        if self.values.shape != shape or len(self.decisions) != len(self.ids):
+            raise ValueError(f"Expected {shape} values and one decision for each id.")
+        if not np.isfinite(self.values).all():
+            raise ValueError("Every criterion needs a finite value for every alternative.")
+
+    @classmethod
+    def numbered(
+        cls, criteria: Sequence[Criterion], values: Array, decisions: Array
+    ) -> Alternatives:
+        """Alternatives called 1, 2, 3 and so on, from best to worst on the first criterion."""
+        values = np.asarray(values, dtype=float)
+        order = np.lexsort(as_costs(values, criteria).T[::-1])
+        ids = tuple(str(number + 1) for number in range(len(order)))
+        return cls(tuple(criteria), ids, values[order], np.asarray(decisions)[order])
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def costs(self) -> Array:
+        return as_costs(self.values, self.criteria)
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        return {name: row for row, name in enumerate(self.ids)}
+
+    def take(self, rows: Sequence[int] | Array) -> Alternatives:
+        index = np.asarray(rows, dtype=np.intp)
+        ids = tuple(self.ids[row] for row in index.tolist())
+        return replace(self, ids=ids, values=self.values[index], decisions=self.decisions[index])
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What a model learned from its data before any search, such as posterior draws."""
+
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """Plain JSON values."""
+    arrays: Mapping[str, Array] = field(default_factory=dict)
+    """Numeric arrays."""
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A model's answer. It is saved with the study, so it holds only JSON and numeric arrays."""
+
+    alternatives: Alternatives
+    """Feasible candidates. They may include dominated ones."""
+    baselines: Alternatives | None = None
+    """The obvious plans, shown beside the front. Their ids are their names."""
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """Printed as `details` by `--json`, so its keys are public."""
+    arrays: Mapping[str, Array] = field(default_factory=dict)
+    """Whatever the model's charts need later without computing it again."""
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    """Sentences for Reduce and the report on how the front was found and how good it is."""

@@ -1,0 +1,1 @@
+"""From scored alternatives to one choice: front, desirability, weights, efficiency."""

@@ -1,0 +1,1 @@
+"""Background work: progress, cancelling, local processes or Dask."""

@@ -1,0 +1,48 @@
+"""How a computation runs: its seed, its workers, and who hears of its progress."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def _silent(fraction: float, message: str) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Run:
+    seed: int = 1
+    workers: int = 1
+    scheduler: str | None = None
+    cache: bool = True
+    report: Callable[[float, str], None] = _silent
+    """Takes the fraction done and what is being done, in words for the user."""
+
+    def part(self, start: float, end: float) -> Run:
+        """The same run, for a stage that fills the progress bar from `start` to `end`."""
+        return replace(
+            self, report=lambda done, message: self.report(start + (end - start) * done, message)
+        )
+
+    def map(
+        self, function: Callable[[Item], Result], items: Sequence[Item], message: str
+    ) -> list[Result]:
+        """`function` of each item, in order: here, in local processes or on the scheduler.
+
+        Each item carries its own seed, so that where it runs cannot change its result.
+        """
+        from .batch import run_batch
+
+        self.report(0.0, message)
+        return run_batch(
+            function,
+            items,
+            workers=self.workers,
+            scheduler=self.scheduler,
+            finished=lambda count: self.report(count / len(items), message),
+        )

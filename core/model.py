@@ -1,0 +1,155 @@
+"""The contract between a model and everything else.
+
+A model turns its settings and tables into a *problem*, of any type it likes, and solves that
+into alternatives scored on criteria. Pages, commands and reports go through this contract alone.
+All text in it is plain text: whoever shows it escapes it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import pandas as pd
+
+from .alternatives import Alternatives, Array, Criterion, Evidence, Solution
+from .jobs.run import Run
+from .search.problem import SearchProblem
+from .settings import Settings
+from .tables.spec import Table, TableSpec
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+__all__ = [
+    "ASSETS",
+    "Alternatives",
+    "Criterion",
+    "Download",
+    "Evidence",
+    "Example",
+    "FollowUp",
+    "Model",
+    "Panel",
+    "Search",
+    "Solution",
+]
+
+ASSETS = Path(__file__).resolve().parents[1] / "assets"
+
+S = TypeVar("S", bound=Settings)
+P = TypeVar("P")
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """One block of a page or report: a title, a line of text, and a chart or a table."""
+
+    title: str
+    text: str
+    """How to read the chart, or the whole content if there is no chart or table."""
+    figure: Figure | None = None
+    table: pd.DataFrame | None = None
+    """With a figure, its numbers, shown on request. Left out, they are read from the traces."""
+    half: bool = False
+    """Narrow enough to stand beside another such panel."""
+    advanced: bool = False
+    """For analysts: it goes in a closed expander."""
+
+
+@dataclass(frozen=True)
+class Download:
+    label: str
+    filename: str
+    media_type: str
+    content: bytes
+
+
+@dataclass(frozen=True)
+class Example:
+    question: str
+    caveat: str
+    """Where the data comes from and what it cannot show. It is shown wherever the data is."""
+    tables: Mapping[str, Path] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Only those that differ from the defaults."""
+
+
+@dataclass(frozen=True)
+class Search(Generic[P]):
+    """What `dmrcs compare` and `dmrcs tune` need. The model's settings have a `tuning` field."""
+
+    problem: Callable[[P, Evidence, Run], SearchProblem]
+    solution: Callable[[P, Evidence, Array, Run], Solution]
+    """The finished result for these rows of the search's encoding."""
+
+
+@dataclass(frozen=True)
+class FollowUp(Generic[P]):
+    """The study that comes next once a choice is acted on: changed settings and new tables."""
+
+    label: str
+    description: str
+    inputs: Callable[[P, Array], tuple[Mapping[str, Any], Mapping[str, pd.DataFrame]]]
+
+
+def _no_panels(*_: object) -> Sequence[Panel]:
+    return ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(Generic[S, P]):
+    """A kind of decision.
+
+    Only `measure`, `solve` and `search` may be slow: they run in a worker process. The rest runs
+    while a page is drawn, so it takes well under a second and never imports PyMC or Numba.
+    Bad input raises `InputError`, from `prepare` wherever that can see it.
+    """
+
+    name: str
+    title: str
+    summary: str
+    """One sentence for the home page."""
+    noun: str = "option"
+    """What one alternative is called: plan, schedule, offer. The plural adds an s."""
+    settings: type[S]
+    tables: Callable[[S], Sequence[TableSpec]] = lambda settings: ()
+    """The names must not depend on the settings, though the columns may."""
+    criteria: Callable[[S], Sequence[Criterion]]
+    example: Example
+    assumptions: tuple[str, ...] = ()
+    listed: bool = False
+    """The alternatives are the user's own rows: they keep their names and are never thinned."""
+
+    prepare: Callable[[S, Mapping[str, Table]], P]
+    """Check the inputs against each other. An optional table that was not given is absent."""
+    measure: Callable[[P, Run], Evidence] | None = None
+    solve: Callable[[P, Evidence, Run], Solution]
+    search: Search[P] | None = None
+
+    decision: Callable[[P, Array], Mapping[str, Any]]
+    """One row of `decisions` as JSON."""
+    describe: Callable[[P, Array], str] = lambda problem, decision: ""
+    """One row of `decisions` as a short phrase, such as "refresh in years 2, 4 and 6"."""
+    plan: Callable[[P, Solution, Array], pd.DataFrame] | None = None
+    """What to do if this decision is chosen. Left out, the plan is the decision's JSON."""
+    downloads: Callable[[P, Solution, Array], Sequence[Download]] | None = None
+    """The plan in forms other than CSV and Excel."""
+    draws: Callable[[P, Solution, Alternatives], Array] | None = None
+    """Criteria under each draw or replication: (alternatives, draws, criteria), with draws shared
+    between alternatives. Asked only for a shortlist, and the same on every call."""
+    answers: Callable[[P, Solution], Mapping[str, Any]] | None = None
+    """Replies to the settings marked `question`, added to `details`."""
+    follow_up: FollowUp[P] | None = None
+
+    table_summary: Callable[[S, str, Table], str] | None = None
+    """A sentence on what was read from the named table, before the other tables are there."""
+    findings: Callable[[P, Evidence], str] | None = None
+    """The answer to Measure's question, in a sentence or two."""
+    measure_panels: Callable[[P, Evidence], Sequence[Panel]] = _no_panels
+    front_panels: Callable[[P, Solution, Alternatives], Sequence[Panel]] = _no_panels
+    """Charts for Reduce, given the front. The pairwise plot is drawn for every model."""
+    choice_panels: Callable[[P, Solution, Alternatives], Sequence[Panel]] = _no_panels
+    """Charts for Select and the report, given the shortlist with the chosen one first."""

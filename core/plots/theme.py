@@ -1,0 +1,55 @@
+"""The one look of every chart. Backgrounds are clear and colours mid-toned, for either theme."""
+
+from __future__ import annotations
+
+import html
+from typing import Any
+
+import plotly.graph_objects as go
+from plotly.colors import hex_to_rgb, sample_colorscale
+
+# Okabe and Ito's colour-blind-safe set, with two of Tol's in place of its yellow and black.
+PALETTE = ("#0B84C9", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#999933", "#AA4499")
+BLUE, ORANGE, GREEN, PINK, RED, SKY = PALETTE[:6]
+GREY = "#8A919C"
+# Viridis without the ends that vanish on a white or a black page.
+SEQUENTIAL = ("#5B4A9E", "#33739B", "#1F9E89", "#6CCE59", "#E5D126")
+SYMBOLS = ("diamond", "square", "triangle-up", "cross", "triangle-down", "x", "pentagon")
+
+
+def plain(text: object) -> str:
+    """`text` as Plotly shows it literally. Every user's word in a figure goes through this."""
+    escaped = html.escape(str(text), quote=False)
+    return escaped.replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def faded(colour: str, opacity: float) -> str:
+    red, green, blue = hex_to_rgb(colour)
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def ordered_colours(count: int) -> list[str]:
+    """Colours for things with an order, such as periods."""
+    points = [index / max(count - 1, 1) for index in range(count)]
+    return list(sample_colorscale(list(SEQUENTIAL), points))
+
+
+def styled(
+    figure: go.Figure, *, x: str = "", y: str = "", height: int = 360, **layout: Any
+) -> go.Figure:
+    """`figure` in the theme, with axis titles (plain text) and any other `layout`."""
+    figure.update_layout(
+        template="none",
+        height=height,
+        margin={"l": 10, "r": 10, "t": 30, "b": 10},
+        paper_bgcolor="rgba(0,0,0,0)",
+        plot_bgcolor="rgba(0,0,0,0)",
+        colorway=PALETTE,
+        font={"size": 13},
+        legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "title": None},
+        hoverlabel={"namelength": -1},
+    )
+    axes = {"automargin": True, "zeroline": False, "gridcolor": faded(GREY, 0.22)}
+    figure.update_xaxes(**axes, **({"title_text": plain(x)} if x else {}))
+    figure.update_yaxes(**axes, **({"title_text": plain(y)} if y else {}))
+    return figure.update_layout(**layout)

@@ -1,0 +1,1 @@
+"""Searching for a front, and judging the searches."""

@@ -1,0 +1,89 @@
+"""One schema for a model's settings: its form, its validation and its part of `study.toml`."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
+
+from .errors import InputError
+
+Step = Literal["define", "measure", "reduce"]
+
+
+class Settings(BaseModel):
+    """Base of every model's settings. Each field has a default and is made by `setting`.
+
+    The form has widgets for bool, int, float, str, date, Literal, lists of numbers, lists of
+    pairs of numbers, lists of Literal, and any of these `| None`.
+    """
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+
+@dataclass(frozen=True)
+class Presentation:
+    """Where and how the dashboard shows a setting."""
+
+    step: Step = "define"
+    group: str = ""
+    """Title of the closed expander that holds it; "" keeps it in plain view."""
+    choices: Mapping[str, str] | None = None
+    """Words for each value of a Literal."""
+    percent: bool = False
+    """A fraction that is typed and shown as a percentage."""
+    question: bool = False
+    """It only asks something of a finished result, so changing it leaves the result current."""
+    hidden: bool = False
+    columns_of: str = ""
+    """Its value names columns of this table."""
+
+
+def setting(default: Any, label: str, help: str = "", **options: Any) -> Any:
+    """A field of `Settings`. `options` are those of `Presentation`, and pydantic's bounds."""
+    shown = {key: options.pop(key) for key in asdict(Presentation()) if key in options}
+    return Field(default, title=label, description=help, json_schema_extra=shown, **options)
+
+
+def presentation(field: FieldInfo) -> Presentation:
+    extra: Any = field.json_schema_extra
+    return Presentation(**(extra or {}))
+
+
+Schema = TypeVar("Schema", bound=BaseModel)
+
+
+def validate(schema: type[Schema], values: Mapping[str, Any], noun: str = "Setting") -> Schema:
+    """`values` checked against `schema`, with every fault named in one message."""
+    try:
+        return schema.model_validate(values)
+    except ValidationError as error:
+        faults = [_explain(schema, fault, noun) for fault in error.errors()[:8]]
+        raise InputError("\n".join(dict.fromkeys(faults))) from None
+
+
+def _explain(schema: type[BaseModel], fault: Any, noun: str) -> str:
+    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    if not fault["loc"]:
+        return str(message)
+    key, *inner = fault["loc"]
+    field = schema.model_fields.get(key)
+    if field is None:
+        close = difflib.get_close_matches(str(key), schema.model_fields, n=1)
+        known = (
+            f"Did you mean {close[0]}?" if close else f"Known: {', '.join(schema.model_fields)}."
+        )
+        return f"{noun} {key} does not exist. {known}"
+    name = f"{key} ({field.title})" if field.title else key
+    place = "".join(
+        f", item {part + 1}" if isinstance(part, int) else f", {part}" for part in inner
+    )
+    if fault["type"] in ("value_error", "missing"):
+        return f"{noun} {name}{place}: {message.rstrip('.')}."
+    return f"{noun} {name}{place}: {message}, but it is {repr(fault['input'])[:80]}."

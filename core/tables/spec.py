@@ -1,0 +1,87 @@
+"""What a model asks of a table, how the user says to read it, and what was read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, Field
+
+Kind = Literal["id", "text", "number", "integer", "date", "outcome"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of a table.
+
+    Kinds, and what the frame holds for each: `id` and `text`, strings as typed ("" if blank);
+    `number` and `integer`, finite float64 (NaN if blank); `date`, datetime64 (NaT if blank);
+    `outcome`, bool with True for a pass. An `id` is unique within the table.
+    """
+
+    name: str
+    kind: Kind
+    label: str = ""
+    help: str = ""
+    required: bool = True
+    """An optional column that the file lacks is absent from the frame."""
+    blank_ok: bool = False
+    synonyms: tuple[str, ...] = ()
+    minimum: float | None = None
+    above: float | None = None
+    maximum: float | None = None
+    unit: str = ""
+    """A unit of time that the model needs. A header that states another one is converted."""
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """A table that a model reads. Its file in a new study is `<name>.csv`."""
+
+    name: str
+    title: str
+    description: str
+    columns: tuple[Column, ...]
+    required: bool = True
+    keep_others: bool = False
+    """Keep the columns that the spec does not name, as text, in `Table.others`."""
+
+
+class ReadOptions(BaseModel):
+    """The user's answers about one file. Anything left unset is worked out, or asked."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    header_row: int | None = Field(default=None, ge=1)
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    pass_value: str | None = None
+    columns: dict[str, str] = Field(default_factory=dict)
+    """Column name in the spec -> header in the file; "" leaves an optional column out."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A table as read. Both frames are indexed by the row numbers the user sees in the file."""
+
+    frame: pd.DataFrame
+    source: str
+    """The file's name, and its sheet if it has several, for messages."""
+    headers: tuple[str, ...] = ()
+    """Every header in the file, in order, made unique and never empty."""
+    mapping: Mapping[str, str] = field(default_factory=dict)
+    """Column name in the spec -> the header it was read from."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """Column name -> the unit its header or cells state. Units of time are spelled `hours`,
+    `days`, `weeks`, `months` or `years`."""
+    others: pd.DataFrame = field(default_factory=pd.DataFrame)
+    notes: tuple[str, ...] = ()
+    """Whatever was skipped, converted or guessed, in sentences that name the file."""
+    sheets: tuple[str, ...] = ()
+    sheet: str = ""
+    encoding: str = ""

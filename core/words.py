@@ -1,0 +1,75 @@
+"""Numbers and lists as people read them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+from .alternatives import Criterion
+
+CURRENCY_SIGNS = ("$", "€", "£", "¥", "₹")
+
+
+def number(value: float, resolution: float | None = None) -> str:
+    """`value` to three significant digits, or fine enough to show a step of `resolution`."""
+    size = abs(resolution) if resolution else abs(value) / 100
+    if value == 0 or not math.isfinite(value):
+        return f"{abs(value) if value == 0 else value:g}"
+    decimals = -math.floor(math.log10(size))
+    if abs(value) >= 1e15 or abs(value) < 1e-6:
+        digits = math.floor(math.log10(abs(value))) + decimals + 1
+        return f"{value:.{min(max(digits, 1), 12)}g}"
+    text = f"{value:,.{min(max(decimals, 0), 12)}f}"
+    text = text.rstrip("0").rstrip(".") if "." in text else text
+    return "0" if text == "-0" else text
+
+
+def with_unit(text: str, unit: str) -> str:
+    if unit in CURRENCY_SIGNS:
+        return f"-{unit}{text[1:]}" if text.startswith("-") else unit + text
+    return text + unit if unit in ("", "%") else f"{text} {unit}"
+
+
+def amount(criterion: Criterion, value: float, resolution: float | None = None) -> str:
+    """A criterion's value with its unit."""
+    if criterion.levels:
+        return criterion.levels[min(max(round(value), 1), len(criterion.levels)) - 1]
+    if criterion.percent:
+        return number(100 * value, resolution and 100 * resolution) + "%"
+    return with_unit(number(value, resolution), criterion.unit)
+
+
+def difference(criterion: Criterion, size: float) -> str:
+    """The size of a difference on a criterion, with its unit."""
+    if criterion.levels:
+        return count(round(abs(size)), "level")
+    if criterion.percent:
+        return f"{number(100 * abs(size), 10 * abs(size))} percentage points"
+    return with_unit(number(abs(size)), criterion.unit)
+
+
+def heading(criterion: Criterion) -> str:
+    """A criterion's label with its unit, for an axis or a column."""
+    unit = "%" if criterion.percent else criterion.unit
+    return (
+        f"{criterion.label} ({unit})" if unit and unit not in criterion.label else criterion.label
+    )
+
+
+def percent(fraction: float) -> str:
+    """A whole percentage that never passes off a little as none, or most as all."""
+    if 1e-9 < fraction < 0.005:
+        return "under 1%"
+    return "over 99%" if 0.995 <= fraction < 1 - 1e-9 else f"{fraction:.0%}"
+
+
+def count(how_many: int, noun: str, plural: str = "") -> str:
+    return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"
+
+
+def listing(items: Iterable[object], most: int = 8, last: str = "and") -> str:
+    """`a, b and c`, cut short past `most` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,40 @@
+"""The kinds of decision: the built-in ones, and any that installed packages add."""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib import import_module
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any
+
+from ..core.errors import InputError
+from ..core.model import Model
+
+# Each is a folder here whose `MODEL` is imported on first use.
+BUILT_IN = (
+    "table",
+    "stockpile",
+    "spares",
+    "refresh",
+    "warranty",
+    "maintenance",
+)
+
+
+@cache
+def _plugins() -> dict[str, EntryPoint]:
+    return {entry.name: entry for entry in entry_points(group="dmrcs.models")}
+
+
+def model_names() -> list[str]:
+    return list(dict.fromkeys([*BUILT_IN, *sorted(_plugins())]))
+
+
+def get_model(name: str) -> Model[Any, Any]:
+    if name in BUILT_IN:
+        model: Model[Any, Any] = import_module(f"{__name__}.{name}").MODEL
+    elif name in _plugins():
+        model = _plugins()[name].load()
+    else:
+        raise InputError(f"There is no model called {name}. Known: {', '.join(model_names())}.")
+    return model

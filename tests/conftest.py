@@ -1,0 +1,15 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_home(tmp_path_factory):
+    """Keep the tests out of the developer's own store, cache and cluster."""
+    for name in ("DMRCS_SCHEDULER", "DMRCS_MODE"):
+        os.environ.pop(name, None)
+    os.environ["DMRCS_HOME"] = str(tmp_path_factory.mktemp("home"))

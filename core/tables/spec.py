@@ -34,6 +34,8 @@ class Column:
     maximum: float | None = None
     unit: str = ""
     """A unit of time that the model needs. A header that states another one is converted."""
+    needs: str = ""
+    """An optional column is only looked for when the column of this name was found."""
 
 
 @dataclass(frozen=True)

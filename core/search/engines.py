@@ -44,7 +44,7 @@ class Member(Individual):
     def __init__(self, row: Array) -> None:
         self.X = row
 
-    def get(self, key: str) -> Any:  # type: ignore[override]
+    def get(self, key: str) -> Any:
         return self.__dict__.get(key)
 
     def set(self, key: str, value: object) -> Member:
@@ -93,7 +93,8 @@ class Engine:
 
     def _dominated(self, one: Array, other: Array) -> tuple[Array, Array]:
         costs = self._column("costs")
-        worse, better = (costs[one] > costs[other]).any(1), (costs[one] < costs[other]).any(1)
+        gap = costs[one] - costs[other]
+        worse, better = gap.max(axis=1) > 0, gap.min(axis=1) < 0
         return worse & ~better, better & ~worse
 
     def _column(self, key: str) -> Array:
@@ -143,7 +144,7 @@ class EstimatedContributionSurvival(Survival):
 
     RAYS = 2000
 
-    def _do(  # type: ignore[override]
+    def _do(
         self, problem: Any, pop: Any, *, n_survive: int, random_state: Any, **_: Any
     ) -> Population:
         costs = pop.get("F")

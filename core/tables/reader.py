@@ -1,53 +1,160 @@
-"""The one reader of users' tables."""
+"""The one reader of users' tables.
+
+A file becomes a grid of text for each sheet (`formats`), the table is found on one of them
+(`sheets`, `layout`), its headers are matched to the model's columns (`matching`), and their cells
+become values (`values`). Each step works out what it can and asks where the file leaves a doubt.
+"""
 
 from __future__ import annotations
 
-import io
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
+from typing import Literal
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..errors import InputError
+from ..words import listing
+from .dates import mostly_dates
+from .findings import Field, Findings, quoted
+from .formats import is_workbook, open_grids
+from .grid import Cells, Grid
+from .layout import Body, find_body
+from .matching import match_columns
+from .numbers import is_missing, mostly_numbers, proven_marks
+from .sheets import assign_sheets, choose_sheet, likely_sheets, named_sheet
 from .spec import ReadOptions, Table, TableSpec
+from .values import as_strings, read_column
 
+ColumnKind = Literal["number", "words", "text"]
 
-def peek(content: bytes, filename: str, options: ReadOptions = ReadOptions()) -> Table:
-    """Every column as text, in `others`."""
-    text = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False, skipinitialspace=True)
-    text.index += 2
-    return Table(text[[]], filename, tuple(text.columns), others=text)
+_ANY_TABLE = TableSpec("", "", "", (), keep_others=True)
+_NO_ANSWERS = ReadOptions()
+_MOST_WORDS = 12
 
 
 def read_table(
-    content: bytes, filename: str, spec: TableSpec, options: ReadOptions = ReadOptions()
+    content: bytes, filename: str, spec: TableSpec, options: ReadOptions = _NO_ANSWERS
 ) -> Table:
-    text = peek(content, filename, options).others
-    frame, mapping = text[[]].copy(), {}
-    for column in spec.columns:
-        names = [options.columns.get(column.name, column.name), *column.synonyms]
-        header = next((n for n in names if n in text and n not in mapping.values()), None)
-        if header is None or (column.needs and column.needs not in mapping):
-            if column.required:
-                raise InputError(f"{filename} has no column '{column.name}'.")
-            continue
-        mapping[column.name], cells = header, text[header]
-        if column.kind in ("number", "integer"):
-            cells = cells.replace("", "nan").astype(float)
-        elif column.kind == "date":
-            cells = pd.to_datetime(cells)
-        elif column.kind == "outcome":
-            cells = cells.str.lower() == (options.pass_value or "pass").lower()
-        frame[column.name] = cells
-    others = text.drop(columns=list(mapping.values())) if spec.keep_others else text[[]]
-    return Table(frame, filename, tuple(text.columns), mapping, others=others)
+    """The table that `spec` describes.
+
+    Raises `AmbiguousInput` for a doubt that one of the `options` settles, and otherwise
+    `InputError`, which lists the problems together.
+    """
+    grids = open_grids(content, filename, options)
+    if options.sheet and is_workbook(content):
+        grid = named_sheet(grids, options.sheet, filename)
+    else:
+        grid = choose_sheet(grids, spec, options, filename)
+    findings = Findings(grid.source, spec.name, list(grid.notes))
+    body = find_body(grid, spec, options, findings)
+    mapping = match_columns(body.cells, spec, options.columns, findings)
+    if not len(body.grid):
+        raise InputError(f"{grid.source} has a header but no rows of data.")
+
+    names = {mapping.get(column.name) for column in spec.columns if column.kind in ("id", "text")}
+    values, units = {}, {}
+    for column in (column for column in spec.columns if column.name in mapping):
+        header = mapping[column.name]
+        field = Field(header, body.cells[header], body.grid.rows, findings)
+        neighbours = [cells for h, cells in body.cells.items() if h != header and h not in names]
+        values[column.name], unit = read_column(field, column, grid, neighbours, options)
+        if unit:
+            units[column.name] = unit
+    findings.raise_problems()
+
+    others = {h: cells for h, cells in body.cells.items() if h not in mapping.values()}
+    if not spec.keep_others and any(column.name not in mapping for column in spec.columns):
+        _note_unused(others, findings)
+    return _table(grids, body, findings, values, mapping, units, others if spec.keep_others else {})
+
+
+def peek(content: bytes, filename: str, options: ReadOptions = _NO_ANSWERS) -> Table:
+    """Every column as text, in `others`. It never asks: with no sheet chosen, it takes the first.
+
+    Written with `to_csv`, the text reads back to the same values as the file itself.
+    """
+    grids = open_grids(content, filename, options)
+    grid = grids[0]
+    if options.sheet and is_workbook(content):
+        grid = named_sheet(grids, options.sheet, filename)
+    elif len(grids) > 1 and (likely := likely_sheets(grids, _ANY_TABLE, options)):
+        grid = named_sheet(grids, next(iter(likely)), filename)
+    findings = Findings(grid.source, notes=list(grid.notes))
+    body = find_body(grid, _ANY_TABLE, options, findings)
+    columns = body.cells
+    if not grid.encoding:
+        comma = options.decimal == "," or proven_marks(columns.values()) == {","}
+        if comma or len(columns) == 1:
+            columns = {h: _spelled(cells, "," if comma else ".") for h, cells in columns.items()}
+    return _table(grids, body, findings, {}, {}, {}, columns)
 
 
 def sheets_for(content: bytes, filename: str, specs: Iterable[TableSpec]) -> dict[str, str]:
-    return {}
+    """Table name -> the sheet that holds it, where that is beyond doubt."""
+    if not is_workbook(content):
+        return {}
+    return assign_sheets(open_grids(content, filename, _NO_ANSWERS), list(specs))
 
 
-def column_kinds(table: Table) -> dict[str, str]:
-    return {
-        header: "number" if pd.to_numeric(cells, errors="coerce").notna().all() else "text"
-        for header, cells in table.others.items()
-    }
+def column_kinds(table: Table) -> dict[str, ColumnKind]:
+    """What each column of a peeked table holds. `words` have few values, such as low and high."""
+    kinds: dict[str, ColumnKind] = {}
+    for header, column in table.others.items():
+        spread = column.iloc[:: max(len(column) // 300, 1)].tolist()
+        sample = [text for text in spread if not is_missing(text)]
+        padded = any(re.fullmatch(r"0\d+", text) for text in sample)
+        if mostly_numbers(sample) and not padded:
+            kinds[str(header)] = "number"
+            continue
+        words = {text.casefold() for text in column.unique()[: 10 * _MOST_WORDS] if text}
+        # The first column of text without repeats is the names, however few rows there are.
+        names = len(words) == len(column) and "text" not in kinds.values()
+        few = 0 < len(words) <= _MOST_WORDS and not (names or padded or mostly_dates(sample))
+        kinds[str(header)] = "words" if few else "text"
+    return kinds
+
+
+def _note_unused(others: Mapping[str, Cells], findings: Findings) -> None:
+    """Numbers or dates that were left out may be an optional column under another name."""
+    samples = {header: cells.sample(30) for header, cells in others.items()}
+    if unused := [
+        h for h, texts in samples.items() if mostly_numbers(texts) or mostly_dates(texts)
+    ]:
+        findings.note(f"nothing was read from column {listing(map(quoted, unused), last='or')}.")
+
+
+def _spelled(cells: Cells, mark: str) -> Cells:
+    """Stored numbers with the given decimal mark, and never looking like thousands."""
+    if cells.stored is None:
+        return cells
+    text = pc.replace_substring_regex(cells.text, r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\1#")
+    text = pc.replace_substring(pc.replace_substring(text, "#", "0"), ".", mark)
+    return Cells(pc.if_else(pa.array(cells.stored), text, cells.text))
+
+
+def _table(
+    grids: tuple[Grid, ...],
+    body: Body,
+    findings: Findings,
+    values: Mapping[str, np.ndarray | pd.api.extensions.ExtensionArray],
+    mapping: Mapping[str, str],
+    units: Mapping[str, str],
+    others: Mapping[str, Cells],
+) -> Table:
+    index = pd.Index(body.grid.rows)
+    return Table(
+        frame=pd.DataFrame(values, index, copy=False),
+        source=body.grid.source,
+        headers=tuple(body.cells),
+        mapping=mapping,
+        units=units,
+        others=pd.DataFrame({h: as_strings(cells) for h, cells in others.items()}, index),
+        notes=tuple(findings.notes),
+        sheets=tuple(grid.sheet for grid in grids if grid.sheet),
+        sheet=body.grid.sheet,
+        encoding=body.grid.encoding,
+    )

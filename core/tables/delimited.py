@@ -1,0 +1,200 @@
+"""CSV, TSV and pasted text, split into cells."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice, zip_longest
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from ..errors import InputError
+from . import limits
+from .encoding import to_utf8
+from .findings import quoted
+from .grid import TEXT, Cells, Grid, tidy
+from .numbers import written_number
+from .spec import ReadOptions
+from .writer import FORMULA_START
+
+DELIMITERS = {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Pipe"}
+
+_NAMED = {name.lower(): sign for sign, name in DELIMITERS.items()} | {"\\t": "\t", "space": " "}
+_ONE_COLUMN = "\x1f"
+_SAMPLE = 2**17
+_BLOCK_ROWS = 2_000
+_CONTROLS = bytes([*range(9), 11, 12, *range(14, 32)])
+
+
+def read_delimited(content: bytes, filename: str, options: ReadOptions) -> Grid:
+    data, encoding, guess = to_utf8(content, filename, options.encoding)
+    data = _plain_text(data, filename)
+    # Excel obeys this line and hides it, so it has no row number.
+    declared = re.match(rb'"?sep=([ -~\t])"?[,;\t ]*(?:\n|$)', data, re.IGNORECASE)
+    data = data[declared.end() :] if declared else data
+    delimiter = options.delimiter or (declared[1].decode() if declared else _detect(data))
+    delimiter = _NAMED.get(delimiter.lower(), delimiter)
+    if delimiter != _ONE_COLUMN and not re.fullmatch(r"[\t !#-/:-@\[-`{-~]", delimiter):
+        raise InputError(
+            f"{filename}: {quoted(delimiter)} cannot separate columns. "
+            "Use comma, semicolon, tab or pipe."
+        )
+
+    codes = np.frombuffer(data, np.uint8)
+    lines = np.count_nonzero(codes == ord("\n")) + (not data.endswith(b"\n"))
+    _check_size(filename, lines - 1, 1)
+    if len(data) > limits.CELLS and np.count_nonzero(codes == ord(delimiter)) > limits.CELLS:
+        raise InputError(f"{filename} has more than the limit of {limits.CELLS:,} cells.")
+
+    columns, fields = _split_regular(data, delimiter, lines), None
+    if columns is None:
+        columns, fields = _split_irregular(data, delimiter, filename)
+    _check_size(filename, len(columns[0]) - 1, len(columns))
+    columns = [tidy(column) for column in columns]
+    if b"=" in data and b'="' in data:
+        # Exporters write ="007" to keep Excel from dropping the zeros.
+        columns = [pc.replace_substring_regex(c, r'^="([^"]*)"$', r"\1") for c in columns]
+    if b"'" in data:
+        columns = [pc.replace_substring_regex(c, f"^'({FORMULA_START})", r"\1") for c in columns]
+    return Grid(
+        filename,
+        tuple(map(Cells, columns)),
+        np.arange(1, len(columns[0]) + 1),
+        fields=fields,
+        delimiter="" if delimiter == _ONE_COLUMN else delimiter,
+        encoding=encoding,
+        notes=(f"{filename}: {guess}",) if guess else (),
+    )
+
+
+def _check_size(filename: str, rows: int, columns: int) -> None:
+    if excess := limits.excess(rows, columns):
+        raise InputError(f"{filename} {excess}.")
+
+
+def _plain_text(data: bytes, filename: str) -> bytes:
+    """With one kind of line end, and without the control codes that exports leave."""
+    if re.match(rb"\s*(<[!?]|<(html|table)\b|\{\\rtf|\{\s*\"|\[\s*[{\[])", data[:200], re.I):
+        raise InputError(
+            f"{filename} holds a web page, XML, JSON or a document, not a table. "
+            "Open it in a spreadsheet and save it as xlsx or CSV."
+        )
+    if b"\r" in data:
+        bare = data.translate(None, b"\r")
+        paired = len(data) - len(bare) == data.count(b"\r\n")
+        data = bare if paired else data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    codes = np.frombuffer(data, np.uint8)
+    if np.count_nonzero(codes < 32) == np.count_nonzero(codes == 10) + np.count_nonzero(codes == 9):
+        return data
+    # Padding at the edge of a cell is harmless. Anywhere else, a control code means damage.
+    data = re.sub(rb"\x1b\[[0-9;]{0,20}m", b"", data).rstrip(b"\0\x1a")
+    if inside := re.search(rb'[\x00-\x08\x0e-\x1f](?![\0\n\t,;|" ]|\Z)', data):
+        row = data.count(b"\n", 0, inside.start()) + 1
+        raise InputError(
+            f"{filename}, row {row}: this is not text. The file is damaged or is not a table. "
+            "Use CSV, xlsx, xls, ods or Parquet."
+        )
+    return data.replace(b"\x0b", b" ").translate(None, _CONTROLS)
+
+
+def _detect(data: bytes) -> str:
+    """The delimiter. Commas also turn up in numbers and titles, so the others come first."""
+    sample = re.sub(r'(?<![^\n,;\t| ])"[^"]*"', "q", data[:_SAMPLE].decode(errors="ignore"))
+    lines = [line for line in sample.split("\n") if line.strip()][:300]
+    using = {sign: [i for i, line in enumerate(lines) if sign in line] for sign in DELIMITERS}
+    # A tab at the end of a line, or beside another delimiter, may be only padding.
+    using["\t"] = [i for i in using["\t"] if re.search(r"[^,;|\s] *\t+ *[^,;|\s]", lines[i])]
+    other = max("\t;|", key=lambda sign: len(using[sign]))
+    commas, others = using[","], using[other]
+    if others:
+        first = others[0]
+        header_has_only_commas = (
+            first > 0
+            and lines[first - 1].count(",") == lines[first].count(",") > 0
+            and re.search(r"\d", lines[first])
+        )
+        if len(others) > len(commas) / 2 and not header_has_only_commas:
+            return other
+    if not commas or (commas[0] > 0 and all(written_number(lines[i]) for i in commas)):
+        return _ONE_COLUMN
+    return ","
+
+
+def _split_regular(data: bytes, delimiter: str, lines: int) -> list[pa.Array] | None:
+    """The fast way, for a file with one row on each line and the same fields in every row."""
+    has_quotes = b'"' in data
+    if has_quotes and (f'{delimiter} "'.encode() in data or data.count(b'"') % 2):
+        return None
+    first_line = data[:_SAMPLE].partition(b"\n")[0]
+    width = re.sub(rb'"[^"]*"', b"", first_line).count(delimiter.encode()) + 1
+    if limits.excess(lines - 1, width):
+        return None
+    names = [str(position) for position in range(width)]
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(data),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False),
+            arrow_csv.ParseOptions(
+                delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=has_quotes
+            ),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
+        )
+    except pa.ArrowException:
+        return None
+    return [column.combine_chunks() for column in table.columns] if len(table) == lines else None
+
+
+def _split_irregular(
+    data: bytes, delimiter: str, filename: str
+) -> tuple[list[pa.Array], np.ndarray]:
+    """Columns padded to the widest row, and the number of fields in each row."""
+    records = _records(data, delimiter, filename)
+    fields: list[int] = []
+    chunks: list[list[pa.Array]] = [[]]
+    while block := list(islice(records, _BLOCK_ROWS)):
+        done = len(fields)
+        fields += map(len, block)
+        if max(fields[done:]) > limits.COLUMNS:
+            block = [r[: limits.COLUMNS] if not any(r[limits.COLUMNS :]) else r for r in block]
+        width = max(len(chunks), *map(len, block))
+        _check_size(filename, len(fields) - 1, width)
+        chunks += [[_blanks(done)] for _ in range(width - len(chunks))]
+        for column, cells in zip_longest(chunks, zip_longest(*block, fillvalue="")):
+            column.append(pa.array(cells, TEXT) if cells else _blanks(len(block)))
+    return [pa.concat_arrays(column or [_blanks(0)]) for column in chunks], np.array(fields)
+
+
+def _blanks(rows: int) -> pa.Array:
+    return pa.repeat(pa.scalar("", TEXT), rows)
+
+
+def _records(data: bytes, delimiter: str, filename: str) -> Iterator[list[str]]:
+    """Rows of fields. A stray quote is text, but never swallows the rows after it."""
+    taken: list[str] = []
+
+    def lines() -> Iterator[str]:
+        for line in io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="\n"):
+            taken.append(line)
+            yield line
+
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
+    for row in range(1, limits.ROWS + 3):
+        taken.clear()
+        try:
+            yield next(reader)
+        except StopIteration:
+            return
+        except csv.Error:
+            if len(taken) > 1 or taken[0].count('"') % 2:
+                cause = "a quotation mark opens and is not closed"
+            elif len(taken[0]) > csv.field_size_limit():
+                cause = "a cell is too long to be part of a table"
+            else:
+                yield next(csv.reader(taken, delimiter=delimiter, skipinitialspace=True))
+                continue
+            raise InputError(f"{filename}, row {row}: {cause}.") from None

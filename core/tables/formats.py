@@ -1,0 +1,195 @@
+"""Tells what a file is from its content, and opens it as one grid for each sheet."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+import zlib
+from io import BytesIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..errors import InputError
+from . import limits, unpack
+from .delimited import read_delimited
+from .grid import TEXT, Cells, Grid, tidy
+from .spec import ReadOptions
+
+_ZIP, _COMPOUND, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1\x15"
+_NOT_TABLES = {
+    "a PDF": rb"\s*%PDF-",
+    "an image": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|BM....\0{4}|"
+    rb"\0...ftyp(hei|avif|mif)",
+    "a compressed archive": rb"\x1f\x8b|7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ|PK\x05\x06",
+    "a database": rb"SQLite format",
+}
+_ADVICE = "Use CSV, xlsx, xls, ods or Parquet."
+_PERCENT_FORMAT = rb'<xf [^>]*numFmtId="(9|10)"|formatCode="[^"]*%|<number:percentage-style'
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _COMPOUND))
+
+
+def open_grids(content: bytes, filename: str, options: ReadOptions) -> tuple[Grid, ...]:
+    """At least one grid. Sheets without cells are left out."""
+    if len(content) > limits.FILE_BYTES:
+        raise InputError(
+            f"{filename} is larger than the limit of {limits.FILE_BYTES // limits.MEGABYTE} MB."
+        )
+    for kind, signature in _NOT_TABLES.items():
+        if re.match(signature, content[:64], re.DOTALL):
+            raise InputError(f"{filename} is {kind}, not a table. {_ADVICE}")
+    if is_workbook(content):
+        grids = _workbook(content, filename)
+    elif content.startswith(_PARQUET) or content[:4] == content[-4:] == _PARQUET[:4]:
+        grids = (_parquet(content, filename),)
+    else:
+        grids = (read_delimited(content, filename, options),)
+    grids = tuple(grid for grid in grids if any(cells.filled().any() for cells in grid.columns))
+    if not grids:
+        raise InputError(f"{filename} is empty.")
+    return grids
+
+
+# A workbook is opened for its preview and again for each table in it.
+@functools.lru_cache(maxsize=2)
+def _workbook(content: bytes, filename: str) -> tuple[Grid, ...]:
+    if content.startswith(_ZIP):
+        percent_formats = _inspect_archive(content, filename)
+    elif "EncryptedPackage".encode("utf-16-le") in content:
+        raise InputError(f"{filename} is protected by a password. Save a copy without one.")
+    else:
+        percent_formats = True
+    lines = BytesIO(_unpacked("workbook", content, filename))
+    sheets = []
+    for line in lines:
+        name, hidden, (top, left), width = json.loads(line)
+        columns = tuple(_column(*json.loads(next(lines))) for _ in range(width))
+        sheets.append((name, hidden, top, left, columns))
+    return tuple(
+        Grid(
+            f"{filename}, sheet '{name}'" if len(sheets) > 1 else filename,
+            columns,
+            np.arange(len(columns[0])) + top + 1,
+            first_column=left,
+            sheet=name,
+            hidden=hidden,
+            percent_formats=percent_formats,
+        )
+        for name, hidden, top, left, columns in sheets
+    )
+
+
+def _column(texts: list[str], stored: str) -> Cells:
+    return Cells(tidy(pa.array(texts, TEXT)), np.frombuffer(stored.encode(), np.uint8) == ord("1"))
+
+
+def _inspect_archive(content: bytes, filename: str) -> bool:
+    """Refuse an archive that is too large or damaged. Says if any cell style is a percentage."""
+    damaged = InputError(f"{filename} is damaged and cannot be opened. Save it again.")
+    if content.count(b"PK\x01\x02") > 100 * limits.SHEETS:
+        raise InputError(f"{filename} has too many parts to be a workbook. {_ADVICE}")
+    try:
+        with zipfile.ZipFile(BytesIO(content)) as archive:
+            parts, names = archive.infolist(), archive.namelist()
+            if any(part.flag_bits & 1 for part in parts) or "encrypted-package" in names:
+                raise InputError(f"{filename} is protected by a password. Save a copy without one.")
+            if not any(name.lower().startswith(("xl/", "xl\\", "content.xml")) for name in names):
+                raise InputError(f"{filename} is an archive or a document, not a table. {_ADVICE}")
+            if sum(part.file_size for part in parts) > limits.UNPACKED_BYTES:
+                raise InputError(
+                    f"{filename} unpacks to more than the limit of "
+                    f"{limits.UNPACKED_BYTES // limits.MEGABYTE} MB."
+                )
+            if any(
+                p.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for p in parts
+            ):
+                raise damaged
+            # A part that is larger than it claims fails its checksum here.
+            if archive.testzip() is not None:
+                raise damaged
+            return any(
+                re.search(_PERCENT_FORMAT, archive.open(name).read(limits.MEGABYTE))
+                for name in {"xl/styles.xml", "styles.xml", "content.xml"}.intersection(names)
+            )
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OverflowError, RuntimeError, ValueError):
+        raise damaged from None
+
+
+def _parquet(content: bytes, filename: str) -> Grid:
+    table = pa.ipc.open_stream(_unpacked("parquet", content, filename)).read_all()
+    columns = []
+    for field, column in zip(table.schema, table.columns, strict=True):
+        header = re.sub(r"^__index_level_\d+__$", "", field.name)
+        text = pa.concat_arrays([pa.array([header], TEXT), *column.chunks])
+        try:
+            text.validate(full=True)
+        except pa.ArrowInvalid:
+            raise InputError(f"{filename} is damaged: some of its text is not UTF-8.") from None
+        if field.metadata:
+            columns.append(Cells(tidy(text), np.arange(len(text)) > 0))
+        else:
+            text = pc.replace_substring_regex(text, r"^(\d{4}-\d\d-\d\d) 00:00:00[.0]*$", r"\1")
+            columns.append(Cells(tidy(text)))
+    return Grid(filename, tuple(columns), np.arange(1, len(table) + 2), named_columns=True)
+
+
+def _unpacked(kind: str, content: bytes, filename: str) -> bytes:
+    """The output of the unpacking process, which is stopped if it outgrows its allowance."""
+    import psutil
+
+    # Thread pools and Arrow's own allocator reserve memory that would count against the cap.
+    frugal = {"OPENBLAS_NUM_THREADS": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
+    too_large = InputError(
+        f"{filename} is too large to open within the limit of "
+        f"{limits.UNPACKING_MEMORY // limits.MEGABYTE:,} MB of memory, or is damaged. "
+        "Look for stray cells far from the table, or save the table as CSV."
+    )
+    deadline = time.monotonic() + limits.UNPACKING_SECONDS
+    with tempfile.TemporaryFile() as upload:
+        upload.write(content)
+        upload.seek(0)
+        with subprocess.Popen(
+            [sys.executable, "-P", "-W", "ignore", unpack.__file__, kind],
+            stdin=upload,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env=os.environ | frugal | {"RUST_BACKTRACE": "0"},
+        ) as process:
+            try:
+                while True:
+                    with contextlib.suppress(subprocess.TimeoutExpired):
+                        output, complaint = process.communicate(timeout=0.05)
+                        break
+                    if time.monotonic() > deadline:
+                        raise InputError(
+                            f"{filename} did not open within {limits.UNPACKING_SECONDS} seconds. "
+                            "Save the table as CSV."
+                        )
+                    with contextlib.suppress(psutil.Error):
+                        if psutil.Process(process.pid).memory_info().rss > limits.UNPACKING_MEMORY:
+                            raise too_large
+            finally:
+                process.kill()
+    if process.returncode == 0:
+        return output
+    if process.returncode == unpack.REFUSED:
+        raise InputError(f"{filename} {complaint.decode(errors='replace')}.")
+    if re.search(rb"memory allocation|MemoryError|bad_alloc|capacity overflow|Limit", complaint):
+        raise too_large
+    if b"ModuleNotFoundError" in complaint:
+        raise RuntimeError(complaint.decode(errors="replace"))
+    raise InputError(f"{filename} is damaged, or is not a table. Save it again as xlsx or CSV.")

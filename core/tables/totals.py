@@ -1,0 +1,197 @@
+"""Rows that sum up other rows."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .findings import MOST_LISTED, Findings, quoted, rows_named
+from .grid import Grid
+from .numbers import MARKS, read_numbers
+
+_TOTAL = (
+    "totals?|totale|totaal|totaux|sum|summe|summa|somme|suma|gesamt|insgesamt|итого|всего|合计|合計"
+)
+_SURELY = (
+    "grand totals?|sub-? ?totals?|sum total|gesamtsumme|gesamtergebnis|zwischensumme|total général"
+)
+_AVERAGE = "average|avg|mean|mittelwert|durchschnitt|moyenne|promedio"
+_Statistic = Callable[[np.ndarray], float]
+_STATISTICS: dict[str, tuple[_Statistic, ...]] = {
+    f"{_TOTAL}|{_SURELY}|overall|all": (np.sum, np.mean, len),
+    _AVERAGE: (np.mean,),
+    "median": (np.median,),
+    "min|minimum": (np.min,),
+    "max|maximum": (np.max,),
+    "count": (len,),
+    r"st(an)?d(ard)?\.? ?dev(iation)?|sd|std": (np.std, lambda x: np.std(x, ddof=len(x) > 1)),
+}
+_LABEL = rf"^[*=_ ]*({'|'.join(_STATISTICS)})([^\pL\pN]|$)|[ _-]({_TOTAL}|{_SURELY}):?$"
+_MOST_CHECKED = 2_000
+_MOST_ROWS_FOR_UNMARKED = 200_000
+
+
+def without_totals(grid: Grid, numeric: Sequence[int], findings: Findings) -> Grid:
+    """The grid without its totals. A label alone is not proof, so the numbers are checked."""
+    if len(grid) < 2:
+        return grid
+    labels = _labels(grid)
+    last = len(grid) - 1
+    if last not in labels and _could_be_unlabelled(grid, numeric):
+        labels[last] = (-1, "")
+    if not labels:
+        return grid
+
+    ending = len(grid)
+    while ending - 1 in labels:
+        ending -= 1
+    sums = _Sums(grid, numeric, np.ones(len(grid), bool))
+    dropped: list[int] = []
+    kept: list[int] = []
+    for row, (column, label) in sorted(labels.items()):
+        # Rows are judged in order, so an option called Total counts towards a later total.
+        later = [other for other in labels if other > row and _is_bare(labels[other][1])]
+        groups = sums.groups(row, dropped[-1] + 1 if dropped else 0, later)
+        if _is_total(sums, row, groups, label, row >= ending, column in numeric):
+            dropped.append(row)
+            sums.ordinary[row] = False
+        elif re.fullmatch(f"{_TOTAL}|{_AVERAGE}", _word(label)):
+            kept.append(row)
+    if dropped:
+        named = labels[dropped[-1]][1]
+        findings.note(
+            f"skipped {rows_named(grid.rows[dropped])}{f' ({quoted(named)})' if named else ''} "
+            "as a total or summary of the other rows."
+        )
+    for row in kept[:MOST_LISTED]:
+        findings.note(
+            f"row {grid.rows[row]} is called {quoted(labels[row][1])}, but its numbers do not sum "
+            "up the other rows, so it was kept. Remove it if it is a summary."
+        )
+    return grid.without(dropped)
+
+
+def is_total_label(text: str) -> bool:
+    return bool(re.fullmatch(f"{_TOTAL}|{_SURELY}", _word(text)))
+
+
+def _word(label: str) -> str:
+    return re.sub(r"\(.*\)", "", label[:100].casefold()).strip("*=_:. ")
+
+
+def _is_bare(label: str) -> bool:
+    return not label or any(re.fullmatch(words, _word(label)) for words in _STATISTICS)
+
+
+def _labels(grid: Grid) -> dict[int, tuple[int, str]]:
+    """Row -> the column and text of a summary word that is the first thing in that row."""
+    labels = {}
+    open_rows = np.ones(len(grid), bool)
+    for position, cells in enumerate(grid.columns):
+        first = cells.first_bytes()
+        wordy = open_rows & ((first > ord("9")) | (first == ord("*")))
+        # The last rows may have a running number in front of their label.
+        wordy[-5:] |= position == 1
+        rows = np.flatnonzero(wordy)
+        found = rows[(cells if wordy.all() else cells.take(rows)).matching(_LABEL)]
+        labels |= {row: (position, cells[row]) for row in found[-_MOST_CHECKED:].tolist()}
+        open_rows &= first == 0
+        if position and not open_rows.any():
+            break
+    return labels
+
+
+def _could_be_unlabelled(grid: Grid, numeric: Sequence[int]) -> bool:
+    last = grid.lines(slice(len(grid) - 1, None))[0]
+    if len(grid) < 3 or any(text for column, text in enumerate(last) if column not in numeric):
+        return False
+    if len(numeric) < len(last) or not last[0]:
+        return True
+    # With nothing to mark the row, a short table could add up by chance.
+    return len(numeric) > 1 and 5 <= len(grid) <= _MOST_ROWS_FOR_UNMARKED
+
+
+@dataclass
+class _Sums:
+    grid: Grid
+    numeric: Sequence[int]
+    ordinary: np.ndarray
+    parsed: dict[int, np.ndarray] = field(default_factory=dict)
+
+    def values(self, column: int) -> np.ndarray:
+        if column not in self.parsed:
+            self.parsed[column] = read_numbers(self.grid.columns[column], None).values
+        return self.parsed[column]
+
+    def groups(self, row: int, start: int, later: list[int]) -> list[np.ndarray]:
+        """What a row may sum up: its own section, or the whole table."""
+        others = self.ordinary.copy()
+        others[[row, *later]] = False
+        return [start + np.flatnonzero(others[start:row]), np.flatnonzero(others)]
+
+    def columns(self, row: int) -> list[int]:
+        return [column for column in self.numeric if not np.isnan(self.values(column)[row])]
+
+    def agrees(
+        self, row: int, column: int, groups: list[np.ndarray], statistics: Sequence[_Statistic]
+    ) -> bool:
+        cells = self.grid.columns[column]
+        # Until the decimal mark is settled, 1.234 + 2.500 may be either 3.734 or 3734.
+        readings = [self.values(column)]
+        if len(cells) < 1000 and re.search(r"\d[.,]\d", " ".join(cells.sample())):
+            readings += [read_numbers(cells, mark).values for mark in MARKS[1:]]
+        for values in readings:
+            decimals = len(np.format_float_positional(values[row], trim="-").partition(".")[2])
+            slack = 0.51 * 10.0**-decimals + 1e-9 * abs(values[row])
+            for group in groups:
+                parts = values[group][~np.isnan(values[group])]
+                with np.errstate(all="ignore"):
+                    results = [statistic(parts) for statistic in statistics] if len(parts) else []
+                if any(abs(result - values[row]) <= slack for result in results):
+                    return True
+        return False
+
+    def towers(self, row: int, column: int, group: np.ndarray) -> bool:
+        """Whether a number is near the sum and above every part, as an outdated total is."""
+        values = self.values(column)
+        parts = np.nan_to_num(np.abs(values[group]))
+        size = abs(values[row])
+        return len(parts) > 1 and size > parts.max() and 0.7 < size / (parts.sum() or 1) < 1.3
+
+
+def _is_total(
+    sums: _Sums, row: int, groups: list[np.ndarray], label: str, at_end: bool, among_numbers: bool
+) -> bool:
+    word = _word(label)
+    if re.fullmatch(_SURELY, word):
+        return True
+    columns = sums.columns(row)
+
+    def agreeing(*statistics: _Statistic) -> int:
+        return sum(sums.agrees(row, column, groups, statistics) for column in columns)
+
+    statistics = next((s for words, s in _STATISTICS.items() if re.fullmatch(words, word)), None)
+    if statistics is None:
+        # No label, or one like `Total cost` or `Total Care`: only exact sums will do.
+        if not columns:
+            return at_end and bool(label) and (among_numbers or ":" in label)
+        groups = [group for group in groups if len(group) > 1]
+        nameless = not label and len(sums.numeric) < len(sums.grid.columns)
+        if not label and not nameless and len(columns) == len(sums.numeric):
+            return agreeing(np.sum) == len(columns) and sums.towers(row, columns[0], groups[-1])
+        if at_end and len(columns) > 1 and (nameless or re.match(_AVERAGE, word)):
+            return agreeing(np.sum, np.mean) == len(columns)
+        return agreeing(np.sum) == len(columns) and any(sums.values(c)[row] for c in columns)
+    if at_end and (among_numbers or label.endswith(":")):
+        return True
+    if not columns:
+        return at_end and bool(sums.numeric)
+    if not is_total_label(label):
+        return at_end and agreeing(*statistics) == len(columns)
+    summed = agreeing(np.sum)
+    if summed >= len(columns) / 2 or (summed and agreeing(*statistics) > len(columns) / 2):
+        return True
+    return at_end and all(sums.towers(row, column, groups[-1]) for column in columns)

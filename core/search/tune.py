@@ -120,6 +120,7 @@ def _run_smac(
 ) -> list[dict[str, Any]]:
     """Each setting that was tried, with its quality. The first is `default`."""
     from ConfigSpace import ConfigurationSpace, Float, Integer
+    from joblib import parallel_config
     from smac import HyperparameterOptimizationFacade, Scenario
     from smac.runhistory import TrialInfo, TrialValue
 
@@ -137,6 +138,8 @@ def _run_smac(
         facade = HyperparameterOptimizationFacade
         smac = facade(
             scenario,
+            # The default depth of 2**20 costs a second of memory allocation for each trial.
+            model=facade.get_model(scenario, max_depth=20),
             intensifier=facade.get_intensifier(scenario, max_config_calls=1),
             config_selector=facade.get_config_selector(scenario, retrain_after=1),
             acquisition_maximizer=_maximizer(space, seed),
@@ -149,7 +152,9 @@ def _run_smac(
             smac.tell(trial, TrialValue(cost=-tried[-1]["hypervolume"]), save=False)
             if len(tried) == trials:
                 return tried
-            trial = smac.ask()
+            # Left alone, SMAC's small forest would take over the pool that makes the runs.
+            with parallel_config(backend="sequential"):
+                trial = smac.ask()
             settings = {one.name: _tidy(one, trial.config[one.name]) for one in tunables}
 
 

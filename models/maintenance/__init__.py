@@ -1,0 +1,77 @@
+"""When to service each component, given its remaining useful life."""
+
+from __future__ import annotations
+
+import datetime
+
+from ...core.alternatives import Array, Evidence, Solution
+from ...core.jobs.run import Run
+from ...core.model import ASSETS, Example, Model, Search
+from ...core.search.problem import SearchProblem
+from . import baselines, panels, plan
+from .settings import MaintenanceSettings, criteria, tables
+from .workshop import Workshop, prepare
+
+
+# These three load Numba, so they import their code only when called.
+def _solve(shop: Workshop, evidence: Evidence, run: Run) -> Solution:
+    from .solve import solve
+
+    return solve(shop, evidence, run)
+
+
+def _search_problem(shop: Workshop, evidence: Evidence, run: Run) -> SearchProblem:
+    from .solve import checked_problem
+
+    return checked_problem(shop, run)
+
+
+def _solution_from(shop: Workshop, evidence: Evidence, rows: Array, run: Run) -> Solution:
+    from .solve import solution_from
+
+    return solution_from(shop, evidence, rows, run)
+
+
+MODEL = Model(
+    name="maintenance",
+    title="Maintenance schedule",
+    summary="When to service each component, weighing cost, interruptions, risk and breakdowns.",
+    noun="schedule",
+    settings=MaintenanceSettings,
+    tables=tables,
+    criteria=criteria,
+    example=Example(
+        question="When should each of our 15 components be serviced over the next 100 weeks?",
+        caveat=(
+            "Synthetic data: the balanced case of Wu's thesis (15 components, 100 periods, "
+            "moderate lives), made by a seeded generator. The thesis gives no ages, costs, "
+            "capacity, blackouts or risk ceiling, so these are assumed."
+        ),
+        tables={"components": ASSETS / "examples" / "maintenance" / "components.csv"},
+        settings={
+            "horizon": 100,
+            "start_date": datetime.date(2027, 1, 4),
+            "capacity": 4,
+            "blackouts": [[29, 32], [51, 53], [81, 84]],
+            "max_risk": 0.5,
+        },
+    ),
+    assumptions=(
+        "A service or a repair makes a component as good as new, at the end of its period.",
+        "Components fail independently, and each at most once in a period.",
+        "A breakdown is repaired in its own period, even in a blackout, and uses no capacity.",
+        "Risk counts wear since the last planned service, without sudden failures or repairs.",
+        "Costs are not discounted, and life left at the end of the plan has no value.",
+    ),
+    prepare=prepare,
+    measure=baselines.measure,
+    solve=_solve,
+    search=Search(_search_problem, _solution_from),
+    decision=plan.decision,
+    describe=plan.describe,
+    plan=plan.plan,
+    downloads=plan.downloads,
+    findings=panels.findings,
+    measure_panels=panels.measure_panels,
+    choice_panels=panels.choice_panels,
+)

@@ -1,0 +1,46 @@
+"""How components wear out, and how often they are expected to fail.
+
+Arrays have a row for each component. A shape of NaN means linear ageing.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.alternatives import Array
+
+
+def log_survival(ages: Array, life: Array, shape: Array) -> Array:
+    used = ages / life[:, None]
+    with np.errstate(divide="ignore", over="ignore"):
+        linear = np.log1p(-np.minimum(used, 1))
+        return np.where(np.isnan(shape)[:, None], linear, -(used ** shape[:, None]))
+
+
+def failure_probability(ages: Array, life: Array, shape: Array) -> Array:
+    """The chance that a new component has worn out by each of `ages`."""
+    return -np.expm1(log_survival(ages, life, shape))
+
+
+def first_failure(age: Array, life: Array, shape: Array, shock: Array, periods: int) -> Array:
+    """Column `k` is the chance that a component working at `age` first fails in period `k + 1`."""
+    steps = np.arange(periods + 1)
+    logs = log_survival(age[:, None] + steps, life, shape)
+    with np.errstate(invalid="ignore"):
+        # One that is already past any chance of survival fails in its first period.
+        working = np.nan_to_num(np.exp(logs - logs[:, :1])) * (1 - shock[:, None]) ** steps
+    working[:, 0] = 1
+    return working[:, :-1] - working[:, 1:]
+
+
+def expected_failures(age: Array, life: Array, shape: Array, shock: Array, periods: int) -> Array:
+    """Failures in 0 to `periods` periods with no service: from `age`, and from new.
+
+    A failed component is renewed at the end of that period, so with f(k) the chance of a first
+    failure in period k, the renewal equation is M(n) = sum over k <= n of f(k) (1 + M_new(n - k)).
+    """
+    first = np.stack([first_failure(one, life, shape, shock, periods) for one in (age, 0 * age)])
+    failures = np.zeros((2, len(age), periods + 1))
+    for n in range(1, periods + 1):
+        failures[..., n] = np.einsum("ack,ck->ac", first[..., :n], 1 + failures[1, :, n - 1 :: -1])
+    return failures

@@ -1,0 +1,65 @@
+"""Saying which constraint keeps every schedule above the risk ceiling."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...core.alternatives import Array
+from ...core.words import count
+from .periods import period_name
+from .scoring import risk_curve
+from .workshop import Workshop
+
+
+def _at_least(risk: float) -> str:
+    """Rounded up, so that a ceiling set to this figure is enough."""
+    return f"{math.ceil(round(1000 * risk, 6)) / 10:g}%"
+
+
+def _ceiling(shop: Workshop) -> str:
+    return f"the risk ceiling of {100 * shop.settings.max_risk:g}% (setting max_risk)"
+
+
+def proven_obstacle(shop: Workshop) -> str | None:
+    """Why no schedule could meet the ceiling with any capacity, or None if one could."""
+    ceiling, slots = shop.settings.max_risk, shop.slots > 0
+
+    def lowest(open_periods: Array) -> Array:
+        return risk_curve(shop, np.broadcast_to(open_periods, shop.size))
+
+    curve = lowest(shop.capacity > 0)
+    if curve.max() <= ceiling:
+        return None
+    opening = f"No schedule can meet {_ceiling(shop)}."
+    if curve[0] > ceiling:
+        return (
+            f"{opening} Risk is already {_at_least(curve[0])} in the first period, before any "
+            "work can take effect. Raise the ceiling."
+        )
+    if lowest(slots).max() <= ceiling:
+        cause, remedy = "The blackouts bind", "Shorten the blackout before then"
+    elif not slots.any():
+        cause, remedy = "Capacity binds, as no period can take a job", "Raise capacity"
+    else:
+        cause, remedy = "The gaps in the slots table bind", "Add slots before then"
+    return (
+        f"{opening} {cause}: even with everything serviced at every chance, risk reaches "
+        f"{_at_least(curve.max())} in {period_name(shop, int(curve.argmax()) + 1)}. "
+        f"{remedy}, or raise the ceiling."
+    )
+
+
+def capacity_obstacle(shop: Workshop, closest: Array, *, proven: bool) -> str:
+    """For when more capacity would meet the ceiling, but `closest` is the best with this much."""
+    curve = risk_curve(shop, shop.unpack(closest))
+    worst = int(curve.argmax())
+    opening = "No schedule can meet" if proven else "No schedule was found that meets"
+    blackout = ", shorten the blackout before it" if worst and shop.blackout[worst - 1] else ""
+    return (
+        f"{opening} {_ceiling(shop)}. Capacity binds: with at most "
+        f"{count(int(shop.capacity.max()), 'job')} in a period, the closest schedule reaches "
+        f"{_at_least(curve.max())} in {period_name(shop, worst + 1)}. Raise capacity{blackout} "
+        "or raise the ceiling."
+    )

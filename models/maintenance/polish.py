@@ -1,0 +1,96 @@
+"""Local search on the front that an evolutionary run found."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from ...core.alternatives import Array
+from ...core.decide.front import distinct_front
+from ...core.jobs.run import Run
+from .kernels import COST, FAILURES, RISK, SLOT_LIMIT, SLOTS
+from .operators import Operators
+
+ROUNDS = 2
+AIMS = 60
+HEAT = 0.01
+NEIGHBOURS = 40_000
+LARGE = 20_000
+"""Components times periods, from which other processes are worth starting."""
+
+
+def feasible_front(operators: Operators, rows: Array) -> tuple[Array, Array]:
+    values, violations = operators.evaluate(rows)
+    feasible = np.flatnonzero(violations <= 0)
+    kept = feasible[distinct_front(values[feasible])]
+    return rows[kept], values[kept]
+
+
+def polished(operators: Operators, rows: Array, run: Run) -> Array:
+    """A front that matches or beats each of `rows`, of which at least one is feasible.
+
+    The best schedules for many priorities are annealed, and then the gaps between them filled.
+    """
+    rng = np.random.default_rng([run.seed, 1])
+    cells = math.prod(operators.shop.size)
+    moves = min(int(1000 * math.sqrt(cells)), 200_000)
+    if cells < LARGE:
+        run = replace(run, workers=1, scheduler=None)
+    rows, values = feasible_front(operators, rows)
+    for done in range(ROUNDS):
+        aims = _aims(rng, values, operators)
+        starts = rows[[_best_for(aim, values) for aim in aims]]
+        batches = [
+            (operators, starts[at : at + 4], aims[at : at + 4], moves, int(rng.integers(2**63)))
+            for at in range(0, AIMS, 4)
+        ]
+        part = run.part(0.9 * done / ROUNDS, 0.9 * (done + 1) / ROUNDS)
+        annealed = part.map(_anneal, batches, "Fine-tuning the best schedules")
+        rows, values = feasible_front(operators, np.concatenate([rows, *annealed]))
+    return _with_neighbours(operators, rng, rows, values, run.part(0.9, 1))
+
+
+def _aims(rng: Generator, values: Array, operators: Operators) -> Array:
+    """Each criterion alone, then random weights: half on all four, half under a slot limit."""
+    aims = np.full((AIMS, 5), float(operators.shop.size[1]))
+    aims[:, :4] = rng.dirichlet([1.0, 1.0, 0.7, 0.5], AIMS)
+    aims[:4, :4] = np.eye(4) + 1e-4
+    limited = aims[AIMS // 2 :]
+    limited[:, SLOTS] = 0
+    places = (np.arange(len(limited)) + rng.random(len(limited))) / len(limited)
+    limited[:, SLOT_LIMIT] = np.rint(
+        values[:, SLOTS].min() + np.ptp(values[:, SLOTS]) * places**1.5
+    )
+    limited[:, [COST, RISK, FAILURES]] /= limited[:, :4].sum(axis=1, keepdims=True)
+    aims[:, :4] /= np.maximum(np.ptp(values, axis=0), 0.05 * operators.typical)
+    return aims
+
+
+def _best_for(aim: Array, values: Array) -> int:
+    return int(np.where(values[:, SLOTS] <= aim[SLOT_LIMIT], values @ aim[:4], np.inf).argmin())
+
+
+def _anneal(batch: tuple[Operators, Array, Array, int, int]) -> Array:
+    operators, rows, aims, moves, seed = batch
+    rng = np.random.default_rng(seed)
+    pairs = zip(rows, aims, strict=True)
+    return np.array([operators.improve(rng, row, aim, moves, HEAT) for row, aim in pairs])
+
+
+def _with_neighbours(
+    operators: Operators, rng: Generator, rows: Array, values: Array, run: Run
+) -> Array:
+    """Pareto local search: small changes to schedules on the front, keeping those not beaten."""
+    steps = 20
+    count = min(NEIGHBOURS, 200_000_000 // math.prod(operators.shop.size)) // steps
+    for step in range(steps):
+        run.report(step / steps, "Filling gaps between the best schedules")
+        near = operators.mutate(rng, rows[rng.integers(len(rows), size=count)], {"mutation": 0.1})
+        near, near_values = feasible_front(operators, near)
+        values = np.concatenate([values, near_values])
+        kept = distinct_front(values)
+        rows, values = np.concatenate([rows, near])[kept], values[kept]
+    return rows

@@ -1,0 +1,63 @@
+"""The four criteria of one schedule, in plain NumPy, for pages and charts."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.alternatives import Array
+from .workshop import Workshop
+
+RISK_DECIMALS = 12
+
+
+class Tables(NamedTuple):
+    """All that scoring needs. Cost is `base_cost`, plus the jobs, plus failures at their cost."""
+
+    wear: Array
+    failures: Array
+    job_cost: Array
+    failure_cost: Array
+    base_cost: float
+    capacity: Array
+    max_risk: float
+
+
+def scoring_tables(shop: Workshop) -> Tables:
+    jobs = np.repeat(shop.planned_cost[:, None], shop.size[1], axis=1)
+    failure_cost, base = shop.failure_cost, 0.0
+    if shop.settings.as_published:
+        # Equation 2 is linear in the jobs: each adds its own term and removes one end penalty.
+        worn = shop.wear[0, :, 1:]
+        jobs += (1 - worn - worn[:, -1:]) * failure_cost[:, None]
+        failure_cost, base = 0 * failure_cost, float(worn[:, -1] @ failure_cost)
+    return Tables(
+        shop.wear, shop.failures, jobs, failure_cost, base, shop.capacity, shop.settings.max_risk
+    )
+
+
+def _since_service(schedule: Array) -> tuple[Array, Array, Array]:
+    """An index into `wear` or `failures` for each component at each period's end, before work."""
+    periods = np.arange(1, schedule.shape[1] + 1)
+    last = np.zeros(schedule.shape, dtype=np.intp)
+    last[:, 1:] = np.maximum.accumulate(schedule * periods, axis=1)[:, :-1]
+    return np.minimum(last, 1), np.arange(len(schedule))[:, None], periods - last
+
+
+def component_risk(shop: Workshop, schedule: Array) -> Array:
+    return shop.wear[_since_service(schedule)]
+
+
+def risk_curve(shop: Workshop, schedule: Array) -> Array:
+    return component_risk(shop, schedule).mean(axis=0).round(RISK_DECIMALS)
+
+
+def score(tables: Tables, schedule: Array) -> Array:
+    index = _since_service(schedule)
+    ends = schedule.astype(bool)
+    ends[:, -1] = True
+    failures = (tables.failures[index] * ends).sum(axis=1)
+    cost = tables.base_cost + (tables.job_cost * schedule).sum() + failures @ tables.failure_cost
+    peak = tables.wear[index].mean(axis=0).max().round(RISK_DECIMALS)
+    return np.array([cost, schedule.any(axis=0).sum(), peak, failures.sum()])

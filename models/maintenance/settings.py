@@ -1,0 +1,189 @@
+"""The settings, tables and criteria of the maintenance model."""
+
+from __future__ import annotations
+
+import datetime
+from typing import Literal
+
+from pydantic import field_validator
+
+from ...core.alternatives import Criterion
+from ...core.search.algorithms import LABELS, Algorithm
+from ...core.settings import Settings, setting
+from ...core.tables.spec import Column, TableSpec
+
+Lives = Literal["conservative", "moderate", "aggressive"]
+SYNTHETIC = "Try a synthetic scenario"
+
+
+class MaintenanceSettings(Settings):
+    horizon: int = setting(52, "Periods to plan", "How far ahead the schedule runs.", ge=1, le=2000)
+    period_length: Literal["days", "weeks", "months"] = setting(
+        "weeks",
+        "Length of a period",
+        "Lives and ages are counted in periods too.",
+        choices={"days": "A day", "weeks": "A week", "months": "A month"},
+    )
+    start_date: datetime.date | None = setting(
+        None,
+        "First day of period 1",
+        "With it, periods are shown as dates and the plan can be saved to a calendar.",
+    )
+    capacity: int = setting(
+        3, "Jobs per period", "How many components can be serviced in one period.", ge=0, le=10**6
+    )
+    blackouts: list[tuple[int, int]] = setting(
+        [], "Blackouts", "The first and last period, both included, of each stretch with no work."
+    )
+    max_risk: float = setting(
+        1.0,
+        "Risk ceiling (%)",
+        "The components' average chance of having failed since their last service may never "
+        "pass this. 100% sets no ceiling.",
+        percent=True,
+        ge=0,
+        le=1,
+    )
+    currency: str = setting("$", "Currency", "The sign or code of every cost.", max_length=12)
+
+    scenario: Lives | None = setting(
+        None,
+        "Made-up components",
+        "They take the place of the components table.",
+        group=SYNTHETIC,
+        choices={
+            "conservative": "Long, predictable lives (30 ± 3 periods)",
+            "moderate": "Moderate lives (20 ± 5 periods)",
+            "aggressive": "Short, erratic lives (12 ± 8 periods)",
+        },
+    )
+    scenario_components: int = setting(15, "How many to make up", group=SYNTHETIC, ge=1, le=5000)
+    scenario_seed: int = setting(
+        42, "Scenario number", "Each gives different components.", group=SYNTHETIC, ge=0
+    )
+
+    method: Algorithm = setting("nsga2", "Algorithm", step="reduce", group="Method", choices=LABELS)
+    evaluations: int = setting(
+        12_000, "Schedules to try", step="reduce", group="Method", ge=100, le=1_000_000
+    )
+    as_published: bool = setting(
+        False,
+        "Use the cost formula as the thesis prints it",
+        "Only for comparison with the thesis: it charges for a failure when a part survives.",
+        step="reduce",
+        group="Method",
+    )
+    tuning: dict[str, float] = setting({}, "Tuned search settings", step="reduce", hidden=True)
+
+    @field_validator("blackouts")
+    @classmethod
+    def _in_order(cls, spans: list[tuple[int, int]]) -> list[tuple[int, int]]:
+        for first, last in spans:
+            if first > last:
+                raise ValueError(f"[{first}, {last}] ends before it starts")
+        return spans
+
+
+def criteria(settings: MaintenanceSettings) -> tuple[Criterion, ...]:
+    cost = (
+        "The thesis's formula as printed, which is not an amount that anyone would pay."
+        if settings.as_published
+        else "Planned work, plus the expected cost of breakdowns."
+    )
+    return (
+        Criterion("cost", "min", "Cost", cost, unit=settings.currency),
+        Criterion(
+            "slots_used",
+            "min",
+            f"{settings.period_length.capitalize()} with work",
+            "How often planned work interrupts operations.",
+        ),
+        Criterion(
+            "peak_risk",
+            "min",
+            "Peak risk",
+            "The components' average chance of having failed since their last service, at its "
+            "highest.",
+            percent=True,
+        ),
+        Criterion(
+            "reactive_repairs",
+            "min",
+            "Breakdowns",
+            "The expected number of unplanned repairs, from wear and from sudden failures.",
+        ),
+    )
+
+
+def tables(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
+    unit = settings.period_length
+
+    def optional(name: str, label: str, help: str, **rest: object) -> Column:
+        return Column(name, "number", label, help, False, True, **rest)  # type: ignore[arg-type]
+
+    components = (
+        Column("component", "id", "Component", synonyms=("name", "id", "part", "asset")),
+        Column(
+            "life",
+            "number",
+            "Life when new",
+            "In periods. With a shape, this is the Weibull scale.",
+            synonyms=("lifetime", "scale", "eta"),
+            above=0,
+            unit=unit,
+        ),
+        optional("age", "Age", "Periods since it was new or last serviced.", minimum=0, unit=unit),
+        optional(
+            "remaining_life",
+            "Remaining life",
+            "Life less age. Give this or the age.",
+            synonyms=("rul", "remaining useful life"),
+            minimum=0,
+            unit=unit,
+        ),
+        optional(
+            "shape",
+            "Weibull shape",
+            "Leave it empty if the chance of failure grows evenly over the life.",
+            synonyms=("beta",),
+            above=0,
+        ),
+        Column("planned_cost", "number", "Cost of a service", minimum=0, maximum=1e15),
+        Column("failure_cost", "number", "Cost of a breakdown", minimum=0, maximum=1e15),
+        optional(
+            "shock_probability",
+            "Chance of a sudden failure",
+            "In each period, whatever the age. Empty means none.",
+            minimum=0,
+            maximum=1,
+        ),
+    )
+    slots = (
+        Column("period", "integer", "Period", "Counted from 1.", minimum=1),
+        Column(
+            "capacity",
+            "integer",
+            "Jobs",
+            "Left empty, it is the usual number of jobs per period.",
+            required=False,
+            blank_ok=True,
+            synonyms=("jobs",),
+            minimum=0,
+        ),
+    )
+    return (
+        TableSpec(
+            "components",
+            "Components",
+            "One row for each component: its life, how much of it is used, and its costs.",
+            components,
+            required=settings.scenario is None,
+        ),
+        TableSpec(
+            "slots",
+            "Irregular slots",
+            "If work is possible only in certain periods, one row for each of them.",
+            slots,
+            required=False,
+        ),
+    )

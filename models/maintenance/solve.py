@@ -1,0 +1,101 @@
+"""From a workshop to its front."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.alternatives import Alternatives, Array, Evidence, Solution
+from ...core.errors import InputError
+from ...core.jobs.run import Run
+from ...core.search.algorithms import LABELS
+from ...core.search.evolve import evolve
+from ...core.search.problem import SearchProblem
+from .baselines import NAMES
+from .exact import every_front_row, schedule_count
+from .feasibility import capacity_obstacle, proven_obstacle
+from .operators import Operators, search_problem
+from .polish import HEAT, feasible_front, polished
+from .settings import criteria
+from .workshop import Workshop
+
+RESCUE_MOVES = 400_000
+LOADING = "Getting ready, which takes longer the first time"
+
+
+def checked_problem(shop: Workshop, run: Run) -> SearchProblem:
+    if obstacle := proven_obstacle(shop):
+        raise InputError(obstacle)
+    run.report(0, LOADING)
+    return search_problem(shop)
+
+
+def solve(shop: Workshop, evidence: Evidence, run: Run) -> Solution:
+    settings, problem, operators = shop.settings, checked_problem(shop, run), Operators(shop)
+    if total := schedule_count(shop):
+        rows, closest = every_front_row(operators, total, run)
+        if len(rows) == 0:
+            raise InputError(capacity_obstacle(shop, closest, proven=True))
+        note = f"All {total:,} possible schedules were scored, so this is the true front."
+        return _solution(operators, evidence, rows, note, method="enumeration", evaluations=total)
+
+    found = evolve(
+        problem,
+        algorithm=settings.method,
+        tuning=settings.tuning,
+        seed=run.seed,
+        progress=lambda done: run.report(0.3 * done, "Searching for good schedules"),
+    )
+    rows = found.rows if len(found.rows) else _rescued(operators, evidence, found.closest, run)
+    note = (
+        f"{LABELS[settings.method]} tried {found.evaluations:,} schedules, and the best were then "
+        "fine-tuned. There are too many to try them all, so slightly better ones may exist."
+    )
+    rows = _polished(operators, evidence, rows, run.part(0.3, 1))
+    return _solution(
+        operators, evidence, rows, note, method=settings.method, evaluations=found.evaluations
+    )
+
+
+def solution_from(shop: Workshop, evidence: Evidence, rows: Array, run: Run) -> Solution:
+    operators = Operators(shop)
+    note = "The best schedules were then fine-tuned."
+    rows = _polished(operators, evidence, rows, run)
+    return _solution(operators, evidence, rows, note, method="merged")
+
+
+def _polished(operators: Operators, evidence: Evidence, rows: Array, run: Run) -> Array:
+    return polished(operators, np.concatenate([rows, evidence.arrays["baselines"]]), run)
+
+
+def _rescued(operators: Operators, evidence: Evidence, closest: Array, run: Run) -> Array:
+    """Feasible rows from a long search on risk alone, when the ordinary search found none."""
+    run.report(0.3, "Looking for any schedule under the risk ceiling")
+    # With the ceiling lifted, the search lowers the peak and not the total above the ceiling.
+    lifted = Operators(operators.shop.without_ceiling())
+    rng = np.random.default_rng([run.seed, 2])
+    aim = np.array([0, 0, 1, 0, operators.shop.size[1]], dtype=float)
+    safest = lifted.improve(rng, closest, aim, RESCUE_MOVES, HEAT)
+    pressed = operators.improve(rng, safest, aim, RESCUE_MOVES, HEAT)
+    rows = np.array([closest, safest, pressed, *evidence.arrays["baselines"]])
+    _, violations = operators.evaluate(rows)
+    if violations.min() > 0:
+        raise InputError(capacity_obstacle(operators.shop, rows[violations.argmin()], proven=False))
+    return rows
+
+
+def _solution(
+    operators: Operators, evidence: Evidence, rows: Array, note: str, **details: object
+) -> Solution:
+    named, obvious = criteria(operators.shop.settings), evidence.arrays["baselines"]
+    rows, values = feasible_front(operators, np.concatenate([rows, obvious]))
+    scores, violations = operators.evaluate(obvious)
+    names = tuple(
+        f"{name} (breaks the risk ceiling)" if violation > 0 else name
+        for name, violation in zip(NAMES.values(), violations, strict=True)
+    )
+    return Solution(
+        Alternatives.numbered(named, values, rows),
+        Alternatives(named, names, scores, obvious),
+        {**details, **evidence.details},
+        notes=(note,),
+    )

@@ -1,0 +1,71 @@
+"""Which ageing single-use units to use in which period."""
+
+from __future__ import annotations
+
+from ...core.model import ASSETS, Example, FollowUp, Model, Search
+from ...core.tables.spec import Table
+from ...core.words import count
+from . import plans
+from .fit import fit_tests
+from .records import read_records
+from .settings import StockpileSettings, criteria_of
+from .solve import measure, shared_search, solution_of_rows, solve
+from .stock import prepare, units_summary
+from .tables import TABLES, TESTS, stated_unit
+
+__all__ = ["MODEL", "TESTS", "fit_tests"]
+
+EXAMPLE = Example(
+    question="Which of our 200 units should we use in each of the next four years?",
+    caveat=(
+        "Example data from Complexity (2018), article 7242105, doi 10.1155/2018/7242105, "
+        "CC BY 4.0. The 200 unit ages are as published. The 227 tests are partly reconstructed: "
+        "184 are as printed, 14 passes at age 0 are inferred, and 29 failure ages are stand-ins, "
+        "chosen so that the fit agrees with the paper's text. Results therefore resemble the "
+        "paper's but cannot equal them, and the resemblance proves nothing."
+    ),
+    tables={name: ASSETS / "examples" / "stockpile" / f"{name}.csv" for name in ("tests", "units")},
+)
+
+ASSUMPTIONS = (
+    "A unit's reliability depends on its age alone, and the tested units are like those in stock.",
+    "The fitted curve also holds at ages past the oldest test.",
+    "Each unit is used once, at the end of its period, and no units are added.",
+    "At a given reliability, units work or fail independently of each other.",
+)
+
+
+def table_summary(settings: StockpileSettings, name: str, table: Table) -> str:
+    if name == "units":
+        return units_summary(table, settings)
+    if name == "current_plan":
+        return f"{count(len(table.frame), 'row')} of your own plan"
+    return read_records([table], stated_unit(table) or settings.age_unit).summary()
+
+
+MODEL = Model(
+    name="stockpile",
+    title="Stockpile use",
+    summary="Decide which ageing single-use units to use in which period, from pass/fail tests.",
+    noun="plan",
+    settings=StockpileSettings,
+    tables=lambda settings: TABLES,
+    criteria=criteria_of,
+    example=EXAMPLE,
+    assumptions=ASSUMPTIONS,
+    prepare=prepare,
+    measure=measure,
+    solve=solve,
+    search=Search(shared_search, solution_of_rows),
+    decision=plans.decision_json,
+    describe=plans.describe,
+    plan=plans.pick_list,
+    draws=plans.values_by_draw,
+    follow_up=FollowUp(
+        "Plan again after period 1",
+        "Starts a new study without the units used in period 1, and with the rest one period "
+        "older. Add any new test results on Measure.",
+        plans.next_period,
+    ),
+    table_summary=table_summary,
+)

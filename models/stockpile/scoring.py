@@ -1,0 +1,215 @@
+"""Scoring plans: over all the draws for reports, and in a few dimensions for searches.
+
+Every criterion is one of five *measures*, each in units of reliability and better when lower:
+minus the average, the spread, the uncertainty, minus the worst period, and minus the reserve.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...core.alternatives import Array
+from .curve import Curve
+from .feasibility import kinds_of
+from .stock import Stock
+
+AVERAGE, SPREAD, UNCERTAINTY, WORST, RESERVE_LEFT = range(5)
+MEASURE_OF = {
+    "average_reliability": AVERAGE,
+    "reliability_spread": SPREAD,
+    "uncertainty": UNCERTAINTY,
+    "worst_period_reliability": WORST,
+    "expected_failures": AVERAGE,
+    "reserve_reliability": RESERVE_LEFT,
+}
+
+MAX_NODES = 1024
+STENCIL = 6
+MAX_RANK = 24
+RANK_TOLERANCE = 1e-3
+
+
+def measures_of(means: Array, deviations: Array, demand: Array, used: int) -> Array:
+    """The measures, from each slot's mean reliability and its deviation (last axis: slots)."""
+    periods = means[..., :used]
+    return np.stack(
+        [
+            -(periods @ (demand[:used] / demand[:used].sum())),
+            periods.std(axis=-1, ddof=1) if used > 1 else np.zeros_like(periods[..., 0]),
+            deviations[..., :used].sum(axis=-1),
+            -periods.min(axis=-1),
+            -means[..., -1],
+        ],
+        axis=-1,
+    )
+
+
+def criterion_values(stock: Stock, measures: Array) -> Array:
+    """The study's criteria, in the user's units and signs."""
+    columns = []
+    for criterion in stock.criteria:
+        measure = measures[..., MEASURE_OF[criterion.name]]
+        if criterion.name == "expected_failures":
+            measure = (1 + measure) * stock.demand[: stock.used].sum()
+        columns.append(-measure if criterion.goal == "max" else measure)
+    return np.stack(columns, axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Reliabilities:
+    """The reliability of every group in every slot, under every draw.
+
+    `table` holds it at a list of ages, and `lookup` mixes those into each group's age in each
+    slot. Up to `MAX_NODES` distinct ages are all listed. More are interpolated by quintics.
+    """
+
+    stock: Stock
+    table: Array
+    lookup: Any
+
+    @classmethod
+    def of(cls, stock: Stock, curve: Curve) -> Reliabilities:
+        from scipy.sparse import csr_array
+
+        wanted = curve.shape.covariate(stock.ages_at_use).ravel()
+        nodes, first = np.unique(wanted, return_inverse=True)
+        weights = np.ones((len(wanted), 1))
+        if len(nodes) > MAX_NODES:
+            nodes, first, weights = _interpolation(wanted, curve)
+        width = weights.shape[1]
+        columns = (first[:, None] + np.arange(width)).ravel()
+        rows = np.arange(len(wanted) + 1) * width
+        lookup = csr_array((weights.ravel(), columns, rows), shape=(len(wanted), len(nodes)))
+        return cls(stock, curve.at_covariate(nodes), lookup)
+
+    def by_cell(self, at_nodes: Array) -> Array:
+        """Something known at the listed ages, by group and slot."""
+        return (self.lookup @ at_nodes).reshape(*self.stock.allowed.shape, *at_nodes.shape[1:])
+
+    @cached_property
+    def means(self) -> Array:
+        return self.by_cell(self.table.mean(axis=1))
+
+    def mixture(self, plan: Array) -> Array:
+        """The share of each slot's units at each of the listed ages."""
+        from scipy.sparse import csr_array
+
+        cells = np.flatnonzero(plan)
+        slots = cells % plan.shape[1]
+        shares = plan.ravel()[cells] / self.stock.demand[slots]
+        return (
+            csr_array((shares, (slots, cells)), (plan.shape[1], plan.size)) @ self.lookup
+        ).toarray()
+
+    def rates(self, plan: Array) -> Array:
+        """Each slot's average reliability under each draw."""
+        return self.mixture(plan) @ self.table
+
+    def measures(self, plans: Iterable[Array]) -> Array:
+        mixtures = np.array([self.mixture(plan) for plan in plans])
+        parts = []
+        for block in np.array_split(mixtures, 1 + mixtures[..., 0].size // 500):
+            rates = block.reshape(-1, block.shape[-1]) @ self.table
+            rates = rates.reshape(len(block), -1, rates.shape[-1])
+            moments = rates.mean(axis=-1), rates.std(axis=-1, ddof=1)
+            parts.append(measures_of(*moments, self.stock.demand, self.stock.used))
+        return np.concatenate(parts)
+
+    def space(self) -> Space:
+        """The same scores through the few directions in which the draws really differ."""
+        stock, means = self.stock, self.table.mean(axis=1)
+        centred = (self.table - means[:, None]) / np.sqrt(self.table.shape[1] - 1)
+        some = np.unique(np.linspace(0, len(centred) - 1, 4 * MAX_RANK).astype(int))
+        basis = np.linalg.svd(centred[some], full_matrices=False)[2][:MAX_RANK]
+        loadings = centred @ basis.T
+        variance = (centred**2).sum(axis=1)
+        missed = np.sqrt(np.maximum(variance[:, None] - np.cumsum(loadings**2, axis=1), 0))
+        too_much = missed.max(axis=0) > RANK_TOLERANCE * np.sqrt(variance.max())
+        rank = min(int(too_much.sum()) + 1, len(basis))
+        floor = stock.settings.reliability_floor
+        return Space(
+            self.by_cell(np.column_stack([means, loadings[:, :rank]])) / stock.demand[:, None],
+            *(stock.sizes, stock.allowed, stock.demand, stock.used),
+            floor=floor or -1.0,
+            chosen=np.array([MEASURE_OF[criterion.name] for criterion in stock.criteria]),
+            error=stock.used * float(missed[:, rank - 1].max()),
+        )
+
+
+def _interpolation(wanted: Array, curve: Curve) -> tuple[Array, Array, Array]:
+    """Nodes, and for each wanted point its first node and Lagrange weights."""
+    low, high = wanted.min(), wanted.max()
+    # A step of 0.03 in the linear predictor keeps the error near 1e-11.
+    needed = (high - low) * np.abs(curve.slope).max() / 0.03
+    nodes = np.linspace(low, high, int(np.clip(needed, 64, 4 * MAX_NODES)))
+    place = (wanted - low) / (high - low) * (len(nodes) - 1)
+    first = np.clip(place.astype(int) - STENCIL // 2 + 1, 0, len(nodes) - STENCIL)
+    weights = np.ones((len(wanted), STENCIL))
+    for node in range(STENCIL):
+        for other in set(range(STENCIL)) - {node}:
+            weights[:, node] *= (place - first - other) / (node - other)
+    return nodes, first, weights
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """The problem as searches see it.
+
+    `features[group, slot]` is what one unit adds to its slot's *sums*: first to the mean
+    reliability, then to a short vector whose length is the posterior standard deviation. That
+    vector is a projection, so the uncertainty is never too high, and too low by at most `error`.
+    The other measures are exact.
+    """
+
+    features: Array
+    sizes: Array
+    allowed: Array
+    demand: Array
+    used: int
+    floor: float
+    """Negative if there is none."""
+    chosen: Array
+    """The measure behind each of the study's criteria."""
+    error: float
+
+    def sums(self, plan: Array) -> Array:
+        return np.einsum("gs,gsf->sf", plan, self.features)
+
+    def measures(self, sums: Array) -> Array:
+        deviations = np.sqrt((sums[..., 1:] ** 2).sum(axis=-1))
+        return measures_of(sums[..., 0], deviations, self.demand, self.used)
+
+    def shortfall(self, measures: Array) -> Array:
+        """How far the worst period lies below the floor."""
+        return np.maximum(self.floor + measures[..., WORST], 0)
+
+    def on_measures(self, weights: Array) -> Array:
+        """Weights on the criteria as weights on the measures."""
+        return np.bincount(self.chosen, weights, minlength=5)
+
+    def coarsened(self, bins: int) -> tuple[Space, Array]:
+        """Groups of one kind and nearly one age pooled into about `bins`, and each group's bin."""
+        groups = len(self.sizes)
+        if groups <= bins:
+            return self, np.arange(groups)
+        kind, _, _ = kinds_of(self.allowed, self.sizes)
+        # Bins are narrow both in the share of the units and in reliability.
+        level = self.features[:, :, 0] @ self.demand
+        travelled = np.cumsum(np.abs(np.diff(level, prepend=level[0])))
+        place = np.cumsum(self.sizes) / self.sizes.sum() + travelled / (travelled[-1] or 1)
+        steps = bins
+        while True:
+            keys = kind * (bins + 1) + (place / 2 * steps).astype(int)
+            _, first, pool = np.unique(keys, return_index=True, return_inverse=True)
+            if len(first) <= 4 * bins or steps <= 8:
+                break
+            steps = steps * 3 // 4
+        sizes = np.bincount(pool, self.sizes).astype(np.int64)
+        features = np.zeros((len(first), *self.features.shape[1:]))
+        np.add.at(features, pool, self.features * (self.sizes / sizes[pool])[:, None, None])
+        return replace(self, features=features, sizes=sizes, allowed=self.allowed[first]), pool

@@ -1,0 +1,260 @@
+"""The stockpile as a problem: groups of interchangeable units, and the slots they can fill.
+
+A *slot* is a period that needs units, or the reserve, which comes last. A *plan* is a matrix of
+counts by group and slot. Its rows add up to `sizes`, and its columns to `demand`.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...core.alternatives import Array, Criterion
+from ...core.errors import InputError
+from ...core.tables.spec import Table
+from ...core.words import count, number
+from .checks import check_fittable
+from .curve import Shape
+from .feasibility import check_supply
+from .records import Records, read_records
+from .settings import StockpileSettings, criteria_of
+from .tables import ages_on, check_units, missing_column, refuse_rows, stated_ages
+
+MAX_GROUPS = 50_000
+RESERVE = 0
+"""Stands for the reserve wherever periods are counted from 1."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stock:
+    settings: StockpileSettings
+    records: Records
+    units: Table
+    warnings: tuple[str, ...]
+
+    row_ages: Array
+    quantities: Array
+    group_of_row: Array
+    permitted: Array
+    """By row and period, with the reserve in column 0: what pins and bars alone allow."""
+
+    ages: Array
+    """By group, youngest first."""
+    sizes: Array
+    allowed: Array
+    """By group and slot."""
+
+    periods: Array
+    """By slot."""
+    times: Array
+    demand: Array
+    current: Array | None = None
+    """The user's own plan."""
+
+    @property
+    def criteria(self) -> tuple[Criterion, ...]:
+        return criteria_of(self.settings)
+
+    @property
+    def shape(self) -> Shape:
+        return Shape(self.settings.link, self.settings.log_age)
+
+    @property
+    def total(self) -> int:
+        return int(self.demand.sum())
+
+    @property
+    def has_reserve(self) -> bool:
+        return bool(self.periods[-1] == RESERVE)
+
+    @property
+    def used(self) -> int:
+        """How many of the slots are periods."""
+        return len(self.periods) - self.has_reserve
+
+    @property
+    def has_lots(self) -> bool:
+        return "quantity" in self.units.frame
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return list(self.units.frame["id"])
+
+    @cached_property
+    def ages_at_use(self) -> Array:
+        return np.add.outer(self.ages, self.times)
+
+    @cached_property
+    def group_of_unit(self) -> Array:
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    @property
+    def slot_names(self) -> list[str]:
+        return ["Reserve" if period == RESERVE else f"Period {period}" for period in self.periods]
+
+    def encode(self, plan: Array) -> Array:
+        """A row of `decisions`: the slot of each unit, or the counts if they are fewer."""
+        if self.total <= plan.size:
+            return slots_of(plan)
+        return plan.ravel().astype(np.min_scalar_type(int(self.sizes.max())))
+
+    def decode(self, decision: Array) -> Array:
+        if self.total <= self.allowed.size:
+            return self.plan_of(decision)
+        return decision.reshape(self.allowed.shape).astype(np.int64)
+
+    def plan_of(self, slots: Array) -> Array:
+        cells = self.group_of_unit * len(self.demand) + slots
+        return np.bincount(cells, minlength=self.allowed.size).reshape(self.allowed.shape)
+
+
+def slots_of(plan: Array) -> Array:
+    """The slot of each unit, with the units in the order of their groups."""
+    cells = np.flatnonzero(plan)
+    return np.repeat((cells % plan.shape[1]).astype(np.int8), plan.ravel()[cells])
+
+
+def prepare(settings: StockpileSettings, tables: Mapping[str, Table]) -> Stock:
+    tests = [tables[name] for name in ("tests", "new_tests") if name in tables]
+    units = tables["units"]
+    records = read_records(tests, settings.age_unit)
+    row_ages, quantities = unit_ages(units, settings), quantities_of(units)
+    warnings = check_units([*tests, units], settings.age_unit)
+    check_fittable(records, Shape(settings.link, settings.log_age), settings.prior)
+
+    periods, times, demand = _slots(settings, units, int(quantities.sum()))
+    permitted = _permitted(units, len(settings.demand))
+    allowed = permitted[:, periods]
+    if settings.shelf_life is not None:
+        fresh = np.add.outer(row_ages, times) <= settings.shelf_life * (1 + 1e-12)
+        allowed = allowed & (fresh | (periods == RESERVE))
+    check_supply(units, settings, allowed, quantities, periods, demand)
+
+    held = quantities > 0
+    keys = np.column_stack([row_ages, allowed @ (1 << np.arange(len(periods)))])[held]
+    _, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    if len(first) > MAX_GROUPS:
+        raise InputError(
+            f"{units.source} holds {len(first):,} different ages, and the limit is "
+            f"{MAX_GROUPS:,}. Round the ages: units of the same age are planned together."
+        )
+    group_of_row = np.zeros(len(held), dtype=np.intp)
+    group_of_row[held] = group
+    stock = Stock(
+        *(settings, records, units, warnings, row_ages, quantities, group_of_row, permitted),
+        ages=row_ages[held][first],
+        sizes=np.bincount(group_of_row, quantities).astype(np.int64),
+        allowed=np.ascontiguousarray(allowed[held][first]),
+        periods=periods,
+        times=times,
+        demand=demand,
+    )
+    if "current_plan" in tables:
+        return replace(stock, current=_current_plan(stock, tables["current_plan"]))
+    return stock
+
+
+def unit_ages(units: Table, settings: StockpileSettings) -> Array:
+    if "age" in units.frame:
+        return stated_ages(units, settings.age_unit)
+    if "manufactured" not in units.frame:
+        raise missing_column(units, "age", "dates in a column manufactured")
+    if settings.as_of is None:
+        raise InputError(
+            f"{units.source} gives dates of manufacture, so the setting as_of (Date on which the "
+            "plan starts) is needed to work out the ages. It is on Define."
+        )
+    return ages_on(units, settings.as_of, settings.age_unit, f"as_of, {settings.as_of}")
+
+
+def quantities_of(units: Table) -> Array:
+    if "quantity" in units.frame:
+        return units.frame["quantity"].to_numpy().astype(np.int64)
+    return np.ones(len(units.frame), dtype=np.int64)
+
+
+def units_summary(units: Table, settings: StockpileSettings) -> str:
+    held = count(int(quantities_of(units).sum()), "unit")
+    if "quantity" in units.frame:
+        held += f" in {count(len(units.frame), 'lot')}"
+    if "age" not in units.frame and "manufactured" in units.frame and settings.as_of is None:
+        return f"{held}, with dates of manufacture"
+    ages = unit_ages(units, settings)
+    parts = [f"{held}, ages {number(ages.min())} to {number(ages.max())} {settings.age_unit}"]
+    for column, rule in (("pinned", "pinned"), ("barred", "barred from some period")):
+        if column in units.frame and (marked := (units.frame[column].str.strip() != "").sum()):
+            parts.append(f"{marked:,} {rule}")
+    return ", ".join(parts)
+
+
+def _slots(settings: StockpileSettings, units: Table, held: int) -> tuple[Array, Array, Array]:
+    needed = sum(settings.demand)
+    if needed > held:
+        raise InputError(
+            f"Setting demand (Units needed in each period) adds up to {count(needed, 'unit')}, "
+            f"but {units.source} holds only {held:,}. Lower the demand or add units."
+        )
+    if needed == held and "reserve_reliability" in settings.criteria:
+        raise InputError(
+            "Setting criteria (What matters) includes the reserve's reliability, but the demand "
+            f"uses all {count(held, 'unit')} of {units.source}, so there is no reserve."
+        )
+    ends = np.cumsum(settings.lengths)
+    periods = np.array([*range(1, len(ends) + 1), RESERVE])
+    demand = np.array([*settings.demand, held - needed], dtype=np.int64)
+    return periods[demand > 0], np.append(ends, ends[-1])[demand > 0], demand[demand > 0]
+
+
+def _periods_named(table: Table, column: str, last: int) -> Array:
+    """Which periods each row's cell names, with the reserve in column 0."""
+    if column not in table.frame:
+        return np.zeros((len(table.frame), last + 1), dtype=bool)
+    which, texts = table.frame[column].factorize()
+    named = np.zeros((len(texts), last + 1), dtype=bool)
+    for index, text in enumerate(texts):
+        cleaned = re.sub(
+            r"\s*(?:-|–|\bto\b)\s*", "-", re.sub(r"periods?|\band\b", " ", text.lower())
+        )
+        for word in filter(None, re.split(r"[\s,;|/]+", cleaned)):
+            match = re.fullmatch(r"(\d{1,9})(?:\.0+|-(\d{1,9}))?", word)
+            low, high = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
+            if word != "reserve" and not 1 <= low <= high <= last:
+                fault = f"{text[:40]} is not a period from 1 to {last}, or the word reserve"
+                refuse_rows(table, column, which == index, fault)
+            named[index, low : high + 1] = True
+    return named[which]
+
+
+def _permitted(units: Table, last: int) -> Array:
+    pinned, barred = _periods_named(units, "pinned", last), _periods_named(units, "barred", last)
+    permitted = np.where(pinned.any(axis=1, keepdims=True), pinned, True) & ~barred
+    fault = "the bar rules out every period that is open to it"
+    refuse_rows(units, "barred", ~permitted.any(axis=1), fault)
+    return permitted
+
+
+def _current_plan(stock: Stock, table: Table) -> Array:
+    last = len(stock.settings.demand)
+    named = _periods_named(table, "period", last)
+    refuse_rows(table, "period", named.sum(axis=1) > 1, "a row can name only one period")
+    row_of = {name: row for row, name in enumerate(stock.ids)}
+    rows = np.array([row_of.get(name, -1) for name in table.frame["id"]], dtype=np.intp)
+    refuse_rows(table, "id", rows < 0, f"{stock.units.source} has no such ID")
+    amounts = quantities_of(table) if "quantity" in table.frame else stock.quantities[rows]
+    too_many = np.bincount(rows, amounts, len(stock.ids)) > stock.quantities
+    refuse_rows(table, "id", too_many[rows], "the plan uses more of this than is in stock")
+
+    plan = np.zeros((len(stock.sizes), last + 1), dtype=np.int64)
+    np.add.at(plan, (stock.group_of_row[rows], named.argmax(axis=1)), amounts)
+    plan[:, RESERVE] = stock.sizes - plan[:, 1:].sum(axis=1)
+    for period, needed in enumerate(stock.settings.demand, start=1):
+        if (given := int(plan[:, period].sum())) != needed:
+            raise InputError(
+                f"{table.source} uses {count(given, 'unit')} in period {period}, but the demand "
+                f"is {needed:,}. Plans can only be compared when they meet the same demand."
+            )
+    return np.ascontiguousarray(plan[:, stock.periods])

@@ -120,7 +120,6 @@ def _run_smac(
 ) -> list[dict[str, Any]]:
     """Each setting that was tried, with its quality. The first is `default`."""
     from ConfigSpace import ConfigurationSpace, Float, Integer
-    from joblib import parallel_config
     from smac import HyperparameterOptimizationFacade, Scenario
     from smac.runhistory import TrialInfo, TrialValue
 
@@ -138,8 +137,7 @@ def _run_smac(
         facade = HyperparameterOptimizationFacade
         smac = facade(
             scenario,
-            # The default depth of 2**20 costs a second of memory allocation for each trial.
-            model=facade.get_model(scenario, max_depth=20),
+            model=_forest(space, trials, seed),
             intensifier=facade.get_intensifier(scenario, max_config_calls=1),
             config_selector=facade.get_config_selector(scenario, retrain_after=1),
             acquisition_maximizer=_maximizer(space, seed),
@@ -152,10 +150,25 @@ def _run_smac(
             smac.tell(trial, TrialValue(cost=-tried[-1]["hypervolume"]), save=False)
             if len(tried) == trials:
                 return tried
-            # Left alone, SMAC's small forest would take over the pool that makes the runs.
-            with parallel_config(backend="sequential"):
-                trial = smac.ask()
+            trial = smac.ask()
             settings = {one.name: _tidy(one, trial.config[one.name]) for one in tunables}
+
+
+def _forest(space: Any, trials: int, seed: int) -> Any:
+    """SMAC's usual forest, without the process pool and million leaves that cost it a second."""
+    from smac.model.random_forest import RandomForest
+
+    return RandomForest(
+        space,
+        log_y=True,
+        n_trees=10,
+        ratio_features=1.0,
+        min_samples_split=2,
+        min_samples_leaf=1,
+        max_leaf_nodes=trials + 1,
+        n_jobs=1,
+        seed=seed,
+    )
 
 
 def _maximizer(space: Any, seed: int) -> Any:

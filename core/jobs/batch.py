@@ -1,18 +1,25 @@
-"""Independent pieces of work, run here or in local processes."""
+"""Independent pieces of work, run here, in local processes or on a Dask scheduler."""
 
 from __future__ import annotations
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import as_completed
+from functools import lru_cache, partial
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
+
+from ..errors import InputError
+from .cluster import run_on_cluster
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+LOCAL_ATTEMPTS = 2
 
 
 def run_batch(
@@ -23,35 +30,65 @@ def run_batch(
     scheduler: str | None,
     finished: Callable[[int], None],
 ) -> list[Result]:
-    """`function` of each item, in order. `finished` hears how many are done."""
-    if workers <= 1 or len(items) <= 1:
-        results = []
-        for item in items:
-            results.append(on_one_thread(function, item))
-            finished(len(results))
-        return results
+    """`function` of each item, in order. `finished` hears how many are done.
 
+    An item whose worker dies is run again, so `function` must have no side effects that matter.
+    """
+    task = partial(on_one_thread, function)
+    if scheduler and len(items):
+        return run_on_cluster(task, items, scheduler, finished)
+    if workers > 1 and len(items) > 1:
+        return _in_processes(task, items, workers, finished)
+    results = []
+    for item in items:
+        results.append(task(item))
+        finished(len(results))
+    return results
+
+
+def _in_processes(
+    task: Callable[[Item], Result],
+    items: Sequence[Item],
+    workers: int,
+    finished: Callable[[int], None],
+) -> list[Result]:
     # Unlike multiprocessing, loky does not run the caller's script again in each worker.
     from joblib.externals.loky import get_reusable_executor
+    from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-    pool = get_reusable_executor(
-        max_workers=workers, timeout=60, initializer=_end_with, initargs=(os.getpid(),)
+    results: dict[int, Result] = {}
+    for _ in range(LOCAL_ATTEMPTS):
+        pool = get_reusable_executor(
+            max_workers=workers, timeout=60, initializer=_end_with, initargs=(os.getpid(),)
+        )
+        try:
+            waiting = [place for place in range(len(items)) if place not in results]
+            places = {pool.submit(task, items[place]): place for place in waiting}
+            for future in as_completed(places):
+                results[places[future]] = future.result()
+                finished(len(results))
+        except BaseException as error:
+            pool.shutdown(wait=False, kill_workers=True)
+            if not isinstance(error, TerminatedWorkerError):
+                raise
+        else:
+            return [results[place] for place in range(len(items))]
+    raise InputError(
+        "A worker process stopped in the middle of its work, and so did its replacement. The "
+        "machine may be short of memory: try fewer workers."
     )
-    futures = [pool.submit(on_one_thread, function, item) for item in items]
-    try:
-        for count, future in enumerate(as_completed(futures), start=1):
-            future.result()
-            finished(count)
-    except BaseException:
-        pool.shutdown(wait=False, kill_workers=True)
-        raise
-    return [future.result() for future in futures]
 
 
 def on_one_thread(function: Callable[[Item], Result], item: Item) -> Result:
     # BLAS adds in an order that depends on its thread count, which would change last digits.
-    with threadpool_limits(1):
+    with _thread_pools(len(sys.modules)).limit(limits=1):
         return function(item)
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules_loaded: int) -> ThreadpoolController:
+    """Finding the libraries takes milliseconds, and only an import can add one."""
+    return ThreadpoolController()
 
 
 def _end_with(parent: int) -> None:

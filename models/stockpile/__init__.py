@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core.model import ASSETS, Example, FollowUp, Model, Search
 from ...core.tables.spec import Table
 from ...core.words import count
-from . import plans
+from . import choice_panels, front_panels, measure_panels, plans
 from .fit import fit_tests
 from .records import read_records
 from .settings import StockpileSettings, criteria_of
@@ -68,4 +68,8 @@ MODEL = Model(
         plans.next_period,
     ),
     table_summary=table_summary,
+    findings=measure_panels.findings,
+    measure_panels=measure_panels.panels,
+    front_panels=front_panels.panels,
+    choice_panels=choice_panels.panels,
 )

@@ -104,10 +104,11 @@ class _Search:
     founders: Array | None
 
     def sample(self, rng: Generator, count: int) -> Array:
-        known = rng.permutation(self.founders)[:count] if self.founders is not None else []
-        return np.array(
-            [*known, *self.genes.sample(rng, count - len(known))] if count > len(known) else known
-        )
+        rows = self.genes.sample(rng, count)
+        if self.founders is not None:
+            known = rng.permutation(self.founders)[:count]
+            rows[: len(known)] = known
+        return rows
 
     def evaluate(self, rows: Array) -> tuple[Array, Array]:
         measures = self.genes.measures(rows)

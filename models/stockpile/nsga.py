@@ -44,8 +44,9 @@ class AdaptiveNsga2(NSGA2):
         self.recombined = tuning["crossover"] / (tuning["crossover"] + tuning["mutation"])
 
     def _initialize_infill(self) -> Population:
-        fresh = self.start is None
-        return members(self.genes.sample(self.random_state, self.most) if fresh else self.start)
+        if self.start is None:
+            return members(self.genes.sample(self.random_state, self.most))
+        return members(self.start)
 
     def _infill(self) -> Population:
         rng, children = self.random_state, offspring_size(self.front, self.most)
@@ -68,7 +69,7 @@ class AdaptiveNsga2(NSGA2):
         )
 
     def _survive(self, everyone: Population, costs: Array, shortfall: Array) -> None:
-        """Keep one plan for each score: by tier, then by crowding, then those short of the floor."""
+        """Keep one plan for each score: by tier, then by crowding, then by shortfall."""
         order = np.lexsort((shortfall, *costs.T))
         distinct = order[np.append(True, np.diff(costs[order], axis=0).any(axis=1))]
         feasible, short = distinct[shortfall[distinct] == 0], distinct[shortfall[distinct] > 0]

@@ -97,19 +97,15 @@ def next_period(
     rows, slots, amounts = picks(stock, decision)
     periods = stock.periods[slots]
     left = np.bincount(rows, amounts * (periods != 1), len(stock.ids)).astype(np.int64)
-    changes: dict[str, Any] = {}
     permitted = np.delete(stock.permitted, 1, axis=1)
-    if any(settings.demand[1:]):
-        lengths = settings.period_length[1:] or settings.period_length
-        changes = {"demand": settings.demand[1:], "period_length": lengths}
-    else:
+    if not any(settings.demand[1:]):
         raise InputError(
             "This plan has no demand after period 1, so there is nothing to plan again. Add "
             "periods on Define first."
         )
 
-    units = pd.DataFrame({"id": stock.ids, f"age ({settings.age_unit})": stock.row_ages})
-    units.iloc[:, 1] = (stock.row_ages + settings.lengths[0]).round(9)
+    ages = (stock.row_ages + settings.lengths[0]).round(9)
+    units = pd.DataFrame({"id": stock.ids, f"age ({settings.age_unit})": ages})
     if stock.has_lots:
         units["quantity"] = left
     if not permitted[left > 0].all():
@@ -122,10 +118,9 @@ def next_period(
             "quantity": amounts[later],
         }
     )
-    tables = {"units": units[left > 0], "current_plan": current}
-    if settings.as_of is not None:
-        changes["as_of"] = None
-    return changes, tables
+    lengths = settings.period_length[1:] or settings.period_length
+    changes = {"demand": settings.demand[1:], "period_length": lengths, "as_of": None}
+    return changes, {"units": units[left > 0], "current_plan": current}
 
 
 def _rules_in_words(permitted: Array) -> tuple[str, str]:

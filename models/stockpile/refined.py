@@ -15,7 +15,9 @@ from .stock import Stock, slots_of
 
 BINS = 100
 BLENDS = 700
-FINE_WEIGHTINGS = 500
+SHAKES = 400
+NEAR_ENOUGH = 1e-3
+FINE_WEIGHTINGS = 400
 TIE_BREAK = 1e-3
 EVOLVE_UP_TO = 100
 """With so few units, whole plans lie far enough from fractional ones for evolution to add some."""
@@ -33,6 +35,9 @@ class _Found:
         if self.space.shortfall(measures) == 0:
             self.decisions.append(self.stock.encode(plan))
             self.costs = np.vstack([self.costs, measures[self.space.chosen]])
+
+    def best(self, weights: Array) -> Array:
+        return self.stock.decode(self.decisions[int((self.costs @ weights).argmin())])
 
     def front(self) -> Array:
         return np.array(self.decisions)[distinct_front(self.costs)]
@@ -65,25 +70,35 @@ def refined_search(stock: Stock, space: Space, known: list[Array], run: Run) -> 
 
     lattice = even_weights(len(scales))
     weights = np.array([space.on_measures((each + TIE_BREAK) / scales) for each in lattice])
-    optima = []
+    optima, bounds = [], []
     for index, weight in enumerate(weights):
         run.report(0.5 * index / len(weights), "Finding the best plan for each set of priorities")
-        optima.append(relaxation.solve(weight).shares)
-        polish(optima[-1], weight)
+        relaxed = relaxation.solve(weight)
+        optima.append(relaxed.shares)
+        bounds.append(relaxed.bound)
+        polish(relaxed.shares, weight)
 
     costs = np.array([measures_of(shares)[space.chosen] for shares in optima]) / scales
     for index, (near, mix) in enumerate(zip(*_blends(lattice, costs, rng), strict=True)):
         if index % 20 == 0:
             run.report(0.5 + 0.3 * index / BLENDS, "Filling in the plans between them")
-        shares = sum(part * optima[each] for part, each in zip(mix, near, strict=True))
+        shares = np.tensordot(mix, [optima[each] for each in near], axes=1)
         # Without the ceiling, a plan on a flat part of the front would slide to its edge.
         polish(shares, mix @ weights[near], measures_of(shares))
 
-    for index, fine in enumerate(rng.permutation(even_weights(len(scales), FINE_WEIGHTINGS))):
-        if index % 20 == 0:
-            run.report(0.8 + 0.2 * index / FINE_WEIGHTINGS, "Polishing the plans")
+    # Where the best plan is still far from its bound, shake it and descend again.
+    run.report(0.8, "Polishing the plans")
+    coarse_weights = (lattice + TIE_BREAK) / scales
+    gaps = (found.costs @ coarse_weights.T).min(axis=0) - bounds
+    odds = np.where(gaps > NEAR_ENOUGH, gaps**2, 0)
+    for weight in rng.choice(coarse_weights, SHAKES, p=odds / odds.sum()) if odds.any() else ():
+        plan = _shaken(space, found.best(weight), rng)
+        found.add(plan, descend(space, plan, space.on_measures(weight), rng))
+
+    run.report(0.9, "Polishing the plans")
+    for fine in rng.permutation(even_weights(len(scales), FINE_WEIGHTINGS)):
         weight = (fine + TIE_BREAK) / scales
-        plan = stock.decode(found.decisions[int((found.costs @ weight).argmin())])
+        plan = found.best(weight)
         found.add(plan, descend(space, plan, space.on_measures(weight), rng))
 
     if stock.total <= EVOLVE_UP_TO or stock.settings.tuning:
@@ -101,6 +116,17 @@ def _blends(lattice: Array, costs: Array, rng: np.random.Generator) -> tuple[Arr
     size = np.linalg.norm(np.ptp(costs[triples], axis=1), axis=1) ** 1.5 + 1e-12
     chosen = rng.choice(len(triples), BLENDS, p=size / size.sum())
     return triples[chosen], rng.dirichlet(np.ones(3), BLENDS)
+
+
+def _shaken(space: Space, plan: Array, rng: np.random.Generator) -> Array:
+    """`plan` after a few random swaps."""
+    groups, slots = np.nonzero(plan)
+    for one, other in rng.integers(len(groups), size=(4, 2)):
+        pair, here = groups[[one, other]], slots[[one, other]]
+        if pair[0] != pair[1] and plan[pair, here].all() and space.allowed[pair, here[::-1]].all():
+            plan[pair, here] -= 1
+            plan[pair, here[::-1]] += 1
+    return plan
 
 
 def _evolved(stock: Stock, space: Space, decisions: Array, seed: int) -> list[Array]:

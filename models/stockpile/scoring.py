@@ -69,6 +69,7 @@ class Reliabilities:
     """
 
     stock: Stock
+    curve: Curve
     table: Array
     lookup: Any
 
@@ -85,7 +86,7 @@ class Reliabilities:
         columns = (first[:, None] + np.arange(width)).ravel()
         rows = np.arange(len(wanted) + 1) * width
         lookup = csr_array((weights.ravel(), columns, rows), shape=(len(wanted), len(nodes)))
-        return cls(stock, curve.at_covariate(nodes), lookup)
+        return cls(stock, curve, curve.at_covariate(nodes), lookup)
 
     def by_cell(self, at_nodes: Array) -> Array:
         """Something known at the listed ages, by group and slot."""

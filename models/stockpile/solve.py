@@ -18,7 +18,7 @@ from .curve import Curve
 from .fit import fit
 from .obvious import CURRENT, obvious_plans
 from .scoring import WORST, Reliabilities, Space, criterion_values
-from .stock import Stock
+from .stock import Stock, slots_of
 
 METHOD_NOTES = {
     "refined": "The search solved the problem with fractions of units allowed, for many sets of "
@@ -121,8 +121,10 @@ def shared_search(stock: Stock, evidence: Evidence, run: Run) -> SearchProblem:
     from .genes import search_problem
 
     space = Reliabilities.of(stock, Curve.of(evidence)).space()
-    _above_floor(space, run)  # an impossible floor gets its explanation before any search
-    return search_problem(stock, space)
+    problem = search_problem(stock, space)
+    # Random plans may never reach a high floor, so each run then starts with one that does.
+    known = _above_floor(space, run)
+    return problem if known is None else search_problem(stock, space, slots_of(known)[None])
 
 
 def solution_of_rows(stock: Stock, evidence: Evidence, rows: Array, run: Run) -> Solution:

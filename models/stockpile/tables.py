@@ -177,7 +177,7 @@ CURRENT_PLAN = TableSpec(
 TABLES = (TESTS, UNITS, NEW_TESTS, CURRENT_PLAN)
 
 
-def refuse_rows(table: Table, column: str, faulty: Array, fault: str) -> None:
+def refuse_rows(table: Table, column: str, faulty: Array | np.bool_, fault: str) -> None:
     """Raise an error that names the rows which `faulty` marks, if there are any."""
     rows = table.frame.index[np.asarray(faulty)]
     if len(rows):

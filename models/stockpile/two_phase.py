@@ -105,9 +105,9 @@ def _project(stock: Stock, genes: Genes, subset: Subset, rows: Array, rng: Gener
     """Each unit follows its block's representative. Then the counts and the floor are mended."""
     projected = genes.repaired(rng, rows[:, subset.block_of_unit])
     measures = genes.measures(projected)
+    scales = np.where(np.isin(np.arange(5), genes.space.chosen), 1.0, np.inf)
     for index in np.flatnonzero(genes.space.shortfall(measures)):
         plan = stock.plan_of(projected[index])
-        scales = 1 / np.maximum(genes.space.on_measures(np.ones(len(genes.space.chosen))), 1e-9)
         descend(genes.space, plan, np.zeros(5), rng, measures[index], scales)
         projected[index] = slots_of(plan)
     return projected

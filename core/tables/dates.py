@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 
 from .findings import Field
 from .grid import Cells
@@ -43,6 +44,7 @@ _TIME = re.compile(
     r" ?(?:z|utc|gmt|[-+][\d:]+)?$"
 )
 _WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b")
+_YEARS = range(1800, 2201)
 _SERIAL_ZERO = dt.datetime(1899, 12, 30)
 # From 1927 to 2119. A smaller number is more likely a year or an age than a date.
 _SERIALS = (10_000, 80_000)
@@ -108,7 +110,7 @@ def _readings(parts: list[str], text: str) -> tuple[list[tuple[str, int, str]], 
 
 def _date(year: str, month: int, day: str, clock: tuple[int, int, int]) -> dt.datetime | None:
     number = int(year) + ((1900 if int(year) >= 69 else 2000) if len(year) == 2 else 0)
-    if 1800 <= number <= 2200:
+    if number in _YEARS:
         with contextlib.suppress(ValueError, OverflowError):
             return dt.datetime(number, month, int(day), *clock)
     return None
@@ -123,6 +125,8 @@ def read_dates(
     field: Field, order: str | None, neighbours: Iterable[Cells]
 ) -> tuple[np.ndarray, np.ndarray]:
     """The dates in a column, and which cells have no value."""
+    if (dates := _iso_dates(field.cells)) is not None:
+        return dates, np.zeros(len(dates), bool)
     texts, codes = field.cells.distinct()
     written = [written_date(text, serials=True) for text in texts]
     if order is None:
@@ -140,6 +144,21 @@ def read_dates(
     for assumption in dict.fromkeys(w.assumption for w in written if w and w.assumption):
         field.note(assumption)
     return dates, missing
+
+
+def _iso_dates(cells: Cells) -> np.ndarray | None:
+    """A whole column like 2024-01-31, converted in bulk."""
+    if (
+        all(re.match(r"\d{4}-\d\d-\d\d", text) for text in cells.sample(20))
+        and cells.filled().all()
+    ):
+        with contextlib.suppress(pa.ArrowInvalid):
+            dates = cells.text.cast(pa.timestamp("us")).to_numpy().copy()
+            if dates.min() >= np.datetime64(str(_YEARS[0])) and dates.max() < np.datetime64(
+                str(_YEARS[-1])
+            ):
+                return dates
+    return None
 
 
 def _order(

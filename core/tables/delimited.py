@@ -33,9 +33,10 @@ _CONTROLS = bytes([*range(9), 11, 12, *range(14, 32)])
 
 def read_delimited(content: bytes, filename: str, options: ReadOptions) -> Grid:
     data, encoding, guess = to_utf8(content, filename, options.encoding)
-    data = _plain_text(data, filename)
+    data, lines = _plain_text(data, filename)
     # Excel obeys this line and hides it, so it has no row number.
-    declared = re.match(rb'"?sep=([ -~\t])"?[,;\t ]*(?:\n|$)', data, re.IGNORECASE)
+    declared = re.match(rb'"?sep=([ -~\t])"?[,;\t ]*(?:\r?\n|\r|$)', data, re.IGNORECASE)
+    lines -= bool(declared)
     data = data[declared.end() :] if declared else data
     delimiter = options.delimiter or (declared[1].decode() if declared else _detect(data))
     delimiter = _NAMED.get(delimiter.lower(), delimiter)
@@ -45,10 +46,8 @@ def read_delimited(content: bytes, filename: str, options: ReadOptions) -> Grid:
             "Use comma, semicolon, tab or pipe."
         )
 
-    codes = np.frombuffer(data, np.uint8)
-    lines = np.count_nonzero(codes == ord("\n")) + (not data.endswith(b"\n"))
     _check_size(filename, lines - 1, 1)
-    if len(data) > limits.CELLS and np.count_nonzero(codes == ord(delimiter)) > limits.CELLS:
+    if len(data) > limits.CELLS and _census(data, delimiter.encode())[1] > limits.CELLS:
         raise InputError(f"{filename} has more than the limit of {limits.CELLS:,} cells.")
 
     columns, fields = _split_regular(data, delimiter, lines), None
@@ -77,35 +76,46 @@ def _check_size(filename: str, rows: int, columns: int) -> None:
         raise InputError(f"{filename} {excess}.")
 
 
-def _plain_text(data: bytes, filename: str) -> bytes:
-    """With one kind of line end, and without the control codes that exports leave."""
+def _census(data: bytes, signs: bytes) -> list[int]:
+    """How many control codes there are, then how many of each sign."""
+    codes = np.frombuffer(data, np.uint8)
+    counts = np.zeros(1 + len(signs), int)
+    # In blocks that stay in the processor's cache.
+    for start in range(0, len(codes), _SAMPLE):
+        block = codes[start : start + _SAMPLE]
+        counts += [np.count_nonzero(hits) for hits in (block < 32, *(block == s for s in signs))]
+    return counts.tolist()
+
+
+def _plain_text(data: bytes, filename: str) -> tuple[bytes, int]:
+    """The text without the control codes that exports leave, and its number of lines."""
     if re.match(rb"\s*(<[!?]|<(html|table)\b|\{\\rtf|\{\s*\"|\[\s*[{\[])", data[:200], re.I):
         raise InputError(
             f"{filename} holds a web page, XML, JSON or a document, not a table. "
             "Open it in a spreadsheet and save it as xlsx or CSV."
         )
-    if b"\r" in data:
-        bare = data.translate(None, b"\r")
-        paired = len(data) - len(bare) == data.count(b"\r\n")
-        data = bare if paired else data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    codes = np.frombuffer(data, np.uint8)
-    if np.count_nonzero(codes < 32) == np.count_nonzero(codes == 10) + np.count_nonzero(codes == 9):
-        return data
+    controls, feeds, returns, tabs = _census(data, b"\n\r\t")
+    lines = max(feeds, returns) + (not data.endswith((b"\n", b"\r")))
+    if controls == feeds + returns + tabs:
+        return data, lines
     # Padding at the edge of a cell is harmless. Anywhere else, a control code means damage.
     data = re.sub(rb"\x1b\[[0-9;]{0,20}m", b"", data).rstrip(b"\0\x1a")
-    if inside := re.search(rb'[\x00-\x08\x0e-\x1f](?![\0\n\t,;|" ]|\Z)', data):
+    if inside := re.search(rb'[\x00-\x08\x0e-\x1f](?![\0\r\n\t,;|" ]|\Z)', data):
         row = data.count(b"\n", 0, inside.start()) + 1
         raise InputError(
             f"{filename}, row {row}: this is not text. The file is damaged or is not a table. "
             "Use CSV, xlsx, xls, ods or Parquet."
         )
-    return data.replace(b"\x0b", b" ").translate(None, _CONTROLS)
+    return data.replace(b"\x0b", b" ").translate(None, _CONTROLS), lines
 
 
 def _detect(data: bytes) -> str:
     """The delimiter. Commas also turn up in numbers and titles, so the others come first."""
-    sample = re.sub(r'(?<![^\n,;\t| ])"[^"]*"', "q", data[:_SAMPLE].decode(errors="ignore"))
-    lines = [line for line in sample.split("\n") if line.strip()][:300]
+    sample = "\n".join(
+        re.split(r"[\r\n]+", data[:_SAMPLE].decode(errors="ignore"), maxsplit=300)[:300]
+    )
+    sample = re.sub(r'(?<![^\n,;\t| ])"[^"]*"', "q", sample)
+    lines = [line for line in sample.split("\n") if line.strip()]
     using = {sign: [i for i, line in enumerate(lines) if sign in line] for sign in DELIMITERS}
     # A tab at the end of a line, or beside another delimiter, may be only padding.
     using["\t"] = [i for i in using["\t"] if re.search(r"[^,;|\s] *\t+ *[^,;|\s]", lines[i])]
@@ -128,9 +138,9 @@ def _detect(data: bytes) -> str:
 def _split_regular(data: bytes, delimiter: str, lines: int) -> list[pa.Array] | None:
     """The fast way, for a file with one row on each line and the same fields in every row."""
     has_quotes = b'"' in data
-    if has_quotes and (f'{delimiter} "'.encode() in data or data.count(b'"') % 2):
+    if has_quotes and (_has_padded_quotes(data, delimiter) or _census(data, b'"')[1] % 2):
         return None
-    first_line = data[:_SAMPLE].partition(b"\n")[0]
+    first_line = re.split(rb"[\r\n]", data[:_SAMPLE], maxsplit=1)[0]
     width = re.sub(rb'"[^"]*"', b"", first_line).count(delimiter.encode()) + 1
     if limits.excess(lines - 1, width):
         return None
@@ -138,7 +148,7 @@ def _split_regular(data: bytes, delimiter: str, lines: int) -> list[pa.Array] | 
     try:
         table = arrow_csv.read_csv(
             pa.BufferReader(data),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False),
+            arrow_csv.ReadOptions(column_names=names),
             arrow_csv.ParseOptions(
                 delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=has_quotes
             ),
@@ -147,6 +157,12 @@ def _split_regular(data: bytes, delimiter: str, lines: int) -> list[pa.Array] | 
     except pa.ArrowException:
         return None
     return [column.combine_chunks() for column in table.columns] if len(table) == lines else None
+
+
+def _has_padded_quotes(data: bytes, delimiter: str) -> bool:
+    """Arrow takes a quotation mark that follows a space for part of the text."""
+    padded = rb"[\r\n" + re.escape(delimiter.encode()) + rb'] +"'
+    return b' "' in data and bool(re.search(padded, data) or re.match(rb' +"', data))
 
 
 def _split_irregular(
@@ -178,7 +194,7 @@ def _records(data: bytes, delimiter: str, filename: str) -> Iterator[list[str]]:
     taken: list[str] = []
 
     def lines() -> Iterator[str]:
-        for line in io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="\n"):
+        for line in io.TextIOWrapper(io.BytesIO(data), "utf-8"):
             taken.append(line)
             yield line
 

@@ -66,11 +66,11 @@ def open_grids(content: bytes, filename: str, options: ReadOptions) -> tuple[Gri
 @functools.lru_cache(maxsize=2)
 def _workbook(content: bytes, filename: str) -> tuple[Grid, ...]:
     if content.startswith(_ZIP):
-        percent_formats = _inspect_archive(content, filename)
+        percent_formats, formula_errors = _inspect_archive(content, filename)
     elif "EncryptedPackage".encode("utf-16-le") in content:
-        raise InputError(f"{filename} is protected by a password. Save a copy without one.")
+        raise _locked(filename)
     else:
-        percent_formats = True
+        percent_formats, formula_errors = True, False
     lines = BytesIO(_unpacked("workbook", content, filename))
     sheets = []
     for line in lines:
@@ -86,17 +86,25 @@ def _workbook(content: bytes, filename: str) -> tuple[Grid, ...]:
             sheet=name,
             hidden=hidden,
             percent_formats=percent_formats,
+            formula_errors=formula_errors,
         )
         for name, hidden, top, left, columns in sheets
     )
+
+
+def _locked(filename: str) -> InputError:
+    return InputError(f"{filename} is protected by a password. Save a copy without one.")
 
 
 def _column(texts: list[str], stored: str) -> Cells:
     return Cells(tidy(pa.array(texts, TEXT)), np.frombuffer(stored.encode(), np.uint8) == ord("1"))
 
 
-def _inspect_archive(content: bytes, filename: str) -> bool:
-    """Refuse an archive that is too large or damaged. Says if any cell style is a percentage."""
+def _inspect_archive(content: bytes, filename: str) -> tuple[bool, bool]:
+    """Refuse an archive that is too large, locked or damaged.
+
+    Says whether it has percentage styles and formula errors, neither of which the parser reports.
+    """
     damaged = InputError(f"{filename} is damaged and cannot be opened. Save it again.")
     if content.count(b"PK\x01\x02") > 100 * limits.SHEETS:
         raise InputError(f"{filename} has too many parts to be a workbook. {_ADVICE}")
@@ -104,7 +112,7 @@ def _inspect_archive(content: bytes, filename: str) -> bool:
         with zipfile.ZipFile(BytesIO(content)) as archive:
             parts, names = archive.infolist(), archive.namelist()
             if any(part.flag_bits & 1 for part in parts) or "encrypted-package" in names:
-                raise InputError(f"{filename} is protected by a password. Save a copy without one.")
+                raise _locked(filename)
             if not any(name.lower().startswith(("xl/", "xl\\", "content.xml")) for name in names):
                 raise InputError(f"{filename} is an archive or a document, not a table. {_ADVICE}")
             if sum(part.file_size for part in parts) > limits.UNPACKED_BYTES:
@@ -116,13 +124,19 @@ def _inspect_archive(content: bytes, filename: str) -> bool:
                 p.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for p in parts
             ):
                 raise damaged
-            # A part that is larger than it claims fails its checksum here.
-            if archive.testzip() is not None:
-                raise damaged
-            return any(
-                re.search(_PERCENT_FORMAT, archive.open(name).read(limits.MEGABYTE))
-                for name in {"xl/styles.xml", "styles.xml", "content.xml"}.intersection(names)
-            )
+            percent_formats = formula_errors = False
+            # Read to its end, a part that is larger than it claims fails its checksum.
+            for part in parts:
+                with archive.open(part) as file:
+                    block = file.read(limits.MEGABYTE)
+                    if part.filename.endswith("manifest.xml") and b":encryption-data" in block:
+                        raise _locked(filename)
+                    if part.filename.endswith(("styles.xml", "content.xml")):
+                        percent_formats |= bool(re.search(_PERCENT_FORMAT, block))
+                    while block:
+                        formula_errors |= b' t="e"' in block
+                        block = file.read(limits.MEGABYTE)
+            return percent_formats, formula_errors
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OverflowError, RuntimeError, ValueError):
@@ -188,7 +202,9 @@ def _unpacked(kind: str, content: bytes, filename: str) -> bytes:
         return output
     if process.returncode == unpack.REFUSED:
         raise InputError(f"{filename} {complaint.decode(errors='replace')}.")
-    if re.search(rb"memory allocation|MemoryError|bad_alloc|capacity overflow|Limit", complaint):
+    if re.search(
+        rb"memory allocation|MemoryError|bad_alloc|capacity overflow|limit exceeded", complaint
+    ):
         raise too_large
     if b"ModuleNotFoundError" in complaint:
         raise RuntimeError(complaint.decode(errors="replace"))

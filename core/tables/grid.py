@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +14,9 @@ TEXT = pa.large_string()
 
 # Spaces of every width, and the invisible marks that copying from a web page leaves behind.
 _PADDING = " \t\r\n\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+_WORTH_SIEVING = 1_000
+_MASKS = np.array([256**size - 1 for size in range(9)], np.uint64)
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,17 +32,53 @@ class Cells:
         return Cells(text, None if self.stored is None else self.stored[rows])
 
     def filled(self) -> np.ndarray:
-        return np.diff(_offsets(self.text)) > 0
+        ends = _offsets(self.text)
+        return ends[1:] > ends[:-1]
 
-    def first_bytes(self) -> np.ndarray:
-        """The first byte of each cell, 0 if it is empty: a cheap way to rule most cells out."""
-        data = np.frombuffer(self.text.buffers()[2] or b"\0", np.uint8)
-        return data.take(_offsets(self.text)[:-1], mode="clip") * self.filled()
+    def starting(self, words: Iterable[str]) -> np.ndarray:
+        """The cells that may start with one of the words, in any case: a cheap first sieve."""
+        return self._sieve([word.encode()[:2] for word in words], _offsets(self.text)[:-1])
+
+    def ending(self, words: Iterable[str]) -> np.ndarray:
+        """The same for the ends of cells."""
+        return self._sieve([word.encode()[-2:] for word in words], _offsets(self.text)[1:] - 2)
+
+    def _sieve(self, pairs: list[bytes], positions: np.ndarray) -> np.ndarray:
+        if len(self) < _WORTH_SIEVING:
+            return self.filled()
+        wanted = np.zeros((256, 256), bool)
+        for pair in pairs:
+            cases = [[b, b ^ 0x20] if b < 0x80 else range(0x80, 0x100) for b in pair]
+            wanted[np.ix_(cases[0], cases[1] if len(pair) > 1 else range(256))] = True
+        data, firsts = _bytes(self.text), wanted.max(axis=1)
+        if not data.size or not firsts[data.min() : int(data.max()) + 1].any():
+            return np.zeros(len(self), bool)
+        first = data.take(positions, mode="clip")
+        second = data.take(positions + 1, mode="clip")
+        return wanted.ravel().take(first.astype(np.uint16) << 8 | second)
+
+    def surely_distinct(self) -> bool:
+        """True if no text repeats. Sorting hashes is far quicker than collecting the texts."""
+        ends, data = _offsets(self.text), _bytes(self.text)
+        # The eight bytes that start at each position, as one whole number.
+        windows = np.ndarray(len(data), "<u8", np.append(data, np.zeros(8, np.uint8)), strides=(1,))
+        lengths = np.diff(ends)
+        if lengths.min() == 0 or lengths.max() > 64:
+            return False
+        hashes = np.zeros(len(self), np.uint64)
+        for start in range(0, lengths.max(), 8):
+            word = windows[np.minimum(ends[:-1] + start, ends[-1] - 1) if start else ends[:-1]]
+            word &= _MASKS.take(lengths - start, mode="clip")
+            hashes *= _MIXER
+            hashes ^= hashes >> np.uint64(29)
+            hashes += word
+        hashes.sort()
+        return bool((hashes[1:] != hashes[:-1]).all())
 
     def holds(self, character: str) -> bool:
         """Whether any cell has this ASCII character."""
         ends = _offsets(self.text)
-        data = np.frombuffer(self.text.buffers()[2] or b"", np.uint8)[ends[0] : ends[-1]]
+        data = _bytes(self.text)[ends[0] : ends[-1]]
         return bool((data == ord(character)).any())
 
     def distinct(self) -> tuple[list[str], np.ndarray]:
@@ -80,6 +119,8 @@ class Grid:
     """The format itself says that the first row is the header."""
     percent_formats: bool = False
     """A stored 0.12 may be on show as 12%."""
+    formula_errors: bool = False
+    """Some empty cells of the workbook may be on show as errors, such as #DIV/0!."""
     notes: tuple[str, ...] = ()
 
     def take(self, rows: np.ndarray | slice) -> Grid:
@@ -110,8 +151,8 @@ class Grid:
 
 def tidy(text: pa.Array) -> pa.Array:
     """Trimmed, with plain spaces and composed accents, so that equal words compare equal."""
-    data = np.frombuffer(text.buffers()[2] or b"", np.uint8)
-    if not data.size or (data.min() > ord(" ") and data.max() < 0x80):
+    data = _bytes(text)
+    if not data.size or (data.view(np.int8).min() > ord(" ")):
         return text
     text = pc.utf8_trim(text, _PADDING)
     if data.max() >= 0x80:
@@ -120,6 +161,10 @@ def tidy(text: pa.Array) -> pa.Array:
     if data.max() >= 0xCC:
         return pa.array([unicodedata.normalize("NFC", cell) for cell in text.to_pylist()], TEXT)
     return text
+
+
+def _bytes(text: pa.Array) -> np.ndarray:
+    return np.frombuffer(text.buffers()[2] or b"", np.uint8)
 
 
 def _offsets(text: pa.Array) -> np.ndarray:

@@ -59,13 +59,17 @@ def find_body(grid: Grid, spec: TableSpec, options: ReadOptions, findings: Findi
         _check_overflow(body, header_fields, findings)
 
     used = [i for i, cells in enumerate(body.columns) if names[i] or cells.filled().any()]
-    if len(used) > 1 and _is_row_counter(names[used[0]], body.columns[used[0]]):
-        findings.note(f"skipped column {grid.letter(used.pop(0))}, which only counts the rows.")
     headers = _distinct([names[i] for i in used], [grid.letter(i) for i in used])
+    unnamed_first = len(used) > 1 and not names[used[0]]
     body = replace(body, columns=tuple(body.columns[i] for i in used))
+    counter = unnamed_first and _counts_rows(body.columns[0])
+    if counter:
+        body = _without_empty_rows(replace(body, columns=body.columns[1:]))
     numeric = [i for i, cells in enumerate(body.columns) if mostly_numbers(cells.sample(50))]
-    body = without_totals(_without_empty_rows(body), numeric, findings)
-    return Body(body, dict(zip(headers, body.columns, strict=True)))
+    body = without_totals(body, numeric, findings)
+    if counter:
+        findings.note(f"skipped column {grid.letter(used[0])}, which only counts the rows.")
+    return Body(body, dict(zip(headers[counter:], body.columns, strict=True)))
 
 
 def _without_empty_rows(grid: Grid) -> Grid:
@@ -140,14 +144,15 @@ def _header_by_shape(top: list[Line], rows: np.ndarray) -> int:
     def spans(row: int) -> bool:
         unnamed_first = not top[row][0] and row + 1 < len(top) and bool(top[row + 1][0])
         wide = widths[row] + unnamed_first >= max(min(usual, 2), 0.6 * usual)
-        return wide and not (top[row][0].startswith("# ") and ":" in top[row][0])
+        detail = re.fullmatch(r"# .*:.*|.*:", top[row][0]) and not top[row][-1].endswith(":")
+        return wide and not (detail and widths[row] <= 2)
 
     best = next((row for row in range(min(len(top), _MARGIN)) if spans(row)), 0)
     data = 0
     for row in range(best + 1, min(len(top) - 1, _MARGIN)):
         line, after_gap = top[row], rows[row] > rows[row - 1] + 1
         if not (spans(row) and names_the_values(line)) or _is_units_row(line, values):
-            data += spans(row) and not top[row][0].endswith(":")
+            data += spans(row)
             continue
         if any(map(_is_value, line)) or _same(line, top[best]):
             continue
@@ -233,10 +238,8 @@ def _without_repeats(body: Grid, top: list[Line], position: int, findings: Findi
     header = top[position]
     column = next(i for i, text in enumerate(header) if text) if any(header) else 0
     name, cells = header[column], body.columns[column]
+    rows = np.flatnonzero(cells.starting([name]))
     spellings = pa.array({name, name.lower(), name.upper(), name.title()}, TEXT)
-    initials = [spelling.encode()[:1] for spelling in spellings.to_pylist() if spelling]
-    first = cells.first_bytes()
-    rows = np.flatnonzero(np.logical_or.reduce([first == i[0] for i in initials or [b"\0"]]))
     rows = rows[pc.is_in(cells.take(rows).text, spellings).to_numpy(zero_copy_only=False)]
     lines = body.lines(rows)
     repeats = [row for row, line in zip(rows, lines, strict=True) if _same(line, header)]
@@ -313,7 +316,9 @@ def _check_overflow(body: Grid, header_fields: int, findings: Findings) -> None:
     findings.raise_problems()
 
 
-def _is_row_counter(name: str, cells: Cells) -> bool:
-    if name or cells.sample(1) not in (["0"], ["1"]):
+def _counts_rows(cells: Cells) -> bool:
+    """Whether a column runs 0, 1, 2 or 1, 2, 3. A totals row may have no number."""
+    if cells.sample(1) not in (["0"], ["1"]):
         return False
-    return cells.text.equals(pa.array(np.arange(len(cells)) + int(cells[0])).cast(TEXT))
+    text = cells.text.filter(cells.filled())
+    return text.equals(pa.array(np.arange(len(text)) + int(cells[0])).cast(TEXT))

@@ -103,9 +103,14 @@ def read_outcomes(field: Field, pass_value: str | None) -> np.ndarray:
     """True for a pass. An outcome is never blank."""
     texts, codes = field.cells.distinct()
     words = ["" if is_missing(text) else _word(text) for text in texts]
+    # Counting each of a few texts is quicker than one pass that counts them all.
+    few = len(texts) <= 4
+    counts = (
+        [np.count_nonzero(codes == i) for i in range(len(texts))] if few else np.bincount(codes)
+    )
     rows: dict[str, int] = {}
     spelling: dict[str, str] = {}
-    for word, text, times in zip(words, texts, np.bincount(codes).tolist(), strict=True):
+    for word, text, times in zip(words, texts, map(int, counts), strict=True):
         if word:
             rows[word] = rows.get(word, 0) + times
             spelling.setdefault(word, text)
@@ -117,7 +122,8 @@ def read_outcomes(field: Field, pass_value: str | None) -> np.ndarray:
     if meanings is None:
         return np.zeros(len(codes), bool)
 
-    field.reject(np.array([not word for word in words])[codes], "gives no outcome")
+    if "" in words:
+        field.reject(np.array([not word for word in words])[codes], "gives no outcome")
     strangers = [word for word in rows if word not in meanings]
     for word in strangers[:MOST_LISTED]:
         where = field.rows[np.array([other == word for other in words])[codes]]
@@ -127,7 +133,7 @@ def read_outcomes(field: Field, pass_value: str | None) -> np.ndarray:
             "neither a pass nor a failure. Correct it or remove the row.",
         )
     field.findings.unlisted += len(strangers[MOST_LISTED:])
-    return np.array([meanings.get(word, False) for word in words])[codes]
+    return np.array([meanings.get(word, False) for word in words]).take(codes)
 
 
 def _vocabulary(rows: dict[str, int]) -> dict[str, bool]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from typing import Literal
 
 import numpy as np
@@ -21,13 +22,14 @@ from ..words import listing
 from .dates import mostly_dates
 from .findings import Field, Findings, quoted
 from .formats import is_workbook, open_grids
-from .grid import Cells, Grid
+from .grid import TEXT, Cells, Grid
 from .layout import Body, find_body
 from .matching import match_columns
-from .numbers import is_missing, mostly_numbers, proven_marks
+from .numbers import is_missing, mostly_numbers, proven_marks, read_numbers
 from .sheets import assign_sheets, choose_sheet, likely_sheets, named_sheet
 from .spec import ReadOptions, Table, TableSpec
-from .values import as_strings, read_column
+from .units import split_header
+from .values import as_strings, read_column, shown_as_percentages
 
 ColumnKind = Literal["number", "words", "text"]
 
@@ -88,6 +90,7 @@ def peek(content: bytes, filename: str, options: ReadOptions = _NO_ANSWERS) -> T
     columns = body.cells
     if not grid.encoding:
         comma = options.decimal == "," or proven_marks(columns.values()) == {","}
+        columns = {h: _with_percent_signs(h, cells, grid) for h, cells in columns.items()}
         if comma or len(columns) == 1:
             columns = {h: _spelled(cells, "," if comma else ".") for h, cells in columns.items()}
     return _table(grids, body, findings, {}, {}, {}, columns)
@@ -127,12 +130,24 @@ def _note_unused(others: Mapping[str, Cells], findings: Findings) -> None:
         findings.note(f"nothing was read from column {listing(map(quoted, unused), last='or')}.")
 
 
+def _with_percent_signs(header: str, cells: Cells, grid: Grid) -> Cells:
+    if cells.stored is None or split_header(header)[1] != "%":
+        return cells
+    if not shown_as_percentages(cells, read_numbers(cells, None).values, grid):
+        return cells
+    texts = [
+        f"{Decimal(text).scaleb(2):f}%" if stored else text
+        for text, stored in zip(cells.text.to_pylist(), cells.stored, strict=True)
+    ]
+    return Cells(pa.array(texts, TEXT), cells.stored)
+
+
 def _spelled(cells: Cells, mark: str) -> Cells:
     """Stored numbers with the given decimal mark, and never looking like thousands."""
     if cells.stored is None:
         return cells
-    text = pc.replace_substring_regex(cells.text, r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\1#")
-    text = pc.replace_substring(pc.replace_substring(text, "#", "0"), ".", mark)
+    text = pc.replace_substring_regex(cells.text, r"^(-?[1-9]\d{0,2}\.\d{3})(%?)$", r"\10\2")
+    text = pc.replace_substring(text, ".", mark)
     return Cells(pc.if_else(pa.array(cells.stored), text, cells.text))
 
 

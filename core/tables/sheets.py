@@ -69,14 +69,16 @@ def choose_sheet(
 def assign_sheets(grids: Sequence[Grid], specs: Sequence[TableSpec]) -> dict[str, str]:
     """Table name -> sheet. A sheet that one table takes is ruled out for the rest."""
     likely = {spec.name: likely_sheets(grids, spec, ReadOptions()) for spec in specs}
-    named = {s.name for s in specs if any(_is_named_for(grid, s) for grid in grids)}
     assigned: dict[str, str] = {}
     while True:
         claims = {}
-        for name in likely.keys() - assigned.keys():
-            free = [sheet for sheet in likely[name] if sheet not in assigned.values()]
-            if len(free) == 1:
-                claims[name] = (free[0], (name in named, likely[name][free[0]]))
+        for spec in (spec for spec in specs if spec.name not in assigned):
+            found = likely[spec.name]
+            free = [sheet for sheet in found if sheet not in assigned.values()]
+            # A sheet that is left over may be an old copy, so no optional table takes it.
+            if len(free) == 1 and (spec.required or len(found) == 1):
+                named = any(_is_named_for(grid, spec) for grid in grids)
+                claims[spec.name] = (free[0], (named, found[free[0]], spec.required))
         won = {
             name: sheet
             for name, (sheet, strength) in claims.items()

@@ -10,7 +10,7 @@ import numpy as np
 
 from .findings import MOST_LISTED, Findings, quoted, rows_named
 from .grid import Grid
-from .numbers import MARKS, read_numbers
+from .numbers import MARKS, read_numbers, written_number
 
 _TOTAL = (
     "totals?|totale|totaal|totaux|sum|summe|summa|somme|suma|gesamt|insgesamt|итого|всего|合计|合計"
@@ -19,7 +19,7 @@ _SURELY = (
     "grand totals?|sub-? ?totals?|sum total|gesamtsumme|gesamtergebnis|zwischensumme|total général"
 )
 _AVERAGE = "average|avg|mean|mittelwert|durchschnitt|moyenne|promedio"
-_Statistic = Callable[[np.ndarray], float]
+_Statistic = Callable[[np.ndarray], float | np.floating]
 _STATISTICS: dict[str, tuple[_Statistic, ...]] = {
     f"{_TOTAL}|{_SURELY}|overall|all": (np.sum, np.mean, len),
     _AVERAGE: (np.mean,),
@@ -29,7 +29,9 @@ _STATISTICS: dict[str, tuple[_Statistic, ...]] = {
     "count": (len,),
     r"st(an)?d(ard)?\.? ?dev(iation)?|sd|std": (np.std, lambda x: np.std(x, ddof=len(x) > 1)),
 }
-_LABEL = rf"^[*=_ ]*({'|'.join(_STATISTICS)})([^\pL\pN]|$)|[ _-]({_TOTAL}|{_SURELY}):?$"
+_LABEL = rf"^[*_]*({'|'.join(_STATISTICS)})([^\pL\pN]|$)|[ _-]({_TOTAL}|{_SURELY}):?$"
+_STARTS = [*"|".join(_STATISTICS).split("|"), "*", "_"]
+_ENDS = [*f"{_TOTAL}|{_SURELY}".replace("s?", "|totals").split("|"), "l:", "s:", "e:", "t:"]
 _MOST_CHECKED = 2_000
 _MOST_ROWS_FOR_UNMARKED = 200_000
 
@@ -38,7 +40,7 @@ def without_totals(grid: Grid, numeric: Sequence[int], findings: Findings) -> Gr
     """The grid without its totals. A label alone is not proof, so the numbers are checked."""
     if len(grid) < 2:
         return grid
-    labels = _labels(grid)
+    labels = _labels(grid, numeric)
     last = len(grid) - 1
     if last not in labels and _could_be_unlabelled(grid, numeric):
         labels[last] = (-1, "")
@@ -86,21 +88,34 @@ def _is_bare(label: str) -> bool:
     return not label or any(re.fullmatch(words, _word(label)) for words in _STATISTICS)
 
 
-def _labels(grid: Grid) -> dict[int, tuple[int, str]]:
-    """Row -> the column and text of a summary word that is the first thing in that row."""
-    labels = {}
+def _labels(grid: Grid, numeric: Sequence[int]) -> dict[int, tuple[int, str]]:
+    """Row -> the column and text of a summary word that leads the row."""
+    labels: dict[int, tuple[int, str]] = {}
     open_rows = np.ones(len(grid), bool)
     for position, cells in enumerate(grid.columns):
-        first = cells.first_bytes()
-        wordy = open_rows & ((first > ord("9")) | (first == ord("*")))
-        # The last rows may have a running number in front of their label.
-        wordy[-5:] |= position == 1
-        rows = np.flatnonzero(wordy)
-        found = rows[(cells if wordy.all() else cells.take(rows)).matching(_LABEL)]
+        sieved = cells.starting(_STARTS)
+        if position not in numeric:
+            sieved |= cells.ending(_ENDS)
+        rows = np.flatnonzero(open_rows & sieved)
+        found = rows[cells.take(rows).matching(_LABEL)]
         labels |= {row: (position, cells[row]) for row in found[-_MOST_CHECKED:].tolist()}
-        open_rows &= first == 0
-        if position and not open_rows.any():
+        open_rows &= ~cells.filled()
+        if not open_rows.any():
             break
+
+    # Near the end, numbers may come first. The label is then the row's only text, and is not
+    # one of the usual values of its column.
+    start = max(len(grid) - 100, 0)
+    lines = grid.lines(slice(start, None))
+    for row in range(max(len(lines) - 8, 0), len(lines)):
+        texts = [
+            (i, text) for i, text in enumerate(lines[row]) if text and not written_number(text)
+        ]
+        if len(texts) == 1 and start + row not in labels:
+            column, text = texts[0]
+            once = sum(line[column] == text for line in lines) == 1
+            if once and grid.columns[column].take(np.array([start + row])).matching(_LABEL)[0]:
+                labels[start + row] = texts[0]
     return labels
 
 

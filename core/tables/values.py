@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 import re
 from decimal import Decimal
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from . import units
 from .dates import read_dates
@@ -56,6 +53,9 @@ def read_column(
         ),
     )
     _check_missing(field, column, numbers.missing, "number")
+    if grid.formula_errors and column.blank_ok and numbers.missing.any():
+        rows = rows_named(field.rows[numbers.missing])
+        field.note(f"{rows} counted as empty. So does a formula error, and this workbook has some")
     values, unit = _in_wanted_unit(field, column, numbers, grid)
     _check_range(field, column, values, unit)
     return values, unit
@@ -102,14 +102,9 @@ def _check_missing(field: Field, column: Column, missing: np.ndarray, noun: str)
 
 
 def _check_unique(field: Field) -> None:
-    # Most long lists of ids are numbers or are in order, and either is quicker than hashing.
-    text = field.cells.text
-    if all(cell.isdecimal() for cell in field.cells.sample(20)):
-        with contextlib.suppress(pa.ArrowInvalid):
-            if np.diff(np.sort(text.cast(pa.int64()).to_numpy())).all():
-                return
-    if len(text) < 2 or pc.all(pc.less(text[:-1], text[1:])).as_py():
+    if field.cells.surely_distinct():
         return
+    text = field.cells.text
     encoded = text.dictionary_encode()
     if len(encoded.dictionary) < len(text):
         codes = encoded.indices.to_numpy()
@@ -146,6 +141,12 @@ def _stated_unit(field: Field, numbers: Numbers) -> str:
     return header if unit != "%" and units.is_currency(unit) and unit in header else unit
 
 
+def shown_as_percentages(cells: Cells, values: np.ndarray, grid: Grid) -> bool:
+    """Under a `(%)` header, whether 0.12 is a spreadsheet's way of storing 12%."""
+    stored = cells.stored is not None and bool(cells.stored.any())
+    return stored and grid.percent_formats and not (np.abs(values) > 1).any()
+
+
 def _in_wanted_unit(
     field: Field, column: Column, numbers: Numbers, grid: Grid
 ) -> tuple[np.ndarray, str]:
@@ -153,8 +154,7 @@ def _in_wanted_unit(
     if unit == "%" and column.kind == "integer":
         field.reject_column("a count is needed here, not a percentage")
     elif unit == "%" and "%" not in numbers.units:
-        stored = field.cells.stored is not None and field.cells.stored.any()
-        if stored and grid.percent_formats and not (np.abs(values) > 1).any():
+        if shown_as_percentages(field.cells, values, grid):
             field.note("the numbers were read as the fractions that spreadsheets store: 1 is 100%")
         elif column.maximum == 1:
             field.note("percentages were converted to fractions")

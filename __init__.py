@@ -1,1 +1,47 @@
-"""Decisions with several competing goals."""
+"""Decisions with several competing goals: Define, Measure, Reduce, Combine, Select.
+
+The names in `__all__` are the whole public API. Each is imported on first use, which keeps the
+command line and the worker processes quick to start.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .api import Result, decide, example, fit, run, solve
+    from .core.errors import InputError
+    from .core.model import Alternatives, Criterion, Example, Model, Panel, Solution
+    from .core.settings import Settings, setting
+    from .core.tables.spec import Column, TableSpec
+
+__all__ = [
+    "Alternatives",
+    "Column",
+    "Criterion",
+    "Example",
+    "InputError",
+    "Model",
+    "Panel",
+    "Result",
+    "Settings",
+    "Solution",
+    "TableSpec",
+    "decide",
+    "example",
+    "fit",
+    "run",
+    "setting",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        for home in ("core.errors", "core.settings", "core.tables.spec", "core.model", "api"):
+            if (found := getattr(import_module(f"{__name__}.{home}"), name, None)) is not None:
+                return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

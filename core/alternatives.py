@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -61,6 +61,8 @@ class Alternatives:
     ids: tuple[str, ...]
     values: Array
     decisions: Array
+    colours: tuple[str, ...] = ()
+    """On the shortlist that `choice_panels` is given: each one's colour, the same on every page."""
 
     def __post_init__(self) -> None:
         shape = (len(self.ids), len(self.criteria))
@@ -93,7 +95,7 @@ class Alternatives:
     def take(self, rows: Sequence[int] | Array) -> Alternatives:
         index = np.asarray(rows, dtype=np.intp)
         ids = tuple(self.ids[row] for row in index.tolist())
-        return replace(self, ids=ids, values=self.values[index], decisions=self.decisions[index])
+        return Alternatives(self.criteria, ids, self.values[index], self.decisions[index])
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,10 @@ import os
 import secrets
 from pathlib import Path
 
+from .errors import InputError
+
+MAX_FILE_BYTES = 200 << 20
+
 
 def home() -> Path:
     return Path(os.environ.get("DMRCS_HOME") or Path.home() / ".dmrcs")
@@ -22,3 +26,22 @@ def write_atomically(path: Path, content: bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Write a file that the user asked for, making its folder if need be."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, content)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def read_file(path: Path) -> bytes:
+    """Read a file that the user named."""
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"{path} is too large: the limit is {MAX_FILE_BYTES >> 20} MB.")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None

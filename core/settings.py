@@ -27,6 +27,16 @@ class Settings(BaseModel):
     )
 
 
+class ColumnCriterion(Settings):
+    """A column that the user made a criterion. A setting may hold a list of these."""
+
+    column: str
+    goal: Literal["min", "max", "target"]
+    target: float | None = None
+    levels: list[str] = Field(default_factory=list)
+    """The column's words, lowest first, if it holds words and not numbers."""
+
+
 @dataclass(frozen=True)
 class Presentation:
     """Where and how the dashboard shows a setting."""

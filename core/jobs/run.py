@@ -10,6 +10,13 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
+def core_count() -> int:
+    """The cores that this process may use, which in a container are fewer than the machine's."""
+    from joblib import cpu_count
+
+    return int(cpu_count())
+
+
 def _silent(fraction: float, message: str) -> None:
     pass
 

@@ -1,0 +1,251 @@
+"""The public Python API, which `dmrcs` exports. It takes and returns pandas tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import pandas as pd
+
+from .core.errors import InputError
+from .core.files import read_file, write_file
+from .core.jobs.run import Run
+from .core.settings import validate
+from .core.study import compute, reasons, summary, tabulate
+from .core.study.archive import to_archive
+from .core.study.decision import Decision
+from .core.study.exports import plan_file
+from .core.study.folder import load_study
+from .core.study.inputs import Inputs, blank_study, table_file, with_overrides
+from .core.study.study import Study
+from .core.tables.reader import read_table
+from .core.tables.spec import ReadOptions
+from .core.tables.writer import to_csv
+from .models import get_model
+from .models.examples import solved_example
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+FilePath = str | PathLike[str]
+TableSource = pd.DataFrame | FilePath
+
+
+class Result:
+    """A solved study: its front, its recommendation and its files."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self._decision = Decision.of(inputs)
+
+    def __repr__(self) -> str:
+        return f"<dmrcs.Result: {reasons.headline(self._decision)}>"
+
+    @property
+    def front(self) -> pd.DataFrame:
+        """Indexed by id: the criteria, then `score`, `share` and `worst_efficiency`."""
+        return tabulate.front_numbers(self._decision).set_index("id")
+
+    @property
+    def recommended(self) -> str:
+        return self._decision.front.ids[self._decision.verdict.recommended]
+
+    @property
+    def tied(self) -> list[str]:
+        return [self._decision.front.ids[row] for row in self._decision.verdict.tied]
+
+    @property
+    def warnings(self) -> list[str]:
+        return summary.all_warnings(self._decision)
+
+    def prefer(self, **preferences: Any) -> Result:
+        """The same front under other preferences, such as `weights`. Nothing is searched again."""
+        inputs = self._decision.inputs
+        result = Result(replace(inputs, study=inputs.study.preferring(**preferences)))
+        if (choice := preferences.get("choice")) and str(
+            choice
+        ) not in result._decision.front.row_of:
+            raise InputError(f"The choice {choice} is not on the front.")
+        return result
+
+    def plan(self) -> pd.DataFrame:
+        """What to do: the plan of the `choice`, or else of the recommendation."""
+        return self._decision.plan()
+
+    def figures(self) -> dict[str, Figure]:
+        """`front`, `mixture`, `trade_off`, `efficiency` and `fws`, then the model's own by title."""
+        from plotly.graph_objects import Figure
+
+        from .core.study import panels
+
+        decision = self._decision
+        named = {"front": panels.pairs_panel(decision)}
+        if not decision.landscape.no_trade_off:
+            named |= {
+                "mixture": panels.mixture_panel(decision),
+                "trade_off": panels.trade_off_panel(decision),
+            }
+            named["efficiency"], named["fws"] = panels.efficiency_panels(decision)
+        own = [
+            *panels.measure_panels(decision.inputs),
+            *panels.front_panels(decision),
+            *panels.choice_panels(decision),
+        ]
+        named |= {panel.title: panel for panel in [*panels.many_criteria_panels(decision), *own]}
+        # Copies, since the originals are cached and the caller may restyle them.
+        return {name: Figure(panel.figure) for name, panel in named.items() if panel.figure}
+
+    def to_dict(
+        self, *, others: bool = False, brief: bool = False, top: int | None = None
+    ) -> dict[str, Any]:
+        """What `--json` prints."""
+        return summary.to_json(self._decision, others=others, brief=brief, top=top)
+
+    def save(self, path: FilePath) -> None:
+        write_file(Path(path), to_archive(self._decision.inputs.study))
+
+    def save_plan(self, path: FilePath) -> None:
+        write_file(Path(path), plan_file(self._decision, Path(path).name))
+
+    def save_report(self, path: FilePath) -> None:
+        from .core.study.report import report_html
+
+        write_file(Path(path), report_html(self._decision).encode())
+
+
+def example(model: str) -> Result:
+    """A model's example, solved."""
+    return _solved(Inputs(get_model(model), solved_example(model)), 1)
+
+
+def solve(
+    model: str,
+    tables: Mapping[str, TableSource] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    seed: int = 1,
+    workers: int = 1,
+) -> Result:
+    """Solve a model on your own tables. Settings left out take their defaults."""
+    return _solved(_own_inputs(model, tables or {}, settings or {}, seed), workers)
+
+
+def run(
+    study: FilePath,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    seed: int | None = None,
+    workers: int = 1,
+) -> Result:
+    """Solve a `study.toml`, or replay a saved `.dmrcs` file."""
+    return _solved(load_inputs(Path(study), settings or {}, seed), workers)
+
+
+def decide(
+    table: TableSource,
+    *,
+    maximise: Sequence[str] = (),
+    minimise: Sequence[str] = (),
+    targets: Mapping[str, float] | None = None,
+    orders: Mapping[str, Sequence[str]] | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Result:
+    """Choose among a table's rows. `orders` gives the words of a column, lowest first."""
+    return _solved(
+        table_inputs(table, maximise, minimise, targets or {}, orders or {}, settings or {}), 1
+    )
+
+
+def fit(
+    tests: TableSource,
+    *,
+    link: Literal["probit", "logit"] = "probit",
+    log_age: bool = False,
+    prior: Literal["flat", "weak"] = "flat",
+    seed: int = 1,
+    cache: bool = True,
+    reading: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
+    """The probability of a pass against age, as `dmrcs fit --json` prints it."""
+    from .models import stockpile
+
+    validate(stockpile.MODEL.settings, {"link": link, "prior": prior})
+    filename, content = _file_of(tests, "tests")
+    table = read_table(
+        content, filename, stockpile.TESTS, validate(ReadOptions, reading or {}, "Reading option")
+    )
+    found = stockpile.fit_tests(
+        table, Run(seed=seed, cache=cache), link=link, log_age=log_age, prior=prior
+    )
+    copied = table_file(stockpile.MODEL, "tests", filename, content).example
+    caveat = [stockpile.MODEL.example.caveat] if copied else []
+    return {**found, "warnings": list(dict.fromkeys([*caveat, *table.notes, *found["warnings"]]))}
+
+
+def _solved(inputs: Inputs, workers: int) -> Result:
+    if inputs.solution is None:
+        inputs = replace(
+            inputs, study=compute.with_results(inputs, compute.solve(inputs, Run(workers=workers)))
+        )
+    return Result(inputs)
+
+
+def _file_of(source: TableSource, name: str) -> tuple[str, bytes]:
+    """A frame becomes a CSV file, so that it is checked and saved as any other table is."""
+    if isinstance(source, pd.DataFrame):
+        labelled = source.index.name is not None or not pd.api.types.is_integer_dtype(source.index)
+        return f"{name}.csv", to_csv(source.reset_index() if labelled else source)
+    return Path(source).name, read_file(Path(source))
+
+
+def _own_inputs(
+    name: str, tables: Mapping[str, TableSource], settings: Mapping[str, Any], seed: int
+) -> Inputs:
+    model = get_model(name)
+    study: Study = replace(blank_study(model), seed=seed)
+    known = Inputs(model, study).specs
+    for table, source in tables.items():
+        if table not in known:
+            raise InputError(
+                f"The {name} model has no table called {table}. Known: {', '.join(known)}."
+            )
+        study = study.with_table(table, table_file(model, table, *_file_of(source, table)))
+    return Inputs(model, with_overrides(model, study, settings))
+
+
+def load_inputs(path: Path, settings: Mapping[str, Any], seed: int | None) -> Inputs:
+    study = load_study(path, get_model)
+    model = get_model(study.model)
+    study = with_overrides(model, study, settings) if settings else study
+    return Inputs(model, study if seed is None else replace(study, seed=seed))
+
+
+def table_inputs(
+    table: TableSource,
+    maximise: Sequence[str],
+    minimise: Sequence[str],
+    targets: Mapping[str, float],
+    orders: Mapping[str, Sequence[str]],
+    settings: Mapping[str, Any],
+) -> Inputs:
+    goals = [
+        (column, goal)
+        for goal, columns in (("max", maximise), ("min", minimise), ("target", list(targets)))
+        for column in ([columns] if isinstance(columns, str) else columns)
+    ]
+    if aimless := [column for column in orders if column not in dict(goals)]:
+        raise InputError(
+            f"The column {aimless[0]} has an order but no direction. Say if more or less is better."
+        )
+    criteria = [
+        {
+            "column": column,
+            "goal": goal,
+            "target": targets.get(column),
+            "levels": list(orders.get(column, [])),
+        }
+        for column, goal in goals
+    ]
+    return _own_inputs("table", {"options": table}, {**settings, "criteria": criteria}, 1)

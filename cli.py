@@ -1,0 +1,439 @@
+"""The `dmrcs` command. Each command imports what it needs, so that none pays for the others."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+from typer import Argument, Option
+
+from .core.errors import AmbiguousInput, InputError
+
+if TYPE_CHECKING:
+    from .core.study.inputs import Inputs
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+StudyPath = Annotated[Path, Argument(metavar="STUDY", help="A study.toml or a saved .dmrcs file.")]
+Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a setting.")]
+Seed = Annotated[int | None, Option(min=0, max=2**32 - 1, help="Seed for all random numbers.")]
+Workers = Annotated[int | None, Option(min=1, help="Local processes; one per core by default.")]
+Scheduler = Annotated[
+    str | None, Option(envvar="DMRCS_SCHEDULER", metavar="ADDRESS", help="A Dask scheduler.")
+]
+NoCache = Annotated[bool, Option("--no-cache", help="Compute everything afresh.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Weight = Annotated[list[str] | None, Option(metavar="NAME=W", help="Weight of a criterion.")]
+Limit = Annotated[list[str] | None, Option(metavar="NAME<=V", help="A hard limit: <= or >=.")]
+Form = Annotated[Literal["additive", "multiplicative"] | None, Option(help="How scores combine.")]
+Scale = Annotated[Literal["front", "all"] | None, Option(help="What sets each 0-to-1 scale.")]
+Save = Annotated[Path | None, Option(metavar="FILE.dmrcs", help="Save the study.")]
+Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write the decision report.")]
+Plan = Annotated[Path | None, Option(metavar="FILE.csv|xlsx", help="Write the action plan.")]
+All = Annotated[bool, Option("--all", help="List those off the front too, with the reason.")]
+Brief = Annotated[bool, Option("--brief", help="Keep `decision` for the recommended one alone.")]
+Top = Annotated[int | None, Option(min=1, metavar="N", help="List the N highest scores.")]
+Evaluations = Annotated[int | None, Option(min=1, help="Evaluations in each run.")]
+Sheet = Annotated[str | None, Option(help="The workbook's sheet.")]
+Encoding = Annotated[str | None, Option(help="The file's text encoding.")]
+Delimiter = Annotated[str | None, Option(help="The character between cells.")]
+HeaderRow = Annotated[int | None, Option(min=1, help="The row that holds the headers.")]
+Decimal = Annotated[Literal[".", ","] | None, Option(help="The decimal mark.")]
+DateOrder = Annotated[Literal["dmy", "mdy"] | None, Option(help="Day first, or month first.")]
+
+
+def _column(flag: str, meaning: str) -> Any:
+    return Option(flag, metavar="COL", help=meaning)
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+@app.callback(invoke_without_command=True)
+def dashboard(
+    context: typer.Context,
+    host: Annotated[str, Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[
+        int | None, Option(min=1, max=65535, help="8501, or the next free one.")
+    ] = None,
+    mode: Annotated[
+        Literal["personal", "shared"] | None,
+        Option(envvar="DMRCS_MODE", help="One owner, or visitors kept apart."),
+    ] = None,
+    base_path: Annotated[str, Option(help="The path that a reverse proxy serves it under.")] = "",
+    scheduler: Scheduler = None,
+    browser: Annotated[bool, Option(help="Open a browser tab.")] = True,
+) -> None:
+    """Decisions with several competing goals. With no command, open the dashboard."""
+    if context.invoked_subcommand is None:
+        from .pages.parts.server import serve
+
+        os.environ.update(_given(DMRCS_MODE=mode, DMRCS_SCHEDULER=scheduler))
+        serve(host, port, base_path, browser)
+
+
+@app.command()
+def new(model: str, folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
+    """Write DIR/study.toml and the example's tables, ready to edit."""
+    from .core.study import terminal
+    from .core.study.folder import write_example
+    from .models import get_model
+
+    terminal.say(*(f"Wrote {path}" for path in write_example(get_model(model), folder)))
+    terminal.warn([get_model(model).example.caveat])
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The flags that `run` and `decide` share, which say what to do with the front."""
+
+    weight: list[str] | None
+    limit: list[str] | None
+    form: str | None
+    scale: str | None
+    save: Path | None
+    report: Path | None
+    plan: Path | None
+    as_json: bool
+    others: bool
+    brief: bool
+    top: int | None
+
+    def preferring(self, inputs: Inputs) -> Inputs:
+        from .core.study import flags
+
+        criteria, study = inputs.criteria, inputs.study
+        weights = flags.numbers("--weight", self.weight or [])
+        limits = study.preferences.model_dump()["limits"] | flags.limits(self.limit or [], criteria)
+        study = study.preferring(
+            limits=limits,
+            **_given(
+                weights={flags.criterion_named(name, criteria): w for name, w in weights.items()}
+                or None,
+                form=self.form,
+                scale=self.scale,
+            ),
+        )
+        study.preferences.check_names(criteria)
+        return replace(inputs, study=study)
+
+    def deliver(self, inputs: Inputs) -> None:
+        from .api import Result
+        from .core.study import terminal
+
+        result = Result(inputs)
+        for path, write in (
+            (self.save, result.save),
+            (self.report, result.save_report),
+            (self.plan, result.save_plan),
+        ):
+            if path:
+                write(path)
+        terminal.warn(result.warnings)
+        if self.as_json:
+            print(json.dumps(result.to_dict(others=self.others, brief=self.brief, top=self.top)))
+        else:
+            terminal.show_decision(result._decision, others=self.others, top=self.top)
+
+
+def _load(path: Path, settings: list[str] | None, seed: int | None) -> Inputs:
+    from .api import load_inputs
+    from .core.study import flags
+
+    return load_inputs(path, flags.settings(settings or []), seed)
+
+
+def _compute(
+    step: str,
+    inputs: Inputs,
+    workers: int | None,
+    scheduler: str | None,
+    no_cache: bool,
+    **options: Any,
+) -> Inputs:
+    from .core.jobs.run import Run, core_count
+    from .core.study import compute, terminal
+    from .core.study.tasks import STEPS
+
+    with terminal.progress_bar() as report:
+        how = Run(
+            workers=workers or core_count(), scheduler=scheduler, cache=not no_cache, report=report
+        )
+        results = STEPS[step](inputs, how, **options)
+    return replace(inputs, study=compute.with_results(inputs, results))
+
+
+@app.command()
+def run(
+    study: StudyPath,
+    settings: Set = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    no_cache: NoCache = False,
+    weight: Weight = None,
+    limit: Limit = None,
+    form: Form = None,
+    scale: Scale = None,
+    save: Save = None,
+    report: Report = None,
+    plan: Plan = None,
+    as_json: Json = False,
+    others: All = False,
+    brief: Brief = False,
+    top: Top = None,
+) -> None:
+    """Solve a study, or replay a saved one, and recommend one alternative."""
+    outcome = Outcome(weight, limit, form, scale, save, report, plan, as_json, others, brief, top)
+    inputs = outcome.preferring(_load(study, settings, seed))
+    if no_cache or inputs.solution is None:
+        inputs = _compute("solve", inputs, workers, scheduler, no_cache)
+    outcome.deliver(inputs)
+
+
+@app.command()
+def decide(
+    table: Path,
+    id_column: Annotated[str | None, _column("--id", "The column of names.")] = None,
+    maximise: Annotated[list[str] | None, _column("--max", "More is better.")] = None,
+    minimise: Annotated[list[str] | None, _column("--min", "Less is better.")] = None,
+    target: Annotated[list[str] | None, Option(metavar="COL=V", help="Closer is better.")] = None,
+    order: Annotated[
+        list[str] | None, Option(metavar="COL=A,B,C", help="A column's words, lowest first.")
+    ] = None,
+    skip_incomplete: Annotated[
+        bool, Option("--skip-incomplete", help="Set aside rows with an empty cell.")
+    ] = False,
+    weight: Weight = None,
+    limit: Limit = None,
+    form: Form = None,
+    scale: Scale = None,
+    save: Save = None,
+    report: Report = None,
+    plan: Plan = None,
+    as_json: Json = False,
+    others: All = False,
+    brief: Brief = False,
+    top: Top = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    delimiter: Delimiter = None,
+    header_row: HeaderRow = None,
+    decimal: Decimal = None,
+) -> None:
+    """Choose among the rows of any table."""
+    from .api import table_inputs
+    from .core.study import flags
+
+    inputs = table_inputs(
+        table,
+        maximise or [],
+        minimise or [],
+        flags.numbers("--target", target or []),
+        {
+            name: [word.strip() for word in words.split(",")]
+            for name, words in flags.pairs("--order", order or []).items()
+        },
+        {"id_column": id_column, "skip_incomplete": skip_incomplete}
+        | _given(
+            sheet=sheet,
+            encoding=encoding,
+            delimiter=delimiter,
+            header_row=header_row,
+            decimal=decimal,
+        ),
+    )
+    outcome = Outcome(weight, limit, form, scale, save, report, plan, as_json, others, brief, top)
+    outcome.deliver(outcome.preferring(_compute("solve", inputs, 1, None, False)))
+
+
+@app.command()
+def fit(
+    tests: Path,
+    age: Annotated[str | None, _column("--age", "The age at the test.")] = None,
+    result: Annotated[str | None, _column("--result", "Pass or fail.")] = None,
+    pass_value: Annotated[str | None, Option(help="The value that means a pass.")] = None,
+    tested: Annotated[str | None, _column("--tested", "Units tested, in grouped data.")] = None,
+    failed: Annotated[str | None, _column("--failed", "Units failed, in grouped data.")] = None,
+    column: Annotated[
+        list[str] | None, Option(metavar="NAME=COL", help="Any other column.")
+    ] = None,
+    link: Annotated[Literal["probit", "logit"], Option(help="The curve's shape.")] = "probit",
+    log_age: Annotated[bool, Option("--log-age", help="Fit on the natural log of age.")] = False,
+    prior: Annotated[Literal["flat", "weak"], Option(help="Weak rescues thin data.")] = "flat",
+    seed: Seed = 1,
+    no_cache: NoCache = False,
+    as_json: Json = False,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    delimiter: Delimiter = None,
+    header_row: HeaderRow = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Fit the probability of a pass against age."""
+    from . import api
+    from .core.study import flags, terminal
+
+    columns = flags.pairs("--column", column or []) | _given(
+        age=age, result=result, tested=tested, failed=failed
+    )
+    reading = _given(
+        pass_value=pass_value,
+        sheet=sheet,
+        encoding=encoding,
+        delimiter=delimiter,
+        header_row=header_row,
+        decimal=decimal,
+        date_order=date_order,
+        columns=columns,
+    )
+    found = api.fit(
+        tests,
+        link=link,
+        log_age=log_age,
+        prior=prior,
+        seed=seed or 0,
+        cache=not no_cache,
+        reading=reading,
+    )
+    terminal.warn(found["warnings"])
+    if as_json:
+        print(json.dumps(found))
+        return
+    terminal.say(
+        f"{found['tests']:,} tests, of which {found['failures']:,} failed.",
+        f"{link}(chance of a pass) = intercept + slope × {'ln(age)' if log_age else 'age'}",
+        *(
+            f"{name}: {found[name]['mean']:.4g} (sd {found[name]['sd']:.3g})"
+            for name in ("intercept", "slope")
+        ),
+        found["verdict"],
+    )
+
+
+@app.command()
+def compare(
+    study: StudyPath,
+    algorithm: Annotated[
+        list[str] | None, Option(help="One to include; all five by default.")
+    ] = None,
+    seeds: Annotated[int, Option(min=1, help="Runs of each algorithm.")] = 5,
+    evaluations: Evaluations = None,
+    save: Annotated[
+        Path | None, Option(metavar="FILE.dmrcs", help="Save the study with the merged front.")
+    ] = None,
+    settings: Set = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    no_cache: NoCache = False,
+    as_json: Json = False,
+) -> None:
+    """Run the search algorithms side by side, at an equal number of evaluations."""
+    from .core.search.compare import comparison_panels
+
+    options = _given(algorithms=algorithm or None, seeds=seeds, evaluations=evaluations)
+    inputs = _compute(
+        "compare", _load(study, settings, seed), workers, scheduler, no_cache, **options
+    )
+    if save:
+        _save(_compute("adopt", inputs, workers, scheduler, False), save)
+    _show_findings(inputs, "comparison", comparison_panels, as_json)
+
+
+@app.command()
+def tune(
+    study: StudyPath,
+    algorithm: Annotated[
+        str | None, Option(help="The one to tune; by default the study's.")
+    ] = None,
+    trials: Annotated[int, Option(min=1, help="Settings that SMAC may try.")] = 30,
+    evaluations: Evaluations = None,
+    keep: Annotated[bool, Option("--keep", help="Write the tuned settings into STUDY.")] = False,
+    settings: Set = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    no_cache: NoCache = False,
+    as_json: Json = False,
+) -> None:
+    """Tune the search's settings with SMAC, and judge them on seeds that tuning never saw."""
+    from .core.search.tune import tuning_panels
+    from .core.study.compute import tuned_settings
+    from .core.study.folder import store_settings
+    from .models import get_model
+
+    options = _given(algorithm=algorithm, trials=trials, evaluations=evaluations)
+    inputs = _compute("tune", _load(study, settings, seed), workers, scheduler, no_cache, **options)
+    if keep:
+        store_settings(study, tuned_settings(inputs), get_model)
+    _show_findings(inputs, "tuning", tuning_panels, as_json)
+
+
+def _save(inputs: Inputs, path: Path) -> None:
+    from .core.files import write_file
+    from .core.study.archive import to_archive
+
+    write_file(path, to_archive(inputs.study))
+
+
+def _show_findings(
+    inputs: Inputs, name: Literal["comparison", "tuning"], panels: Any, as_json: bool
+) -> None:
+    from .core.study import terminal
+    from .core.study.study import unpack_evidence
+
+    findings = unpack_evidence(inputs.study.results[name])
+    warnings = [each for each in (inputs.caveat, *findings.warnings) if each]
+    terminal.warn(warnings)
+    if as_json:
+        print(json.dumps({**findings.details, "warnings": warnings}))
+    else:
+        terminal.show_panel(panels(findings)[0])
+
+
+@app.command(hidden=True)
+def work() -> None:
+    """Do one job for the dashboard."""
+    from .core.jobs.worker import serve
+    from .core.study.tasks import perform
+    from .models import get_model
+
+    serve(partial(perform, get_model=get_model))
+
+
+def _how_to_answer(question: AmbiguousInput) -> str:
+    column = question.key.removeprefix("columns.")
+    if sys.argv[1] not in ("fit", "decide"):
+        flag = f"--set {question.table}.{question.key}="
+        flag = "--set pass_value=" if question.key == "pass_value" else flag
+    elif column == question.key or column in ("age", "result", "tested", "failed"):
+        flag = f"--{column.replace('_', '-')} "
+    elif sys.argv[1] == "decide":
+        return f"Name the column by its whole header: {' or '.join(question.choices)}."
+    else:
+        flag = f"--column {column}="
+    answers = [
+        f"{flag}'{value}' ({words})" if words != value else f"{flag}'{value}'"
+        for value, words in question.choices.items()
+    ]
+    return f"Add {' or '.join(answers)}."
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="dmrcs")
+    except InputError as error:
+        advice = f" {_how_to_answer(error)}" if isinstance(error, AmbiguousInput) else ""
+        print(f"Error: {error}{advice}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,166 @@
+"""Who wins where in a weight region: exactly on a line or a polygon, and by sampling beyond."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..alternatives import Array
+from .desirability import efficiency, linear_form, scores
+from .preferences import Form
+from .region import Region
+
+BLOCK = 2_000_000
+"""Scores held in memory at once."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """The weights at which `rows`, which are level with each other, score highest."""
+
+    rows: Array
+    corners: Array
+    share: float
+
+
+def all_score_zero(desirability: Array, corners: Array, form: Form) -> bool:
+    """Whether every product is 0 throughout the inside of the region with these corners."""
+    counted = corners.max(axis=0) > 0
+    return form == "multiplicative" and bool((desirability[:, counted] <= 0).any(axis=1).all())
+
+
+def _contenders(desirability: Array, corners: Array, form: Form) -> tuple[Array, list[Array]]:
+    """Linear coefficients of those that might win, and the rows that share each."""
+    counted = corners.max(axis=0) > 0
+    rows = np.arange(len(desirability))
+    if all_score_zero(desirability, corners, form):
+        return np.zeros((1, len(counted))), [rows]
+    if form == "multiplicative":
+        rows = rows[(desirability[:, counted] > 0).all(axis=1)]
+    linear = linear_form(desirability[rows], form) * counted
+    # Scores at a spanning set of corners fix the scores everywhere.
+    _, first, group = np.unique(
+        (linear @ _spanning(corners).T).round(11) + 0.0,
+        axis=0,
+        return_index=True,
+        return_inverse=True,
+    )
+    order = np.argsort(group, kind="stable")
+    return linear[first], np.split(rows[order], np.flatnonzero(np.diff(group[order])) + 1)
+
+
+def _spanning(corners: Array) -> Array:
+    if len(corners) <= corners.shape[1]:
+        return corners
+    _, lengths, axes = np.linalg.svd(corners, full_matrices=False)
+    return axes[lengths > 1e-9]
+
+
+def winning_cells(desirability: Array, form: Form, corners: Array) -> list[Cell]:
+    """The exact cells in a segment (two corners) or a convex polygon (corners in order)."""
+    from scipy.spatial import HalfspaceIntersection
+
+    linear, members = _contenders(desirability, corners, form)
+    if len(members) == 1:
+        return [Cell(members[0], corners, 1.0)]
+    centre = corners.mean(axis=0)
+    outline, axes = _flatten(corners - centre)
+
+    # Above the polygon lies the body {(x, y, t): t >= every score}. Its floor has one flat face
+    # for each winner.
+    planes = np.column_stack([linear @ axes.T, linear @ centre])
+    planes -= planes[planes[:, 2].argmax()]
+    planes /= max(np.abs(planes).max(), 1e-300)
+    ceiling = (planes[:, :2] @ outline.T + planes[:, 2:]).max() + 2
+    edges = np.roll(outline, -1, axis=0) - outline
+    normals = np.column_stack([edges[:, 1], -edges[:, 0]])
+    normals *= np.sign((normals * outline).sum(axis=1, keepdims=True))
+    halfspaces = np.vstack(
+        [
+            np.insert(planes, 2, -1.0, axis=1),
+            np.column_stack([normals, np.zeros(len(normals)), -(normals * outline).sum(axis=1)]),
+            [0.0, 0.0, 1.0, -ceiling],
+        ]
+    )
+    body = HalfspaceIntersection(halfspaces, np.array([0.0, 0.0, ceiling - 1]), qhull_options="Q12")
+
+    owner = np.concatenate(body.dual_facets)
+    points = np.repeat(body.intersections[:, :2], list(map(len, body.dual_facets)), axis=0)
+    owner, points = owner[owner < len(planes)], points[owner < len(planes)]
+    owners, face, sizes = np.unique(owner, return_inverse=True, return_counts=True)
+    middles = np.column_stack([np.bincount(face, column) / sizes for column in points.T])
+    around = points - middles[face]
+    order = np.lexsort((np.arctan2(around[:, 1], around[:, 0]), face))
+    face, around = face[order], around[order]
+    ends = np.cumsum(sizes)
+    following = np.arange(1, len(face) + 1)
+    following[ends - 1] = ends - sizes
+    areas = np.bincount(
+        face, around[:, 0] * around[following, 1] - around[:, 1] * around[following, 0]
+    )
+    polygons = np.split(centre + points[order] @ axes, ends[:-1])
+    return [
+        Cell(members[index], polygon, share)
+        for index, polygon, share in zip(owners, polygons, areas / areas.sum(), strict=True)
+        if share > 1e-12
+    ]
+
+
+def _flatten(offsets: Array) -> tuple[Array, Array]:
+    """Plane coordinates of unit size, and the axes that turn them back into weights."""
+    if len(offsets) == 2:  # a segment is a square along one side of which nothing changes
+        square = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
+        return square, np.array([offsets[1], np.zeros(offsets.shape[1])])
+    flat, lengths, axes = np.linalg.svd(offsets, full_matrices=False)
+    return flat[:, :2], axes[:2] * lengths[:2, None]
+
+
+def shares(desirability: Array, form: Form, region: Region) -> tuple[Array, int]:
+    """The fraction of the region that each row wins, and the sample size: 0 if it is exact."""
+    share = np.zeros(len(desirability))
+    if region.dimension in (1, 2):
+        for cell in winning_cells(desirability, form, region.vertices):
+            share[cell.rows] = cell.share / len(cell.rows)
+        return share, 0
+    linear, members = _contenders(desirability, region.vertices, form)
+    exact = region.dimension == 0 or len(members) == 1
+    weights = region.vertices[:1] if exact else region.sample(sample_size(len(linear), region))
+    winners = np.concatenate(
+        [(part @ linear.T).argmax(axis=1) for part in _blocks(weights, linear)]
+    )
+    for index, wins in zip(*np.unique(winners, return_counts=True), strict=True):
+        share[members[index]] = wins / len(weights) / len(members[index])
+    return share, 0 if exact else len(weights)
+
+
+def sample_size(alternatives: int, region: Region) -> int:
+    most = 100_000 if region.whole else 20_000
+    return int(np.clip(200_000_000 // alternatives, 4_000, most)) // 1000 * 1000
+
+
+def sampling_error(samples: int) -> float:
+    """The widest 95% margin on a fraction estimated from so many independent samples."""
+    return 0.98 / samples**0.5 if samples else 0.0
+
+
+def best_scores(desirability: Array, form: Form, weights: Array) -> Array:
+    blocks = _blocks(weights, desirability)
+    return np.concatenate([scores(desirability, part, form).max(axis=0) for part in blocks])
+
+
+def worst_efficiency(desirability: Array, form: Form, region: Region) -> Array:
+    """Each row's lowest efficiency over the region, exactly.
+
+    Efficiency is quasi-concave in the weights under both forms, so it is lowest at a vertex.
+    """
+    worst = np.ones(len(desirability))
+    for vertices in _blocks(region.vertices, desirability):
+        score = scores(desirability, vertices, form)
+        worst = np.minimum(worst, efficiency(score, score.max(axis=0)).min(axis=1))
+    return worst
+
+
+def _blocks(weights: Array, rows: Array) -> list[Array]:
+    step = max(1, BLOCK // len(rows))
+    return [weights[start : start + step] for start in range(0, len(weights), step)]

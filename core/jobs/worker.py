@@ -1,0 +1,55 @@
+"""The process that does one job: a request comes in on standard input, and progress goes out."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+import psutil
+
+from ..errors import InputError
+
+Report = Callable[[float, str], None]
+
+
+def kill_family(process: psutil.Process) -> None:
+    for member in [*process.children(recursive=True), process]:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            member.kill()
+
+
+def serve(work: Callable[[dict[str, Any], Report], None]) -> None:
+    # Libraries print and read as they please, so the pipes move to descriptors of their own.
+    requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    request = json.loads(requests.readline())
+
+    def end_with_server() -> None:
+        requests.read()
+        kill_family(psutil.Process())
+
+    def tell(state: str, fraction: float, message: str) -> None:
+        with contextlib.suppress(BrokenPipeError):
+            print(json.dumps([state, float(fraction), message]), file=replies, flush=True)
+
+    watcher = threading.Thread(target=end_with_server)
+    watcher.start()
+    if sys.platform != "win32":
+        os.nice(15)  # pages come first
+    try:
+        work(request, lambda fraction, message: tell("running", fraction, message))
+        tell("done", 1, "")
+    except InputError as error:
+        tell("failed", 1, str(error))
+    except Exception as error:
+        traceback.print_exc()
+        advice = "Nothing was lost. The server's log has the details."
+        tell("failed", 1, f"The work failed with an unexpected {type(error).__name__}. {advice}")
+    watcher.join()

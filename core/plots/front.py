@@ -1,0 +1,199 @@
+"""The front in the user's units: in pairs, as a trade-off plot, and on parallel axes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from ..alternatives import Array, Criterion
+from ..decide.thinning import spread_rows
+from ..words import heading
+from .cast import Cast, axis_format, short
+from .theme import GREY, SYMBOLS, faded, plain, styled
+
+MAX_POINTS = 600
+MAX_LINES = 150
+MAX_TRADE_OFFS = 30
+FRONT_COLOUR = "#6B7A99"
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+
+
+def utopia(cast: Cast) -> Array:
+    """The best value that the front reaches on each criterion."""
+    front = cast.landscape.front
+    return front.values[front.costs.argmin(axis=0), np.arange(len(front.criteria))]
+
+
+def _axis_title(criterion: Criterion) -> str:
+    aim = {"min": "less is better", "max": "more is better", "target": "aim for the target"}
+    title = criterion.label if criterion.percent else heading(criterion)
+    return f"{short(title, 36)}<br><sup>{aim[criterion.goal]}</sup>"
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    name: str
+    values: Array
+    hover: list[str]
+    marker: dict[str, object]
+
+
+def pair_layers(cast: Cast, *, baselines: bool) -> list[Layer]:
+    landscape = cast.landscape
+    front, everything = landscape.front, landscape.solution.alternatives
+    found = []
+    beaten = np.flatnonzero([name not in front.row_of for name in everything.ids])
+    if len(beaten):
+        beaten = beaten[:: -(-len(beaten) // MAX_POINTS)]
+        hover = [
+            cast.hover(short(cast.prefix + everything.ids[r]), everything.values[r]) for r in beaten
+        ]
+        marker = {"color": faded(GREY, 0.55), "size": 7, "symbol": "circle-open"}
+        found.append(Layer("Dropped out", everything.values[beaten], hover, marker))
+    rows = spread_rows(front.costs, MAX_POINTS)
+    marker = {"color": faded(FRONT_COLOUR, 0.75), "size": 9 if len(rows) < 60 else 5}
+    found.append(
+        Layer("Worth considering", front.values[rows], list(map(cast.hover_row, rows)), marker)
+    )
+    for row in cast.shortlist:
+        marker = {"color": cast.colour(row), "size": 13, "line": {"color": "white", "width": 1}}
+        found.append(Layer(cast.name(row), front.values[[row]], [cast.hover_row(row)], marker))
+    if baselines and (obvious := landscape.solution.baselines):
+        for index, (name, values) in enumerate(zip(obvious.ids, obvious.values, strict=True)):
+            symbol = SYMBOLS[index % len(SYMBOLS)] + "-open"
+            marker = {"color": GREY, "size": 11, "symbol": symbol, "line": {"width": 2}}
+            found.append(
+                Layer(short(name, 40), values[None], [cast.hover(plain(name), values)], marker)
+            )
+    best = utopia(cast)
+    marker = {"color": "#C9A400", "size": 14, "symbol": "star"}
+    found.append(Layer("Ideal (utopia point)", best[None], [cast.hover("Ideal", best)], marker))
+    return found
+
+
+def pairs_figure(cast: Cast, columns: Sequence[int], *, baselines: bool = True) -> go.Figure:
+    pairs = list(combinations(columns, 2))
+    across = min(len(pairs), 3)
+    down = -(-len(pairs) // across)
+    figure = make_subplots(down, across, horizontal_spacing=0.11, vertical_spacing=0.36 / down)
+    criteria, layers = cast.landscape.criteria, pair_layers(cast, baselines=baselines)
+    for index, (x, y) in enumerate(pairs):
+        place = {"row": index // across + 1, "col": index % across + 1}
+        for layer in layers:
+            trace = go.Scatter(
+                x=layer.values[:, x],
+                y=layer.values[:, y],
+                mode="markers",
+                marker=layer.marker,
+                name=layer.name,
+                legendgroup=layer.name,
+                showlegend=index == 0,
+                hovertext=layer.hover,
+                hoverinfo="text",
+            )
+            figure.add_trace(trace, **place)
+        figure.update_xaxes(
+            title_text=_axis_title(criteria[x]), **axis_format(criteria[x]), **place
+        )
+        figure.update_yaxes(
+            title_text=_axis_title(criteria[y]), **axis_format(criteria[y]), **place
+        )
+    return styled(figure, height=100 + 330 * down, legend_tracegroupgap=0)
+
+
+def trade_off_rows(cast: Cast) -> list[int]:
+    """The widest winners and the shortlist, from worst to best on the first criterion."""
+    landscape = cast.landscape
+    widest = np.argsort(-landscape.share, kind="stable")[:MAX_TRADE_OFFS]
+    if len(landscape.front) > MAX_TRADE_OFFS:
+        widest = widest[landscape.share[widest] > 0]
+    return sorted(
+        {*widest.tolist(), *cast.shortlist}, key=lambda row: -landscape.front.costs[row, 0]
+    )
+
+
+def scale_ends(cast: Cast, column: int) -> tuple[str, str]:
+    """The values that score 0 and 1 on a criterion."""
+    landscape = cast.landscape
+    criterion, scaling = landscape.criteria[column], landscape.scaling
+    ends = scaling.worst[column], scaling.best[column]
+    if criterion.goal == "target":
+        return f"{ends[0]:.3g} off target", f"{ends[1]:.3g} off target"
+    sign = -1 if criterion.goal == "max" else 1
+    return landscape.show(column, sign * ends[0]), landscape.show(column, sign * ends[1])
+
+
+def trade_off_figure(cast: Cast) -> go.Figure:
+    """One strip for each criterion, so that each has an axis in its own units."""
+    landscape, rows = cast.landscape, trade_off_rows(cast)
+    size = len(landscape.criteria)
+    titles = [short(criterion.label, 60) for criterion in landscape.criteria]
+    figure = make_subplots(
+        size, 1, shared_xaxes=True, vertical_spacing=0.3 / size, subplot_titles=titles
+    )
+    hover = [cast.hover_row(row) for row in rows]
+    marker = {
+        "color": [cast.colour(row) for row in rows],
+        "size": [13 if row in cast.shortlist else 7 for row in rows],
+        "opacity": [
+            1 if row in cast.shortlist or landscape.share[row] >= 0.01 else 0.45 for row in rows
+        ],
+    }
+    for column in range(size):
+        line = go.Scatter(
+            y=landscape.desirability[rows, column],
+            mode="lines+markers",
+            line={"color": faded(GREY, 0.6), "width": 1.5},
+            marker=marker,
+            hovertext=hover,
+            hoverinfo="text",
+        )
+        figure.add_trace(line, row=column + 1, col=1)
+        worst, best = map(plain, scale_ends(cast, column))
+        ticks = {"tickvals": [0, 1], "ticktext": [f"worst: {worst}", f"best: {best}"]}
+        figure.update_yaxes(range=[-0.15, 1.15], **ticks, row=column + 1, col=1)
+    labels = [short(landscape.front.ids[row], 18) for row in rows]
+    figure.update_xaxes(tickvals=list(range(len(rows))), ticktext=labels)
+    figure.update_xaxes(title_text=cast.prefix.strip(), row=size, col=1)
+    figure.update_annotations(x=0, xanchor="left", font_size=13)
+    return styled(figure, height=90 + 105 * size, showlegend=False)
+
+
+def parallel_figure(cast: Cast) -> go.Figure:
+    landscape = cast.landscape
+    size = len(landscape.criteria)
+    rest = landscape.desirability[spread_rows(landscape.front.costs, MAX_LINES)]
+    figure = go.Figure(
+        go.Scatter(
+            x=np.tile([*range(size), np.nan], len(rest)),
+            y=np.column_stack([rest, np.full(len(rest), np.nan)]).ravel(),
+            mode="lines",
+            line={"color": faded(GREY, 0.25), "width": 1},
+            name="The rest of the front",
+            hoverinfo="skip",
+        )
+    )
+    for place, row in enumerate(cast.shortlist):
+        figure.add_scatter(
+            y=landscape.desirability[row],
+            mode="lines+markers",
+            line={"color": cast.colour(row), "width": 3, "dash": DASHES[place % len(DASHES)]},
+            name=cast.name(row),
+            hovertext=cast.hover_row(row),
+            hoverinfo="text",
+        )
+    ends = [scale_ends(cast, column) for column in range(size)]
+    for side, height in enumerate((-0.08, 1.08)):
+        text = [plain(pair[side]) for pair in ends]
+        figure.add_scatter(
+            y=[height] * size, text=text, mode="text", showlegend=False, hoverinfo="skip"
+        )
+    labels = [short(criterion.label, 20) for criterion in landscape.criteria]
+    figure.update_xaxes(tickvals=list(range(size)), ticktext=labels, range=[-0.4, size - 0.6])
+    figure.update_yaxes(tickvals=[0, 1], ticktext=["worst", "best"], range=[-0.16, 1.16])
+    return styled(figure, height=400)

@@ -1,0 +1,181 @@
+"""The study as files: a manifest with tables and results beside it, and the `.dmrcs` zip of them."""
+
+from __future__ import annotations
+
+import io
+import json
+import zipfile
+from collections.abc import Callable
+from pathlib import PurePosixPath
+from typing import Annotated, Any
+
+from pydantic import Field, StringConstraints
+
+from ..decide.preferences import Preferences, Record
+from ..errors import InputError
+from ..settings import validate
+from ..tables.spec import ReadOptions
+from .study import Blob, Result, ResultName, Study, TableFile, unpack_evidence, unpack_solution
+
+FORMAT = 1
+MANIFEST = "study.json"
+MAX_BYTES = 200 << 20
+MAX_UNPACKED_BYTES = 500 << 20
+MAX_SEED = 2**32 - 1
+
+
+class Member(Record):
+    path: str
+    sha256: Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
+
+
+class TableEntry(Record):
+    file: Member
+    filename: str
+    reading: ReadOptions
+    example: bool
+
+
+class ResultEntry(Record):
+    fingerprint: str
+    document: Member
+    arrays: Member
+
+
+class Manifest(Record):
+    format: int
+    model: str
+    question: str
+    seed: int = Field(ge=0, le=MAX_SEED)
+    settings: dict[str, Any]
+    preferences: Preferences
+    tables: dict[Annotated[str, StringConstraints(pattern=r"^[\w-]+$")], TableEntry]
+    results: dict[ResultName, ResultEntry]
+
+
+def to_files(study: Study) -> tuple[Manifest, dict[str, Blob]]:
+    files: dict[str, Blob] = {}
+
+    def member(path: str, blob: Blob) -> Member:
+        files[path] = blob
+        return Member(path=path, sha256=blob.digest)
+
+    def ending(filename: str) -> str:
+        suffix = PurePosixPath(filename).suffix
+        return suffix if suffix[1:].isalnum() else ".txt"
+
+    manifest = Manifest(
+        format=FORMAT,
+        model=study.model,
+        question=study.question,
+        seed=study.seed,
+        settings=dict(study.settings),
+        preferences=study.preferences,
+        tables={
+            name: TableEntry(
+                file=member(f"tables/{name}{ending(file.filename)}", file.blob),
+                filename=file.filename,
+                reading=file.options,
+                example=file.example,
+            )
+            for name, file in study.tables.items()
+        },
+        results={
+            name: ResultEntry(
+                fingerprint=result.fingerprint,
+                document=member(f"results/{name}.json", result.document),
+                arrays=member(f"results/{name}.npz", result.arrays),
+            )
+            for name, result in study.results.items()
+        },
+    )
+    return manifest, files
+
+
+def from_files(document: object, fetch: Callable[[Member], Blob], source: str) -> Study:
+    """The study that a parsed manifest describes. `source` names it in messages."""
+    if not isinstance(document, dict) or not isinstance(document.get("format"), int):
+        raise InputError(f"{source} is damaged: {MANIFEST} has no format version.")
+    if document["format"] > FORMAT:
+        raise InputError(
+            f"{source} was saved by a newer dmrcs (format {document['format']}; this one reads up "
+            f"to {FORMAT}). Upgrade dmrcs to open it."
+        )
+    try:
+        manifest = validate(Manifest, document, "Entry")
+    except InputError as error:
+        raise InputError(f"{source} is damaged. {error}") from None
+
+    def checked(member: Member) -> Blob:
+        blob = fetch(member)
+        if blob.digest != member.sha256:
+            raise InputError(f"{source} is damaged: {member.path} fails its checksum.")
+        return blob
+
+    return Study(
+        manifest.model,
+        manifest.question,
+        manifest.seed,
+        manifest.settings,
+        {
+            name: TableFile(entry.filename, checked(entry.file), entry.reading, entry.example)
+            for name, entry in manifest.tables.items()
+        },
+        manifest.preferences,
+        {
+            name: Result(entry.fingerprint, checked(entry.document), checked(entry.arrays))
+            for name, entry in manifest.results.items()
+        },
+    )
+
+
+def to_archive(study: Study) -> bytes:
+    manifest, files = to_files(study)
+    contents = {path: blob.content for path, blob in files.items()}
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for path, content in {MANIFEST: manifest.model_dump_json(indent=1), **contents}.items():
+            archive.writestr(zipfile.ZipInfo(path), content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def from_archive(content: bytes, filename: str) -> Study:
+    """Members are read into memory and never unpacked to disk, so their names can do no harm."""
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{filename} is too large: the limit is {MAX_BYTES >> 20} MB.")
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    except Exception as error:  # zipfile raises many kinds on a damaged directory
+        raise InputError(f"{filename} is damaged, or is not a saved study: {error}.") from None
+    left = MAX_UNPACKED_BYTES
+
+    def read(path: str) -> bytes:
+        nonlocal left
+        if path not in archive.namelist():
+            raise InputError(f"{filename} is damaged, or is not a saved study: it lacks {path}.")
+        entry = archive.getinfo(path)
+        left -= entry.file_size
+        if left < 0:
+            raise InputError(
+                f"{filename} is too large: it unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB."
+            )
+        try:
+            if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise ValueError("unknown compression")
+            with archive.open(entry) as member:
+                return member.read(entry.file_size + 1)
+        except Exception as error:
+            raise InputError(f"{filename} is damaged: {path} cannot be read ({error}).") from None
+
+    text = read(MANIFEST)
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError):
+        raise InputError(f"{filename} is damaged: {MANIFEST} is not valid JSON.") from None
+    study = from_files(document, lambda member: Blob(read(member.path)), filename)
+    for name, result in study.results.items():
+        try:
+            (unpack_solution if name == "solution" else unpack_evidence)(result)
+        except InputError as error:
+            raise InputError(f"{filename}: {error}") from None
+    return study

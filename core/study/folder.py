@@ -1,0 +1,154 @@
+"""The study as analysts edit it: a `study.toml` with its tables beside it."""
+
+from __future__ import annotations
+
+import textwrap
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+import tomlkit
+from pydantic import Field
+
+from ..decide.preferences import Preferences, Record
+from ..errors import InputError
+from ..files import read_file, write_file
+from ..settings import presentation, validate
+from ..tables.spec import ReadOptions
+from .archive import MAX_SEED, from_archive, to_archive
+from .inputs import AnyModel, Inputs, example_study, table_file, with_overrides
+from .study import Study
+
+
+class StudyToml(Record):
+    model: str
+    question: str = ""
+    seed: int = Field(default=1, ge=0, le=MAX_SEED)
+    tables: dict[str, str] = Field(default_factory=dict)
+    reading: dict[str, ReadOptions] = Field(default_factory=dict)
+    settings: dict[str, Any] = Field(default_factory=dict)
+    preferences: Preferences = Field(default_factory=Preferences)
+
+
+def load_study(path: Path, get_model: Callable[[str], AnyModel]) -> Study:
+    """A `study.toml`, a folder that holds one, or a saved `.dmrcs` file."""
+    path = path / "study.toml" if path.is_dir() else path
+    content = read_file(path)
+    if _is_archive(path, content):
+        return from_archive(content, path.name)
+    try:
+        document = validate(StudyToml, _parse(content), "Key")
+        return _assemble(get_model(document.model), document, path.parent)
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+
+
+def _is_archive(path: Path, content: bytes) -> bool:
+    return path.suffix.lower() == ".dmrcs" or content.startswith(b"PK\x03\x04")
+
+
+def _decode(content: bytes) -> str:
+    # Notepad and PowerShell add a byte-order mark, or save as UTF-16.
+    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError:
+        raise InputError("this is not UTF-8 text. Save it as UTF-8.") from None
+
+
+def _parse(content: bytes) -> dict[str, Any]:
+    try:
+        return tomllib.loads(_decode(content))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"this is not valid TOML. {error}.") from None
+
+
+def _assemble(model: AnyModel, document: StudyToml, folder: Path) -> Study:
+    study = Study(model.name, document.question, document.seed, preferences=document.preferences)
+    known = [spec.name for spec in model.tables(model.settings())]
+    for name in {**document.tables, **document.reading}:
+        if name not in known:
+            raise InputError(f"there is no table called {name}. Known: {', '.join(known)}.")
+    for name in known:
+        path = folder / document.tables.get(name, f"{name}.csv")
+        if name in document.tables or path.is_file():
+            file = table_file(model, name, path.name, read_file(path))
+            options = document.reading.get(name, ReadOptions())
+            study = study.with_table(name, replace(file, options=options))
+    return with_overrides(model, study, document.settings)
+
+
+def store_settings(
+    path: Path, changes: Mapping[str, Any], get_model: Callable[[str], AnyModel]
+) -> None:
+    """Change settings in a study's own file, keeping a `study.toml`'s comments and layout."""
+    path = path / "study.toml" if path.is_dir() else path
+    content = read_file(path)
+    if _is_archive(path, content):
+        study = from_archive(content, path.name)
+        write_file(path, to_archive(with_overrides(get_model(study.model), study, changes)))
+        return
+    document = tomlkit.parse(_decode(content))
+    for name, value in changes.items():
+        document.setdefault("settings", {})[name] = tomlkit.value(inline_toml(value))
+    write_file(path, tomlkit.dumps(document).encode())
+
+
+def write_example(model: AnyModel, folder: Path) -> list[Path]:
+    """Write `study.toml` and the example's tables, refusing to overwrite anything."""
+    study = example_study(model)
+    files = {folder / file.filename: file.blob.content for file in study.tables.values()}
+    files = {folder / "study.toml": _annotated(Inputs(model, study)).encode(), **files}
+    for path in files:
+        if path.exists():
+            raise InputError(f"{path} already exists. Choose another folder.")
+    for path, content in files.items():
+        write_file(path, content)
+    return list(files)
+
+
+def _annotated(inputs: Inputs) -> str:
+    def comment(text: str) -> str:
+        return textwrap.fill(text, 98, initial_indent="# ", subsequent_indent="# ") + "\n"
+
+    study = inputs.study
+    parts = [
+        comment(inputs.model.example.caveat),
+        tomlkit.dumps({"model": study.model, "question": study.question, "seed": study.seed}),
+        "\n# Any table may be CSV, Excel, OpenDocument or Parquet. An optional one is also read if\n"
+        "# it lies here as <name>.csv.\n[tables]\n",
+    ]
+    for name, spec in inputs.specs.items():
+        columns = ", ".join(column.name for column in spec.columns)
+        parts.append(comment(f"{spec.title}{'' if spec.required else ' (optional)'}: {columns}"))
+        if name not in study.tables:
+            parts.append(f'# {name} = "{name}.csv"\n')
+        else:
+            parts.append(f'{name} = "{name}.csv"\n')
+    parts.append("\n[settings]\n")
+    for name, field in inputs.model.settings.model_fields.items():
+        value, shown = study.settings[name], presentation(field)
+        if shown.hidden and not value:
+            continue
+        text = " ".join(filter(None, [f"{field.title or name}.", field.description]))
+        if get_origin(field.annotation) is Literal:
+            text += f" One of: {', '.join(map(str, get_args(field.annotation)))}."
+        parts.append(comment(text + (" A fraction: 0.1 is 10%." if shown.percent else "")))
+        parts.append(f"# {name} =\n" if value is None else f"{name} = {inline_toml(value)}\n")
+    return "".join(parts)
+
+
+def inline_toml(value: Any) -> str:
+    """`value` as TOML on one line, leaving out what is empty inside it."""
+    if isinstance(value, dict):
+        pairs = (
+            f"{tomlkit.key(key).as_string()} = {inline_toml(each)}"
+            for key, each in value.items()
+            if each is not None and each != []
+        )
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(inline_toml, value)) + "]"
+    return str(tomlkit.item(value).as_string())

@@ -1,0 +1,199 @@
+"""A study's inputs as its model sees them: settings, tables, and the problem they make."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+from ..alternatives import Criterion, Evidence, Solution
+from ..errors import InputError
+from ..model import Model
+from ..settings import Settings, presentation, validate
+from ..tables.reader import read_table
+from ..tables.spec import ReadOptions, Table, TableSpec
+from ..words import listing
+from .study import Blob, Result, ResultName, Study, TableFile, unpack_evidence, unpack_solution
+
+AnyModel = Model[Any, Any]
+
+
+class MissingTable(InputError):
+    pass
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Equal inputs hash alike whatever their weights and results, so they make cache keys."""
+
+    model: AnyModel = field(compare=False)
+    study: Study = field(compare=False)
+    _key: tuple[object, ...] = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        study = self.study
+        files = tuple((file.filename, file.example) for file in study.tables.values())
+        key = (id(self.model), self.fingerprint, json.dumps(dict(study.settings)), files)
+        object.__setattr__(self, "_key", key)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes exactly when the results would."""
+        # Taken from what is stored, so a release that adds a setting leaves old results current.
+        fields = self.model.settings.model_fields
+        questions = {name for name, each in fields.items() if presentation(each).question}
+        settings = {
+            key: value for key, value in self.study.settings.items() if key not in questions
+        }
+        tables = {
+            name: [file.blob.digest, file.options.model_dump(exclude_defaults=True)]
+            for name, file in self.study.tables.items()
+        }
+        text = json.dumps([self.study.model, self.study.seed, settings, tables], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    @cached_property
+    def settings(self) -> Settings:
+        return validate(self.model.settings, self.study.settings)
+
+    @property
+    def criteria(self) -> tuple[Criterion, ...]:
+        """The solution's, if there is one, since those may carry units from the tables."""
+        solution = self.solution
+        return (
+            solution.alternatives.criteria
+            if solution
+            else tuple(self.model.criteria(self.settings))
+        )
+
+    @cached_property
+    def specs(self) -> dict[str, TableSpec]:
+        return {spec.name: spec for spec in self.model.tables(self.settings)}
+
+    def table(self, name: str) -> Table:
+        file = self.study.tables[name]
+        return _read(file.blob, file.filename, self.specs[name], file.options.model_dump_json())
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        return {name: self.table(name) for name in self.specs if name in self.study.tables}
+
+    @property
+    def missing(self) -> list[TableSpec]:
+        given = self.study.tables
+        return [spec for spec in self.specs.values() if spec.required and spec.name not in given]
+
+    @property
+    def problem(self) -> Any:
+        return _prepare(self)
+
+    @property
+    def caveat(self) -> str:
+        """What must be said if any of the data is the example's."""
+        tables = self.study.tables
+        borrowed = [name for name, file in tables.items() if file.example and name in self.specs]
+        if not self.model.example.tables:
+            return (
+                f"Settings that you have not changed are the example's. {self.model.example.caveat}"
+            )
+        if len(borrowed) in (0, len(tables)):
+            return self.model.example.caveat if borrowed else ""
+        titles = listing(self.specs[name].title.lower() for name in borrowed)
+        return f"Your data is mixed with example data ({titles}). {self.model.example.caveat}"
+
+    def current(self, name: ResultName) -> Result | None:
+        result = self.study.results.get(name)
+        return result if result and result.fingerprint == self.fingerprint else None
+
+    def stale(self, name: ResultName) -> bool:
+        return name in self.study.results and self.current(name) is None
+
+    @property
+    def evidence(self) -> Evidence | None:
+        if self.model.measure is None:
+            return Evidence()
+        result = self.current("evidence")
+        return unpack_evidence(result) if result else None
+
+    @property
+    def solution(self) -> Solution | None:
+        result = self.current("solution")
+        return unpack_solution(result) if result else None
+
+
+@lru_cache(maxsize=24)
+def _read(blob: Blob, filename: str, spec: TableSpec, options: str) -> Table:
+    return read_table(blob.content, filename, spec, ReadOptions.model_validate_json(options))
+
+
+@lru_cache(maxsize=12)
+def _prepare(inputs: Inputs) -> Any:
+    if missing := inputs.missing:
+        names = listing(f"{spec.name} ({spec.title})" for spec in missing)
+        raise MissingTable(f"This study still needs a table: {names}.")
+    return inputs.model.prepare(inputs.settings, inputs.tables)
+
+
+def blank_study(model: AnyModel) -> Study:
+    return Study(model.name, settings=model.settings().model_dump(mode="json"))
+
+
+def example_study(model: AnyModel) -> Study:
+    """The model's example, not yet solved."""
+    tables = {
+        name: TableFile(f"{name}.csv", Blob(path.read_bytes()), example=True)
+        for name, path in model.example.tables.items()
+    }
+    study = Study(model.name, model.example.question, tables=tables)
+    return with_settings(model, study, model.example.settings)
+
+
+def table_file(model: AnyModel, name: str, filename: str, content: bytes) -> TableFile:
+    """A user's file, marked if it is just a copy of the example's."""
+    example = model.example.tables.get(name)
+    copied = (
+        example is not None and example.read_bytes().splitlines() == content[: 1 << 20].splitlines()
+    )
+    return TableFile(filename, Blob(content), example=copied)
+
+
+def with_settings(model: AnyModel, study: Study, changes: Mapping[str, Any]) -> Study:
+    settings = validate(model.settings, {**study.settings, **changes})
+    return replace(study, settings=settings.model_dump(mode="json"))
+
+
+def with_overrides(model: AnyModel, study: Study, overrides: Mapping[str, Any]) -> Study:
+    """`study` with settings changed, where a key may also be an answer on how to read files.
+
+    `decimal` answers for every table, `tests.decimal` and `tests.columns.age` for one.
+    """
+    fields = model.settings.model_fields
+    reading = {
+        key: value
+        for key, value in overrides.items()
+        if key not in fields and ("." in key or key in ReadOptions.model_fields)
+    }
+    study = with_settings(model, study, {k: v for k, v in overrides.items() if k not in reading})
+    for key, value in reading.items():
+        table, _, option = key.partition(".")
+        if option and table not in study.tables:
+            raise InputError(f"Setting {key} does not exist: this study has no table {table}.")
+        for name in [table] if option else list(study.tables):
+            file = study.tables[name]
+            study = study.with_table(name, with_answer(file, option or key, value))
+    return study
+
+
+def with_answer(file: TableFile, key: str, value: object) -> TableFile:
+    """`file` with one reading option set. `key` is as in `AmbiguousInput`."""
+    if isinstance(value, bool):  # TOML reads the bare word true as a truth value
+        value = str(value).lower()
+    options = file.options.model_dump()
+    if key.startswith("columns."):
+        options["columns"][key.removeprefix("columns.")] = value
+    else:
+        options[key] = value
+    return replace(file, options=validate(ReadOptions, options, "Reading option"))

@@ -1,0 +1,41 @@
+"""Any table of options: its rows are the alternatives, and some of its columns the criteria."""
+
+from ...core.model import ASSETS, Example, Model
+from ...core.words import count
+from . import options
+
+MODEL = Model(
+    name="table",
+    title="Any table of options",
+    summary="Bring a spreadsheet of options, say what matters, and leave with one choice.",
+    settings=options.TableSettings,
+    tables=options.specs,
+    criteria=options.criteria,
+    example=Example(
+        question="Which pump should we standardise on?",
+        caveat="This example is illustrative: the pumps and all their figures are made up.",
+        tables={"options": ASSETS / "examples" / "table" / "options.csv"},
+        settings={
+            "id_column": "Pump",
+            "criteria": [
+                {"column": "Price ($)", "goal": "min"},
+                {"column": "Life (years)", "goal": "max"},
+                {"column": "Energy (MWh a year)", "goal": "min"},
+            ],
+        },
+    ),
+    assumptions=(
+        "Every figure in the table is taken as exact.",
+        "Ordered words, such as low, medium and high, count as equally spaced.",
+    ),
+    listed=True,
+    prepare=options.prepare,
+    solve=lambda problem, evidence, run: problem.solution,
+    decision=options.notes_of,
+    plan=options.plan,
+    table_summary=lambda settings, name, table: (
+        f"{count(len(table.frame), 'option')} in {count(len(table.headers), 'column')}."
+    ),
+    findings=options.findings,
+    measure_panels=options.range_panels,
+)

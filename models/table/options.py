@@ -1,0 +1,213 @@
+"""From the user's table to alternatives."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from pydantic import field_validator
+
+from ...core.alternatives import Alternatives, Array, Criterion, Evidence, Solution
+from ...core.decide.limits import exactly
+from ...core.errors import InputError
+from ...core.model import Panel
+from ...core.settings import ColumnCriterion, Settings, setting
+from ...core.tables.spec import Column, Table, TableSpec
+from ...core.words import CURRENCY_SIGNS, count, listing
+
+MAX_CRITERIA = 10
+MAX_ROWS = 1_000_000
+
+
+class TableSettings(Settings):
+    id_column: str | None = setting(
+        None,
+        "Column of names",
+        "Left empty, it is the first column if that holds names, or else options are numbered.",
+        columns_of="options",
+    )
+    criteria: list[ColumnCriterion] = setting(
+        [],
+        "What matters",
+        "The columns to compare on; goal is max, min or target.",
+        columns_of="options",
+    )
+    skip_incomplete: bool = setting(
+        False,
+        "Set aside options with an empty cell",
+        "Otherwise an empty cell in a criterion is an error.",
+    )
+
+    @field_validator("criteria")
+    @classmethod
+    def _usable(cls, criteria: list[ColumnCriterion]) -> list[ColumnCriterion]:
+        if len(criteria) > MAX_CRITERIA:
+            raise ValueError(f"there are {len(criteria)} criteria, and the limit is {MAX_CRITERIA}")
+        for column, uses in Counter(each.column for each in criteria).items():
+            if uses > 1:
+                raise ValueError(f"the column {column} is a criterion more than once")
+        for each in criteria:
+            if each.goal == "target" and each.target is None:
+                raise ValueError(f"the column {each.column} needs a target")
+            if len({word.casefold() for word in each.levels}) < len(each.levels):
+                raise ValueError(f"the order of {each.column} has the same word twice")
+        return criteria
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """A decision is an option's position in `notes`."""
+
+    solution: Solution
+    note_headers: tuple[str, ...]
+    notes: Array
+
+
+def specs(settings: TableSettings) -> tuple[TableSpec]:
+    columns = [
+        Column(each.column, "text" if each.levels else "number", blank_ok=True)
+        for each in settings.criteria
+    ]
+    if settings.id_column and settings.id_column not in [column.name for column in columns]:
+        columns.insert(0, Column(settings.id_column, "text", blank_ok=True))
+    description = "One row for each option, and one column for each thing you know about them."
+    return (TableSpec("options", "Options", description, tuple(columns), keep_others=True),)
+
+
+def criteria(settings: TableSettings) -> list[Criterion]:
+    return [
+        Criterion(
+            each.column, each.goal, each.column, target=each.target, levels=tuple(each.levels)
+        )
+        for each in settings.criteria
+    ]
+
+
+def prepare(settings: TableSettings, tables: Mapping[str, Table]) -> Options:
+    table = tables["options"]
+    if len(settings.criteria) < 2:
+        raise InputError(
+            f"Choose at least two columns of {table.source} as criteria. "
+            f"It has {listing(table.headers, 20)}."
+        )
+    if len(table.frame) > MAX_ROWS:
+        raise InputError(
+            f"{table.source} has {len(table.frame):,} rows, and the limit is {MAX_ROWS:,}."
+        )
+    named = [_with_unit(criterion, table) for criterion in criteria(settings)]
+    values = np.column_stack([_values(criterion, table) for criterion in named])
+    id_column = settings.id_column or _column_of_names(table)
+    names, warnings = _names(table, id_column)
+
+    complete = np.isfinite(values).all(axis=1)
+    if not complete.all():
+        cells = [
+            f"row {table.frame.index[row]} ({names[row]}), column {named[column].name}"
+            for row, column in np.argwhere(~np.isfinite(values))[:50]
+        ]
+        where = "; ".join(cells) + ("; and more" if len(cells) == 50 else "")
+        if not settings.skip_incomplete or not complete.any():
+            raise InputError(
+                f"{table.source} has no value in {where}. Fill the gaps, or set such options aside "
+                "(skip_incomplete)."
+            )
+        aside = count(int((~complete).sum()), "option")
+        warnings.append(f"Set aside {aside} of {table.source} with no value in {where}.")
+
+    rows = np.flatnonzero(complete)
+    alternatives = Alternatives(tuple(named), tuple(names[rows].tolist()), values[rows], rows)
+    notes = table.others.drop(columns=[id_column], errors="ignore")
+    solution = Solution(alternatives, warnings=tuple(warnings))
+    return Options(solution, tuple(notes.columns), notes.to_numpy(dtype=object))
+
+
+def _with_unit(criterion: Criterion, table: Table) -> Criterion:
+    unit = table.units.get(criterion.name, "")
+    label = table.mapping.get(criterion.name, criterion.label)
+    if unit and label.endswith(f" ({unit})"):
+        label = label.removesuffix(f" ({unit})")
+    elif unit in label and unit not in CURRENCY_SIGNS:
+        return replace(criterion, label=label, percent=unit == "%")
+    shown = {"%": "", "percent": "%"}.get(unit, unit)
+    return replace(criterion, label=label, unit=shown, percent=unit == "%")
+
+
+def _values(criterion: Criterion, table: Table) -> Array:
+    cells = table.frame[criterion.name]
+    if not criterion.levels:
+        return cells.to_numpy(dtype=float)
+    place = {word.casefold(): rank for rank, word in enumerate(criterion.levels, start=1)}
+    ranks = cells.str.casefold().map(place)
+    if len(unknown := cells[ranks.isna() & (cells != "")]):
+        raise InputError(
+            f"{table.source}, row {unknown.index[0]}, column {criterion.name}: "
+            f"'{unknown.iloc[0]}' is not one of {listing(criterion.levels, 12, 'or')}."
+        )
+    return ranks.to_numpy(dtype=float)
+
+
+def _column_of_names(table: Table) -> str | None:
+    """The first column, if it is no criterion and tells the rows apart."""
+    first = table.headers[0]
+    return first if first in table.others and table.others[first].is_unique else None
+
+
+def _names(table: Table, column: str | None) -> tuple[Array, list[str]]:
+    if column is None:
+        return np.arange(1, len(table.frame) + 1).astype(str), []
+    cells = table.frame[column] if column in table.frame else table.others[column]
+    names = cells.map("{:.15g}".format) if cells.dtype == float else cells
+    unclear = names.duplicated(keep=False) | (names == "")
+    if not unclear.any():
+        return names.to_numpy(dtype=object), []
+    numbered = (names + " (row " + names.index.astype(str) + ")").str.lstrip()
+    warning = (
+        f"In {table.source}, the names in rows {listing(names.index[unclear])} are empty or "
+        "repeated, so the row number was added to each."
+    )
+    names = names.where(~unclear, numbered)
+    return (names if names.is_unique else numbered).to_numpy(dtype=object), [warning]
+
+
+def notes_of(options: Options, decision: Array) -> dict[str, str]:
+    return dict(zip(options.note_headers, options.notes[int(decision)], strict=True))
+
+
+def plan(options: Options, solution: Solution, decision: Array) -> pd.DataFrame:
+    """The chosen option's own row."""
+    everything = solution.alternatives
+    row = int(np.flatnonzero(everything.decisions == decision)[0])
+    cells: list[tuple[str, object]] = [("Option", everything.ids[row])]
+    for criterion, value in zip(everything.criteria, everything.values[row], strict=True):
+        cells.append((criterion.name, exactly(criterion, value) if criterion.levels else value))
+    cells += notes_of(options, decision).items()
+    if any(header == "Option" for header, _ in cells[1:]):
+        cells[0] = ("Chosen option", cells[0][1])
+    return pd.DataFrame([dict(cells)])
+
+
+def findings(options: Options, evidence: Evidence) -> str:
+    everything = options.solution.alternatives
+    labels = listing((criterion.label for criterion in everything.criteria), MAX_CRITERIA)
+    return f"You have {count(len(everything), 'option')}, to be compared on {labels}."
+
+
+def range_panels(options: Options, evidence: Evidence) -> list[Panel]:
+    everything = options.solution.alternatives
+    rows = []
+    for column, criterion in enumerate(everything.criteria):
+        best, worst = everything.costs[:, column].argmin(), everything.costs[:, column].argmax()
+        rows.append(
+            {
+                "Criterion": criterion.label,
+                "Best": exactly(criterion, everything.values[best, column]),
+                "Best option": everything.ids[best],
+                "Worst": exactly(criterion, everything.values[worst, column]),
+                "Worst option": everything.ids[worst],
+            }
+        )
+    text = "If different options are best on different criteria, there is a trade-off to settle."
+    return [Panel("The best and worst on each criterion", text, table=pd.DataFrame(rows))]

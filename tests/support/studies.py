@@ -1,0 +1,44 @@
+"""Build and solve a study of any model, as the command line would."""
+
+import json
+import subprocess
+import sys
+from dataclasses import replace
+
+import pandas as pd
+
+from dmrcs.core.jobs.run import Run
+from dmrcs.core.study import compute
+from dmrcs.core.study.inputs import Inputs, example_study, table_file, with_overrides
+from dmrcs.models import get_model
+
+
+def inputs_for(name, tables=None, seed=1, **settings):
+    """The example, with any tables (frames, CSV text, bytes or None) and settings replaced."""
+    model = get_model(name)
+    study = replace(example_study(model), seed=seed)
+    for table, content in (tables or {}).items():
+        if isinstance(content, pd.DataFrame):
+            content = content.to_csv(index=False)
+        if isinstance(content, str):
+            content = content.encode()
+        file = None if content is None else table_file(model, table, f"{table}.csv", content)
+        study = study.with_table(table, file)
+    return Inputs(model, with_overrides(model, study, settings))
+
+
+def solved(inputs, **run):
+    """The same inputs with `.evidence` and `.solution` filled in."""
+    return Inputs(inputs.model, compute.with_results(inputs, compute.solve(inputs, Run(**run))))
+
+
+def dmrcs(*arguments, **options):
+    """Run the real command."""
+    command = [sys.executable, "-m", "dmrcs", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
+
+
+def dmrcs_json(*arguments, **options):
+    done = dmrcs(*arguments, "--json", **options)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)

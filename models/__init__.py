@@ -31,10 +31,14 @@ def model_names() -> list[str]:
 
 
 def get_model(name: str) -> Model[Any, Any]:
-    if name in BUILT_IN:
-        model: Model[Any, Any] = import_module(f"{__name__}.{name}").MODEL
-    elif name in _plugins():
-        model = _plugins()[name].load()
-    else:
+    if name not in BUILT_IN and name not in _plugins():
         raise InputError(f"There is no model called {name}. Known: {', '.join(model_names())}.")
+    try:
+        model: Model[Any, Any] = (
+            import_module(f"{__name__}.{name}").MODEL
+            if name in BUILT_IN
+            else _plugins()[name].load()
+        )
+    except Exception as error:  # one broken package must not take the other models with it
+        raise InputError(f"The model {name} cannot be loaded: {error!r}.") from error
     return model

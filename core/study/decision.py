@@ -83,12 +83,12 @@ class Decision:
     def describe(self, row: int) -> str:
         return self.model.describe(self.inputs.problem, self.front.decisions[row])
 
-    def standing(self, row: int) -> str:
-        """A row's value on each criterion, as a phrase."""
-        return ", ".join(
-            f"{criterion.label} {self.landscape.show(column, self.front.values[row, column])}"
+    def values_of(self, row: int) -> list[tuple[str, str]]:
+        """Each criterion's label, and the row's value on it with its unit."""
+        return [
+            (criterion.label, self.landscape.show(column, self.front.values[row, column]))
             for column, criterion in enumerate(self.criteria)
-        )
+        ]
 
     @property
     def chosen(self) -> int:

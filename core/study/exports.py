@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError
 from ..model import Download
+from ..tables.spec import ReadOptions
 from ..tables.writer import to_csv, to_xlsx
 from .decision import Decision
+from .inputs import with_settings
+from .study import Blob, Study, TableFile
 
 
 def own_downloads(decision: Decision) -> list[Download]:
@@ -33,3 +37,21 @@ def plan_file(decision: Decision, filename: str) -> bytes:
             f"The plan file {filename} must end in {' or '.join(['.csv', '.xlsx', *others])}."
         )
     return others[ending]
+
+
+def follow_up_study(decision: Decision) -> Study:
+    """The study that comes once the choice is acted on. It keeps the priorities, not the results."""
+    model, study = decision.model, decision.inputs.study
+    assert model.follow_up
+    settings, tables = model.follow_up.inputs(
+        decision.inputs.problem, decision.front.decisions[decision.chosen]
+    )
+    for name, frame in tables.items():
+        example = name in study.tables and study.tables[name].example
+        options = ReadOptions(decimal=".")
+        study = study.with_table(
+            name, TableFile(f"{name}.csv", Blob(to_csv(frame)), options, example)
+        )
+    study = study.preferring(shortlist=None, choice=None, reason="")
+    question = f"{study.question or model.title} ({model.follow_up.label.lower()})"
+    return with_settings(model, replace(study, question=question, results={}), settings)

@@ -13,7 +13,7 @@ from ..alternatives import Criterion, Evidence, Solution
 from ..errors import InputError
 from ..model import Model
 from ..settings import Settings, presentation, validate
-from ..tables.reader import read_table
+from ..tables.reader import peek, read_table
 from ..tables.spec import ReadOptions, Table, TableSpec
 from ..words import listing
 from .study import Blob, Result, ResultName, Study, TableFile, unpack_evidence, unpack_solution
@@ -129,6 +129,16 @@ def _read(blob: Blob, filename: str, spec: TableSpec, options: str) -> Table:
     return read_table(blob.content, filename, spec, ReadOptions.model_validate_json(options))
 
 
+def peeked(file: TableFile) -> Table:
+    """The file's cells as text, whatever its model makes of them."""
+    return _peek(file.blob, file.filename, file.options.model_dump_json())
+
+
+@lru_cache(maxsize=8)
+def _peek(blob: Blob, filename: str, options: str) -> Table:
+    return peek(blob.content, filename, ReadOptions.model_validate_json(options))
+
+
 @lru_cache(maxsize=12)
 def _prepare(inputs: Inputs) -> Any:
     if missing := inputs.missing:
@@ -193,7 +203,10 @@ def with_answer(file: TableFile, key: str, value: object) -> TableFile:
         value = str(value).lower()
     options = file.options.model_dump()
     if key.startswith("columns."):
-        options["columns"][key.removeprefix("columns.")] = value
+        columns = {**options["columns"], key.removeprefix("columns."): value}
+        options["columns"] = {
+            name: header for name, header in columns.items() if header is not None
+        }
     else:
         options[key] = value
     return replace(file, options=validate(ReadOptions, options, "Reading option"))

@@ -140,7 +140,11 @@ def _reach(decision: Decision) -> str:
     share, samples = landscape.share[row], landscape.share_samples
     where = "all possible weightings" if landscape.region.whole else "your weight region"
     margin = f" (sampled: ±{100 * sampling_error(samples):.1f} points)" if samples else ""
-    wins = f"wins for {percent(share)} of {where}" if share else "is a compromise that never comes first on score"
+    wins = (
+        f"wins for {percent(share)} of {where}"
+        if share
+        else "is a compromise that never comes first on score"
+    )
     margin = margin if share else " in the weightings sampled" if samples else ""
     worst = percent(landscape.worst_efficiency[row])
     return (

@@ -60,13 +60,7 @@ def report_html(decision: Decision) -> str:
         own_choice=own_choice,
         own_reason=decision.preferences.reason if own_choice else "",
         headline=reasons.headline(decision),
-        standing=[
-            (
-                criterion.label,
-                decision.landscape.show(column, decision.front.values[chosen, column]),
-            )
-            for column, criterion in enumerate(decision.criteria)
-        ],
+        standing=decision.values_of(chosen),
         reasons=reasons.reasons(decision),
         robustness=reasons.robustness(decision),
         warnings=all_warnings(decision),
@@ -137,12 +131,9 @@ def _table(frame: pd.DataFrame | None) -> dict[str, Any] | None:
     if frame is None:
         return None
 
-    def text(cell: Any) -> str:
-        if pd.isna(cell):
-            return ""
-        return f"{cell:,.10g}" if isinstance(cell, float) else str(cell).removesuffix(" 00:00:00")
-
-    rows = [list(map(text, row)) for row in frame.head(MAX_ROWS).itertuples(index=False)]
+    rows = [
+        list(map(tabulate.cell_text, row)) for row in frame.head(MAX_ROWS).itertuples(index=False)
+    ]
     return {"headers": list(frame.columns), "rows": rows, "more": len(frame) - len(rows)}
 
 

@@ -94,6 +94,9 @@ class Store:
     def owner(self, study_id: str) -> str:
         return (self._folder(study_id) / "owner").read_text(encoding="utf-8")
 
+    def entry(self, study_id: str) -> Entry:
+        return _entry(self._folder(study_id) / MANIFEST)
+
     def entries(self, owner: str) -> list[Entry]:
         """The owner's studies, latest first."""
         found = []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,12 @@ from ..words import percent
 from .decision import Decision
 
 SCORE, SHARE, WORST = "Score", "Wins for", "Worst case"
+
+
+def cell_text(cell: Any) -> str:
+    if pd.isna(cell):
+        return ""
+    return f"{cell:,.10g}" if isinstance(cell, float) else str(cell).removesuffix(" 00:00:00")
 
 
 def _frame(columns: Sequence[tuple[str, Sequence[object] | Array]]) -> pd.DataFrame:

@@ -1,0 +1,35 @@
+"""Home: try an example, start from your own data, or open a saved study."""
+
+import streamlit as st
+
+from dmrcs import InputError
+from dmrcs.pages.parts import frame, home
+from dmrcs.pages.parts.text import md
+from dmrcs.pages.parts.widgets import show_refusal
+
+visitor = frame.begin("Home")
+if address := {
+    key: st.query_params[key] for key in ("study", "example", "link") if key in st.query_params
+}:
+    st.switch_page(frame.script("Define"), query_params=address)
+
+st.title("Decide when goals compete", anchor=False)
+st.markdown(
+    "dmrcs takes you from your data to one choice that you can defend, in five steps: "
+    "**Define** the decision, **Measure** what you know, **Reduce** it to the options worth "
+    "considering, **Combine** your priorities, and **Select** one."
+)
+if visitor.signed_in:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(md(f"Signed in as {visitor.name}"), width="content")
+        st.button("Sign out", on_click=st.logout, type="tertiary")
+show_refusal()
+try:
+    with st.container():
+        home.study_list(visitor)
+    st.header("What are you deciding?", anchor=False)
+    home.decision_cards(visitor)
+    st.header("Open a saved study", anchor=False)
+    home.open_saved(visitor)
+except InputError as error:
+    st.error(md(error), icon=":material/error:")

@@ -1,0 +1,74 @@
+"""Edits to a study's inputs, held back until they make sense together."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..errors import InputError
+from ..settings import presentation
+from .inputs import AnyModel, Inputs, with_settings
+from .study import Study, TableFile
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A smaller stock may need a smaller demand, and neither edit is valid without the other."""
+
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    tables: Mapping[str, TableFile | None] = field(default_factory=dict)
+    """None removes a table."""
+
+    def __bool__(self) -> bool:
+        return bool(self.settings or self.tables)
+
+    def plus(self, later: Draft) -> Draft:
+        return Draft({**self.settings, **later.settings}, {**self.tables, **later.tables})
+
+    def without(self, other: Draft) -> Draft:
+        return Draft(
+            {key: value for key, value in self.settings.items() if key not in other.settings},
+            {key: value for key, value in self.tables.items() if key not in other.tables},
+        )
+
+    def over(self, study: Study) -> Study:
+        """`study` with these edits, unchecked."""
+        for name, file in self.tables.items():
+            study = study.with_table(name, file)
+        return replace(study, settings={**study.settings, **self.settings})
+
+    def applied(self, model: AnyModel, study: Study) -> Study:
+        """`study` with these edits. Raises `InputError` if they are bad, or break a sound study."""
+        edited = self.over(study)
+        edited = with_settings(model, edited, {}) if self.settings else edited
+        inputs = Inputs(model, edited)
+        for name in self.tables.keys() & edited.tables.keys():
+            inputs.table(name)
+        if fault(Inputs(model, study)) is None and (error := fault(inputs)):
+            raise error
+        return replace(edited, preferences=edited.preferences.only(inputs.criteria))
+
+
+def fault(inputs: Inputs) -> InputError | None:
+    """What keeps these inputs from being solved, if anything does."""
+    try:
+        _ = inputs.problem
+    except InputError as error:
+        return error
+    return None
+
+
+def columns_kept(
+    model: AnyModel, settings: Mapping[str, Any], table: str, headers: tuple[str, ...]
+) -> dict[str, Any]:
+    """Changes to the settings that name columns, for a new file with these headers."""
+    changes: dict[str, Any] = {}
+    for name, each in model.settings.model_fields.items():
+        value = settings.get(name)
+        if value and presentation(each).columns_of == table:
+            if isinstance(value, list):
+                changes[name] = [item for item in value if item["column"] in headers]
+            elif value not in headers:
+                changes[name] = None
+    return changes

@@ -1,0 +1,41 @@
+"""Define: what are we deciding, and what matters?"""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from dmrcs.core.words import listing
+from dmrcs.pages.parts import frame, text
+from dmrcs.pages.parts.column_picker import column_pickers
+from dmrcs.pages.parts.limits import limits_form
+from dmrcs.pages.parts.settings_form import settings_form
+from dmrcs.pages.parts.table_card import table_cards
+from dmrcs.pages.parts.widgets import bound
+
+with frame.step_page("Define") as workspace:
+    model, early_tables = workspace.model, sorted(frame.tables_in_define(workspace.model))
+    labels = [criterion.label for criterion in workspace.inputs.criteria]
+    st.title("What are we deciding, and what matters?", anchor=False)
+    judged = f" Each {model.noun} is judged on {listing(labels, 10)}." if labels else ""
+    text.answer(model.summary + judged)
+    bound(
+        st.text_input,
+        "The question, in your own words",
+        key="question",
+        value=workspace.study.question,
+        save=lambda question: workspace.update(lambda study: replace(study, question=question)),
+        placeholder=f"For example: {model.example.question}",
+        disabled=workspace.guest,
+    )
+    table_cards(workspace, early_tables)
+    with st.container():
+        column_pickers(workspace)
+    settings_form(workspace, "define")
+    if labels:
+        with st.expander("Hard limits") if early_tables else st.container():
+            if not early_tables:
+                st.subheader("What matters", anchor=False)
+            st.caption(
+                f"Limits are optional. Any {model.noun} outside one is ruled out, however good it is otherwise."
+            )
+            limits_form(workspace)

@@ -1,0 +1,51 @@
+"""Measure: what do we know?"""
+
+import streamlit as st
+
+from dmrcs.core.study import panels
+from dmrcs.core.study.draft import fault
+from dmrcs.core.words import listing
+from dmrcs.pages.parts import frame, text, work
+from dmrcs.pages.parts.panels import show_panels
+from dmrcs.pages.parts.settings_form import settings_form
+from dmrcs.pages.parts.table_card import table_cards
+from dmrcs.pages.parts.widgets import guarded
+
+with frame.step_page("Measure") as workspace:
+    st.title("What do we know?", anchor=False)
+    model, job = workspace.model, work.last_job(workspace)
+    inputs = workspace.inputs
+    error = fault(inputs)
+    evidence = None if error else inputs.evidence
+    with st.container():
+        if inputs.missing:
+            text.answer(
+                f"Nothing yet. Add your data below: {listing(s.title.lower() for s in inputs.missing)}."
+            )
+        elif error:
+            st.error(text.md(error), icon=":material/error:")
+            st.page_link(
+                frame.script("Define"),
+                label="Change the settings in Define",
+                query_params=workspace.address,
+            )
+        elif evidence:
+            text.answer(
+                model.findings(inputs.problem, evidence)
+                if model.findings
+                else "Your data is ready."
+            )
+            text.warnings(evidence.warnings)
+        elif workspace.guest:
+            text.answer("The study's owner has not yet analysed this data.")
+        else:
+            if job is None or job.state == "done":
+                work.start(workspace, "measure")
+                job = work.last_job(workspace)
+            work.show_job(workspace, job, "measure", "solve")
+            if job and not job.active:
+                st.button("Analyse the data", on_click=guarded(work.start, workspace, "measure"))
+    table_cards(workspace, list(inputs.specs))
+    settings_form(workspace, "measure")
+    if evidence:
+        show_panels(panels.measure_panels(inputs), "measure")

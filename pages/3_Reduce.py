@@ -1,0 +1,50 @@
+"""Reduce: which options are worth considering?"""
+
+import streamlit as st
+
+from dmrcs.core.decide.limits import LimitsNotMet
+from dmrcs.core.study import reasons
+from dmrcs.core.study.decision import Decision
+from dmrcs.pages.parts import frame, front, text, work
+from dmrcs.pages.parts.algorithms import algorithms_panel
+from dmrcs.pages.parts.limits import limits_form
+
+with frame.step_page("Reduce") as workspace:
+    noun = workspace.model.noun
+    st.title(text.md(f"Which {noun}s are worth considering?"), anchor=False)
+    frame.require_inputs(workspace)
+    frame.solve_if_instant(workspace)
+    job, decision = work.last_job(workspace), None
+    with st.container():
+        if workspace.inputs.stale("solution"):
+            text.answer(
+                f"The inputs have changed, so the {noun}s found before are out of date. Search again."
+            )
+        elif workspace.inputs.solution is None:
+            text.answer(
+                f"We don't know yet. The search looks for every {noun} that no other beats on all criteria."
+            )
+        else:
+            try:
+                decision = Decision.of(workspace.inputs)
+                text.answer(reasons.front_summary(decision))
+                for note in decision.solution.notes:
+                    st.markdown(text.md(note))
+                known = workspace.inputs.evidence
+                fresh = [
+                    each
+                    for each in decision.solution.warnings
+                    if not known or each not in known.warnings
+                ]
+                text.warnings([*fresh, *decision.landscape.warnings])
+            except LimitsNotMet as error:
+                st.error(text.md(error), icon=":material/error:")
+    if not workspace.model.listed:
+        front.search_controls(workspace, job)
+    if workspace.inputs.solution:
+        with st.expander("Hard limits", expanded=bool(workspace.study.preferences.limits)):
+            limits_form(workspace)
+    with st.container():
+        if decision:
+            front.show_front(workspace, decision)
+    algorithms_panel(workspace)

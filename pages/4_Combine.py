@@ -1,0 +1,52 @@
+"""Combine: what wins under which priorities?"""
+
+import streamlit as st
+
+from dmrcs.core.study import panels, reasons, tabulate
+from dmrcs.pages.parts import frame, priorities, text, weights
+from dmrcs.pages.parts.panels import show_panels, show_shortlist, show_table
+from dmrcs.pages.parts.widgets import opened
+
+with frame.step_page("Combine") as workspace:
+    st.title("What wins under which priorities?", anchor=False)
+    decision = frame.require_decision(workspace)
+    preferences, winner = decision.preferences, decision.verdict.recommended
+    text.answer(reasons.headline(decision))
+    text.figures(decision.values_of(winner))
+    with st.container():
+        text.warnings(decision.warnings)
+
+    if not decision.landscape.no_trade_off:
+        left, right = st.container(key="stack-weights").columns([2, 3], gap="large")
+        with left:
+            weights.sliders(workspace, decision)
+        with right:
+            weights.mixture_map(workspace, decision)
+        st.subheader("The shortlist", anchor=False)
+        show_shortlist(decision)
+        priorities.shortlist_picker(workspace, decision)
+        with st.expander(
+            "Stakeholders: several people's weights, and their compromise",
+            expanded=bool(preferences.stakeholders),
+        ):
+            priorities.stakeholders(workspace, decision)
+        for label, key, form in (
+            (
+                "Weight region: rule out weights you would never use",
+                "region",
+                priorities.region_form,
+            ),
+            ("Scoring: the scale, and how criteria combine", "scoring", priorities.scoring_form),
+        ):
+            if (part := opened(label, key)).open:
+                with part:
+                    form(workspace, decision)
+
+    if (ranked := opened("Ranked list: for when you need several picks", "ranked")).open:
+        with ranked:
+            size = st.number_input("How many", 1, 1000, 10, width=200)
+            show_table(tabulate.ranking_table(decision, size))
+    if not decision.landscape.no_trade_off:
+        show_panels(
+            [panels.trade_off_panel(decision), *panels.many_criteria_panels(decision)], "combine"
+        )

@@ -1,0 +1,74 @@
+"""Who is visiting, and which studies are theirs."""
+
+from __future__ import annotations
+
+import ipaddress
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+import streamlit as st
+
+LOCAL_OWNER = "local"
+NOBODY = ""
+PROXY_HEADERS = ("forwarded", "via", "x-real-ip")
+
+
+@dataclass(frozen=True)
+class Visitor:
+    owner: str
+    """`NOBODY` for a visitor to a shared server without sign-in."""
+    name: str = ""
+
+    @property
+    def signed_in(self) -> bool:
+        return self.owner not in (NOBODY, LOCAL_OWNER)
+
+    def may_open(self, study_owner: str) -> bool:
+        """A study that belongs to no account is guarded by its unguessable id alone."""
+        return study_owner in (self.owner, NOBODY, LOCAL_OWNER)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def sign_in_required() -> bool:
+    return st.secrets.load_if_toml_exists() and "auth" in st.secrets
+
+
+def is_personal(mode: str, address: str, port: int, headers: Mapping[str, str]) -> bool:
+    """Whether a request comes from the one owner. `mode` is "" unless it was set explicitly."""
+    if mode:
+        return mode == "personal"
+    headers = {name.lower(): value for name, value in headers.items()}
+    if any(name in PROXY_HEADERS or name.startswith("x-forwarded-") for name in headers):
+        return False
+    # A proxy that adds no header still shows: the browser did not ask for this very server.
+    try:
+        asked = [urlsplit(f"//{headers.get('host', '')}"), urlsplit(headers.get("origin", ""))]
+        direct = all(is_loopback(url.hostname or "") and (url.port or 80) == port for url in asked)
+    except ValueError:
+        return False
+    return direct and is_loopback(address)
+
+
+def current_visitor() -> Visitor:
+    """Shows the sign-in screen, and stops, if the server has sign-in and they have not used it."""
+    if not sign_in_required():
+        where = st.get_option("server.address") or "", st.get_option("server.port")
+        personal = is_personal(os.environ.get("DMRCS_MODE", ""), *where, st.context.headers)
+        return Visitor(LOCAL_OWNER if personal else NOBODY)
+    if not st.user.is_logged_in:
+        st.title("Sign in to dmrcs")
+        st.write("Your studies are kept under your account.")
+        if st.query_params:
+            st.write("After signing in, open this link again.")
+        st.button("Sign in", type="primary", on_click=st.login)
+        st.stop()
+    name = st.user.get("name") or st.user.get("email") or st.user["sub"]
+    return Visitor(f"{st.user.get('iss')}|{st.user['sub']}", str(name))

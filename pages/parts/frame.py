@@ -1,0 +1,166 @@
+"""What every page has: the steps, the open study, and a way forward from any dead end.
+
+A deep link runs its page without `app.py`, so each page goes through this by itself.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+import streamlit as st
+
+from ...core.decide.limits import LimitsNotMet
+from ...core.errors import AmbiguousInput, InputError
+from ...core.jobs.run import Run
+from ...core.model import ASSETS
+from ...core.settings import presentation
+from ...core.study import compute
+from ...core.study.decision import Decision
+from ...core.study.draft import Draft, fault
+from ...core.study.inputs import AnyModel, Inputs
+from ...core.words import listing
+from .access import Visitor, current_visitor
+from .text import md
+from .widgets import guarded, show_refusal
+from .workspace import Workspace
+
+STEPS = ("Define", "Measure", "Reduce", "Combine", "Select")
+STYLE = (ASSETS / "style.css").read_text(encoding="utf-8")
+
+
+def script(step: str) -> str:
+    return f"pages/{STEPS.index(step) + 1}_{step}.py"
+
+
+def begin(title: str) -> Visitor:
+    st.set_page_config(page_title=f"{title} · dmrcs", page_icon=ASSETS / "icon.svg", layout="wide")
+    st.html(f"<style>{STYLE}</style>")
+    return current_visitor()
+
+
+@contextmanager
+def step_page(step: str) -> Iterator[Workspace]:
+    visitor = begin(step)
+    try:
+        workspace = Workspace.from_address(visitor)
+        if workspace is None:
+            raise InputError("No study is open. Choose one, or an example, on the home page.")
+        caveat = Inputs(workspace.model, workspace.study).caveat
+    except InputError as error:
+        st.info(md(error))
+        st.page_link("app.py", label="Go to the home page", icon=":material/home:")
+        st.stop()
+    _steps(workspace, step)
+    show_refusal()
+    _unsaved(workspace)
+    try:
+        yield workspace
+    except InputError as error:
+        st.error(md(error), icon=":material/error:")
+    if step != STEPS[-1]:
+        st.space("small")
+        following = STEPS[STEPS.index(step) + 1]
+        go_to(workspace, following, f"Next: {following}")
+    if caveat:
+        st.caption(f":material/info: {md(caveat)}")
+
+
+def _steps(workspace: Workspace, current: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="steps"):
+        st.page_link("app.py", label="Home", icon=":material/home:")
+        for number, step in enumerate(STEPS, start=1):
+            with st.container(width="content", key="current-step" if step == current else None):
+                st.page_link(
+                    script(step), label=f"{number}\\. {step}", query_params=workspace.address
+                )
+    line = [md(workspace.study.question or workspace.model.title)]
+    if workspace.inputs.caveat:
+        line.append(":orange-badge[Example data: see the note at the foot of the page]")
+    if workspace.guest:
+        line.append(":blue-badge[Shared with you: explore freely, the study stays as it is]")
+    st.caption(" &nbsp; ".join(line))
+
+
+def _unsaved(workspace: Workspace) -> None:
+    slot = st.container()
+    if not workspace.draft:
+        return
+    try:
+        workspace.draft.applied(workspace.model, workspace.study)
+    except AmbiguousInput:
+        slot.info("Your file is not saved yet: there is a question about it, beside its table.")
+    except InputError as error:
+        advice = "Your change is not saved yet, and the study is as it was. Put this right, or discard the change."
+        slot.error(f"{md(error)}\n\n{advice}", icon=":material/error:")
+    else:
+        slot.button(
+            "Save my pending change", type="primary", on_click=guarded(workspace.edit, Draft())
+        )
+    slot.button("Discard the change", on_click=setattr, args=(workspace, "draft", Draft()))
+
+
+def go_to(workspace: Workspace, step: str, label: str) -> None:
+    if st.button(label, type="primary", icon=":material/arrow_forward:", icon_position="right"):
+        st.switch_page(script(step), query_params=workspace.address)
+
+
+def not_ready(workspace: Workspace, need: str, step: str) -> NoReturn:
+    st.info(md(need), icon=":material/pending:")
+    go_to(workspace, step, f"Go to {step}")
+    st.stop()
+
+
+def tables_in_define(model: AnyModel) -> set[str]:
+    """Tables whose columns the settings name have to come before those settings."""
+    return {presentation(field).columns_of for field in model.settings.model_fields.values()} - {""}
+
+
+def require_inputs(workspace: Workspace) -> None:
+    if error := fault(workspace.inputs):
+        missing = listing(spec.title.lower() for spec in workspace.inputs.missing)
+        step = (
+            "Define"
+            if tables_in_define(workspace.model) or not workspace.inputs.specs
+            else "Measure"
+        )
+        not_ready(
+            workspace,
+            f"This step needs your data first: {missing}." if missing else str(error),
+            step,
+        )
+
+
+def solve_if_instant(workspace: Workspace) -> None:
+    """The user's own rows need no search, so nobody should have to ask for one."""
+    if workspace.model.listed and workspace.inputs.solution is None:
+        results = compute.solve(workspace.inputs, Run())
+        if workspace.guest:
+            workspace.study = compute.with_results(workspace.inputs, results)
+        else:
+            workspace.update(
+                lambda study: compute.with_results(Inputs(workspace.model, study), results)
+            )
+
+
+def require_decision(workspace: Workspace) -> Decision:
+    require_inputs(workspace)
+    solve_if_instant(workspace)
+    inputs, noun = workspace.inputs, workspace.model.noun
+    if inputs.stale("solution"):
+        not_ready(
+            workspace,
+            f"The inputs have changed, so the {noun}s found before are out of date. Search again.",
+            "Reduce",
+        )
+    if inputs.solution is None:
+        not_ready(
+            workspace,
+            f"This step needs the {noun}s that are worth considering. Find them first.",
+            "Reduce",
+        )
+    try:
+        return Decision.of(inputs)
+    except LimitsNotMet as error:
+        not_ready(workspace, str(error), "Reduce")

@@ -1,0 +1,119 @@
+"""Reduce's parts: starting the search, and the front that it found."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import streamlit as st
+
+from ...core.jobs.queue import Job
+from ...core.study import panels, tabulate
+from ...core.study.archive import MAX_SEED
+from ...core.study.decision import Decision
+from .algorithms import STEPS as ANALYST_STEPS
+from .panels import show_panel, show_panels, show_table
+from .settings_form import has_questions, settings_form
+from .text import md
+from .widgets import bound, guarded, opened
+from .work import show_job, start
+from .workspace import Workspace
+
+MAX_LISTED = 1_000
+
+
+def search_controls(workspace: Workspace, job: Job | None) -> None:
+    def seed_input() -> None:
+        bound(
+            st.number_input,
+            "Seed",
+            min_value=0,
+            max_value=MAX_SEED,
+            key="seed",
+            value=workspace.study.seed,
+            save=lambda seed: workspace.update(lambda study: replace(study, seed=seed)),
+            help="The same inputs and seed always give the same result.",
+            disabled=workspace.guest,
+        )
+
+    job = None if job and job.request["step"] in ANALYST_STEPS else job
+    show_job(workspace, job, "solve")
+    with st.container():
+        searching = job and job.active and job.request["step"] == "solve"
+        if not (searching or workspace.guest or workspace.inputs.solution):
+            label = md(f"Find the best {workspace.model.noun}s")
+            st.button(
+                label,
+                type="primary",
+                icon=":material/search:",
+                on_click=guarded(start, workspace, "solve"),
+            )
+    settings_form(workspace, "reduce", extra={"Method": seed_input})
+
+
+def show_front(workspace: Workspace, decision: Decision) -> None:
+    noun = decision.model.noun
+    if decision.model.listed:
+        _front_table(decision)
+    if len(decision.criteria) > 1:
+        _pairs(decision)
+    if (baselines := tabulate.baseline_table(decision)) is not None:
+        st.subheader(md(f"How the obvious {noun}s compare"), anchor=False)
+        show_table(baselines)
+    if has_questions(workspace):
+        st.subheader("Ask your own question", anchor=False)
+        st.caption("The answers below follow at once, with no new search.")
+        settings_form(workspace, "reduce", questions=True)
+    show_panels(panels.front_panels(decision), "front")
+    if len(decision.front) < len(decision.solution.alternatives):
+        _dropped(decision)
+
+
+def _front_table(decision: Decision) -> None:
+    st.subheader("Worth considering", anchor=False)
+    show_table(
+        tabulate.front_table(decision, range(min(len(decision.front), MAX_LISTED)), scored=False)
+    )
+    if len(decision.front) > MAX_LISTED:
+        st.caption(
+            f"The first {MAX_LISTED:,} of {len(decision.front):,}. Select has them all as a download."
+        )
+
+
+def _pairs(decision: Decision) -> None:
+    place, columns, baselines = st.container(), None, True
+    labels = [criterion.label for criterion in decision.criteria]
+    if len(labels) > panels.MAX_PAIRED:
+        picked = st.multiselect(
+            "The criteria to draw",
+            range(len(labels)),
+            list(range(3)),
+            format_func=labels.__getitem__,
+            max_selections=panels.MAX_PAIRED,
+        )
+        columns = picked if len(picked) > 1 else [0, 1]
+    if decision.solution.baselines:
+        baselines = not st.toggle(
+            md(f"Zoom in on the front, without the obvious {decision.model.noun}s")
+        )
+    with place:
+        show_panel(panels.pairs_panel(decision, columns, baselines), "pairs")
+
+
+def _dropped(decision: Decision) -> None:
+    details = opened("Why the others dropped out", "dropped", expanded=decision.model.listed)
+    if not details.open:
+        return
+    with details:
+        rows, ids = tabulate.dropped_rows(decision), decision.solution.alternatives.ids
+        if len(rows) > MAX_LISTED:
+            wanted = st.text_input(
+                "Find one by name",
+                placeholder=f"The first {MAX_LISTED:,} of {len(rows):,} are listed",
+            )
+            rows = (
+                rows[[wanted.casefold() in ids[row].casefold() for row in rows]] if wanted else rows
+            )
+        show_table(tabulate.dropped_table(decision, rows[:MAX_LISTED]))
+        st.caption(
+            "The second tier is what would be worth considering if the front were gone, and the third is next after that."
+        )

@@ -1,0 +1,132 @@
+"""The home page's parts: the kinds of decision, one's own studies, and opening a saved file."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+
+import streamlit as st
+
+from ...core.errors import InputError
+from ...core.model import ASSETS
+from ...core.settings import validate
+from ...core.study.archive import from_archive, to_archive
+from ...core.study.inputs import Inputs, blank_study
+from ...core.study.store import Entry, Store, UnknownStudy
+from ...core.study.study import Study
+from ...models import get_model, model_names
+from .access import NOBODY, Visitor
+from .frame import script
+from .text import md
+from .widgets import guarded
+from .work import QUEUE
+from .workspace import remember
+
+ACROSS = 3
+RECENT = 5
+
+
+def _open(visitor: Visitor, study: Study, step: str) -> None:
+    st.switch_page(
+        script(step), query_params={"study": Store.default().create(study, visitor.owner)}
+    )
+
+
+def decision_cards(visitor: Visitor) -> None:
+    for index, name in enumerate(model_names()):
+        if index % ACROSS == 0:
+            columns = st.columns(ACROSS)
+        with columns[index % ACROSS].container(border=True, height="stretch", key=f"card-{name}"):
+            try:
+                model = get_model(name)
+            except InputError as error:
+                st.warning(md(error))
+                continue
+            picture = ASSETS / "examples" / f"{name}.svg"
+            st.image(
+                picture if picture.is_file() else ASSETS / "examples" / "table.svg",
+                width="stretch",
+                alt="",
+            )
+            st.subheader(md(model.title), anchor=False)
+            st.container(height="stretch", border=False).markdown(md(model.summary))
+            with st.container(horizontal=True):
+                if st.button("Open the example", key=f"example-{name}", type="primary"):
+                    st.switch_page(script("Define"), query_params={"example": name})
+                if st.button("Use my data", key=f"new-{name}"):
+                    _open(visitor, blank_study(model), "Define")
+
+
+def study_list(visitor: Visitor) -> None:
+    store = Store.default()
+    if visitor.owner == NOBODY:
+        entries = []
+        for study_id in reversed(st.session_state.get("opened", {})):
+            with contextlib.suppress(UnknownStudy):
+                entries.append(store.entry(study_id))
+        st.caption(
+            "This server keeps no list of your studies. Bookmark a study's address, or download its file, to come back to it."
+        )
+    else:
+        entries = store.entries(visitor.owner)
+    if not entries:
+        return
+    st.header("Your studies", anchor=False)
+    place = st.container(gap="xsmall")
+    everything = len(entries) > RECENT and st.toggle(f"Show all {len(entries)}")
+    for entry in entries if everything else entries[:RECENT]:
+        with place.container(horizontal=True, vertical_alignment="center", key=f"study-{entry.id}"):
+            _row(store, visitor, entry)
+
+
+def _row(store: Store, visitor: Visitor, entry: Entry) -> None:
+    def rename() -> None:
+        store.update(
+            entry.id, lambda study: replace(study, question=st.session_state[f"name-{entry.id}"])
+        )
+
+    def duplicate() -> None:
+        study = store.load(entry.id)
+        copy = store.create(
+            replace(study, question=f"{study.question or title} (copy)"), visitor.owner
+        )
+        remember(copy)
+
+    def delete() -> None:
+        QUEUE.cancel(entry.id)
+        store.delete(entry.id)
+
+    title = entry.model
+    with contextlib.suppress(InputError):
+        title = get_model(entry.model).title
+    st.page_link(
+        script("Define"),
+        label=md(entry.question or title),
+        query_params={"study": entry.id},
+        icon=":material/description:",
+    )
+    st.space("stretch")
+    st.caption(md(f"{title} · {entry.changed:%d %b %Y, %H:%M}"), width="content")
+    with st.popover("Manage"):
+        st.text_input("Rename", entry.question, key=f"name-{entry.id}", on_change=guarded(rename))
+        with st.container(horizontal=True):
+            st.button("Duplicate", key=f"duplicate-{entry.id}", on_click=guarded(duplicate))
+            st.download_button(
+                "Study file",
+                lambda: to_archive(store.load(entry.id)),
+                "study.dmrcs",
+                key=f"file-{entry.id}",
+                on_click="ignore",
+            )
+        sure = st.checkbox("I want to delete this study for good", key=f"sure-{entry.id}")
+        st.button("Delete", key=f"delete-{entry.id}", on_click=guarded(delete), disabled=not sure)
+
+
+def open_saved(visitor: Visitor) -> None:
+    if upload := st.file_uploader(
+        "A study file (.dmrcs), saved here or on another computer", key="saved"
+    ):
+        study = from_archive(upload.getvalue(), upload.name)
+        inputs = Inputs(get_model(study.model), study)
+        validate(inputs.model.settings, study.settings)
+        _open(visitor, study, "Select" if inputs.solution else "Define")

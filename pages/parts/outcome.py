@@ -1,0 +1,124 @@
+"""What the user leaves with: their own choice, the files, a link to share and the next study."""
+
+from __future__ import annotations
+
+from functools import partial
+from urllib.parse import urljoin
+
+import streamlit as st
+
+from ...core.study import tabulate
+from ...core.study.archive import to_archive
+from ...core.study.decision import Decision
+from ...core.study.exports import follow_up_study, own_downloads, plan_file
+from ...core.tables.writer import to_csv
+from .access import LOCAL_OWNER
+from .frame import script
+from .priorities import pickable
+from .text import md
+from .widgets import bound, guarded
+from .workspace import Workspace
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def choice_form(workspace: Workspace, decision: Decision) -> None:
+    preferences = decision.preferences
+    choice = preferences.choice if preferences.choice in decision.front.row_of else None
+    left, right = st.columns([1, 2])
+    with left:
+        bound(
+            st.selectbox,
+            "Your choice",
+            options=pickable(decision),
+            format_func=lambda name: decision.prefix + name,
+            index=None,
+            placeholder="The recommended one",
+            key="choice",
+            value=choice,
+            save=lambda name: workspace.prefer(choice=name),
+        )
+    with right:
+        # A reason belongs to one alternative, so giving it also fixes the choice.
+        chosen = decision.front.ids[decision.chosen]
+        bound(
+            st.text_area,
+            "Why (this goes in the report)",
+            key="reason",
+            value=preferences.reason,
+            save=lambda reason: workspace.prefer(
+                reason=reason, choice=chosen if reason else choice
+            ),
+            height=80,
+        )
+
+
+def _report(decision: Decision) -> str:
+    from ...core.study.report import report_html
+
+    return report_html(decision)
+
+
+def downloads(decision: Decision) -> None:
+    """Each file is made only when it is asked for."""
+    name = decision.model.name
+    files = [
+        ("Decision report", partial(_report, decision), f"{name}-report.html", "text/html"),
+        ("Plan as Excel", partial(plan_file, decision, "plan.xlsx"), f"{name}-plan.xlsx", XLSX),
+        ("Plan as CSV", partial(plan_file, decision, "plan.csv"), f"{name}-plan.csv", "text/csv"),
+        *(
+            (each.label, each.content, each.filename, each.media_type)
+            for each in own_downloads(decision)
+        ),
+        (
+            "The front as CSV",
+            lambda: to_csv(tabulate.front_numbers(decision)),
+            f"{name}-front.csv",
+            "text/csv",
+        ),
+        (
+            "Study file",
+            partial(to_archive, decision.inputs.study),
+            f"{name}.dmrcs",
+            "application/zip",
+        ),
+    ]
+    with st.container(horizontal=True):
+        for index, (label, content, filename, media_type) in enumerate(files):
+            kind = "secondary" if index else "primary"
+            st.download_button(
+                md(label),
+                content,
+                filename,
+                media_type,
+                on_click="ignore",
+                icon=":material/download:",
+                type=kind,  # type: ignore[arg-type]
+            )
+
+
+def sharing(workspace: Workspace) -> None:
+    if workspace.guest or workspace.visitor.owner == LOCAL_OWNER:
+        return
+    with st.expander("Share with colleagues"):
+        st.caption(
+            "People with the link can see everything, try their own weights and add themselves as "
+            "stakeholders. They cannot change the data or the choice."
+        )
+        if workspace.id and (token := workspace.store.link(workspace.id)):
+            st.code(urljoin(st.context.url or "", f"Combine?link={token}"), language=None)
+            st.button("Stop sharing", on_click=guarded(workspace.store.stop_sharing, workspace.id))
+        else:
+            st.button(
+                "Make a link", on_click=guarded(lambda: workspace.store.share(workspace.own_copy()))
+            )
+
+
+def follow_up(workspace: Workspace, decision: Decision) -> None:
+    if workspace.guest or not (offer := decision.model.follow_up):
+        return
+    with st.expander(md(offer.label)):
+        st.markdown(md(offer.description))
+        if st.button("Start it as a new study"):
+            study_id = workspace.store.create(follow_up_study(decision), workspace.visitor.owner)
+            st.switch_page(script("Define"), query_params={"study": study_id})

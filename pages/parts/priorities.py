@@ -1,0 +1,210 @@
+"""Priorities beyond one set of weights: shortlist, stakeholders, weight region and scoring."""
+
+from __future__ import annotations
+
+from itertools import permutations
+
+import numpy as np
+import streamlit as st
+
+from ...core.decide.preferences import Bounds
+from ...core.errors import InputError
+from ...core.study import reasons, tabulate
+from ...core.study.decision import MAX_SHORTLIST, Decision
+from ...core.study.inputs import Inputs
+from ...core.study.study import Study
+from ...core.words import percent
+from .limits import value_input
+from .panels import show_table
+from .text import md
+from .widgets import bound, guarded
+from .workspace import Workspace
+
+MAX_PICKABLE = 5_000
+MAX_STAKEHOLDERS = 30
+FORMS = {"additive": "Additive", "multiplicative": "Multiplicative"}
+SCALES = {"front": "The front", "all": "All options", "custom": "My own values"}
+
+
+def pickable(decision: Decision) -> list[str]:
+    """Ids for a drop-down. They keep the front's order, so that a slider does not reshuffle it."""
+    rows = np.argsort(-decision.verdict.merit, kind="stable")[:MAX_PICKABLE]
+    return [decision.front.ids[row] for row in sorted({*rows.tolist(), *decision.shortlist})]
+
+
+def shortlist_picker(workspace: Workspace, decision: Decision) -> None:
+    bound(
+        st.multiselect,
+        f"The {decision.model.noun}s to compare (the recommended one is always added)",
+        options=pickable(decision),
+        format_func=lambda name: decision.prefix + name,
+        max_selections=MAX_SHORTLIST,
+        key="shortlist",
+        value=[decision.front.ids[row] for row in decision.pinned],
+        save=lambda ids: workspace.prefer(shortlist=ids),
+    )
+
+
+def stakeholders(workspace: Workspace, decision: Decision) -> None:
+    def add() -> None:
+        name = st.session_state["stakeholder-name"].strip()
+        if not name:
+            raise InputError("Give the stakeholder a name first.")
+        if len(decision.preferences.stakeholders) >= MAX_STAKEHOLDERS:
+            raise InputError(f"A study can have at most {MAX_STAKEHOLDERS} stakeholders.")
+        weights = zip(decision.criteria, decision.verdict.weights.tolist(), strict=True)
+        workspace.add_stakeholder(name, {criterion.name: weight for criterion, weight in weights})
+
+    st.caption("Set the sliders as one person or group would, then add them by name.")
+    with (
+        st.form("stakeholder", border=False, clear_on_submit=True),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        st.text_input("Stakeholder's name", key="stakeholder-name", max_chars=60)
+        st.form_submit_button("Add with the current weights", on_click=guarded(add))
+    table, settled = tabulate.stakeholder_table(decision), decision.compromise
+    if table is None or settled is None:
+        return
+    st.markdown(
+        f"The compromise is **{md(decision.name(settled.row))}**: even the stakeholder it suits "
+        f"least gets {percent(settled.efficiency.min())} of the score of their own winner."
+    )
+    show_table(table)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        who = st.selectbox("Stakeholder", settled.names, width=260)
+        weights = decision.preferences.stakeholders[who]
+        st.button("Use their weights", on_click=guarded(workspace.prefer, weights=weights))
+        if not workspace.guest:
+            st.button(
+                "Remove them", on_click=guarded(workspace.prefer_one, "stakeholders", who, None)
+            )
+            choose = guarded(workspace.prefer, choice=decision.front.ids[settled.row])
+            st.button(
+                "Choose the compromise", on_click=choose, disabled=decision.chosen == settled.row
+            )
+
+
+def _prefer_if_workable(workspace: Workspace, **changes: object) -> None:
+    """Refuse what would leave no weights or no scale, so that the page can always be drawn."""
+
+    def changed(study: Study) -> Study:
+        study = study.preferring(**changes)
+        Decision.of(Inputs(workspace.model, study)).landscape.scaled_by("custom")
+        return study
+
+    if workspace.guest:
+        changed(workspace.study)
+        workspace.prefer(**changes)
+    else:
+        workspace.update(changed)
+
+
+def region_form(workspace: Workspace, decision: Decision) -> None:
+    preferences, labels = decision.preferences, {c.name: c.label for c in decision.criteria}
+
+    def save_range(name: str, ends: tuple[int, int]) -> None:
+        ranges = {
+            **preferences.model_dump()["ranges"],
+            name: {"low": ends[0] / 100, "high": ends[1] / 100},
+        }
+        _prefer_if_workable(
+            workspace, ranges={k: v for k, v in ranges.items() if v != {"low": 0, "high": 1}}
+        )
+
+    def range_slider(label: str, **options: object) -> object:
+        return st.slider(label, 0, 100, (0, 100), format="%d%%", **options)  # type: ignore[call-overload]
+
+    st.caption(
+        "If you cannot name exact weights, rule out those you would never use. Shares and worst "
+        "cases then count only what is left, which is outlined on the maps."
+    )
+    pairs = list(dict.fromkeys([*permutations(labels, 2), *preferences.orderings]))
+    bound(
+        st.multiselect,
+        "Orderings",
+        options=pairs,
+        format_func=lambda pair: f"{labels[pair[0]]} counts at least as much as {labels[pair[1]]}",
+        placeholder="For example: one criterion counts at least as much as another",
+        key="orderings",
+        value=list(preferences.orderings),
+        save=lambda orderings: _prefer_if_workable(workspace, orderings=orderings),
+    )
+    columns = st.columns(min(len(labels), 3), gap="large")
+    for index, (name, label) in enumerate(labels.items()):
+        bounds = preferences.ranges.get(name, Bounds())
+        ends = (bounds.low or 0, 1 if bounds.high is None else bounds.high)
+        with columns[index % len(columns)]:
+            bound(
+                range_slider,
+                f"Weight on {label}",
+                key=f"range-{name}",
+                value=tuple(min(max(round(100 * end), 0), 100) for end in ends),
+                save=lambda ends, name=name: save_range(name, ends),  # type: ignore[misc]
+            )
+
+
+def scoring_form(workspace: Workspace, decision: Decision) -> None:
+    preferences = decision.preferences
+    left, right = st.columns(2, gap="large")
+    with left:
+        bound(
+            st.radio,
+            "How the criteria combine",
+            options=list(FORMS),
+            format_func=FORMS.get,
+            captions=[
+                "Being good at one thing makes up for being bad at another.",
+                "Being bad at anything drags the whole score down.",
+            ],
+            key="form",
+            value=preferences.form,
+            save=lambda form: workspace.prefer(form=form),
+        )
+    with right:
+        bound(
+            st.radio,
+            "What sets 0 and 1 on each criterion",
+            options=list(SCALES),
+            format_func=SCALES.get,
+            captions=[
+                "The worst and best of those worth considering.",
+                "The worst and best of everything scored.",
+                "You say what is worst and what is best.",
+            ],
+            key="scale",
+            value=preferences.scale,
+            save=lambda scale: _prefer_if_workable(workspace, scale=scale),
+        )
+    if preferences.scale == "custom":
+        _anchors(workspace, decision)
+    st.markdown(md(reasons.method_dependence(decision)))
+
+
+def _anchors(workspace: Workspace, decision: Decision) -> None:
+    front, given = decision.front, decision.preferences.model_dump()["anchors"]
+    for column, criterion in enumerate(decision.criteria):
+        costs, values = front.costs[:, column], front.values[:, column]
+        ends = given.get(criterion.name) or {
+            "worst": float(values[costs.argmax()]),
+            "best": float(values[costs.argmin()]),
+        }
+
+        def save(
+            end: str, value: float | None, name: str = criterion.name, ends: dict[str, float] = ends
+        ) -> None:
+            anchors = {key: each for key, each in given.items() if key != name}
+            _prefer_if_workable(
+                workspace, anchors=anchors | ({} if value is None else {name: {**ends, end: value}})
+            )
+
+        about, *fields = st.columns([3, 1, 1], vertical_alignment="center")
+        about.markdown(f"**{md(criterion.label)}**")
+        for field, end in zip(fields, ends, strict=True):
+            with field:
+                value_input(
+                    criterion,
+                    end.capitalize(),
+                    ends[end] if criterion.name in given else float(f"{ends[end]:.6g}"),
+                    key=f"{end}-{criterion.name}",
+                    save=lambda value, end=end, save=save: save(end, value),
+                )

@@ -1,0 +1,183 @@
+"""A model's settings as a form, drawn from its schema."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import date
+from functools import partial
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+import streamlit as st
+from pydantic.fields import FieldInfo
+
+from ...core.errors import InputError
+from ...core.settings import Step, presentation
+from ...core.study.draft import Draft
+from .text import md
+from .widgets import bound, number
+from .workspace import Workspace
+
+ACROSS = 3
+
+
+def settings_form(
+    workspace: Workspace,
+    step: Step,
+    *,
+    questions: bool = False,
+    extra: Mapping[str, Callable[[], None]] | None = None,
+) -> None:
+    """The settings of one step: first those in plain view, then each group in a closed expander."""
+    groups: dict[str, list[Callable[[], None]]] = {"": []}
+    for name, field in workspace.model.settings.model_fields.items():
+        shown = presentation(field)
+        if (shown.step, shown.question) == (step, questions) and not (
+            shown.hidden or shown.columns_of
+        ):
+            groups.setdefault(shown.group, []).append(partial(_field, workspace, name, field))
+    for group, widget in (extra or {}).items():
+        groups.setdefault(group, []).append(widget)
+    for group, fields in groups.items():
+        if fields:
+            with st.expander(md(group)) if group else st.container():
+                for index, widget in enumerate(fields):
+                    if index % ACROSS == 0:
+                        columns = st.columns(ACROSS, vertical_alignment="bottom")
+                    with columns[index % ACROSS]:
+                        widget()
+
+
+def has_questions(workspace: Workspace) -> bool:
+    return any(
+        presentation(field).question for field in workspace.model.settings.model_fields.values()
+    )
+
+
+def _kinds(annotation: Any) -> list[Any]:
+    """The types that a field allows, without their constraints."""
+    if get_origin(annotation) is Annotated:
+        return _kinds(get_args(annotation)[0])
+    if get_origin(annotation) in (Union, UnionType):
+        return [kind for each in get_args(annotation) for kind in _kinds(each)]
+    return [annotation]
+
+
+def _field(workspace: Workspace, name: str, field: FieldInfo) -> None:
+    shown, label, kinds = presentation(field), field.title or name, _kinds(field.annotation)
+    optional = NoneType in kinds
+    kind = next((each for each in kinds if get_origin(each) in (list, tuple)), kinds[0])
+    value = workspace.drafted.settings.get(name, field.default)
+
+    def save(new: Any) -> None:
+        workspace.edit(Draft({name: new}))
+
+    def words(choice: Any) -> str:
+        return (shown.choices or {}).get(choice, "Not set" if choice is None else str(choice))
+
+    common: dict[str, Any] = {
+        "key": f"setting-{name}",
+        "help": field.description or None,
+        "disabled": workspace.guest,
+    }
+    empty = {"placeholder": "Not set"} if optional else {}
+    if kind is bool:
+        bound(st.checkbox, label, value=bool(value), save=save, **common)
+    elif get_origin(kind) is Literal:
+        choices = [*([None] if optional else []), *get_args(kind)]
+        bound(
+            st.selectbox,
+            label,
+            options=choices,
+            format_func=words,
+            value=value,
+            save=save,
+            **common,
+        )
+    elif kind in (int, float):
+        step = 1.0 if kind is int or shown.percent else _step(value)
+        number(label, value=value, percent=shown.percent, save=save, step=step, **empty, **common)
+    elif kind is date:
+        limits = {"min_value": date(1900, 1, 1), "max_value": date(2200, 1, 1)}
+        day = date.fromisoformat(value) if isinstance(value, str) else value
+        bound(
+            _optional_date,
+            label,
+            value=day,
+            save=lambda new: save(new and new.isoformat()),
+            **limits,
+            **common,
+        )
+    elif get_origin(kind) in (list, tuple):
+        _list(label, _kinds(get_args(kind)[0])[0], value, save, words, optional, kinds, common)
+    else:
+        bound(
+            st.text_input,
+            label,
+            value=value or "",
+            save=lambda new: save(new or (None if optional else "")),
+            **empty,
+            **common,
+        )
+
+
+def _optional_date(label: str, **options: Any) -> Any:
+    return st.date_input(label, value=None, **options)
+
+
+def _step(value: float | None) -> float:
+    return 10.0 ** (int(f"{value:e}".split("e")[1]) - 1) if value else 1.0
+
+
+def _list(
+    label: str,
+    item: Any,
+    value: Any,
+    save: Callable[[Any], None],
+    words: Callable[[Any], str],
+    optional: bool,
+    kinds: list[Any],
+    common: dict[str, Any],
+) -> None:
+    if get_origin(item) is Literal:
+        choices = {"options": get_args(item), "format_func": words, "placeholder": "None"}
+        bound(st.multiselect, label, value=list(value or []), save=save, **choices, **common)
+        return
+    paired = get_origin(item) in (list, tuple)
+
+    def parse(text: str) -> None:
+        items = parse_list(label, text, paired=paired)
+        single = len(items) == 1 and (float in kinds or int in kinds)
+        save(items[0] if single else None if optional and not items else items)
+
+    hint = "For example: 10-12, 40-45" if paired else "Numbers, with commas between"
+    bound(st.text_input, label, value=list_text(value), save=parse, placeholder=hint, **common)
+
+
+def list_text(value: Any) -> str:
+    items = value if isinstance(value, list | tuple) else [] if value is None else [value]
+    return ", ".join(
+        "-".join(map(list_text, item)) if isinstance(item, list | tuple) else f"{item:.12g}"
+        for item in items
+    )
+
+
+def parse_list(label: str, text: str, *, paired: bool) -> list[Any]:
+    """`50, 50, 40`, or ranges such as `10-12, 40`, where a lone number is a range of one."""
+    if re.search(r"\d,0\d\d(?!\d)", text):
+        raise InputError(
+            f"{label}: write numbers without thousands separators, as commas part them."
+        )
+    items: list[Any] = []
+    for word in re.findall(
+        r"[^\s,;\[\]]+", re.sub(r"\s*(?:[-–]|to)\s*", "-", text) if paired else text
+    ):
+        try:
+            ends = [float(end) for end in (word.split("-", 1) if paired else [word])]
+        except ValueError:
+            raise InputError(
+                f"{label}: '{word}' is not {'a range' if paired else 'a number'}."
+            ) from None
+        items.append([ends[0], ends[-1]] if paired else ends[0])
+    return items

@@ -1,0 +1,42 @@
+"""Plain text on a page. Streamlit reads labels and messages as Markdown, so they pass through here."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from html import escape
+
+import streamlit as st
+
+# Streamlit turns these into emoji, arrows and links even after backslashes, so an invisible
+# joiner breaks them up.
+REWRITTEN = re.compile(r":(?=[\w/+-]+[:/])|-(?=[->])|<(?=[-=])|[>~](?==)|www(?=\.)|@(?=\w)")
+
+
+def md(text: object) -> str:
+    """Markdown that shows `text` as it is."""
+    guarded = REWRITTEN.sub(lambda match: match[0] + "\u2060", str(text))
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", guarded).replace("\n", "  \n")
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def answer(text: str, title: str = "") -> None:
+    heading = f"<b>{escape(title)}</b>" if title else ""
+    st.html(f'<div class="answer" role="status">{heading}{escape(text)}</div>')
+
+
+def figures(values: Iterable[tuple[str, str]]) -> None:
+    cells = "".join(f"<div>{escape(label)}<b>{escape(value)}</b></div>" for label, value in values)
+    st.html(f'<div class="figures">{cells}</div>')
+
+
+def bullets(lines: Iterable[str]) -> None:
+    st.markdown("\n".join(f"- {md(line)}" for line in lines))
+
+
+def warnings(lines: Iterable[str]) -> None:
+    if shown := [md(line) for line in lines]:
+        st.warning("\n\n".join(shown), icon=":material/warning:")

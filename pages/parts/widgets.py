@@ -1,0 +1,70 @@
+"""Widgets that show what the study holds and write straight back to it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from ...core.errors import InputError
+from .text import md
+
+
+def guarded(action: Callable[..., object], *arguments: Any, **keywords: Any) -> Callable[[], None]:
+    """A callback whose `InputError` is shown by the next run, and not raised."""
+
+    def callback() -> None:
+        try:
+            action(*arguments, **keywords)
+        except InputError as error:
+            st.session_state["refusal"] = str(error)
+
+    return callback
+
+
+def show_refusal() -> None:
+    # The slot is always there, so that a message coming and going does not redraw the page.
+    slot = st.container()
+    if message := st.session_state.pop("refusal", ""):
+        slot.error(md(message), icon=":material/error:")
+        slot.toast(md(message), icon=":material/error:", duration="long")
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    *,
+    key: str,
+    value: Any,
+    save: Callable[[Any], object],
+    **options: Any,
+) -> Any:
+    """`widget` showing `value`. `label` and `help` are plain text."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    if options.get("help"):
+        options["help"] = md(options["help"])
+    changed = guarded(lambda: save(st.session_state[key]))
+    return widget(md(label), key=key, on_change=changed, **options)
+
+
+def number(label: str, *, value: float | None, percent: bool = False, **options: Any) -> None:
+    """A number that may be left empty. A `percent` one is stored as a fraction."""
+    factor, save = 100 if percent else 1, options.pop("save")
+
+    def optional_input(text: str, **rest: Any) -> Any:
+        return st.number_input(text, value=None, format="%.10g", **rest)
+
+    bound(
+        optional_input,
+        f"{label} (%)" if percent else label,
+        value=None if value is None else float(f"{value * factor:.12g}"),
+        save=lambda typed: save(None if typed is None else float(f"{typed / factor:.12g}")),
+        **{"step": 1.0, **options},
+    )
+
+
+def opened(label: str, key: str, **options: Any) -> Any:
+    """A closed expander. It is true to `.open` only once opened, so its content can wait."""
+    return st.expander(md(label), key=key, on_change="rerun", **options)

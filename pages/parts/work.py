@@ -1,0 +1,67 @@
+"""Slow work as a page sees it: starting it, its progress, and cancelling it."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any
+
+import streamlit as st
+
+from ...core.errors import InputError
+from ...core.jobs.queue import Job, JobQueue
+from ...core.jobs.run import core_count
+from .text import md
+from .workspace import Workspace
+
+# -P keeps the working folder off the import path.
+QUEUE = JobQueue([sys.executable, "-P", "-m", "dmrcs", "work"], core_count())
+
+
+def start(workspace: Workspace, step: str, **options: Any) -> None:
+    if workspace.guest:
+        raise InputError("This study was shared with you, so only its owner can start that.")
+    study_id = workspace.own_copy()
+    request = {
+        "study": study_id,
+        "step": step,
+        "options": options,
+        "inputs": workspace.inputs.fingerprint,
+    }
+    QUEUE.submit(study_id, request)
+
+
+def last_job(workspace: Workspace) -> Job | None:
+    """The study's latest job. One that is working on inputs since changed is stopped."""
+    job = QUEUE.get(workspace.id or "")
+    if job and job.request["inputs"] != workspace.inputs.fingerprint:
+        if not workspace.guest:
+            QUEUE.cancel(job.request["study"])
+        return None
+    if job and job.state == "done" and not workspace.guest:
+        workspace.study = workspace.store.load(job.request["study"])  # it may have just finished
+    return job
+
+
+def show_job(workspace: Workspace, job: Job | None, *steps: str) -> None:
+    """The progress of any job under way, or how one of `steps` ended if it ended badly."""
+    with st.container():
+        if job and job.active:
+            _progress(job, workspace.guest)
+        elif job and job.request["step"] in steps and job.state == "failed":
+            st.error(md(job.message), icon=":material/error:")
+        elif job and job.request["step"] in steps and job.state == "cancelled":
+            st.info("Cancelled. Nothing was changed.")
+
+
+@st.fragment(run_every=0.5)
+def _progress(job: Job, guest: bool) -> None:
+    if not job.active:
+        st.rerun()
+    place = QUEUE.place(job)
+    text = (
+        f"Waiting for other work to finish: number {place} in the queue" if place else job.message
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.progress(min(max(job.fraction, 0.0), 1.0), md(text))
+        st.button("Cancel", on_click=QUEUE.cancel, args=(job.request["study"],), disabled=guest)
+    st.caption("You can leave this page or close the tab. The result is saved with the study.")

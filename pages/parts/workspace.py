@@ -1,0 +1,156 @@
+"""The open study. The store is its only home: the address names it, and each run reads it afresh.
+
+`?study=ID` opens one's own study, `?link=TOKEN` someone else's as a guest, and `?example=MODEL`
+an example, of which the visitor gets a copy at their first change.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import streamlit as st
+
+from ...core.errors import InputError
+from ...core.study.draft import Draft
+from ...core.study.inputs import AnyModel, Inputs
+from ...core.study.store import Store, UnknownStudy
+from ...core.study.study import Study
+from ...models import get_model
+from ...models.examples import solved_example
+from .access import Visitor
+
+
+def remember(study_id: str) -> None:
+    """Without an owner there is no list, but a visitor can still find what they just opened."""
+    st.session_state.setdefault("opened", {})[study_id] = True
+
+
+@dataclass
+class Workspace:
+    visitor: Visitor
+    store: Store
+    study: Study
+    id: str | None
+    link: str | None = None
+
+    @classmethod
+    def from_address(cls, visitor: Visitor) -> Workspace | None:
+        store, address = Store.default(), st.query_params
+        if "study" in address:
+            if not visitor.may_open(store.owner(address["study"])):
+                raise UnknownStudy
+            remember(address["study"])
+            return cls(visitor, store, store.load(address["study"]), address["study"])
+        if "link" in address:
+            study_id = store.follow(address["link"])
+            study = store.load(study_id)
+            own = st.session_state.get(f"guest-{address['link']}", {})
+            preferences = study.preferences.changed(**own)
+            if own:
+                preferences = preferences.only(Inputs(get_model(study.model), study).criteria)
+            return cls(
+                visitor, store, replace(study, preferences=preferences), study_id, address["link"]
+            )
+        if "example" in address:
+            return cls(visitor, store, solved_example(address["example"]), None)
+        return None
+
+    @cached_property
+    def model(self) -> AnyModel:
+        return get_model(self.study.model)
+
+    @property
+    def inputs(self) -> Inputs:
+        return Inputs(self.model, self.study)
+
+    @property
+    def guest(self) -> bool:
+        return self.link is not None
+
+    @property
+    def address(self) -> dict[str, str]:
+        if self.link:
+            return {"link": self.link}
+        return {"study": self.id} if self.id else {"example": self.study.model}
+
+    def own_copy(self) -> str:
+        """The study's id, once an example has been copied into the store."""
+        if self.id is None:
+            draft = self.draft
+            self.draft = Draft()
+            self.id = self.store.create(self.study, self.visitor.owner)
+            self.draft = draft
+            st.query_params.from_dict(self.address)
+        return self.id
+
+    def update(self, change: Callable[[Study], Study]) -> None:
+        if self.guest:
+            raise InputError("This study was shared with you, so only its owner can change that.")
+        if self.id is None:
+            change(self.study)  # an edit that is refused must not leave a copy behind
+        self.study = self.store.update(self.own_copy(), change)
+
+    def prefer(self, **changes: Any) -> None:
+        """A guest's preferences last for their visit, and never reach the store."""
+        if self.guest and not {"choice", "reason", "stakeholders"} & changes.keys():
+            self.study = self.study.preferring(**changes)
+            st.session_state.setdefault(f"guest-{self.link}", {}).update(changes)
+        else:
+            self.update(lambda study: study.preferring(**changes))
+
+    def prefer_one(self, field: str, name: str, value: Any) -> None:
+        """Set or, with None, remove one entry of a preference, whatever another tab did to the rest."""
+
+        def entries(study: Study) -> dict[str, Any]:
+            merged = {**study.preferences.model_dump()[field], name: value}
+            return {key: each for key, each in merged.items() if each is not None}
+
+        if self.guest:
+            self.prefer(**{field: entries(self.study)})
+        else:
+            self.update(lambda study: study.preferring(**{field: entries(study)}))
+
+    def add_stakeholder(self, name: str, weights: dict[str, float]) -> None:
+        """The one lasting change that a guest may make."""
+
+        def add(study: Study) -> Study:
+            known = study.preferences.stakeholders
+            if self.guest and name in known:
+                raise InputError(f"There is already a stakeholder called {name}. Use another name.")
+            return study.preferring(stakeholders={**known, name: weights})
+
+        if self.link:
+            self.store.update(self.store.follow(self.link), add)
+        else:
+            self.update(add)
+
+    @property
+    def draft(self) -> Draft:
+        found: Draft = st.session_state.get(f"draft-{self.id or self.study.model}", Draft())
+        return found
+
+    @draft.setter
+    def draft(self, draft: Draft) -> None:
+        st.session_state[f"draft-{self.id or self.study.model}"] = draft
+
+    @property
+    def drafted(self) -> Study:
+        """The study as the forms show it, with any edits that are not yet saved."""
+        return self.draft.over(self.study)
+
+    def edit(self, change: Draft) -> None:
+        """Save all pending edits if they now make sense, or else this one alone, or else none."""
+        if self.guest:
+            raise InputError("This study was shared with you, so only its owner can change that.")
+        self.draft = pending = self.draft.plus(change)
+        for attempt in (pending, change):
+            try:
+                attempt.applied(self.model, self.study)
+            except InputError:
+                continue
+            self.update(lambda study, edits=attempt: edits.applied(self.model, study))  # type: ignore[misc]
+            self.draft = pending.without(attempt)
+            return

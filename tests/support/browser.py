@@ -1,0 +1,235 @@
+"""The real server in a process of its own, and a Chromium tab that drives it as a user would."""
+
+import contextlib
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
+
+import psutil
+from playwright.sync_api import expect
+
+STEPS = ("Define", "Measure", "Reduce", "Combine", "Select")
+PATIENCE = 240_000
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+expect.set_options(timeout=60_000)
+
+IDLE = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
+    && document.querySelector('[data-testid=stMain] [data-testid=stElementContainer]')
+    && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+    && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(c => c.querySelector('.main-svg'))"""
+
+
+def launch_chromium(playwright):
+    """`DMRCS_CHROMIUM`, a Chromium on the path, or Playwright's own."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("DMRCS_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    return playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_until(condition, seconds=60, what="the condition"):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, f"Gave up waiting for {what}."
+        time.sleep(0.1)
+    return found
+
+
+def answers(url):
+    with contextlib.suppress(OSError):
+        return urllib.request.urlopen(url, timeout=2).status == 200
+    return False
+
+
+class Server:
+    """`dmrcs` on 127.0.0.1, with its store in `home`, which is also its working folder."""
+
+    def __init__(
+        self, home, *flags, env=None, command=(sys.executable, "-m", "dmrcs"), port=None, base=""
+    ):
+        self.home, self.port = Path(home), port or free_port()
+        self.url = f"http://127.0.0.1:{self.port}{base}"
+        self.log = self.home / "server.log"
+        self.command = [*map(str, command), "--port", str(self.port), "--no-browser", *flags]
+        self.env = {**os.environ, "DMRCS_HOME": str(home), **(env or {})}
+
+    def start(self):
+        self.home.mkdir(parents=True, exist_ok=True)
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(
+                self.command, env=self.env, cwd=self.home, stdout=log, stderr=log
+            )
+        wait_until(
+            lambda: self.process.poll() is not None or answers(f"{self.url}/_stcore/health"),
+            120,
+            "the server",
+        )
+        assert self.process.poll() is None, self.log.read_text()
+        return self
+
+    def workers(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    __enter__ = start
+
+    def __exit__(self, *_):
+        self.kill()
+
+
+class Tab:
+    """Every action waits for the page to settle, and fails if the page shows an exception."""
+
+    def __init__(self, browser, server, *, theme="light", width=1280, context=None):
+        size = {"width": width, "height": 900}
+        self.context = context or browser.new_context(viewport=size, color_scheme=theme)
+        self.page, self.server = self.context.new_page(), server
+        self.page.set_default_timeout(60_000)
+        self.requests = []
+        self.page.on("request", lambda request: self.requests.append(request.url))
+
+    def settle(self):
+        calm = 0
+        while calm < 3:
+            self.page.wait_for_timeout(130)
+            calm = calm + 1 if self.page.evaluate(f"!!({IDLE})()") else 0
+            if not calm:
+                self.page.wait_for_function(IDLE)
+        assert not self.page.get_by_test_id("stException").count(), self.server.log.read_text()[
+            -4000:
+        ]
+        return self
+
+    def open(self, path="/"):
+        self.page.goto(self.server.url + path)
+        self.page.locator("h1, [data-testid=stAlert]").first.wait_for()
+        return self.settle()
+
+    def part(self, key):
+        """The container or widget with this Streamlit key."""
+        return self.page.locator(f".st-key-{key}")
+
+    def click(self, label, within=None):
+        (within or self.page).get_by_role("button", name=label).first.click()
+        return self.settle()
+
+    def expand(self, label, within=None):
+        (within or self.page).locator("summary").filter(has_text=label).first.click()
+        return self.settle()
+
+    def start_own(self, model):
+        self.open().click("Use my data", self.part(f"card-{model}"))
+        return self.sees("What are we deciding")
+
+    def step(self, name):
+        self.part("steps").get_by_role("link", name=name).click()
+        expect(self.page).to_have_title(f"{name} · dmrcs")
+        return self.settle()
+
+    def fill(self, label, value, within=None):
+        field = (
+            (within or self.page)
+            .locator("input, textarea")
+            .and_(self.page.get_by_label(label))
+            .first
+        )
+        field.fill(str(value))
+        field.blur()
+        return self.settle()
+
+    def choose(self, label, option, within=None):
+        (within or self.page).get_by_role("combobox", name=label).first.click()
+        self.page.get_by_role("option", name=option).first.click()
+        self.page.locator("h1").click()
+        return self.settle()
+
+    def upload(self, table, filename, content):
+        """`content` is bytes or text. `table` is a table's name, or None for a saved study."""
+        content = content.encode() if isinstance(content, str) else content
+        file = {"name": filename, "mimeType": "application/octet-stream", "buffer": content}
+        with self.page.expect_response(lambda response: "upload_file" in response.url):
+            self.part(f"table-{table}" if table else "saved").locator(
+                "input[type=file]"
+            ).set_input_files(file)
+        self.page.wait_for_timeout(500)
+        return self.settle()
+
+    def sees(self, text):
+        """Wait, even through a fit or a search, until the page shows `text`."""
+        main = self.page.get_by_test_id("stMain")
+        shown = main.get_by_text(text).filter(visible=True)
+        shown.or_(main.get_by_test_id("stException")).first.wait_for(timeout=PATIENCE)
+        return self.settle()
+
+    def finish_work(self):
+        """Wait until no progress bar is left."""
+        expect(self.page.get_by_test_id("stProgress")).to_have_count(0, timeout=PATIENCE)
+        return self.settle()
+
+    def search(self):
+        """On Reduce: start the search and wait for the front."""
+        return self.click("Find the best").finish_work().sees("two criteria at a time")
+
+    def move_weight(self, index, presses=3):
+        """Raise the weight of the criterion at `index`, from the keyboard."""
+        self.page.locator("[class*=st-key-weight-]").nth(index).get_by_role("slider").focus()
+        for _ in range(presses):
+            self.page.keyboard.press("PageUp")
+        self.page.wait_for_timeout(300)
+        return self.settle()
+
+    def click_map(self, across, up):
+        """Click the mixture plot, at fractions of its plotting area."""
+        area = self.part("chart-mixture").locator(".nsewdrag")
+        area.scroll_into_view_if_needed()
+        box = area.bounding_box()
+        x, y = box["x"] + across * box["width"], box["y"] + (1 - up) * box["height"]
+        self.page.mouse.move(x, y, steps=3)
+        self.page.wait_for_timeout(200)
+        self.page.mouse.click(x, y)
+        return self.settle()
+
+    def download(self, label):
+        with self.page.expect_download() as waiting:
+            self.page.get_by_role("button", name=label).first.click()
+        return Path(waiting.value.path()).read_bytes()
+
+    @property
+    def answer(self):
+        return self.page.locator(".answer").inner_text()
+
+    @property
+    def text(self):
+        return self.page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+
+    @property
+    def study_id(self):
+        return parse_qs(urlsplit(self.page.url).query)["study"][0]
+
+    def screenshot(self, path):
+        """The whole page. Streamlit scrolls inside a frame, so the window has to grow to fit."""
+        size = self.page.viewport_size
+        height = self.page.get_by_test_id("stMainBlockContainer").evaluate("e => e.scrollHeight")
+        self.page.set_viewport_size({**size, "height": max(height, size["height"])})
+        self.settle().page.screenshot(path=path)
+        self.page.set_viewport_size(size)
+        return self

@@ -168,6 +168,8 @@ def _guess(sample: bytes) -> str:
 
 def _sounds_korean(text: str) -> bool:
     """Chinese read as Korean is valid too, but full of doubled consonants and rare endings."""
+    if re.search("[가-힣] [가-힣]", text):  # Chinese has no spaces between words
+        return True
     jamo = unicodedata.normalize("NFD", text)
     rare = re.findall(_RARE_JAMO, jamo)
     return len(rare) < len(re.findall("[가-힣]", text)) / 6

@@ -14,6 +14,7 @@ import time
 import zipfile
 import zlib
 from io import BytesIO
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -26,6 +27,7 @@ from .grid import TEXT, Cells, Grid, tidy
 from .spec import ReadOptions
 
 _ZIP, _COMPOUND, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1\x15"
+_MAIN_PARTS = {b"workbook.xml": "xlsx", b"workbook.bin": "xlsb", b"content.xml": "ods"}
 _NOT_TABLES = {
     "a PDF": rb"\s*%PDF-",
     "an image": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|BM....\0{4}|"
@@ -67,11 +69,12 @@ def open_grids(content: bytes, filename: str, options: ReadOptions) -> tuple[Gri
 def _workbook(content: bytes, filename: str) -> tuple[Grid, ...]:
     if content.startswith(_ZIP):
         percent_formats, formula_errors = _inspect_archive(content, filename)
+        kind = next((kind for part, kind in _MAIN_PARTS.items() if part in content), "xlsx")
     elif "EncryptedPackage".encode("utf-16-le") in content:
         raise _locked(filename)
     else:
-        percent_formats, formula_errors = True, False
-    lines = BytesIO(_unpacked("workbook", content, filename))
+        kind, percent_formats, formula_errors = "xls", True, False
+    lines = BytesIO(_unpacked(kind, content, filename))
     sheets = []
     for line in lines:
         name, hidden, (top, left), width = json.loads(line)
@@ -173,12 +176,12 @@ def _unpacked(kind: str, content: bytes, filename: str) -> bytes:
         "Look for stray cells far from the table, or save the table as CSV."
     )
     deadline = time.monotonic() + limits.UNPACKING_SECONDS
-    with tempfile.TemporaryFile() as upload:
-        upload.write(content)
-        upload.seek(0)
+    with tempfile.TemporaryDirectory() as folder:
+        upload = Path(folder, f"upload.{kind}")
+        upload.write_bytes(content)
         with subprocess.Popen(
-            [sys.executable, "-P", "-W", "ignore", unpack.__file__, kind],
-            stdin=upload,
+            [sys.executable, "-P", "-W", "ignore", unpack.__file__, upload],
+            stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             env=os.environ | frugal | {"RUST_BACKTRACE": "0"},

@@ -168,8 +168,9 @@ def _header_by_shape(top: list[Line], rows: np.ndarray) -> int:
                 if below != line
                 for a, b in zip(line, below, strict=True)
             )
+            grouped = len(set(top[best])) < len(set(line)) or not names_the_values(top[best])
             split = not line[0] and "" in top[best][: len(line)]
-            better = not recurs and (wider or after_gap or split or len(values) > 1)
+            better = not recurs and (wider or after_gap or split or grouped)
             better = better and not any(re.match(r"[<>~≈]?\s*\d", line[i]) for i in values)
         if better:
             best, data = row, 0
@@ -208,6 +209,8 @@ def _is_units_row(line: Line, values: list[int]) -> bool:
     stated = {i: text for i, text in enumerate(line) if not re.fullmatch(r"[-–:=+ ]*", text)}
     if stated.get(0, "").lower() in ("unit", "units") and len(stated) > 1:
         del stated[0]
+    if "max" in map(str.lower, stated.values()):  # then `min` is not minutes
+        return False
     sure = [i for i, text in stated.items() if is_unit(i, text)]
     unsure = [i for i in stated if i not in sure]
     return bool(sure or not stated) and all(
@@ -275,7 +278,7 @@ def _without_footer(body: Grid, findings: Findings) -> Grid:
     def opens_notes(row: int) -> bool:
         column, text = next((i, text) for i, text in enumerate(lines[row]) if text)
         above = [line[column] for line in lines[:end]]
-        if text in above or is_missing(text):
+        if text in above or is_missing(text) or (column and " " not in text and ":" not in text):
             return False
         if _NOTE.match(text) and _width(lines[row]) < max(_width(lines[0]), 3):
             return not any(_is_value(lines[row][i]) for i in values) or ":" in text

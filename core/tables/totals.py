@@ -51,12 +51,12 @@ def without_totals(grid: Grid, numeric: Sequence[int], findings: Findings) -> Gr
     while ending - 1 in labels:
         ending -= 1
     sums = _Sums(grid, numeric, np.ones(len(grid), bool))
+    bare = np.array([row for row, (_, label) in labels.items() if _is_bare(label)], int)
     dropped: list[int] = []
     kept: list[int] = []
     for row, (column, label) in sorted(labels.items()):
         # Rows are judged in order, so an option called Total counts towards a later total.
-        later = [other for other in labels if other > row and _is_bare(labels[other][1])]
-        groups = sums.groups(row, dropped[-1] + 1 if dropped else 0, later)
+        groups = sums.groups(row, dropped[-1] + 1 if dropped else 0, bare[bare > row])
         if _is_total(sums, row, groups, label, row >= ending, column in numeric):
             dropped.append(row)
             sums.ordinary[row] = False
@@ -141,18 +141,24 @@ class _Sums:
             self.parsed[column] = read_numbers(self.grid.columns[column], None).values
         return self.parsed[column]
 
-    def groups(self, row: int, start: int, later: list[int]) -> list[np.ndarray]:
+    def groups(self, row: int, start: int, later: np.ndarray) -> list[np.ndarray]:
         """What a row may sum up: its own section, or the whole table."""
         others = self.ordinary.copy()
-        others[[row, *later]] = False
+        others[row] = others[later] = False
         return [start + np.flatnonzero(others[start:row]), np.flatnonzero(others)]
 
     def columns(self, row: int) -> list[int]:
         return [column for column in self.numeric if not np.isnan(self.values(column)[row])]
 
     def agrees(
-        self, row: int, column: int, groups: list[np.ndarray], statistics: Sequence[_Statistic]
+        self,
+        row: int,
+        column: int,
+        groups: list[np.ndarray],
+        statistics: Sequence[_Statistic],
+        closely: bool = False,
     ) -> bool:
+        """Whether a number is one of the statistics, as far as its digits show."""
         cells = self.grid.columns[column]
         # Until the decimal mark is settled, 1.234 + 2.500 may be either 3.734 or 3734.
         readings = [self.values(column)]
@@ -160,7 +166,8 @@ class _Sums:
             readings += [read_numbers(cells, mark).values for mark in MARKS[1:]]
         for values in readings:
             decimals = len(np.format_float_positional(values[row], trim="-").partition(".")[2])
-            slack = 0.51 * 10.0**-decimals + 1e-9 * abs(values[row])
+            size = abs(values[row])
+            slack = min(0.51 * 10.0**-decimals, 0.01 * size if closely else np.inf) + 1e-9 * size
             for group in groups:
                 parts = values[group][~np.isnan(values[group])]
                 with np.errstate(all="ignore"):
@@ -185,28 +192,35 @@ def _is_total(
         return True
     columns = sums.columns(row)
 
-    def agreeing(*statistics: _Statistic) -> int:
-        return sum(sums.agrees(row, column, groups, statistics) for column in columns)
+    statistics = next((s for words, s in _STATISTICS.items() if re.fullmatch(words, word)), ())
 
-    statistics = next((s for words, s in _STATISTICS.items() if re.fullmatch(words, word)), None)
-    if statistics is None:
-        # No label, or one like `Total cost` or `Total Care`: only exact sums will do.
+    def agreeing(*wanted: _Statistic) -> list[int]:
+        return [c for c in columns if sums.agrees(row, c, groups, wanted, closely=not statistics)]
+
+    def towering(chosen: list[int]) -> list[int]:
+        return [c for c in chosen if any(sums.towers(row, c, group) for group in groups)]
+
+    if not statistics:
+        # No label, or one like `Total cost` or `Total Care`: every number has to agree.
         if not columns:
             return at_end and bool(label) and (among_numbers or ":" in label)
         groups = [group for group in groups if len(group) > 1]
-        nameless = not label and len(sums.numeric) < len(sums.grid.columns)
-        if not label and not nameless and len(columns) == len(sums.numeric):
-            return agreeing(np.sum) == len(columns) and sums.towers(row, columns[0], groups[-1])
-        if at_end and len(columns) > 1 and (nameless or re.match(_AVERAGE, word)):
-            return agreeing(np.sum, np.mean) == len(columns)
-        return agreeing(np.sum) == len(columns) and any(sums.values(c)[row] for c in columns)
+        if not label and len(columns) == len(sums.grid.columns):
+            return (
+                all(sums.towers(row, c, groups[-1]) for c in columns)
+                and agreeing(np.sum) == columns
+            )
+        if at_end and len(columns) > 1 and (not label or re.match(_AVERAGE, word)):
+            return agreeing(np.sum, np.mean) == columns
+        return agreeing(np.sum) == columns and bool(label or towering(columns))
     if at_end and (among_numbers or label.endswith(":")):
         return True
     if not columns:
         return at_end and bool(sums.numeric)
     if not is_total_label(label):
-        return at_end and agreeing(*statistics) == len(columns)
+        return at_end and agreeing(*statistics) == columns
+    # Beside its sums, a totals row may have weighted averages that cannot be checked.
     summed = agreeing(np.sum)
-    if summed >= len(columns) / 2 or (summed and agreeing(*statistics) > len(columns) / 2):
+    if len(summed) >= len(columns) / 2 or towering(summed):
         return True
-    return at_end and all(sums.towers(row, column, groups[-1]) for column in columns)
+    return at_end and towering(columns) == columns

@@ -41,6 +41,7 @@ _CURRENCY_CODES = (
     *_DOLLARS, "CHF", "JPY", "CNY", "SEK", "NOK", "DKK", "PLN", "CZK", "HUF", "BRL", "ZAR", "KRW",
     "R$", "A$", "C$", "kr", "zł", "Kč", "Ft", "円", "元",
 )  # fmt: skip
+_NO_UNITS = ("-", "–", "max", "maximum", "minimum", "mean", "average", "avg", "optional")
 _MEASURES = re.compile(
     r"[kcmµμn]?m[23]?|[kmµμ]?g|t|m?[lL]|[kMG]?Wh?|[km]?[VA]|m?Ah|k?N|Nm|[kM]?Pa|[kMG]?Hz|[KMGT]B|"
     r"m?s|°[CF]?|km/h|m/s|mph|mpg|kph|rpm|psi|bar|hp|dB|lbs?|oz|ft|mi|miles|cycles|pcs|periods"
@@ -105,7 +106,7 @@ def split_header(header: str) -> tuple[str, str]:
         unit = standard(inside)
         if not is_known(unit) and is_known(split_header(name)[1]):
             return split_header(name)
-        return name, "" if unit in ("-", "–") else unit
+        return name, "" if unit.lower() in _NO_UNITS else unit
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", header)
     if rate := re.fullmatch(r"(.*?\S)\s+(per \w+)", spaced, re.IGNORECASE):
         unit = standard(rate[2])

@@ -1,4 +1,4 @@
-"""Unpacks a workbook or Parquet file from standard input, in a process of its own.
+"""Unpacks the workbook or Parquet file that its argument names, in a process of its own.
 
 A small file can ask its parser for terabytes, and a damaged one can abort it. Neither may take
 the server down. This runs as a script, since importing the package would cost more than the work.
@@ -14,7 +14,6 @@ import datetime as dt
 import json
 import runpy
 import sys
-from io import BytesIO
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, NoReturn
@@ -59,11 +58,11 @@ def as_text(value: Any) -> str:
     return str(value)
 
 
-def unpack_workbook(content: bytes) -> None:
+def unpack_workbook(path: str) -> None:
     import python_calamine as calamine
 
     try:
-        book = calamine.CalamineWorkbook.from_filelike(BytesIO(content))
+        book = calamine.CalamineWorkbook.from_path(path)
     except calamine.PasswordError:
         refuse("is protected by a password. Save a copy without one")
     if len(book.sheet_names) > limits.SHEETS:
@@ -93,11 +92,11 @@ def unpack_workbook(content: bytes) -> None:
             print(json.dumps([texts, stored]))
 
 
-def unpack_parquet(content: bytes) -> None:
+def unpack_parquet(path: str) -> None:
     import pyarrow as pa
     from pyarrow import parquet
 
-    file = parquet.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
+    file = parquet.ParquetFile(pa.OSFile(path), page_checksum_verification=True)
     about = file.metadata
     if excess := limits.excess(about.num_rows, about.num_columns):
         refuse(excess)
@@ -129,4 +128,4 @@ def unpack_parquet(content: bytes) -> None:
 
 if __name__ == "__main__":
     cap_memory()
-    {"workbook": unpack_workbook, "parquet": unpack_parquet}[sys.argv[1]](sys.stdin.buffer.read())
+    (unpack_parquet if sys.argv[1].endswith(".parquet") else unpack_workbook)(sys.argv[1])

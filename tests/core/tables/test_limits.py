@@ -123,7 +123,7 @@ def test_a_part_that_is_larger_than_it_claims_is_refused():
 def test_a_workbook_that_takes_too_long_is_given_up(monkeypatch):
     monkeypatch.setattr(limits, "UNPACKING_SECONDS", 0)
     with pytest.raises(InputError, match="did not open within"):
-        peek(ods(100_000, 50), "f.ods")
+        peek(ods(20_000, 50), "f.ods")
 
 
 ENCRYPTED_ODS = (

@@ -158,6 +158,7 @@ PUMPS = "name,cost,life\nAlder,100,5\nBirch,250,7\nCedar,400,12\n"
         "Total,750,24\nMean,250,8\nMin,100,5\nMax,400,12",
         ",750,24",
         ",750,",
+        "Total,750,9.3",
         "Total,,",
     ],
 )
@@ -196,6 +197,9 @@ def test_an_option_called_average_in_the_middle_stays():
 
 def test_an_unmarked_sum_is_skipped_unless_it_may_be_chance():
     assert len(read("a,b\n1,5\n2,6\n3,7\n4,8\n10,26\n", ANY).others) == 4
+    assert len(read("age,failed\n0,0\n0,1\n1,0\n2,0\n3,1\n", ANY).others) == 5
+    assert len(read("age,failed\n1,0\n2,1\n5,0\n,1\n", ANY).others) == 4
+    assert len(read("name,a,b\nA,0.1,0.2\nB,0.2,0.4\nTotal Care,0,1\n", ANY).others) == 3
     assert len(read("id,age\n1,10\n2,20\n3,30\n").frame) == 3
 
 
@@ -211,6 +215,19 @@ def test_years_and_words_can_be_headers_and_cells():
     assert peek(b"name,2020,2021\nA,1,2\nB,3,4\n", "f").headers == ("name", "2020", "2021")
     words = peek(b"Review\nname,risk\nAlder,low\nBirch,high\nCedar,\n", "f")
     assert words.others["name"].tolist() == ["Alder", "Birch", "Cedar"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,cost,life\nAlder,ask,ask\nBirch,2,3\nCedar,3,4\n",
+        "name,cost,life\n,min,max\nBirch,2,3\nCedar,3,4\n",
+        "age,result\n1,pass\n2,pass\n\n,fail\n",
+    ],
+)
+def test_an_odd_first_or_last_row_is_not_taken_for_a_header_or_a_note(text):
+    table = read(text, ANY)
+    assert (len(table.others), table.notes) == (3, ())
 
 
 def test_column_kinds():

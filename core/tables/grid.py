@@ -15,6 +15,7 @@ TEXT = pa.large_string()
 # Spaces of every width, and the invisible marks that copying from a web page leaves behind.
 _PADDING = " \t\r\n\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 _WORTH_SIEVING = 1_000
+_BLOCK = 2**14
 _MASKS = np.array([256**size - 1 for size in range(9)], np.uint64)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -54,6 +55,8 @@ class Cells:
         if not data.size or not firsts[data.min() : int(data.max()) + 1].any():
             return np.zeros(len(self), bool)
         first = data.take(positions, mode="clip")
+        if not firsts[first.min() : int(first.max()) + 1].any():
+            return np.zeros(len(self), bool)
         second = data.take(positions + 1, mode="clip")
         return wanted.ravel().take(first.astype(np.uint16) << 8 | second)
 
@@ -63,15 +66,19 @@ class Cells:
         # The eight bytes that start at each position, as one whole number.
         windows = np.ndarray(len(data), "<u8", np.append(data, np.zeros(8, np.uint8)), strides=(1,))
         lengths = np.diff(ends)
-        if lengths.min() == 0 or lengths.max() > 64:
+        longest = lengths.max()
+        if lengths.min() == 0 or longest > 64:
             return False
         hashes = np.zeros(len(self), np.uint64)
-        for start in range(0, lengths.max(), 8):
-            word = windows[np.minimum(ends[:-1] + start, ends[-1] - 1) if start else ends[:-1]]
-            word &= _MASKS.take(lengths - start, mode="clip")
-            hashes *= _MIXER
-            hashes ^= hashes >> np.uint64(29)
-            hashes += word
+        # In blocks that stay in the processor's cache.
+        for first in range(0, len(self), _BLOCK):
+            block = slice(first, first + _BLOCK)
+            starts, sizes, mixed = ends[:-1][block], lengths[block], hashes[block]
+            for offset in range(0, longest, 8):
+                word = windows[np.minimum(starts + offset, len(data) - 1)]
+                mixed *= _MIXER
+                mixed ^= mixed >> np.uint64(29)
+                mixed += word & _MASKS.take(sizes - offset, mode="clip")
         hashes.sort()
         return bool((hashes[1:] != hashes[:-1]).all())
 

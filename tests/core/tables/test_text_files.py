@@ -251,3 +251,8 @@ def test_long_tables_are_checked_like_short_ones(name, label):
     text = f"id;age\r\n{rows(range(2000))}{label};4000\r\nID;Age\r\n{rows(range(2000, 3000))}"
     assert read(text).frame["id"].tolist() == [name.format(number) for number in range(3000)]
     assert "already used in row 19" in message(text + rows([17]))
+
+
+def test_a_repeated_id_is_found_far_from_its_first_use():
+    rows = "".join(f"U{number},1\n" for number in range(40_000))
+    assert "already used in row 7" in message(f"id,age\n{rows}A much longer name,1\nU5,1\n")

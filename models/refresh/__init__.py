@@ -1,0 +1,41 @@
+"""Technology refresh: when to redesign a system, and when to buy its parts for life."""
+
+from ...core.model import ASSETS, Example, Model
+from ...core.words import count
+from . import charts, choice_charts, plan, settings, solve, system
+
+MODEL = Model(
+    name="refresh",
+    title="Technology refresh",
+    summary="Parts go off sale. Decide when to redesign, and when to buy them for life instead.",
+    noun="schedule",
+    settings=settings.RefreshSettings,
+    tables=lambda _: (settings.PARTS,),
+    criteria=settings.criteria,
+    example=Example(
+        question="In which years should we redesign the system?",
+        caveat=(
+            "The example's five parts are the illustration in Table 1 of Starling, Choe and "
+            "Mastrangelo. That paper's costs do not follow from its printed inputs, so these differ."
+        ),
+        tables={"parts": ASSETS / "examples" / "refresh" / "parts.csv"},
+    ),
+    assumptions=(
+        "A refresh replaces every part with one that is newly on sale, at the same price and demand.",
+        "A part that goes off sale is bought at once, in just the quantity needed until the next "
+        "refresh or retirement. Ordinary purchases of parts still on sale are not counted.",
+        "Parts go off sale independently, and each refresh draws their lives and demand afresh.",
+        "The schedule is fixed today. Costs are discounted continuously to today's money.",
+    ),
+    prepare=system.prepare,
+    solve=solve.solve,
+    decision=lambda _, schedule: {"refresh_years": system.years_of(schedule)},
+    describe=lambda _, schedule: system.describe(schedule),
+    plan=plan.plan,
+    draws=solve.draws,
+    table_summary=lambda _, name, table: f"{count(len(table.frame), 'part')}.",
+    findings=charts.findings,
+    measure_panels=charts.measure_panels,
+    front_panels=charts.front_panels,
+    choice_panels=choice_charts.choice_panels,
+)

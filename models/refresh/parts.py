@@ -1,0 +1,90 @@
+"""The parts as arrays, with every time in years."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...core.alternatives import Array
+from ...core.errors import InputError
+from ...core.tables.spec import Table
+from .settings import RefreshSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    names: tuple[str, ...]
+    scale: Array
+    """With `shape`, the Weibull distribution of the time that a new part stays on sale."""
+    shape: Array
+    known_life: Array
+    """The time left to the part in use now, or NaN if that is not known."""
+    demand: Array
+    demand_spread: Array
+    """Standard deviation over mean."""
+    price: Array
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def spend(self) -> Array:
+        """The price of a year's demand."""
+        return self.demand * self.price
+
+    @property
+    def known(self) -> Array:
+        return ~np.isnan(self.known_life)
+
+    def off_sale(self, ages: Array, rows: slice = slice(None)) -> Array:
+        """The chance that a new part (down) is off sale by each age (across)."""
+        power = self.shape[rows, None] * (np.log(ages) - np.log(self.scale[rows, None]))
+        return -np.expm1(-np.exp(np.minimum(power, 6)))
+
+
+def read_parts(settings: RefreshSettings, table: Table) -> Parts:
+    frame = table.frame
+    if frame.empty:
+        raise InputError(f"{table.source} lists no parts.")
+    shape = np.nan_to_num(_column(table, "weibull_shape"), nan=1.0)
+    mean_over_scale = np.array([math.gamma(1 + 1 / each) for each in shape])
+    demand, deviation = _column(table, "annual_demand"), _column(table, "demand_sd")
+    _refuse(table, deviation > 10 * demand, "demand_sd is over ten times annual_demand.")
+    own_spread = deviation / np.where(demand > 0, demand, 1)
+    return Parts(
+        names=tuple(frame["part"]),
+        scale=np.maximum(_column(table, "mean_life_months") / 12 / mean_over_scale, 1e-30),
+        shape=shape,
+        known_life=_known_life(settings, table),
+        demand=demand,
+        demand_spread=np.where(np.isnan(deviation), settings.demand_uncertainty, own_spread),
+        price=_column(table, "unit_cost"),
+    )
+
+
+def _known_life(settings: RefreshSettings, table: Table) -> Array:
+    years = _column(table, "months_left") / 12
+    if "end_date" not in table.frame:
+        return years
+    dates = table.frame["end_date"]
+    dated = dates.notna().to_numpy()
+    _refuse(table, dated & ~np.isnan(years), "give months_left or end_date, not both.")
+    if settings.start_date is None:
+        _refuse(table, dated, "an end_date needs the setting start_date (Date the plan starts).")
+        return years
+    days = (dates - pd.Timestamp(settings.start_date)).dt.days.to_numpy(dtype=float)
+    return np.where(dated, np.maximum(days / 365.25, 0), years)
+
+
+def _column(table: Table, name: str) -> Array:
+    if name not in table.frame:
+        return np.full(len(table.frame), np.nan)
+    return table.frame[name].to_numpy(dtype=float)
+
+
+def _refuse(table: Table, faulty: Array, reason: str) -> None:
+    if faulty.any():
+        raise InputError(f"{table.source}, row {table.frame.index[faulty.argmax()]}: {reason}")

@@ -1,0 +1,52 @@
+"""What to do under one schedule: its refreshes, and the buys to expect between them."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ...core.alternatives import Array, Solution
+from .system import System, spans_of
+
+
+def buy_chances(system: System, start: int, end: int) -> Array:
+    """The chance that each part goes off sale within a stretch."""
+    parts = system.parts
+    chances = parts.off_sale(np.array([end - start]))[:, 0]
+    return chances if start else np.where(parts.known, parts.known_life < end, chances)
+
+
+def plan(system: System, solution: Solution, schedule: Array) -> pd.DataFrame:
+    """Rows in order of time. The last column adds up to the exact expected cost."""
+    parts, settings = system.parts, system.settings
+    cost = f"Expected cost in today's money ({settings.currency})".removesuffix(" ()")
+    blocks = []
+    for start, end in spans_of(schedule):
+        design, length = min(start, 1), end - start
+        chances = buy_chances(system, start, end)
+        units = parts.demand * system.buys.years[design, :, length]
+        obsolete = (parts.known_life == 0) & (start == 0)
+        buys = pd.DataFrame(
+            {
+                "From year": start,
+                "To year": end,
+                "Action": np.where(obsolete, "Buy now", "Buy when it goes off sale"),
+                "Part": parts.names,
+                "Chance of a buy (%)": np.round(100 * chances, 1),
+                "Expected units": np.round(units, 1),
+                "Average units if bought": np.round(units / np.where(chances > 0, chances, 1)),
+                cost: np.round(system.discounts[start] * system.buys.mean[design, :, length], 2),
+            }
+        )
+        blocks.append(buys[chances > 0])
+        if end < system.horizon:
+            price = round(settings.refresh_cost * system.discounts[end], 2)
+            row = {
+                "From year": end,
+                "To year": end,
+                "Action": "Refresh",
+                "Part": "All",
+                cost: price,
+            }
+            blocks.append(pd.DataFrame([row]))
+    return pd.concat(blocks, ignore_index=True)

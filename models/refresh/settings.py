@@ -1,0 +1,212 @@
+"""What the user gives the refresh model, and the criteria that it scores."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Literal
+
+from ...core.alternatives import Criterion
+from ...core.settings import Settings, setting
+from ...core.tables.spec import Column, TableSpec
+
+RULES, COSTS = "Rules for the schedule", "Storage and uncertain demand"
+METHOD = {"step": "reduce", "group": "Method"}
+METHODS = {
+    "exact": "Exact",
+    "nsgs": "Simulation in two stages (NSGS)",
+    "kn": "Simulation, one run at a time (KN)",
+}
+
+
+class RefreshSettings(Settings):
+    horizon: int = setting(
+        10, "Years of service left", "The system retires after this many years.", ge=1, le=100
+    )
+    refresh_cost: float = setting(
+        10_000.0,
+        "Cost of one refresh",
+        "One redesign of the whole system, which replaces every part with one that is on sale.",
+        ge=0,
+        le=1e15,
+    )
+    discount_rate: float = setting(
+        0.10,
+        "Discount rate",
+        "How much less money counts for each year that it is put off, compounded continuously.",
+        percent=True,
+        ge=0,
+        le=1,
+    )
+    currency: str = setting("$", "Currency", "The sign or code of every cost.", max_length=12)
+
+    min_gap: int = setting(
+        1, "Fewest years between refreshes", "1 allows one every year.", group=RULES, ge=1, le=100
+    )
+    forced_years: list[int] = setting(
+        [], "Years that must have a refresh", "Year 3 means three years from now.", group=RULES
+    )
+    barred_years: list[int] = setting([], "Years that cannot have one", group=RULES)
+    current_years: list[int] = setting(
+        [], "Refresh years in your current plan", "It is scored beside the others.", group=RULES
+    )
+
+    holding_rate: float = setting(
+        0.0,
+        "Yearly cost of storing a part",
+        "As a share of its price, for as long as it waits in stock.",
+        step="measure",
+        group=COSTS,
+        percent=True,
+        ge=0,
+        le=10,
+    )
+    demand_uncertainty: float = setting(
+        0.0,
+        "How far demand may be off",
+        "One standard deviation, as a share of yearly demand. A part's own figure replaces it.",
+        step="measure",
+        group=COSTS,
+        percent=True,
+        ge=0,
+        le=10,
+    )
+    start_date: date | None = setting(
+        None,
+        "Date the plan starts",
+        "Needed only if the table gives dates on which parts go off sale.",
+        group=RULES,
+    )
+
+    method: Literal["exact", "nsgs", "kn"] = setting(
+        "exact",
+        "How to find the schedules",
+        "Exact is faster and has no sampling error. Simulation is there to compare with it.",
+        choices=METHODS,
+        **METHOD,
+    )
+    indifference_zone: float | None = setting(
+        None,
+        "Smallest cost difference that matters",
+        "The indifference zone. Left blank, it is about 2% of the lowest expected cost.",
+        ge=1e-6,
+        le=1e15,
+        **METHOD,
+    )
+    confidence: float = setting(
+        0.90,
+        "Confidence in the simulation's pick",
+        percent=True,
+        ge=0.5,
+        le=0.9999,
+        **METHOD,
+    )
+    first_stage: int = setting(
+        30, "Simulated runs of each schedule to start with", ge=2, le=2000, **METHOD
+    )
+    repeats: int | None = setting(
+        None,
+        "Times to repeat the simulation's pick",
+        "Each pick is checked against the exact answer. Left blank, up to 20, as time allows.",
+        ge=1,
+        le=10_000,
+        **METHOD,
+    )
+
+
+PARTS = TableSpec(
+    "parts",
+    "Parts",
+    "One row for each part that may go off sale while the system is still in service.",
+    (
+        Column("part", "id", "Part", synonyms=("part number", "name", "component", "item", "id")),
+        Column(
+            "mean_life_months",
+            "number",
+            "Average months on sale",
+            "How long a newly chosen part can be bought, on average. It is not the time to failure.",
+            synonyms=("mean life", "procurement life", "mean procurement lifetime", "life"),
+            above=0,
+            maximum=1e9,
+            unit="months",
+        ),
+        Column(
+            "annual_demand",
+            "number",
+            "Units needed a year",
+            synonyms=("demand", "yearly demand", "annual usage"),
+            minimum=0,
+            maximum=1e12,
+            unit="per year",
+        ),
+        Column(
+            "unit_cost",
+            "number",
+            "Price of one unit",
+            synonyms=("cost", "price", "unit price", "per-item cost"),
+            minimum=0,
+            maximum=1e12,
+        ),
+        Column(
+            "weibull_shape",
+            "number",
+            "Weibull shape",
+            "Blank or 1: the part is as likely to go off sale at any age. Above 1: likelier with age.",
+            required=False,
+            blank_ok=True,
+            synonyms=("shape",),
+            minimum=0.2,
+            maximum=20,
+        ),
+        Column(
+            "months_left",
+            "number",
+            "Months left on sale",
+            "If known for the part in use now. 0 means that it is already obsolete.",
+            required=False,
+            blank_ok=True,
+            synonyms=("months to obsolescence", "time left"),
+            minimum=0,
+            unit="months",
+        ),
+        Column(
+            "end_date",
+            "date",
+            "Last date on sale",
+            "In place of the months left. A date before the plan starts means already obsolete.",
+            required=False,
+            blank_ok=True,
+            synonyms=("last time buy date", "end of life date", "eol date", "obsolescence date"),
+        ),
+        Column(
+            "demand_sd",
+            "number",
+            "Standard deviation of demand",
+            "How far the units needed a year may be off.",
+            required=False,
+            blank_ok=True,
+            minimum=0,
+            maximum=1e12,
+            unit="per year",
+        ),
+    ),
+)
+
+
+def criteria(settings: RefreshSettings) -> tuple[Criterion, ...]:
+    return (
+        Criterion(
+            "expected_cost",
+            "min",
+            "Expected cost",
+            "Refreshes, lifetime buys and storage until retirement, in today's money.",
+            unit=settings.currency,
+        ),
+        Criterion(
+            "cost_sd",
+            "min",
+            "Cost uncertainty",
+            "How far the real cost typically lands from the expected one (standard deviation).",
+            unit=settings.currency,
+        ),
+        Criterion("refreshes", "min", "Refreshes", "How many redesigns there are to manage."),
+    )

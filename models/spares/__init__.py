@@ -1,0 +1,54 @@
+"""Spare parts for a fleet: how many of each to hold where, and how many repair teams."""
+
+from __future__ import annotations
+
+from ...core.model import ASSETS, Example, Model, Search
+from . import answers, panels, plan, solve
+from .fleet import prepare
+from .settings import SparesSettings, criteria
+from .tables import TABLES
+
+MODEL = Model(
+    name="spares",
+    title="Spare parts for a fleet",
+    summary="How many spares to hold at each site, and how many repair teams, for the most "
+    "availability for the money.",
+    noun="stock",
+    settings=SparesSettings,
+    tables=lambda settings: TABLES,
+    criteria=criteria,
+    example=Example(
+        question="How many spares and repair teams should support our 23 systems?",
+        caveat="Lives, repair times and shipping times are from Table 1 of Gruber and Keane (16th "
+        "MIRCE Symposium). The block diagram, prices, split of systems between sites, service "
+        "life and current stock are our own, so results cannot be compared with the paper's.",
+        tables={spec.name: ASSETS / "examples" / "spares" / f"{spec.name}.csv" for spec in TABLES},
+        settings={
+            "least_availability": 0.95,
+            "current_teams": 7,
+            "budget": 7_000_000,
+            "target_availability": 0.99,
+            "downtime_price": 200,
+        },
+    ),
+    assumptions=(
+        "Systems run around the clock, and start with new parts and full stores.",
+        "Parts fail independently, and a repaired part is as good as new.",
+        "Each spare used is reordered at once. Requests and repairs are served in order of "
+        "arrival, and sites do not lend to each other.",
+        "Cost counts every spare held, including those already owned, and is not discounted.",
+    ),
+    prepare=prepare,
+    measure=solve.measure,
+    solve=solve.solve,
+    search=Search(solve.search_problem, solve.rescored),
+    decision=plan.decision,
+    describe=plan.describe,
+    plan=plan.purchase_list,
+    draws=plan.draws,
+    answers=answers.answers,
+    findings=panels.findings,
+    measure_panels=panels.measure_panels,
+    front_panels=panels.front_panels,
+    choice_panels=panels.choice_panels,
+)

@@ -1,0 +1,157 @@
+"""A reliability block diagram: read from its table, checked, and flattened for the simulator."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core.alternatives import Array
+from ...core.errors import InputError
+from ...core.tables.spec import Table
+from ...core.words import count, listing
+
+MAX_DEPTH = 50
+MAX_POSITIONS = 100_000
+_KINDS = {
+    "part": "part",
+    "series": "series",
+    "parallel": "parallel",
+    "koutofn": "k-out-of-n",
+    "kofn": "k-out-of-n",
+    "koon": "k-out-of-n",
+}
+
+
+@dataclass(frozen=True)
+class Block:
+    """A part, or a group that works while `need` of its members do. Each copy is a member."""
+
+    name: str
+    copies: int = 1
+    part: int = -1
+    need: int = 0
+    inside: tuple[Block, ...] = ()
+
+    @property
+    def members(self) -> int:
+        return sum(block.copies for block in self.inside)
+
+    @property
+    def positions(self) -> int:
+        """How many parts one copy holds."""
+        return sum(block.copies * block.positions for block in self.inside) or 1
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """One system with every copy spelled out. Group 0 is the whole system."""
+
+    part: Array
+    """For each position, the type of part in it."""
+    group: Array
+    """For each position, the group that holds it."""
+    parent: Array
+    """For each group, the group that holds it, or -1."""
+    need: Array
+
+
+def read_diagram(table: Table, parts: Sequence[str]) -> Block:
+    rows = {row["block"]: {**row, "row": at} for at, row in table.frame.to_dict("index").items()}
+
+    def fault(name: str, what: str) -> InputError:
+        return InputError(f"{table.source}, row {rows[name]['row']}: block {name} {what}.")
+
+    held: dict[str, list[str]] = {name: [] for name in ("", *rows)}
+    for name, row in rows.items():
+        if row["parent"] not in held:
+            raise fault(name, f"is inside {row['parent']}, but no block has that name")
+        held[row["parent"]].append(name)
+    for name in rows:
+        chain = [name]
+        while above := rows[chain[-1]]["parent"]:
+            if above in chain:
+                circle = " is inside ".join([*chain[chain.index(above) :], above])
+                raise fault(above, f"is part of a cycle: {circle}")
+            chain.append(above)
+            if len(chain) > MAX_DEPTH:
+                raise fault(name, f"is nested more than {MAX_DEPTH} groups deep")
+    if len(held[""]) != 1:
+        raise InputError(
+            f"{table.source}: exactly one block, the whole system, must have an empty parent, "
+            f"but {listing(held['']) or 'none'} do."
+        )
+
+    def build(name: str) -> Block:
+        row = rows[name]
+        copies = _whole(row.get("count")) or 1
+        inside = tuple(build(member) for member in held[name])
+        try:
+            return _block(name, row, copies, inside, parts)
+        except ValueError as error:
+            raise fault(name, str(error)) from None
+
+    system = build(held[""][0])
+    if system.copies != 1:
+        raise fault(system.name, "is the whole system, so its count must be 1 or empty")
+    if system.positions > MAX_POSITIONS:
+        raise fault(system.name, f"holds {system.positions:,} parts; the most is {MAX_POSITIONS:,}")
+    return system if system.inside else Block(system.name, need=1, inside=(system,))
+
+
+def _whole(cell: Any) -> int | None:
+    return None if cell is None or math.isnan(cell) else int(cell)
+
+
+def _block(
+    name: str, row: dict[Any, Any], copies: int, inside: tuple[Block, ...], parts: Sequence[str]
+) -> Block:
+    typed, part, k = row["kind"], row["part"], _whole(row.get("k"))
+    kind = _KINDS.get(re.sub(r"[\s_-]", "", typed.lower()) or ("part" if part else ""))
+    if kind is None:
+        stated = f"is of kind {typed}" if typed else "has no kind"
+        raise ValueError(f"{stated}. Use part, series, parallel or k-out-of-n")
+    if k is not None and kind != "k-out-of-n":
+        raise ValueError(f"has a k, so its kind must be k-out-of-n and not {kind}")
+    if kind == "part":
+        if inside:
+            raise ValueError(f"is a part, so it cannot hold {listing(b.name for b in inside)}")
+        if part not in parts:
+            stated = f"uses the unknown part {part}" if part else "names no part"
+            raise ValueError(f"{stated}. The table of parts has {listing(parts)}")
+        return Block(name, copies, parts.index(part))
+    if part:
+        raise ValueError(f"is a group and also names the part {part}. Give the part its own row")
+    members = sum(block.copies for block in inside)
+    if not members:
+        raise ValueError("is a group with nothing inside it")
+    need = {"series": members, "parallel": 1}.get(kind, k)
+    if need is None:
+        raise ValueError("is a k-out-of-n group, so it needs a k")
+    if need > members:
+        raise ValueError(f"needs k = {need} working, but holds only {count(members, 'block')}")
+    return Block(name, copies, need=need, inside=inside)
+
+
+def flatten(system: Block) -> Layout:
+    positions: list[tuple[int, int]] = []
+    groups: list[tuple[int, int]] = []
+
+    def place(block: Block, parent: int) -> None:
+        if not block.inside:
+            positions.append((block.part, parent))
+            return
+        number = len(groups)
+        groups.append((parent, block.need))
+        for member in block.inside:
+            for _ in range(member.copies):
+                place(member, number)
+
+    place(system, -1)
+    part, group = np.array(positions, dtype=np.int32).T.copy()
+    parent, need = np.array(groups, dtype=np.int32).T.copy()
+    return Layout(part, group, parent, need)

@@ -1,0 +1,16 @@
+"""The stocks that need no search."""
+
+from __future__ import annotations
+
+from ...core.alternatives import Evidence
+from .performance import Performance
+
+CURRENT = "Current stock"
+RULE = "Rule of thumb"
+SUFFICIENT = "Hardly ever short"
+UNLIMITED_SPARES = "Unlimited spares"
+
+
+def obvious_stocks(evidence: Evidence) -> dict[str, Performance]:
+    found = Performance.stored(evidence.arrays)
+    return {name: found[at] for at, name in enumerate(evidence.details["stocks"])}

@@ -1,0 +1,80 @@
+"""A stock as JSON, as a phrase and as a purchase list."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.alternatives import Alternatives, Array, Solution
+from ...core.words import count
+from .fleet import Fleet
+from .obvious import CURRENT
+from .performance import Performance
+from .tables import DEPOT
+
+
+def decision(fleet: Fleet, row: Array) -> dict[str, Any]:
+    stock = fleet.stock(row).astype(int).tolist()
+    return {
+        "stock": {
+            part: dict(zip(fleet.stores, held, strict=True))
+            for part, held in zip(fleet.parts.names, stock, strict=True)
+        },
+        "teams": fleet.teams(row),
+        "preventive_interval": {
+            part: hours
+            for part, hours in zip(fleet.parts.names, fleet.intervals(row).tolist(), strict=True)
+            if math.isfinite(hours)
+        },
+    }
+
+
+def describe(fleet: Fleet, row: Array) -> str:
+    spares = count(int(fleet.stock(row).sum()), "spare")
+    return f"{spares} and {count(fleet.teams(row), 'repair team')}"
+
+
+def purchase_list(fleet: Fleet, solution: Solution, row: Array) -> pd.DataFrame:
+    """A line for each store that holds a part now or will, and one for the teams."""
+    owned, baselines = np.zeros_like(row), solution.baselines
+    if baselines is not None and CURRENT in baselines.row_of:
+        owned = baselines.decisions[baselines.row_of[CURRENT]]
+    columns, stores = fleet.teams_column + 1, len(fleet.stores)
+    hold, have, price = row[:columns], owned[:columns], fleet.prices[:columns]
+    missing, surplus = np.maximum(hold - have, 0), np.maximum(have - hold, 0)
+    # A spare that one store no longer needs goes to another before anything is bought.
+    spare = fleet.stock(surplus).sum(axis=1, keepdims=True)
+    covered = np.minimum(np.cumsum(fleet.stock(missing), axis=1), spare)
+    moved = np.append(np.diff(covered, axis=1, prepend=0), 0)
+    unit = f" ({fleet.settings.currency})" if fleet.settings.currency else ""
+    plan = pd.DataFrame(
+        {
+            "Item": [*np.repeat(fleet.parts.names, stores).tolist(), "Repair teams"],
+            "Store": [*fleet.stores * len(fleet.parts.names), DEPOT],
+            "Hold": hold,
+            "Have now": have,
+            "Release": surplus,
+            "Move in": moved,
+            "Buy": missing - moved,
+            f"Price{unit}": price,
+            f"To spend{unit}": (missing - moved) * price,
+        }
+    )
+    wanted = (hold > 0) | (have > 0)
+    if not owned.any():
+        plan = plan.drop(columns=["Have now", "Release", "Move in"])
+    intervals = np.append(np.repeat(fleet.intervals(row), stores), np.inf)
+    if np.isfinite(intervals).any():
+        plan["Replace at age (hours)"] = np.where(np.isfinite(intervals), intervals, np.nan)
+        # A part with no spares still needs a line to carry its interval.
+        wanted |= np.isfinite(intervals) & (plan["Store"] == DEPOT).to_numpy()
+    wanted[-1] = True
+    return plan[wanted].reset_index(drop=True)
+
+
+def draws(fleet: Fleet, solution: Solution, shortlist: Alternatives) -> Array:
+    found = Performance.stored(solution.arrays)
+    return np.array([found.of(row).draws for row in shortlist.decisions])

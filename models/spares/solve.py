@@ -1,0 +1,167 @@
+"""The slow steps: bounds and obvious stocks, then a search whose front is scored afresh."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.alternatives import Alternatives, Array, Evidence, Solution
+from ...core.decide.front import distinct_front
+from ...core.decide.thinning import spread_rows
+from ...core.errors import InputError
+from ...core.jobs.run import Run
+from ...core.search.problem import SearchProblem
+from ...core.words import count, number
+from .answers import available, out_of_reach
+from .breeding import Breeding, nsga2, starting_curve
+from .fleet import Fleet
+from .hybrid import Tried, hybrid_curve
+from .obvious import CURRENT, RULE, SUFFICIENT, UNLIMITED_SPARES, obvious_stocks
+from .performance import Performance, assess
+from .pipelines import Pipelines, best_choices
+from .plan import decision
+from .sampling import binary_ga, random_search
+from .settings import SparesSettings, criteria
+from .simulate import BOUNDS, UNLIMITED, Luck, fresh_luck, search_luck, simulate
+
+SEARCHES = {"nsga2": nsga2, "hybrid": hybrid_curve, "random": random_search, "ga": binary_ga}
+MOST_RESCORED = 120
+
+
+def sufficiency_bounds(fleet: Fleet, run: Run) -> Array:
+    """The largest row: for each store and the teams, enough for the chance in `sufficiency` of
+    never running short, while everything else is unlimited."""
+    chance = fleet.settings.sufficiency
+    luck = Luck(run.seed, BOUNDS, max(200, round(3 / (1 - chance))))
+    row = fleet.row(UNLIMITED, UNLIMITED)
+    # The shortest preventive intervals use the most spares.
+    row[fleet.teams_column + 1 :] = [
+        len(each) - 1 for each in fleet.parts.interval_choices.values()
+    ]
+    tally = simulate(fleet, row[None], luck, run, "Finding how many spares could ever be needed")
+    peaks = np.column_stack([tally.most_drawn[0].reshape(luck.lives, -1), tally.most_busy[0]])
+    # One more life stays within the k-th smallest of n peaks with a chance of k / (n + 1) or more.
+    rank = math.ceil(chance * (luck.lives + 1))
+    row[: fleet.teams_column + 1] = np.sort(peaks, axis=0)[rank - 1]
+    row[fleet.teams_column] = max(fleet.teams(row), fleet.fewest_teams)
+    return row
+
+
+def measure(fleet: Fleet, run: Run) -> Evidence:
+    bounds = sufficiency_bounds(fleet, run.part(0, 0.7))
+    pipelines = Pipelines.of(fleet)
+    rule = pipelines.rule_of_thumb()
+    rows = {
+        RULE: rule,
+        SUFFICIENT: fleet.row(fleet.stock(bounds), fleet.teams(bounds)),
+        UNLIMITED_SPARES: fleet.row(UNLIMITED, UNLIMITED),
+    }
+    for name in SUFFICIENT, UNLIMITED_SPARES:
+        rows[name][fleet.teams_column + 1 :] = best_choices(fleet.parts)
+    warnings = []
+    if fleet.current_stock is not None:
+        teams = fleet.settings.current_teams
+        if teams is None:
+            teams = fleet.teams(rule)
+            warnings.append(
+                f"The current stock was simulated with {count(teams, 'repair team')}, just enough "
+                "for the workload. Give the number of repair teams you have now if it differs."
+            )
+        rows = {CURRENT: fleet.row(fleet.current_stock, teams), **rows}
+    luck, rest = fresh_luck(fleet, run.seed), run.part(0.7, 1)
+    found = assess(fleet, np.array([*rows.values()]), luck, rest, "Simulating the obvious stocks")
+    details = {"stocks": list(rows), "workload": pipelines.workload}
+    return Evidence(details, {**vars(found), "bounds": bounds}, tuple(warnings))
+
+
+def solve(fleet: Fleet, evidence: Evidence, run: Run) -> Solution:
+    settings, parts = fleet.settings, fleet.parts
+    unlimited = obvious_stocks(evidence)[UNLIMITED_SPARES]
+    # An empty shelf puts off planned swaps, so with those a lean stock may beat an unlimited one.
+    if not parts.interval_choices and np.isinf(parts.interval).all():
+        _check_reach(fleet, unlimited)
+    luck = search_luck(fleet, run.seed)
+    tried = SEARCHES[settings.method](
+        fleet, evidence.arrays["bounds"], luck, settings.simulations, run.part(0, 0.55)
+    )
+    front = distinct_front(tried.values)
+    down = tried.values[front, 1]
+    # A near miss may pass on fresh numbers, and the best stock is needed to explain a failure.
+    front = front[down <= max(1.05 * settings.most_unavailability, down.min())]
+    solution = rescored(fleet, evidence, _spread(tried, front), run.part(0.55, 1))
+    search = {
+        "method": settings.method,
+        "simulations": tried.simulations,
+        "search_replications": luck.lives,
+    }
+    note = (
+        f"The search simulated {count(tried.simulations, 'stock')}, each against the same "
+        "failures. It gives good stocks, but no proof that they are the best."
+    )
+    return replace(solution, details=search | {**solution.details}, notes=(note, *solution.notes))
+
+
+def _spread(tried: Tried, front: Array) -> Array:
+    # On a log scale, the thinning leaves as many stocks near 99% available as near 90%.
+    cost, down = tried.values[front].T
+    kept = spread_rows(np.column_stack([cost, np.log(down + 1e-9)]), MOST_RESCORED)
+    return tried.rows[front[kept]]
+
+
+def _check_reach(fleet: Fleet, *candidates: Performance) -> None:
+    best = min(candidates, key=lambda each: each.interval[0])
+    for name in "least_availability", "target_availability":
+        target = getattr(fleet.settings, name)
+        if target is not None and 1 - target < best.interval[0]:
+            reason = out_of_reach(target, float(best.values[1]))
+            raise InputError(f"Setting {name} ({_title(name)}): {reason}")
+
+
+def _title(setting: str) -> str:
+    return str(SparesSettings.model_fields[setting].title).removesuffix(" (%)")
+
+
+def rescored(fleet: Fleet, evidence: Evidence, rows: Array, run: Run) -> Solution:
+    """A search favours stocks that were lucky, so only new random numbers are reported."""
+    obvious = obvious_stocks(evidence)
+    names = [name for name in (CURRENT, RULE) if name in obvious]
+    luck = fresh_luck(fleet, run.seed)
+    rows = np.concatenate([rows, [obvious[name].rows for name in names]]).astype(np.int32)
+    found = assess(fleet, rows, luck, run, "Checking the best stocks on fresh random numbers")
+    own, goals = len(rows) - len(names), criteria(fleet.settings)
+    best = found[int(found.values[:own, 1].argmin())]
+    _check_reach(fleet, obvious[UNLIMITED_SPARES], best)
+    kept = np.flatnonzero(found.values[:own, 1] <= fleet.settings.most_unavailability)
+    if not len(kept):
+        raise InputError(
+            f"Setting least_availability ({_title('least_availability')}): the best stock that the "
+            f"search found gives only {available(float(best.values[1]))}. Lower the setting, or "
+            "let the search simulate more stocks."
+        )
+    alternatives = Alternatives.numbered(goals, found.values[kept], rows[kept])
+    baselines = Alternatives(goals, tuple(names), found.values[own:], rows[own:])
+    details = {
+        "replications": luck.lives,
+        "intervals": {
+            name: found.of(row).interval
+            for name, row in zip(alternatives.ids, alternatives.decisions, strict=True)
+        },
+        "performance": {name: obvious[name].as_json(fleet) for name in obvious},
+        "unavailability_floor": float(obvious[UNLIMITED_SPARES].values[1]),
+        "sufficiency": decision(fleet, obvious[SUFFICIENT].rows),
+    }
+    note = (
+        f"Every figure shown comes from {luck.lives:,} new simulations of the "
+        f"{number(fleet.settings.service_life)}-year service life, which the search never saw."
+    )
+    return Solution(alternatives, baselines, details, vars(found), notes=(note,))
+
+
+def search_problem(fleet: Fleet, evidence: Evidence, run: Run) -> SearchProblem:
+    """Each compared or tuned run is one item of a batch, so it simulates in its own process."""
+    bounds, luck = evidence.arrays["bounds"], search_luck(fleet, run.seed)
+    budget = fleet.settings.simulations
+    curve = starting_curve(fleet, bounds, luck, budget, run.part(0, 0))
+    return Breeding(fleet, bounds, curve, luck, Run()).problem(budget - curve.simulations)

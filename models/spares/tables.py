@@ -1,0 +1,162 @@
+"""The tables that describe a fleet."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...core.tables.spec import Column, TableSpec
+
+DEPOT = "Depot"
+_OPTIONAL: dict[str, Any] = {"required": False, "blank_ok": True}
+
+
+def _hours(name: str, label: str, help: str, **options: Any) -> Column:
+    floor: dict[str, Any] = {} if "above" in options else {"minimum": 0}
+    return Column(name, "number", f"{label} (hours)", help, unit="hours", **floor, **options)
+
+
+_PART = Column("part", "text", "Part", "A name from the table of parts.", synonyms=("type",))
+_SITE_WORDS = ("field", "base", "location", "store")
+
+PARTS = TableSpec(
+    "parts",
+    "Parts",
+    "One row for each type of spare: its price, how long it lasts and how long it takes to mend.",
+    (
+        Column("part", "id", "Part", synonyms=("type", "name", "item", "part number")),
+        Column(
+            "price", "number", "Price", "Of one spare.", synonyms=("cost", "unit cost"), above=0
+        ),
+        _hours("mttf", "Average life", "Mean time to failure.", synonyms=("mtbf",), above=0),
+        _hours("replace_time", "Time to fit", "Once a spare is at hand.", synonyms=("mttr",)),
+        _hours(
+            "repair_time",
+            "Depot repair",
+            "Work for one team. It may be empty for a part that is always scrapped.",
+            blank_ok=True,
+        ),
+        Column(
+            "shape",
+            "number",
+            "Weibull shape",
+            "Above 1 for a part that wears out. Empty or 1 means an exponential life.",
+            synonyms=("beta",),
+            minimum=0.3,
+            maximum=50,
+            **_OPTIONAL,
+        ),
+        Column("repair_cost", "number", "Repair bill", "For one repair.", minimum=0, **_OPTIONAL),
+        Column(
+            "scrap_share",
+            "number",
+            "Share scrapped",
+            "From 0 to 1: the share of removed parts that are thrown away and bought again.",
+            minimum=0,
+            maximum=1,
+            **_OPTIONAL,
+        ),
+        _hours("lead_time", "Lead time", "Until a new part reaches the depot.", **_OPTIONAL),
+        _hours(
+            "preventive_interval",
+            "Preventive interval",
+            "A working part is replaced at this age. Empty means never.",
+            above=0,
+            **_OPTIONAL,
+        ),
+        _hours(
+            "preventive_time",
+            "Time for a preventive swap",
+            "Empty means the time to fit.",
+            **_OPTIONAL,
+        ),
+        _hours(
+            "interval_min",
+            "Shortest interval to try",
+            "Give the shortest and the longest, and the search chooses the preventive interval.",
+            above=0,
+            **_OPTIONAL,
+        ),
+        _hours("interval_max", "Longest interval to try", "", above=0, **_OPTIONAL),
+    ),
+)
+
+DIAGRAM = TableSpec(
+    "diagram",
+    "Block diagram",
+    "What a system needs in order to work. Each row is a part or a group, inside its parent group.",
+    (
+        Column("block", "id", "Block", "Any name.", synonyms=("name", "node", "id")),
+        Column(
+            "parent",
+            "text",
+            "Inside",
+            "The group that holds it. Empty for the whole system.",
+            blank_ok=True,
+            synonyms=("group",),
+        ),
+        Column("kind", "text", "Kind", "part, series, parallel or k-out-of-n.", blank_ok=True),
+        Column("k", "integer", "Needed (k)", "For a k-out-of-n group.", minimum=1, **_OPTIONAL),
+        Column("part", "text", "Part", "For a part: its name in the parts table.", blank_ok=True),
+        Column(
+            "count",
+            "integer",
+            "Copies",
+            "How many of this block its parent holds. Empty means 1.",
+            synonyms=("quantity",),
+            minimum=1,
+            **_OPTIONAL,
+        ),
+    ),
+)
+
+SITES = TableSpec(
+    "sites",
+    "Sites",
+    "Where the systems run. Each site has its own store, and one depot serves them all.",
+    (
+        Column("site", "id", "Site", synonyms=("name", *_SITE_WORDS)),
+        Column("systems", "integer", "Systems", synonyms=("fleet", "units"), minimum=1),
+        _hours(
+            "to_depot",
+            "Shipping to the depot",
+            "For every part that the shipping table does not list.",
+            synonyms=("shipping time",),
+            **_OPTIONAL,
+        ),
+        _hours("from_depot", "Shipping back", "Empty means the same both ways.", **_OPTIONAL),
+    ),
+)
+
+SHIPPING = TableSpec(
+    "shipping",
+    "Shipping times by part",
+    "Needed only where parts differ in how long they travel. It overrides the table of sites.",
+    (
+        _PART,
+        Column("site", "text", "Site", synonyms=_SITE_WORDS),
+        _hours("to_depot", "Shipping to the depot", "", synonyms=("shipping time",)),
+        _hours("from_depot", "Shipping back", "Empty means the same both ways.", **_OPTIONAL),
+    ),
+    required=False,
+)
+
+STOCK = TableSpec(
+    "stock",
+    "Current stock",
+    "The spares you own now, to compare with the best stocks and to work out what to buy.",
+    (
+        _PART,
+        Column("site", "text", "Store", f"A site, or {DEPOT}.", synonyms=_SITE_WORDS),
+        Column(
+            "quantity",
+            "integer",
+            "Spares",
+            synonyms=("stock", "qty", "count"),
+            minimum=0,
+            maximum=1_000_000,
+        ),
+    ),
+    required=False,
+)
+
+TABLES = (PARTS, DIAGRAM, SITES, SHIPPING, STOCK)

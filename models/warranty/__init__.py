@@ -1,0 +1,41 @@
+"""Two-dimensional warranty: how many years and kilometres to offer, and what to spend on R&D."""
+
+from ...core.model import Example, Model, Search
+from ...core.words import count
+from . import band, choice_charts, front_charts, measure_charts, plan, product, settings, solve
+
+MODEL = Model(
+    name="warranty",
+    title="Warranty terms",
+    summary="Decide how many years and kilometres to offer, weighing claims against their appeal.",
+    noun="offer",
+    settings=settings.WarrantySettings,
+    tables=lambda _: (settings.USAGE,),
+    criteria=settings.criteria,
+    example=Example(
+        question="How many years and kilometres should our warranty cover?",
+        caveat=(
+            "They come from Table 1 of Asadi, Saidi Mehrabad and Fathi Aghdam (2019), and describe "
+            "no real product: every offer costs more than the product sells for."
+        ),
+    ),
+    assumptions=(
+        "Cover ends at the time limit or the distance limit, whichever comes first, and never renews.",
+        "Each customer covers a steady distance a year, and claims for every failure.",
+        "A repair takes no time and leaves the product as it was just before it failed.",
+        "Value to customers grows exponentially with the claims they could make at the lowest R&D.",
+        "The terms do not change how many units sell. Costs are not discounted.",
+    ),
+    prepare=product.prepare,
+    solve=solve.solve,
+    search=Search(solve.search_problem, solve.solution),
+    decision=product.decision,
+    describe=product.describe,
+    plan=plan.plan,
+    answers=band.answers,
+    table_summary=lambda _, name, table: f"{count(len(table.frame), 'usage rate')}.",
+    findings=measure_charts.findings,
+    measure_panels=measure_charts.measure_panels,
+    front_panels=front_charts.front_panels,
+    choice_panels=choice_charts.choice_panels,
+)

@@ -1,0 +1,128 @@
+"""The warranty problem. An offer is a row of years, distance (in 10,000 km) and R&D spend."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.alternatives import Array
+from ...core.errors import InputError
+from ...core.search.algorithms import full_tuning
+from ...core.search.operators import bounded_tunables
+from ...core.search.problem import Tunable
+from ...core.tables.spec import Table
+from ...core.words import number, with_unit
+from .settings import KM, WarrantySettings, named
+from .usage import Usage, read_usage
+
+TIME, USAGE, RD = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Product:
+    settings: WarrantySettings
+    usage: Usage
+    usage_source: str
+    """The table that usage was read from, or "" if it comes from the settings."""
+    low: Array
+    high: Array
+    """With `low`, the ends of what may be offered, after any rounding."""
+
+    @property
+    def steps(self) -> Array:
+        """The step of each term, or 0 if it may take any value."""
+        return np.array([float(self.settings.whole_years), (self.settings.km_step or 0) / KM, 0])
+
+    def rounded(self, offers: Array) -> Array:
+        """The nearest offers that are allowed."""
+        offers = np.array(offers, dtype=float)
+        if self.settings.whole_years:
+            offers[:, TIME] = np.rint(offers[:, TIME])
+        if step := self.settings.km_step:
+            offers[:, USAGE] = np.rint(offers[:, USAGE] * KM / step) * step / KM
+        return np.clip(offers, self.low, self.high)
+
+    def grid(self, times: int, usages: int, rds: int) -> Array:
+        """Allowed offers, with at most so many evenly spaced values of each term."""
+        axes = map(np.linspace, self.low, self.high, (times, usages, rds))
+        offers = np.stack(np.meshgrid(*map(np.unique, axes), indexing="ij"), axis=-1)
+        return np.unique(self.rounded(offers.reshape(-1, 3)), axis=0)
+
+    def money(self, amount: float) -> str:
+        return with_unit(number(amount), self.settings.currency)
+
+
+def terms(offer: Array) -> str:
+    years = number(offer[TIME])
+    return f"{years} {'year' if years == '1' else 'years'} or {number(offer[USAGE] * KM)} km"
+
+
+def describe(product: Product, offer: Array) -> str:
+    return f"{terms(offer)}, with R&D at {number(offer[RD])}"
+
+
+def decision(product: Product, offer: Array) -> dict[str, float]:
+    return dict(zip(("time", "usage", "rd"), offer.tolist(), strict=True))
+
+
+def tunables(settings: WarrantySettings) -> tuple[Tunable, ...]:
+    """The usual ranges, widened to hold the user's own probabilities."""
+    usual = bounded_tunables(100, settings.crossover, settings.mutation)
+    return tuple(
+        Tunable(
+            t.name, t.label, min(t.low, t.default), max(t.high, t.default), t.default, t.integer
+        )
+        for t in usual
+    )
+
+
+def prepare(settings: WarrantySettings, tables: Mapping[str, Table]) -> Product:
+    _check(settings)
+    full_tuning(tunables(settings), settings.tuning)
+    years, distance = (settings.min_years, settings.max_years), (settings.min_km, settings.max_km)
+    if settings.whole_years:
+        years = _round_ends(*years, 1, "whole_years", "years")
+    if settings.km_step:
+        distance = _round_ends(*distance, settings.km_step, "km_step", "km")
+    low, high = np.array([years, np.divide(distance, KM), (settings.min_rd, settings.max_rd)]).T
+    table = tables.get("usage")
+    return Product(settings, read_usage(settings, table), table.source if table else "", low, high)
+
+
+def _round_ends(low: float, high: float, step: float, key: str, term: str) -> tuple[float, float]:
+    first, last = max(math.ceil(low / step - 1e-9), 1), math.floor(high / step + 1e-9)
+    if first > last:
+        raise InputError(
+            f"Setting {named(key)} leaves nothing to offer between min_{term} ({low:,.10g}) and "
+            f"max_{term} ({high:,.10g})."
+        )
+    return first * step, last * step
+
+
+def _check(settings: WarrantySettings) -> None:
+    for term in ("years", "km", "rd", "price"):
+        low, high = getattr(settings, f"min_{term}"), getattr(settings, f"max_{term}")
+        if low > high:
+            raise InputError(
+                f"Setting {named(f'min_{term}')} is {low:,.10g}, which is above "
+                f"{named(f'max_{term}')}, {high:,.10g}."
+            )
+    needs = (
+        ("claims_budget", "sales_volume"),
+        ("current_years", "current_km"),
+        ("current_km", "current_years"),
+        ("current_rd", "current_years"),
+        ("rival_years", "rival_km"),
+        ("rival_km", "rival_years"),
+    )
+    for given, needed in needs:
+        if getattr(settings, given) is not None and getattr(settings, needed) is None:
+            raise InputError(f"Setting {named(given)} also needs {named(needed)}.")
+    band = settings.usage_band
+    if len(band) == 1 or band != sorted(band):
+        raise InputError(
+            f"Setting {named('usage_band')} needs a low and then a high end, such as 5000, 7000."
+        )

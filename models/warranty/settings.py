@@ -1,0 +1,195 @@
+"""What the user gives the warranty model, and the criteria that it scores."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from ...core.alternatives import Criterion
+from ...core.search.algorithms import LABELS, Algorithm
+from ...core.settings import Settings, setting
+from ...core.tables.spec import Column, TableSpec
+
+KM = 10_000
+"""Kilometres in the unit of distance that the formulas and `decision.usage` use."""
+
+TERMS, BUDGET, RIVALS = (
+    "Round terms and pro-rata cover",
+    "Budget and price",
+    "Warranties to compare",
+)
+FAILURES: dict[str, Any] = {"step": "measure", "group": "How often it fails", "ge": 0, "le": 1e6}
+MONEY: dict[str, Any] = {"step": "measure", "group": "Price and repair cost", "le": 1e12}
+METHOD: dict[str, Any] = {"step": "reduce", "group": "Method"}
+QUESTION: dict[str, Any] = {"step": "reduce", "question": True}
+YEARS: dict[str, Any] = {"ge": 0.01, "le": 100}
+DISTANCE: dict[str, Any] = {"ge": 1, "le": 1e9}
+RD: dict[str, Any] = {"ge": 0, "le": 1e6}
+RD_HELP = "Spending on reliability, for each unit of money in sales. It lowers the failure rate."
+
+
+class WarrantySettings(Settings):
+    min_years: float = setting(2.0, "Fewest years to offer", **YEARS)
+    min_km: float = setting(50_000.0, "Fewest kilometres to offer", **DISTANCE)
+    min_rd: float = setting(0.1, "Lowest R&D spend", RD_HELP, **RD)
+    max_years: float = setting(10.0, "Most years to offer", **YEARS)
+    max_km: float = setting(120_000.0, "Most kilometres to offer", **DISTANCE)
+    max_rd: float = setting(2.0, "Highest R&D spend", RD_HELP, **RD)
+
+    whole_years: bool = setting(False, "Whole years only", group=TERMS)
+    km_step: float | None = setting(
+        None, "Kilometres in steps of", "Such as 10000. Blank allows any.", group=TERMS, **DISTANCE
+    )
+    cover: Literal["free", "pro_rata"] = setting(
+        "free",
+        "Who pays for a repair",
+        "Pro rata, you pay the share of the cover that is left, by time or distance, whichever "
+        "is less.",
+        group=TERMS,
+        choices={"free": "We pay all of it", "pro_rata": "We pay less as cover runs out"},
+    )
+
+    claims_budget: float | None = setting(
+        None,
+        "Budget for claims",
+        "The most that expected claims may cost, over all the units sold and their whole cover.",
+        group=BUDGET,
+        ge=0,
+        le=1e18,
+    )
+    sales_volume: int | None = setting(
+        None, "Units you expect to sell", group=BUDGET, ge=1, le=10**12
+    )
+    currency: str = setting(
+        "$", "Currency", "The sign or code of every price.", group=BUDGET, max_length=12
+    )
+    min_price: float = setting(1.0, "Lowest selling price", group=BUDGET, ge=0, le=1e12)
+    max_price: float = setting(4.0, "Highest selling price", group=BUDGET, gt=0, le=1e12)
+
+    current_years: float | None = setting(None, "Current warranty: years", group=RIVALS, **YEARS)
+    current_km: float | None = setting(None, "Current warranty: km", group=RIVALS, **DISTANCE)
+    current_rd: float | None = setting(
+        None, "Current R&D spend", "Left blank, whatever makes it cheapest.", group=RIVALS, **RD
+    )
+    rival_years: float | None = setting(
+        None, "Rival's warranty: years", "Scored as if you offered it.", group=RIVALS, **YEARS
+    )
+    rival_km: float | None = setting(None, "Rival's warranty: km", group=RIVALS, **DISTANCE)
+
+    mean_km_per_year: float = setting(
+        40_000.0, "Kilometres a year, on average", step="measure", ge=1, le=1e8
+    )
+    sd_km_per_year: float = setting(
+        20_000.0,
+        "Spread between customers (km a year)",
+        "One standard deviation. 0 means that everyone covers the same distance.",
+        step="measure",
+        ge=0,
+        le=1e9,
+    )
+    usage_distribution: Literal["gamma", "lognormal"] = setting(
+        "gamma",
+        "Shape of the spread",
+        "A table of customers' usage, if you give one, replaces this, the average and the spread.",
+        step="measure",
+        choices={"gamma": "Gamma", "lognormal": "Lognormal (more very heavy users)"},
+    )
+
+    base_failure_rate: float = setting(0.002, "Failures a year when new and unused", **FAILURES)
+    failures_from_use: float = setting(2.0, "Added failures for each 10,000 km", **FAILURES)
+    failures_from_age: float = setting(0.05, "Added failures a year, per year of age", **FAILURES)
+    failures_from_wear: float = setting(
+        0.05, "Added failures a year, per 10,000 km so far", **FAILURES
+    )
+    failures_saved_by_rd: float = setting(1.9, "Failures a year saved by an R&D of 1", **FAILURES)
+
+    base_price: float = setting(1.0, "Base price", gt=0, **MONEY)
+    reliability_premium: float = setting(
+        0.01,
+        "Price premium for reliability",
+        "The selling price is the base price, plus this divided by the failures a year.",
+        ge=0,
+        **MONEY,
+    )
+    repair_fixed_cost: float = setting(0.25, "Fixed cost of a repair", ge=0, **MONEY)
+    repair_price_share: float = setting(
+        0.2, "Further cost of a repair, as a share of the price", percent=True, ge=0, **MONEY
+    )
+
+    usage_band: list[Annotated[float, Field(**DISTANCE)]] = setting(
+        [5000.0, 7000.0],
+        "Customers to suit, in km a year",
+        "The low and the high end, such as 5000, 7000.",
+        max_length=2,
+        **QUESTION,
+    )
+    rd_budgets: list[Annotated[float, Field(**RD)]] = setting(
+        [],
+        "R&D spends to compare",
+        "Left blank, the lowest, the middle and the highest.",
+        max_length=6,
+        **QUESTION,
+    )
+
+    as_published: bool = setting(
+        False,
+        "Use the paper's formulas as published",
+        "The failure rate may then go negative, and its average is half the expected failures.",
+        **METHOD,
+    )
+    method: Algorithm = setting("nsga2", "Search algorithm", choices=LABELS, **METHOD)
+    evaluations: int = setting(6000, "Offers to try", ge=100, le=1_000_000, **METHOD)
+    crossover: float = setting(0.8, "Crossover probability", percent=True, ge=0, le=1, **METHOD)
+    mutation: float = setting(0.3, "Mutation probability", percent=True, ge=0, le=1, **METHOD)
+    tuning: dict[str, float] = setting({}, "Tuned search settings", hidden=True)
+
+
+USAGE = TableSpec(
+    "usage",
+    "Customers' usage",
+    "One row for each customer or group. It replaces the average, spread and shape of usage.",
+    (
+        Column(
+            "km_per_year",
+            "number",
+            "Kilometres a year",
+            synonyms=("usage rate", "usage", "rate", "annual km", "km", "kilometres", "distance"),
+            minimum=0,
+            maximum=1e9,
+        ),
+        Column(
+            "customers",
+            "number",
+            "Customers",
+            "How many the row stands for, or their share. Without it, each row is one customer.",
+            required=False,
+            synonyms=("count", "share", "weight"),
+            minimum=0,
+            maximum=1e15,
+        ),
+    ),
+    required=False,
+)
+
+
+def named(key: str) -> str:
+    return f"{key} ({WarrantySettings.model_fields[key].title})"
+
+
+def criteria(settings: WarrantySettings) -> tuple[Criterion, ...]:
+    return (
+        Criterion(
+            "total_cost",
+            "min",
+            "Total cost",
+            "Expected claims plus R&D, as a multiple of the selling price.",
+            unit="× price",
+        ),
+        Criterion(
+            "utility",
+            "max",
+            "Value to customers",
+            "How much the cover is worth to a buyer: 0 for the shortest allowed, 1 for the longest.",
+        ),
+    )

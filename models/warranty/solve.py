@@ -1,0 +1,177 @@
+"""Search for the front of offers, check it against a grid, and finish it."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import moocore
+import numpy as np
+from numpy.random import Generator
+
+from ...core.alternatives import Alternatives, Array, Evidence, Solution
+from ...core.decide.thinning import spread_rows
+from ...core.errors import InputError
+from ...core.jobs.run import Run
+from ...core.search.algorithms import LABELS
+from ...core.search.evolve import evolve
+from ...core.search.operators import Bounded
+from ...core.search.problem import SearchProblem
+from ...core.words import listing, percent
+from .product import RD, Product, tunables
+from .refine import AS_COSTS, at_bounds, extreme, feasible_front, with_best_rd
+from .scoring import breaches, evaluate, intensity, outcome
+from .settings import KM, criteria, named
+
+GRID = (33, 36, 8)
+FRONT_SIZE = 200
+
+
+def search_problem(product: Product, evidence: Evidence, run: Run) -> SearchProblem:
+    operators = Bounded(product.low, product.high)
+    return SearchProblem(
+        criteria=criteria(product.settings),
+        sample=partial(_sample, operators, product.grid(2, 2, 2)),
+        cross=operators.cross,
+        mutate=operators.mutate,
+        evaluate=partial(evaluate, product),
+        evaluations=product.settings.evaluations,
+        repair=partial(_repair, product),
+        tunables=tunables(product.settings),
+    )
+
+
+def _sample(operators: Bounded, corners: Array, rng: Generator, count: int) -> Array:
+    return np.vstack([corners, operators.sample(rng, count)])[:count]
+
+
+def _repair(product: Product, rng: Generator, offers: Array) -> Array:
+    return product.rounded(offers)
+
+
+def solve(product: Product, evidence: Evidence, run: Run) -> Solution:
+    settings = product.settings
+    evolved = evolve(
+        search_problem(product, evidence, run),
+        algorithm=settings.method,
+        tuning=settings.tuning,
+        seed=run.seed,
+        progress=lambda done: run.report(0.7 * done, "Trying offers"),
+    )
+    offers = evolved.rows if len(evolved.rows) else evolved.closest[None]
+    found = f"{LABELS[settings.method]} tried {evolved.evaluations:,} offers."
+    return _finished(
+        product, offers, run.part(0.7, 1), [found], {"evaluations": evolved.evaluations}
+    )
+
+
+def solution(product: Product, evidence: Evidence, offers: Array, run: Run) -> Solution:
+    return _finished(product, offers, run, [], {})
+
+
+def _finished(
+    product: Product, searched: Array, run: Run, notes: list[str], details: dict[str, Any]
+) -> Solution:
+    run.report(0.0, "Checking the offers against a grid")
+    grid = product.grid(*GRID)
+    on_grid, grid_values = feasible_front(product, grid)
+    _, searched_values = feasible_front(product, searched)
+    if len(on_grid):
+        ratio = hypervolume_ratio(searched_values, grid_values)
+        details = details | {"grid_offers": len(grid), "hypervolume_ratio": ratio}
+        notes.append(
+            f"As a check, a grid of {len(grid):,} offers was scored too. The search's front covers "
+            f"{ratio:.1%} of what the grid's does (hypervolume). The best of both were then refined."
+        )
+
+    run.report(0.5, "Refining the best offers")
+    offers, values = feasible_front(product, np.vstack([searched, on_grid]))
+    if len(offers) == 0:
+        offers, values = feasible_front(product, extreme(product, searched[0], 0)[None])
+    if len(offers) == 0:
+        raise InputError(_unmet(product, np.vstack([grid, searched])))
+    ends = [extreme(product, offers[0], 0), extreme(product, offers[-1], 1)]
+    offers = offers[spread_rows(values * AS_COSTS, 2 * FRONT_SIZE)]
+    offers = np.unique(np.vstack([offers, at_bounds(product, offers), *ends]), axis=0)
+    offers, values = feasible_front(product, np.vstack([with_best_rd(product, offers), on_grid]))
+    if len(offers) > FRONT_SIZE:
+        notes.append(f"The front is a curve, and {FRONT_SIZE} offers spread along it stand for it.")
+        rows = spread_rows(values * AS_COSTS, FRONT_SIZE)
+        offers, values = offers[rows], values[rows]
+
+    return Solution(
+        Alternatives.numbered(criteria(product.settings), values, offers),
+        obvious_offers(product),
+        details | {"as_published": product.settings.as_published},
+        warnings=tuple(_warnings(product, offers)),
+        notes=tuple(notes),
+    )
+
+
+def hypervolume_ratio(values: Array, reference: Array) -> float:
+    """The area that one front dominates over that of another, on a scale that spans both."""
+    if len(values) == 0:
+        return 0.0
+    both = np.vstack([values, reference]) * AS_COSTS
+    span = np.ptp(both, axis=0)
+    scaled = (both - both.min(axis=0)) / np.where(span > 1e-9, span, 1)
+    ours, theirs = (moocore.hypervolume(each, ref=1.1) for each in np.split(scaled, [len(values)]))
+    return float(ours / theirs)
+
+
+def obvious_offers(product: Product) -> Alternatives:
+    """The two ends of the range, and any warranties that the user gave."""
+    settings = product.settings
+    named_offers = {"Shortest cover": product.low, "Longest cover": product.high}
+    for name, years, distance in (
+        ("Current warranty", settings.current_years, settings.current_km),
+        ("Rival's warranty", settings.rival_years, settings.rival_km),
+    ):
+        if years and distance:
+            named_offers[name] = np.array([years, distance / KM, settings.min_rd])
+    offers = with_best_rd(product, np.array(list(named_offers.values())))
+    if settings.current_rd is not None:
+        offers[2, RD] = settings.current_rd
+    values, violation = evaluate(product, offers)
+    names = [
+        f"{name} (breaks a limit)" if past > 0 else name
+        for name, past in zip(named_offers, violation, strict=True)
+    ]
+    return Alternatives(criteria(settings), tuple(names), values, offers)
+
+
+def _unmet(product: Product, offers: Array) -> str:
+    settings, found = product.settings, outcome(product, offers)
+    claims = found.claims.min() * (settings.sales_volume or 1)
+    nearest = {
+        "min_price": f"the highest price that any offer reaches is {product.money(found.price.max())}",
+        "max_price": f"the lowest price that any offer reaches is {product.money(found.price.min())}",
+        "claims_budget": f"the least that claims can come to is {product.money(claims)}",
+    }
+    if settings.reliability_premium and found.failures.max() <= 0:
+        nearest["max_price"] = "nothing ever fails, so reliability_premium makes the price endless"
+    past = breaches(product, found)
+    for key, breach in past.items():
+        if breach.min() > 0:
+            limit = f"{getattr(settings, key):,.10g}"
+            return f"No offer meets the setting {named(key)}, which is {limit}: {nearest[key]}."
+    clashing = listing(named(key) for key, breach in past.items() if breach.max() > 0)
+    return f"No offer meets the settings {clashing} together. Loosen one of them."
+
+
+def _warnings(product: Product, offers: Array) -> list[str]:
+    settings, found = product.settings, []
+    start, _ = intensity(settings, np.zeros(1), offers[:, RD].max())
+    if settings.as_published and start[0] < 0:
+        use = settings.failures_from_use
+        affected = float(product.usage.share_up_to(-start[0] / use)) if use else 1.0
+        if affected > 1e-9:
+            found.append(
+                f"As published, the failure rate starts below zero for {percent(affected)} of "
+                "customers, so costs are understated."
+            )
+    if (product.low[:RD] < product.high[:RD]).any() and outcome(
+        product, offers
+    ).failures.max() <= 0:
+        found.append("Under these offers nothing is expected to fail. Check the failure rates.")
+    return found

@@ -26,7 +26,7 @@ from pymoo.core.survival import Survival
 from pymoo.core.termination import NoTermination
 from pymoo.decomposition.tchebicheff import Tchebicheff
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
-from pymoo.util.reference_direction import das_dennis, select_points_with_maximum_distance
+from pymoo.util.reference_direction import das_dennis
 
 from ..alternatives import Array
 
@@ -199,8 +199,13 @@ def directions(criteria: int, size: int) -> Array:
         return np.ones((size, 1))
     steps = next(n for n in count(1) if math.comb(n + criteria - 1, n) >= size)
     lattice = das_dennis(steps, criteria)
-    corners = np.flatnonzero(lattice.max(axis=1) == 1)[:size].tolist()
-    return lattice[select_points_with_maximum_distance(lattice, size, selected=corners)]
+    gap = np.where(lattice.max(axis=1) == 1, np.inf, 2.0)
+    chosen = []
+    for _ in range(size):
+        chosen.append(int(gap.argmax()))
+        nearer = np.minimum(gap, np.linalg.norm(lattice - lattice[chosen[-1]], axis=1))
+        gap = np.where(np.isinf(gap) & (nearer > 0), gap, nearer)
+    return lattice[chosen]
 
 
 def start_engine(algorithm: str, criteria: int, population: int, seed: int) -> Any:

@@ -14,7 +14,7 @@ from .operators import Operators
 from .polish import feasible_front
 from .workshop import Workshop
 
-MOST_SCHEDULES = 2**21
+MOST_SCHEDULES = 5_000_000
 MOST_CELLS = 200_000_000
 
 

@@ -131,6 +131,9 @@ def _propose(
     move, count = _uniform(state), 0
     if free < 0:
         return 0
+    # A move of a whole period costs as much as all its jobs do, so large shops make fewer.
+    if move < 0.25 and _uniform(state) * capacity[free] > 6:
+        move = 0.25 + 3 * move
     if t < 0 or move < 0.05:  # fill a period with components that have no service close to it
         reach, first = 1 + _below(state, 12), _below(state, components)
         for offset in range(components):
@@ -264,3 +267,34 @@ def anneal(
         else:
             for k in range(count):
                 _flip(schedule, load, flips[k, 0], flips[k, 1])
+
+
+@compiled
+def replan(tables: Tables, schedule: Array, load: Array, room: Array, aim: Array) -> None:
+    """Give each component in turn its best services for cost and failures, in the `room` left.
+
+    This is a shortest path over periods, so it is exact when components do not compete.
+    """
+    components, periods = schedule.shape
+    expected = tables.failures
+    best, before = np.zeros(periods), np.zeros(periods, np.int64)
+    for c in range(components):
+        per_failure = aim[COST] * tables.failure_cost[c] + aim[FAILURES]
+        total, final = per_failure * expected[0, c, periods], -1
+        for t in range(periods):
+            load[t] -= schedule[c, t]
+            schedule[c, t], best[t] = 0, np.inf
+            if load[t] >= room[t]:
+                continue
+            least, before[t] = per_failure * expected[0, c, t + 1], -1
+            for s in range(t):
+                through = best[s] + per_failure * expected[1, c, t - s]
+                if through < least:
+                    least, before[t] = through, s
+            best[t] = least + aim[COST] * tables.job_cost[c, t]
+            if best[t] + per_failure * expected[1, c, periods - 1 - t] < total:
+                total, final = best[t] + per_failure * expected[1, c, periods - 1 - t], t
+        while final >= 0:
+            schedule[c, final] = 1
+            load[final] += 1
+            final = before[final]

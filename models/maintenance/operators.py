@@ -119,6 +119,15 @@ class Operators:
         kernels.anneal(self.tables, schedule, per_component, moves, float(heat), _state(rng))
         return self.shop.pack(schedule)
 
+    def replanned(self, row: Array, aim: Array, *, new_slots: bool) -> Array:
+        """`row` with each component's services made the best for `aim`, leaving risk aside."""
+        schedule = self.shop.unpack(row)
+        load = schedule.sum(axis=0, dtype=np.int64)
+        kernels.replan(
+            self.tables, schedule, load, self.shop.capacity * (new_slots | (load > 0)), aim
+        )
+        return self.shop.pack(schedule)
+
     def cross(self, rng: Generator, first: Array, second: Array, tuning: Tuning) -> Array:
         """`first`, with one stretch of periods as `second` has them."""
         periods = self.shop.size[1]

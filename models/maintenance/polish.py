@@ -57,7 +57,7 @@ def _aims(rng: Generator, values: Array, operators: Operators) -> Array:
     """Each criterion alone, then random weights: half on all four, half under a slot limit."""
     aims = np.full((AIMS, 5), float(operators.shop.size[1]))
     aims[:, :4] = rng.dirichlet([1.0, 1.0, 0.7, 0.5], AIMS)
-    aims[:4, :4] = np.eye(4) + 1e-4
+    aims[:4, :4] = np.eye(4) + 1e-6
     limited = aims[AIMS // 2 :]
     limited[:, SLOTS] = 0
     places = (np.arange(len(limited)) + rng.random(len(limited))) / len(limited)
@@ -76,19 +76,27 @@ def _best_for(aim: Array, values: Array) -> int:
 def _anneal(batch: tuple[Operators, Array, Array, int, int]) -> Array:
     operators, rows, aims, moves, seed = batch
     rng = np.random.default_rng(seed)
-    pairs = zip(rows, aims, strict=True)
-    return np.array([operators.improve(rng, row, aim, moves, HEAT) for row, aim in pairs])
+    found = []
+    for row, aim in zip(rows, aims, strict=True):
+        annealed = operators.improve(rng, row, aim, moves, HEAT)
+        found.append(annealed)
+        found.extend(operators.replanned(annealed, aim, new_slots=new) for new in (False, True))
+    return np.array(found)
 
 
 def _with_neighbours(
     operators: Operators, rng: Generator, rows: Array, values: Array, run: Run
 ) -> Array:
     """Pareto local search: small changes to schedules on the front, keeping those not beaten."""
-    steps = 20
-    count = min(NEIGHBOURS, 200_000_000 // math.prod(operators.shop.size)) // steps
+    steps, cells = 20, math.prod(operators.shop.size)
+    # The smaller a schedule is, the more of them the same time pays for.
+    count = int(NEIGHBOURS * np.clip(600 / cells, min(1, 5000 / cells), 15)) // steps
     for step in range(steps):
         run.report(step / steps, "Filling gaps between the best schedules")
-        near = operators.mutate(rng, rows[rng.integers(len(rows), size=count)], {"mutation": 0.1})
+        near, mates = rows[rng.integers(len(rows), size=(2, count))]
+        if step % 2:
+            near = operators.cross(rng, near, mates, {})
+        near = operators.mutate(rng, near, {"mutation": 0.3 if step % 4 == 2 else 0.1})
         near, near_values = feasible_front(operators, near)
         values = np.concatenate([values, near_values])
         kept = distinct_front(values)

@@ -95,4 +95,5 @@ def nsga2(fleet: Fleet, bounds: Array, luck: Luck, budget: int, run: Run) -> Tri
         np.concatenate([curve.rows, evolved.rows]),
         np.concatenate([curve.values, evolved.values]),
         curve.simulations + evolved.evaluations,
+        start=curve,
     )

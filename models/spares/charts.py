@@ -19,7 +19,7 @@ MOST_PARTS_SHOWN = 12
 DOWN = "Unavailability (%)"
 # The obvious stocks are grey, as on every page, so patterns and symbols tell them apart.
 _COLOURS = {CURRENT: GREY, RULE: GREY}
-_SYMBOLS = {CURRENT: "square", RULE: "x"}
+_SYMBOLS = {CURRENT: "diamond-open", RULE: "square-open"}
 
 Stocks = Mapping[str, Performance]
 
@@ -128,11 +128,16 @@ def front_figure(
     dots = {"color": BLUE, "size": 5}
     figure.add_trace(points(front.values, labels, name="Best stocks", mode="markers", marker=dots))
     for name, stock in baselines.items():
-        marker = {"color": _COLOURS[name], "symbol": _SYMBOLS[name], "size": 12}
+        marker = {
+            "color": _COLOURS[name],
+            "symbol": _SYMBOLS[name],
+            "size": 11,
+            "line": {"width": 2},
+        }
         figure.add_trace(
             points(stock.values[None], [name], name=name, mode="markers", marker=marker)
         )
-    rings = zip((GREEN, RED, PINK), ("circle-open", "diamond-open", "square-open"), strict=True)
+    rings = zip((GREEN, RED, PINK), ("circle-open", "triangle-up-open", "star-open"), strict=True)
     for (name, values), (colour, symbol) in zip(answered, rings, strict=False):
         marker = {"color": colour, "symbol": symbol, "size": 16, "line": {"width": 2.5}}
         figure.add_trace(points(values[None], [name], name=name, mode="markers", marker=marker))

@@ -141,6 +141,8 @@ def _would_restore(margin: Array, parent: Array, system: int, group: int) -> boo
 
 @compiled
 def _start_life(slot: Record, part: Record, clock: float) -> None:
+    # Rounding can put a paused clock just before the last removal, whose shock would strike again.
+    clock = max(clock, min(slot.planned_at, slot.fails_at))
     slot.planned_at = clock + part.interval
     if part.shape == 1:
         while slot.fails_at <= clock:

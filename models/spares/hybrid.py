@@ -25,6 +25,8 @@ class Tried(NamedTuple):
     rows: Array
     values: Array
     simulations: int
+    start: Tried | None = None
+    """What an earlier search found, if this one went on from there."""
 
 
 class _Climb:

@@ -117,12 +117,16 @@ def simulate(
 ) -> Tally:
     """Every row through the same `luck.lives` service lives, wherever `run` says."""
     lives = [(row, life) for row in rows for life in range(luck.lives)]
-    # Setting up a life costs about as much as 500 removals.
-    size = math.ceil(REMOVALS_PER_TASK / (fleet.removals + 500))
+    size = lives_per_task(fleet)
     tasks = [lives[start : start + size] for start in range(0, len(lives), size)]
     done = run.map(partial(_some_lives, fleet, luck, periods), tasks, message)
     joined = _merged(done, np.concatenate)
     return Tally(*(field.reshape(len(rows), luck.lives, *field.shape[1:]) for field in joined))
+
+
+def lives_per_task(fleet: Fleet) -> int:
+    # Setting up a life costs about as much as 500 removals.
+    return math.ceil(REMOVALS_PER_TASK / (fleet.removals + 500))
 
 
 def quiet(run: Run) -> Run:

@@ -27,7 +27,7 @@ from .settings import SparesSettings, criteria
 from .simulate import BOUNDS, UNLIMITED, Luck, fresh_luck, search_luck, simulate
 
 SEARCHES = {"nsga2": nsga2, "hybrid": hybrid_curve, "random": random_search, "ga": binary_ga}
-MOST_RESCORED = 120
+MOST_FINALISTS = 100
 
 
 def sufficiency_bounds(fleet: Fleet, run: Run) -> Array:
@@ -84,13 +84,12 @@ def solve(fleet: Fleet, evidence: Evidence, run: Run) -> Solution:
         _check_reach(fleet, unlimited)
     luck = search_luck(fleet, run.seed)
     tried = SEARCHES[settings.method](
-        fleet, evidence.arrays["bounds"], luck, settings.simulations, run.part(0, 0.55)
+        fleet, evidence.arrays["bounds"], luck, settings.simulations, run.part(0, 0.45)
     )
-    front = distinct_front(tried.values)
-    down = tried.values[front, 1]
-    # A near miss may pass on fresh numbers, and the best stock is needed to explain a failure.
-    front = front[down <= max(1.05 * settings.most_unavailability, down.min())]
-    solution = rescored(fleet, evidence, _spread(tried, front), run.part(0.55, 1))
+    # A lucky stock may have pushed a sound one of the starting curve off the search's front.
+    finalists = [_finalists(fleet, each) for each in (tried, tried.start) if each]
+    rows = np.unique(np.concatenate(finalists), axis=0)
+    solution = rescored(fleet, evidence, rows, run.part(0.45, 1))
     search = {
         "method": settings.method,
         "simulations": tried.simulations,
@@ -103,10 +102,14 @@ def solve(fleet: Fleet, evidence: Evidence, run: Run) -> Solution:
     return replace(solution, details=search | {**solution.details}, notes=(note, *solution.notes))
 
 
-def _spread(tried: Tried, front: Array) -> Array:
+def _finalists(fleet: Fleet, tried: Tried) -> Array:
+    front = distinct_front(tried.values)
+    down = tried.values[front, 1]
+    # A near miss may pass on fresh numbers, and the best stock is needed to explain a failure.
+    front = front[down <= max(1.05 * fleet.settings.most_unavailability, down.min())]
     # On a log scale, the thinning leaves as many stocks near 99% available as near 90%.
     cost, down = tried.values[front].T
-    kept = spread_rows(np.column_stack([cost, np.log(down + 1e-9)]), MOST_RESCORED)
+    kept = spread_rows(np.column_stack([cost, np.log(down + 1e-9)]), MOST_FINALISTS)
     return tried.rows[front[kept]]
 
 
@@ -156,7 +159,13 @@ def rescored(fleet: Fleet, evidence: Evidence, rows: Array, run: Run) -> Solutio
         f"Every figure shown comes from {luck.lives:,} new simulations of the "
         f"{number(fleet.settings.service_life)}-year service life, which the search never saw."
     )
-    return Solution(alternatives, baselines, details, vars(found), notes=(note,))
+    warnings = []
+    if np.median(found.margin[kept] - 0.25 * found.values[kept, 1]) > 0:
+        warnings.append(
+            "Outages are so rare that most figures for unavailability are uncertain by more than "
+            "a quarter. Simulate more service lives for each reported figure to narrow them."
+        )
+    return Solution(alternatives, baselines, details, vars(found), tuple(warnings), (note,))
 
 
 def search_problem(fleet: Fleet, evidence: Evidence, run: Run) -> SearchProblem:

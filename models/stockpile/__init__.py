@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...core.errors import InputError
 from ...core.model import ASSETS, Example, FollowUp, Model, Search
 from ...core.tables.spec import Table
 from ...core.words import count
@@ -36,11 +37,15 @@ ASSUMPTIONS = (
 
 
 def table_summary(settings: StockpileSettings, name: str, table: Table) -> str:
-    if name == "units":
-        return units_summary(table, settings)
-    if name == "current_plan":
-        return f"{count(len(table.frame), 'row')} of your own plan"
-    return read_records([table], stated_unit(table) or settings.age_unit).summary()
+    rows = count(len(table.frame), "row")
+    try:
+        if name == "units":
+            return units_summary(table, settings)
+        if name == "current_plan":
+            return f"{rows} of your own plan"
+        return read_records([table], stated_unit(table) or settings.age_unit).summary()
+    except InputError as error:
+        return f"{rows}, not usable yet. {error}"
 
 
 MODEL = Model(

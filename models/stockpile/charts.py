@@ -58,7 +58,7 @@ def slots_chart(stock: Stock, ages: Array, slots: Array, names: Sequence[str]) -
     for name, colour in zip(stock.slot_names, colours, strict=True):
         marker = {"color": colour, "symbol": "square", "size": 12}
         figure.add_scatter(x=[None], y=[None], mode="markers", marker=marker, name=name)
-    unit = stock.settings.age_unit
+    unit = stock.unit
     styled(
         figure,
         x=f"Units from youngest to oldest (age now, {unit})",
@@ -150,8 +150,7 @@ def _unit_dots(table: Reliabilities, plan: Array) -> list[go.Scatter]:
             legendgroup=name,
             marker={"color": faded(colour, 0.75), "size": 5, "symbol": symbol},
             customdata=ages[which],
-            hovertemplate=f"%{{y:.0f}}% at %{{customdata:,.4~r}} {stock.settings.age_unit}"
-            "<extra></extra>",
+            hovertemplate=f"%{{y:.0f}}% at %{{customdata:,.4~r}} {stock.unit}<extra></extra>",
         )
         for name, colour, symbol, which in (
             ("A unit", GREY, "circle", ~beyond),

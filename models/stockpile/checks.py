@@ -35,6 +35,8 @@ def why_unfittable(records: Records) -> str:
 
 
 def check_fittable(records: Records, shape: Shape, prior: Prior) -> None:
+    if not records.tests:
+        raise InputError(f"{records.source} holds no tests: every count is 0.")
     if shape.log_age and records.ages[0] == 0:
         raise InputError(
             f"{records.source}: log age cannot be used, because 0 has no logarithm and the age "

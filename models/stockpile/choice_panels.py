@@ -79,7 +79,7 @@ def _reserve(table: Reliabilities, plan: Array, name: str) -> Panel:
     life = stock.settings.shelf_life
     if life is not None and (expired := int(held[ages > life].sum())):
         text += (
-            f" By then the shelf life of {number(life)} {stock.settings.age_unit} has run out "
+            f" By then the shelf life of {number(life)} {stock.unit} has run out "
             f"for {expired:,} of them."
         )
     return Panel(f"{name}: the reserve", text)

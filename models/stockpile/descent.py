@@ -12,7 +12,7 @@ from ...core.alternatives import Array
 from .scoring import AVERAGE, RESERVE_LEFT, SPREAD, UNCERTAINTY, WORST, Space
 
 MOST_GROUPS = 250
-MOST_SWAPS = 60
+MOST_SWAPS = 30
 LEAST_GAIN = 1e-7
 CEILING_PENALTY = 5.0
 FLOOR_PENALTY = 1e6

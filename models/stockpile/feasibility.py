@@ -94,4 +94,4 @@ def check_supply(
 
 def _periods(periods: Array, joiner: str) -> str:
     plural = "s" if len(periods) > 1 and joiner == "and" else ""
-    return f"period{plural} {listing(periods, most=24, last=joiner)}"
+    return f"period{plural} {listing(periods, most=len(periods), last=joiner)}"

@@ -18,7 +18,7 @@ from .curve import Shape
 from .posterior import Posterior, sample
 from .records import Records, condensed, read_records
 from .settings import Prior, StockpileSettings
-from .tables import stated_unit
+from .tables import filled, stated_unit
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400
@@ -39,7 +39,7 @@ def fit_tests(
     """The fit of one table of tests, as JSON. Ages keep their unit; dates give `age_unit`."""
     chosen = {"link": link, "log_age": log_age, "prior": prior, "age_unit": age_unit}
     settings = validate(StockpileSettings, chosen)
-    records = read_records([table], stated_unit(table) if "age" in table.frame else age_unit)
+    records = read_records([table], stated_unit(table) if filled(table, "age") else age_unit)
     evidence = fit(records, Shape(settings.link, settings.log_age), settings.prior, run)
     return {**evidence.details, "warnings": list(evidence.warnings)}
 

@@ -76,7 +76,7 @@ def panels(stock: Stock, solution: Solution, front: Alternatives) -> list[Panel]
 
 def typical_ages(stock: Stock, plans: Alternatives) -> pd.DataFrame:
     ages = np.array([stock.ages @ stock.decode(row) / stock.demand for row in plans.decisions])
-    unit = stock.settings.age_unit
+    unit = stock.unit
     frame = pd.DataFrame(
         ages.round(2), columns=[f"{name}: average age now ({unit})" for name in stock.slot_names]
     )
@@ -89,7 +89,7 @@ def _sample_table(stock: Stock, ages: Array, slots: Array) -> pd.DataFrame:
         f"{name} (% of plans)": (100 * (slots == slot).mean(axis=0)).round()
         for slot, name in enumerate(stock.slot_names)
     }
-    return pd.DataFrame({f"Age now ({stock.settings.age_unit})": ages, **shares})
+    return pd.DataFrame({f"Age now ({stock.unit})": ages, **shares})
 
 
 def _pairs(

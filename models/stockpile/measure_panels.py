@@ -54,7 +54,7 @@ def panels(stock: Stock, evidence: Evidence) -> list[Panel]:
     return [
         _curve_panel(stock, curve, observed),
         _histogram(stock),
-        _calibration(observed, stock.settings.age_unit),
+        _calibration(observed, stock.unit),
         Panel(
             "How the obvious plans score",
             " ".join(
@@ -76,7 +76,7 @@ def panels(stock: Stock, evidence: Evidence) -> list[Panel]:
             periods_chart(table, plans),
         ),
         _comparison(stock, evidence),
-        _diagnostics(evidence, stock.settings.age_unit),
+        _diagnostics(evidence, stock.unit),
     ]
 
 
@@ -125,7 +125,7 @@ def _rates_trace(observed: pd.DataFrame, along: str, unit: str) -> go.Scatter:
 
 
 def _curve_panel(stock: Stock, curve: Curve, observed: pd.DataFrame) -> Panel:
-    unit, oldest_test = stock.settings.age_unit, stock.records.ages[-1]
+    unit, oldest_test = stock.unit, stock.records.ages[-1]
     end = max(oldest_test, stock.ages_at_use.max())
     start = min(stock.records.ages[0], stock.ages_at_use.min()) if stock.shape.log_age else 0.0
     ages = np.linspace(start, end, 101)
@@ -168,7 +168,7 @@ def _curve_panel(stock: Stock, curve: Curve, observed: pd.DataFrame) -> Panel:
 
 
 def _histogram(stock: Stock) -> Panel:
-    unit = stock.settings.age_unit
+    unit = stock.unit
     rough = (np.ptp(stock.ages) or stock.ages[0] or 1.0) / 14
     steps = np.array([1, 2, 5, 10]) * 10.0 ** np.floor(np.log10(rough))
     width = steps[np.abs(np.log(steps / rough)).argmin()]

@@ -18,8 +18,6 @@ from ...core.search.engines import members
 from ...core.search.problem import Tuning
 from .genes import Genes
 
-GENERATIONS = 200
-
 
 def offspring_size(front: int, most: int) -> int:
     return min(20 + 2 * front, most)
@@ -100,7 +98,7 @@ class Trial:
     tuning: Tuning
     start: Array | None
     seed: int
-    generations: int = GENERATIONS
+    generations: int
 
 
 def run_trial(trial: Trial) -> Array:

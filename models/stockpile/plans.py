@@ -51,16 +51,16 @@ def describe(stock: Stock, decision: Array) -> str:
     step = max(stock.ages[-1], 1e-9) / 50
     ages = [number(age, step) for age in typical]
     if len(ages) == 1:
-        return f"use units that now average {ages[0]} {stock.settings.age_unit} old"
+        return f"use units that now average {ages[0]} {stock.unit} old"
     ages = ages if len(ages) <= 6 else [*ages[:3], "…", *ages[-2:]]
-    return f"use units that now average {', then '.join(ages)} {stock.settings.age_unit} old"
+    return f"use units that now average {', then '.join(ages)} {stock.unit} old"
 
 
 def pick_list(stock: Stock, solution: Solution, decision: Array) -> pd.DataFrame:
     rows, slots, amounts = picks(stock, decision)
     order = np.lexsort((rows, slots))
     rows, slots, amounts = rows[order], slots[order], amounts[order]
-    groups, unit = stock.group_of_row[rows], stock.settings.age_unit
+    groups, unit = stock.group_of_row[rows], stock.unit
     at_use = stock.ages_at_use[groups, slots]
     chance = reliabilities(stock, solution).means[groups, slots]
     periods = stock.periods[slots]
@@ -105,7 +105,8 @@ def next_period(
         )
 
     ages = (stock.row_ages + settings.lengths[0]).round(9)
-    units = pd.DataFrame({"id": stock.ids, f"age ({settings.age_unit})": ages})
+    age = f"age ({stock.unit})"
+    units = pd.DataFrame({"id": stock.ids, age: ages})
     if stock.has_lots:
         units["quantity"] = left
     if not permitted[left > 0].all():
@@ -120,7 +121,14 @@ def next_period(
     )
     lengths = settings.period_length[1:] or settings.period_length
     changes = {"demand": settings.demand[1:], "period_length": lengths, "as_of": None}
-    return changes, {"units": units[left > 0], "current_plan": current}
+    tables = {"units": units[left > 0], "current_plan": current}
+    if stock.has_new_tests:
+        # They join the others, so that the next upload of new tests does not replace them.
+        records, counts = stock.records, {"tested": int, "failed": int}
+        tests = {age: records.ages, "tested": records.tested, "failed": records.failed}
+        tables["tests"] = pd.DataFrame(tests).astype(counts)
+        tables["new_tests"] = pd.DataFrame({age: [0], "tested": [0], "failed": [0]})
+    return changes, tables
 
 
 def _rules_in_words(permitted: Array) -> tuple[str, str]:

@@ -134,11 +134,15 @@ def _nuts(posterior: Posterior, run: Run) -> dict[str, Array]:
             # the prior keeps its form.
             offset = pm.Flat("offset", shape=2)
 
-            def affine(start: Array, matrix: Array) -> Any:
-                return start + matrix[:, 0] * offset[0] + matrix[:, 1] * offset[1]
+            # As data, not constants, the numbers stay out of the compiled code, which is reused.
+            def affine(name: str, start: Array, matrix: Array) -> Any:
+                terms = pm.Data(name, np.array([start, *matrix.T]))
+                return terms[0] + terms[1] * offset[0] + terms[2] * offset[1]
 
-            likelihood = counts[counts > 0] * log_chance(affine(design @ mode, design @ root))
-            prior = -0.5 * posterior.precision * affine(mode, root) ** 2
+            predictor = affine("predictor", design @ mode, design @ root)
+            likelihood = pm.Data("counts", counts[counts > 0]) * log_chance(predictor)
+            tightness = posterior.precision**0.5
+            prior = -0.5 * affine("prior", tightness * mode, tightness * root) ** 2
             pm.Potential("posterior", likelihood.sum() + prior.sum())
             trace = pm.sample(
                 draws=DRAWS // CHAINS,

@@ -9,10 +9,17 @@ import numpy as np
 import pandas as pd
 
 from ...core.alternatives import Array
-from ...core.errors import InputError
 from ...core.tables.spec import Table
 from ...core.words import count, number
-from .tables import ages_on, missing_column, refuse_rows, stated_ages
+from .tables import (
+    ages_on,
+    filled,
+    missing_column,
+    numbers,
+    quantities_of,
+    refuse_rows,
+    stated_ages,
+)
 
 MAX_AGES = 1000
 
@@ -43,6 +50,8 @@ class Records:
         return f"{number(value)} {self.unit}".strip()
 
     def summary(self) -> str:
+        if not self.tests:
+            return "No tests yet"
         ages = f"{number(self.ages[0])} to {self.age(self.ages[-1])}"
         return (
             f"{count(self.tests, 'test')}: {self.tests - self.failures:,} passed, "
@@ -57,8 +66,6 @@ def read_records(tables: Sequence[Table], unit: str) -> Records:
     passed, failed = np.concatenate([_outcomes(table) for table in tables], axis=1)
     source = " with ".join(table.source for table in tables)
     made = passed + failed > 0
-    if not made.any():
-        raise InputError(f"{source} holds no tests.")
     return _grouped(ages[made], passed[made], failed[made], source, unit)
 
 
@@ -68,26 +75,29 @@ def _grouped(ages: Array, passed: Array, failed: Array, source: str, unit: str) 
 
 
 def _ages(table: Table, unit: str) -> Array:
-    frame = table.frame
-    if "age" in frame:
+    if filled(table, "age"):
         return stated_ages(table, unit)
-    if "manufactured" in frame and "test_date" in frame:
-        refuse_rows(table, "test_date", frame["test_date"].isna().to_numpy(), "the date is blank")
-        return ages_on(table, frame["test_date"], unit, "the date of the test")
+    if filled(table, "manufactured") and filled(table, "test_date"):
+        dates = table.frame["test_date"]
+        refuse_rows(table, "test_date", dates.isna().to_numpy(), "the date is blank")
+        return ages_on(table, dates, unit, "the date of the test")
     raise missing_column(table, "age", "dates in the columns manufactured and test_date")
 
 
 def _outcomes(table: Table) -> Array:
-    frame = table.frame
-    if "tested" in frame and "failed" in frame:
-        tested, failed = frame["tested"].to_numpy(float), frame["failed"].to_numpy(float)
-        refuse_rows(table, "failed", failed > tested, "more units failed than were tested")
-        return np.array([tested - failed, failed])
-    if "result" in frame:
-        passes = frame["result"].to_numpy(bool)
-        # Beside a number tested, a result speaks for that many units.
-        size = frame["tested"].to_numpy(float) if "tested" in frame else 1.0
-        return np.array([passes * size, ~passes * size])
+    """Passes and failures, by row."""
+    if filled(table, "tested"):
+        tested = numbers(table, "tested")
+        for column, order in (("failed", 1), ("passed", -1)):
+            if filled(table, column):
+                some = numbers(table, column)
+                refuse_rows(table, column, some > tested, f"more units {column} than were tested")
+                return np.array([tested - some, some])[::order]
+        fault = "a number tested needs a column failed beside it, with the number that failed"
+        refuse_rows(table, "tested", (tested != 1) & ("result" in table.frame), fault)
+    if "result" in table.frame:
+        passes = table.frame["result"].to_numpy(bool)
+        return np.array([passes, ~passes], dtype=float) * quantities_of(table)
     raise missing_column(table, "result", "counts in the columns tested and failed")
 
 
@@ -112,10 +122,10 @@ def condensed(records: Records) -> Records:
     parts = []
     for outcome, counts in enumerate((records.passed, records.failed)):
         total = np.bincount(band, counts)
-        filled = total > 0
-        part = np.zeros((3, filled.sum()))
-        part[0] = np.bincount(band, counts * ages)[filled] / total[filled]
-        part[1 + outcome] = total[filled]
+        some = total > 0
+        part = np.zeros((3, some.sum()))
+        part[0] = np.bincount(band, counts * ages)[some] / total[some]
+        part[1 + outcome] = total[some]
         parts.append(part)
     mean_ages, passed, failed = np.concatenate(parts, axis=1)
     return _grouped(mean_ages, passed, failed, records.source, records.unit)
@@ -127,10 +137,10 @@ def age_bands(records: Records, most: int = 8) -> tuple[Array, Array]:
         band = np.arange(len(records.ages))
     else:
         # Many tests at one age, as when units are tested new, must not use up the other bands.
-        weight = np.minimum(records.tested, records.tests / most)
-        bands = int(np.clip(weight.sum() // 15, 3, most))
-        before = (np.cumsum(weight) - weight / 2) / weight.sum()
         alone = records.tested > records.tests / most
+        weight = records.tested * ~alone
+        bands = int(np.clip(weight.sum() // 15, 3, most))
+        before = (np.cumsum(weight) - weight / 2) / (weight.sum() + 1e-9)
         starts = np.diff((before * bands).astype(int), prepend=0) > 0
         band = np.unique(np.cumsum(starts | alone | np.roll(alone, 1)), return_inverse=True)[1]
     return band, np.bincount(band, records.tested)

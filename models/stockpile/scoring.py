@@ -194,22 +194,26 @@ class Space:
         return np.bincount(self.chosen, weights, minlength=5)
 
     def coarsened(self, bins: int) -> tuple[Space, Array]:
-        """Groups of one kind and nearly one age pooled into about `bins`, and each group's bin."""
+        """Groups of one kind and nearly one age pooled into `bins` (up to three times as many if
+        there are many kinds), and each group's bin."""
         groups = len(self.sizes)
         if groups <= bins:
             return self, np.arange(groups)
-        kind, _, _ = kinds_of(self.allowed, self.sizes)
+        kind, _, kind_sizes = kinds_of(self.allowed, self.sizes)
         # Bins are narrow both in the share of the units and in reliability.
         level = self.features[:, :, 0] @ self.demand
         travelled = np.cumsum(np.abs(np.diff(level, prepend=level[0])))
-        place = np.cumsum(self.sizes) / self.sizes.sum() + travelled / (travelled[-1] or 1)
-        steps = bins
-        while True:
-            keys = kind * (bins + 1) + (place / 2 * steps).astype(int)
-            _, first, pool = np.unique(keys, return_index=True, return_inverse=True)
-            if len(first) <= 4 * bins or steps <= 8:
-                break
-            steps = steps * 3 // 4
+        place = (np.cumsum(self.sizes) / self.sizes.sum() + travelled / (travelled[-1] or 1)) / 2
+        # Pooling costs a kind its size times the square of its bins' width, so the least total
+        # cost for a given number of bins has a width that goes with the cube root.
+        low, high = np.ones(len(kind_sizes)), np.zeros(len(kind_sizes))
+        np.minimum.at(low, kind, place)
+        np.maximum.at(high, kind, place)
+        span = high - low + 1e-9
+        claim = np.cbrt(kind_sizes * span**2)
+        steps = np.ceil(claim / claim.sum() * bins * min(len(kind_sizes) ** 0.3, 3))
+        step = ((place - low[kind]) / span[kind] * steps[kind]).astype(int)
+        _, first, pool = np.unique(kind * 4 * bins + step, return_index=True, return_inverse=True)
         sizes = np.bincount(pool, self.sizes).astype(np.int64)
         features = np.zeros((len(first), *self.features.shape[1:]))
         np.add.at(features, pool, self.features * (self.sizes / sizes[pool])[:, None, None])

@@ -12,7 +12,7 @@ from ...core.search.algorithms import full_tuning
 from ...core.search.problem import Tunable
 from ...core.settings import Settings, setting
 
-MAX_PERIODS = 24
+MAX_PERIODS = 40
 
 AgeUnit = Literal["hours", "days", "weeks", "months", "years"]
 Link = Literal["probit", "logit"]

@@ -22,7 +22,17 @@ from .curve import Shape
 from .feasibility import check_supply
 from .records import Records, read_records
 from .settings import StockpileSettings, criteria_of
-from .tables import ages_on, check_units, missing_column, refuse_rows, stated_ages
+from .tables import (
+    ages_on,
+    check_units,
+    filled,
+    missing_column,
+    quantities_of,
+    refuse_rows,
+    stated_ages,
+    stated_unit,
+    unit_shown,
+)
 
 MAX_GROUPS = 50_000
 RESERVE = 0
@@ -34,6 +44,7 @@ class Stock:
     settings: StockpileSettings
     records: Records
     units: Table
+    has_new_tests: bool
     warnings: tuple[str, ...]
 
     row_ages: Array
@@ -64,6 +75,10 @@ class Stock:
         return Shape(self.settings.link, self.settings.log_age)
 
     @property
+    def unit(self) -> str:
+        return self.records.unit
+
+    @property
     def total(self) -> int:
         return int(self.demand.sum())
 
@@ -78,7 +93,7 @@ class Stock:
 
     @property
     def has_lots(self) -> bool:
-        return "quantity" in self.units.frame
+        return filled(self.units, "quantity")
 
     @cached_property
     def ids(self) -> list[str]:
@@ -121,7 +136,7 @@ def slots_of(plan: Array) -> Array:
 def prepare(settings: StockpileSettings, tables: Mapping[str, Table]) -> Stock:
     tests = [tables[name] for name in ("tests", "new_tests") if name in tables]
     units = tables["units"]
-    records = read_records(tests, settings.age_unit)
+    records = read_records(tests, unit_shown([*tests, units], settings.age_unit))
     row_ages, quantities = unit_ages(units, settings), quantities_of(units)
     warnings = check_units([*tests, units], settings.age_unit)
     check_fittable(records, Shape(settings.link, settings.log_age), settings.prior)
@@ -145,7 +160,15 @@ def prepare(settings: StockpileSettings, tables: Mapping[str, Table]) -> Stock:
     group_of_row = np.zeros(len(held), dtype=np.intp)
     group_of_row[held] = group
     stock = Stock(
-        *(settings, records, units, warnings, row_ages, quantities, group_of_row, permitted),
+        settings=settings,
+        records=records,
+        units=units,
+        has_new_tests=len(tests) > 1,
+        warnings=warnings,
+        row_ages=row_ages,
+        quantities=quantities,
+        group_of_row=group_of_row,
+        permitted=permitted,
         ages=row_ages[held][first],
         sizes=np.bincount(group_of_row, quantities).astype(np.int64),
         allowed=np.ascontiguousarray(allowed[held][first]),
@@ -159,9 +182,9 @@ def prepare(settings: StockpileSettings, tables: Mapping[str, Table]) -> Stock:
 
 
 def unit_ages(units: Table, settings: StockpileSettings) -> Array:
-    if "age" in units.frame:
+    if filled(units, "age"):
         return stated_ages(units, settings.age_unit)
-    if "manufactured" not in units.frame:
+    if not filled(units, "manufactured"):
         raise missing_column(units, "age", "dates in a column manufactured")
     if settings.as_of is None:
         raise InputError(
@@ -171,20 +194,15 @@ def unit_ages(units: Table, settings: StockpileSettings) -> Array:
     return ages_on(units, settings.as_of, settings.age_unit, f"as_of, {settings.as_of}")
 
 
-def quantities_of(units: Table) -> Array:
-    if "quantity" in units.frame:
-        return units.frame["quantity"].to_numpy().astype(np.int64)
-    return np.ones(len(units.frame), dtype=np.int64)
-
-
 def units_summary(units: Table, settings: StockpileSettings) -> str:
     held = count(int(quantities_of(units).sum()), "unit")
-    if "quantity" in units.frame:
+    if filled(units, "quantity"):
         held += f" in {count(len(units.frame), 'lot')}"
-    if "age" not in units.frame and "manufactured" in units.frame and settings.as_of is None:
+    if not filled(units, "age") and filled(units, "manufactured") and settings.as_of is None:
         return f"{held}, with dates of manufacture"
-    ages = unit_ages(units, settings)
-    parts = [f"{held}, ages {number(ages.min())} to {number(ages.max())} {settings.age_unit}"]
+    unit = stated_unit(units) or settings.age_unit
+    ages = unit_ages(units, settings.model_copy(update={"age_unit": unit}))
+    parts = [f"{held}, ages {number(ages.min())} to {number(ages.max())} {unit}"]
     for column, rule in (("pinned", "pinned"), ("barred", "barred from some period")):
         if column in units.frame and (marked := (units.frame[column].str.strip() != "").sum()):
             parts.append(f"{marked:,} {rule}")
@@ -244,7 +262,7 @@ def _current_plan(stock: Stock, table: Table) -> Array:
     row_of = {name: row for row, name in enumerate(stock.ids)}
     rows = np.array([row_of.get(name, -1) for name in table.frame["id"]], dtype=np.intp)
     refuse_rows(table, "id", rows < 0, f"{stock.units.source} has no such ID")
-    amounts = quantities_of(table) if "quantity" in table.frame else stock.quantities[rows]
+    amounts = quantities_of(table) if filled(table, "quantity") else stock.quantities[rows]
     too_many = np.bincount(rows, amounts, len(stock.ids)) > stock.quantities
     refuse_rows(table, "id", too_many[rows], "the plan uses more of this than is in stock")
 

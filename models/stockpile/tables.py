@@ -28,6 +28,7 @@ _AGE = Column(
     "number",
     "Age",
     required=False,
+    blank_ok=True,
     minimum=0,
     maximum=1e12,
     synonyms=("unit age", *DAYS),
@@ -51,6 +52,7 @@ _QUANTITY = Column(
     "Quantity",
     "How many units the lot holds. Without this column, each row is one unit.",
     required=False,
+    blank_ok=True,
     minimum=0,
     maximum=1e9,
     synonyms=("qty", "count", "lot size", "number of units", "on hand"),
@@ -73,6 +75,7 @@ TESTS = TableSpec(
             "Number tested",
             "With the number failed, in place of a result for each test.",
             required=False,
+            blank_ok=True,
             minimum=0,
             maximum=1e12,
             synonyms=("inspected", "trials", "n tested", "units tested", "sample size"),
@@ -83,9 +86,21 @@ TESTS = TableSpec(
             "Number failed",
             "How many of those tested failed.",
             required=False,
+            blank_ok=True,
             minimum=0,
             needs="tested",
             synonyms=("failures", "fails", "n failed", "units failed", "defects", "defective"),
+        ),
+        Column(
+            "passed",
+            "integer",
+            "Number passed",
+            "In place of the number failed.",
+            required=False,
+            blank_ok=True,
+            minimum=0,
+            needs="tested",
+            synonyms=("passes", "successes", "n passed", "units passed"),
         ),
         Column(
             "result",
@@ -98,6 +113,12 @@ TESTS = TableSpec(
                 *("ok", "fail", "failed", "failure", "defect", "defective"),
             ),
         ),
+        replace(
+            _QUANTITY,
+            help="How many tests had this age and result. Without this column, one.",
+            needs="result",
+            synonyms=("qty", "count", "frequency", "number of tests"),
+        ),
         _MANUFACTURED,
         Column(
             "test_date",
@@ -107,7 +128,7 @@ TESTS = TableSpec(
             required=False,
             blank_ok=True,
             needs="manufactured",
-            synonyms=("tested on", "date tested", "inspection date", "date"),
+            synonyms=("tested", "tested on", "date tested", "inspection date", "date"),
         ),
     ),
 )
@@ -186,20 +207,37 @@ def refuse_rows(table: Table, column: str, faulty: Array | np.bool_, fault: str)
         raise InputError(f"{table.source}, {where}, column {header}: {fault}.")
 
 
+def filled(table: Table, column: str) -> bool:
+    """Whether an optional column is there and in use: a template leaves the others blank."""
+    return column in table.frame and bool(table.frame[column].notna().any())
+
+
+def numbers(table: Table, column: str) -> Array:
+    values = table.frame[column].to_numpy(dtype=float)
+    refuse_rows(table, column, np.isnan(values), "the cell is empty")
+    return values
+
+
+def quantities_of(table: Table) -> Array:
+    if filled(table, "quantity"):
+        return numbers(table, "quantity").astype(np.int64)
+    return np.ones(len(table.frame), dtype=np.int64)
+
+
 def missing_column(table: Table, wanted: str, otherwise: str) -> InputError:
     return InputError(
-        f"{table.source} has no column {wanted}. Its columns are {listing(table.headers)}. "
+        f"{table.source} has no column {wanted}, or it is empty. Its columns are {listing(table.headers)}. "
         f"Add or choose that column, or give {otherwise}."
     )
 
 
 def stated_unit(table: Table) -> str:
-    return table.units.get("age", "") if "age" in table.frame else ""
+    return table.units.get("age", "") if filled(table, "age") else ""
 
 
 def stated_ages(table: Table, unit: str) -> Array:
     """The age column in `unit`, converted if its header states another unit of time."""
-    ages = table.frame["age"].to_numpy(dtype=float)
+    ages = numbers(table, "age")
     stated = stated_unit(table)
     return ages * (DAYS[stated] / DAYS[unit]) if stated in DAYS and unit in DAYS else ages
 
@@ -214,9 +252,14 @@ def ages_on(table: Table, when: pd.Series | date, unit: str, occasion: str) -> A
     return days / DAYS[unit]
 
 
+def unit_shown(tables: Sequence[Table], unit: str) -> str:
+    """The study's unit of age, unless the tables count something other than time, like cycles."""
+    return next((each for each in map(stated_unit, tables) if each and each not in DAYS), unit)
+
+
 def check_units(tables: Sequence[Table], unit: str) -> tuple[str, ...]:
     """Warnings for ages that get converted to `unit`. Raises if the tables may not agree."""
-    with_ages = [table for table in tables if "age" in table.frame]
+    with_ages = [table for table in tables if filled(table, "age")]
     stated = [table for table in with_ages if stated_unit(table)]
     silent = [table for table in with_ages if not stated_unit(table)]
     warnings = []
@@ -231,8 +274,8 @@ def check_units(tables: Sequence[Table], unit: str) -> tuple[str, ...]:
                     "Give the ages of every table in the same unit, and name it in each header."
                 )
             warnings.append(
-                f"The ages are in {theirs}. Where the results say {unit}, read {theirs}, and "
-                f"give the length of a period in {theirs} too."
+                f"The ages are in {theirs}, so the length of a period and any shelf life are "
+                f"taken to be in {theirs} too."
             )
         elif silent:
             raise InputError(

@@ -19,6 +19,7 @@ from .settings import TUNABLES
 from .stock import Stock, slots_of
 
 RUNS = 5
+GENERATIONS = 200
 BLOCK = 5
 POOL_PAYS_FROM = 1000
 """With fewer units, starting other processes takes longer than the runs that they would take on."""
@@ -49,7 +50,8 @@ def paper_search(stock: Stock, space: Space, above_floor: Array | None, run: Run
         run = replace(run, workers=1)
 
     def merged_runs(genes: Genes, start: Array | None, run: Run, message: str) -> Array:
-        trials = [Trial(genes, tuning, start, int(seed)) for seed in rng.integers(2**31, size=RUNS)]
+        seeds = rng.integers(2**31, size=RUNS).tolist()
+        trials = [Trial(genes, tuning, start, seed, GENERATIONS) for seed in seeds]
         return genes.front(np.concatenate(run.map(run_trial, trials, message)))
 
     if method == "single-phase":

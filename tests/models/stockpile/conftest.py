@@ -1,0 +1,24 @@
+import pytest
+
+from support.studies import inputs_for, solved
+
+
+@pytest.fixture(scope="session")
+def example():
+    return solved(inputs_for("stockpile"))
+
+
+@pytest.fixture(scope="session")
+def two_phase():
+    return solved(inputs_for("stockpile", method="two-phase"))
+
+
+@pytest.fixture
+def brief_search(monkeypatch):
+    """The same searches with less effort, for tests of what they must never do."""
+    from dmrcs.models.stockpile import genes, refined, two_phase
+
+    for name in ("BLENDS", "SHAKES", "FINE_WEIGHTINGS"):
+        monkeypatch.setattr(refined, name, 30)
+    monkeypatch.setattr(two_phase, "GENERATIONS", 12)
+    monkeypatch.setattr(genes, "EVALUATIONS", 600)

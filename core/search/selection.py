@@ -52,8 +52,8 @@ def rinott_constant(systems: int, first_stage: int, confidence: float) -> float:
 
     freedom = first_stage - 1
     # In the logarithm the density is smooth and dies away fast, so equal steps are very accurate.
-    ends = np.log([2 * gammaincinv(freedom / 2, 1e-13), chdtri(freedom, 1e-13)])
-    logs = np.linspace(*ends, 64 if freedom >= 8 else 400)
+    low, high = np.log([2 * gammaincinv(freedom / 2, 1e-13), chdtri(freedom, 1e-13)])
+    logs = np.linspace(low, high, 64 if freedom >= 8 else 400)
     log_density = (freedom * logs - np.exp(logs)) / 2
     weights = np.exp(log_density - log_density.max())
     weights /= weights.sum()

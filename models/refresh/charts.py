@@ -30,10 +30,10 @@ def short_name(name: str) -> str:
 
 def findings(system: System, evidence: Evidence) -> str:
     parts, never = system.parts, system.buys.mean[0, :, -1]
-    lost = buy_chances(system, 0, system.horizon).sum()
+    lost = percent(buy_chances(system, 0, system.horizon).mean())
     text = (
-        f"With no refresh, expect about {lost:,.0f} of the {count(len(parts), 'part')} to go off "
-        f"sale within {count(system.horizon, 'year')}, and buying them for life to cost "
+        f"With no refresh, expect {lost} of the parts to go off sale within "
+        f"{count(system.horizon, 'year')}. Buying them for life would cost "
         f"{system.money(never.sum())} in today's money."
     )
     if len(parts) > 1 and never.sum() > 0:
@@ -89,7 +89,7 @@ def _obvious(system: System) -> Panel:
         x=names,
         y=buys,
         name="Lifetime buys",
-        marker_color=BLUE,
+        marker_color=faded(BLUE, 0.55),
         error_y=whiskers,
         hovertemplate=hover,
     )
@@ -245,7 +245,7 @@ def _by_refresh_cost(system: System, solution: Solution) -> Panel:
     figure.update_yaxes(range=[0, system.horizon], dtick=-(-system.horizon // 10))
     table = pd.DataFrame(
         {
-            f"From a refresh cost of{unit}": [number(change) for change in changes],
+            f"Refresh cost from{unit}": [number(change) for change in changes],
             "Cheapest schedule": [describe(each).capitalize() for each in winners],
         }
     )

@@ -124,7 +124,9 @@ def _by_year(system: System, name: str, schedule: Array) -> Panel:
     hover = "Year %{x}: %{y:,.0f}"
     figure = go.Figure()
     figure.add_bar(x=years, y=refreshes, name="Refreshes", marker_color=ORANGE, hovertemplate=hover)
-    figure.add_bar(x=years, y=buys, name="Lifetime buys", marker_color=BLUE, hovertemplate=hover)
+    figure.add_bar(
+        x=years, y=buys, name="Lifetime buys", marker_color=faded(BLUE, 0.55), hovertemplate=hover
+    )
     figure.add_scatter(
         x=years,
         y=low,

@@ -17,9 +17,10 @@ def buy_chances(system: System, start: int, end: int) -> Array:
 
 
 def plan(system: System, solution: Solution, schedule: Array) -> pd.DataFrame:
-    """Rows in order of time. The last column adds up to the exact expected cost."""
+    """Rows in order of time. The last column adds up to the exact expected cost, but for rounding."""
     parts, settings = system.parts, system.settings
     cost = f"Expected cost in today's money ({settings.currency})".removesuffix(" ()")
+    decimals = 0 if system.score(schedule[None])[0, 0] >= 1000 * len(parts) else 2
     blocks = []
     for start, end in spans_of(schedule):
         design, length = min(start, 1), end - start
@@ -35,12 +36,14 @@ def plan(system: System, solution: Solution, schedule: Array) -> pd.DataFrame:
                 "Chance of a buy (%)": np.round(100 * chances, 1),
                 "Expected units": np.round(units, 1),
                 "Average units if bought": np.round(units / np.where(chances > 0, chances, 1)),
-                cost: np.round(system.discounts[start] * system.buys.mean[design, :, length], 2),
+                cost: np.round(
+                    system.discounts[start] * system.buys.mean[design, :, length], decimals
+                ),
             }
         )
         blocks.append(buys[chances > 0])
         if end < system.horizon:
-            price = round(settings.refresh_cost * system.discounts[end], 2)
+            price = round(settings.refresh_cost * system.discounts[end], decimals)
             row = {
                 "From year": end,
                 "To year": end,

@@ -40,7 +40,7 @@ def solve(system: System, evidence: Evidence, run: Run) -> Solution:
         "cheapest_years": years_of(cheapest(system, settings.refresh_cost)),
     }
     allowed = count(possible, "schedule") if possible < 1e15 else f"{possible:.1e} schedules"
-    obvious, warnings = obvious_plans(system), []
+    obvious, warnings = obvious_plans(system), list(system.warnings)
 
     if exact:
         schedules = _distinct(np.concatenate([front.schedules, candidates]))

@@ -16,6 +16,7 @@ import numpy as np
 from ...core.alternatives import Array
 from ...core.errors import InputError
 from ...core.tables.spec import Table
+from ...core.tables.units import agree, is_currency, standard
 from ...core.words import count, listing, number, with_unit
 from .buys import Buys, Rates, expected_buys
 from .parts import Parts, read_parts
@@ -28,6 +29,7 @@ class System:
 
     settings: RefreshSettings
     parts: Parts
+    warnings: tuple[str, ...] = ()
 
     @property
     def horizon(self) -> int:
@@ -68,7 +70,7 @@ class System:
         start, end = years[:, None], years
         spaced = (end - start >= settings.min_gap) | (start == 0) | (end == self.horizon)
         allowed = (start < end) & spaced
-        allowed[:, settings.barred_years] = False
+        allowed[:, [year for year in settings.barred_years if year < self.horizon]] = False
         for year in settings.forced_years:
             allowed[:year, year + 1 :] = False
         return allowed
@@ -139,7 +141,14 @@ def describe(schedule: Array) -> str:
 
 def prepare(settings: RefreshSettings, tables: Mapping[str, Table]) -> System:
     _check_years(settings)
-    return System(settings, read_parts(settings, tables["parts"]))
+    table, warnings = tables["parts"], []
+    stated = table.units.get("unit_cost", "")
+    if is_currency(stated) and not agree(stated, standard(settings.currency)):
+        warnings.append(
+            f"{table.source} gives prices in {stated}, but the setting currency is "
+            f"'{settings.currency}'. Nothing was converted."
+        )
+    return System(settings, read_parts(settings, table), tuple(warnings))
 
 
 def _check_years(settings: RefreshSettings) -> None:

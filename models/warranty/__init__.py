@@ -16,7 +16,7 @@ MODEL = Model(
         question="How many years and kilometres should our warranty cover?",
         caveat=(
             "They come from Table 1 of Asadi, Saidi Mehrabad and Fathi Aghdam (2019), and describe "
-            "no real product: every offer costs more than the product sells for."
+            "no real product: with them, every offer costs more than the product sells for."
         ),
     ),
     assumptions=(

@@ -103,7 +103,7 @@ def _where_money_goes(shortlist: Alternatives, colours: tuple[str, ...]) -> Pane
     claims = shortlist.values[:, 0] - spends
     figure = go.Figure()
     for label, amounts, shades in (
-        ("R&amp;D", spends, faded(GREY, 0.45)),
+        ("R&amp;D", spends, GREY),
         ("Claims", claims, list(colours[: len(names)])),
     ):
         figure.add_bar(

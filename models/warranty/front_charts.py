@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...core.alternatives import Alternatives, Array, Solution
+from ...core.decide.thinning import spread_rows
 from ...core.model import Panel
 from ...core.plots.theme import BLUE, GREY, RED, SEQUENTIAL, faded, ordered_colours, styled
 from ...core.words import count, heading, number
@@ -73,10 +74,13 @@ def _rd_fronts(product: Product) -> Panel:
     )
     if not product.settings.rd_budgets:
         spends = [spend for spend in spends if low <= spend <= high]
-    grid, figure, tables, unmet = product.grid(17, 29, 1), _trade_off_figure(product), [], ""
+    grid = np.vstack([product.grid(15, 15, 1), product.rim(141)])
+    figure, tables, unmet = _trade_off_figure(product), [], ""
     for spend, colour in zip(spends, ordered_colours(len(spends) + 1), strict=False):
         grid[:, RD] = spend
         offers, values = feasible_front(product, grid)
+        rows = spread_rows(values, 30)
+        offers, values = offers[rows], values[rows]
         name = f"R&amp;D {number(spend)}"
         mode = "lines" if len(offers) > 15 else "lines+markers"
         _add_offers(figure, name, offers, values, mode=mode, line={"color": colour, "width": 3})
@@ -125,13 +129,13 @@ def _surfaces(product: Product, front: Alternatives) -> list[Panel]:
             name="The best offers",
             showlegend=True,
             mode="markers",
-            marker={"color": RED, "size": 6, "line": {"color": "white", "width": 0.5}},
+            marker={"color": RED, "size": 7},
             cliponaxis=False,
             hovertemplate="%{x:.3g} years or %{y:,.0f} km",
         )
         styled(figure, x="Years of cover", y="Kilometres of cover")
         figure.update_xaxes(range=times[[0, -1]], showgrid=False)
         figure.update_yaxes(range=KM * usages[[0, -1]], showgrid=False)
-        text += " Where the bands lie flat, extra years change little."
+        text += " Along a band, years trade for distance at no change."
         panels.append(Panel(f"{criterion.label}, by years and distance", text, figure, half=True))
     return panels

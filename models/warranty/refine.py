@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.alternatives import Array
 from ...core.decide.front import distinct_front
-from .product import RD, Product
-from .scoring import cost_and_violation, evaluate
+from .product import RD, TIME, USAGE, Product
+from .scoring import cost_and_violation, evaluate, utility
 
 AS_COSTS = np.array([1, -1])
 MOVES = np.array(list(combinations((0, -1, 1), repeat=3)))
@@ -43,11 +43,42 @@ def with_best_rd(product: Product, offers: Array, rounds: int = 10) -> Array:
     return best
 
 
-def at_bounds(product: Product, offers: Array) -> Array:
-    """Each offer with its years or its distance, where near an end of the range, moved onto it."""
-    near = 0.05 * (product.high - product.low) * [1, 1, 0]
-    moved = np.where(offers - product.low < near, product.low, offers)
-    return np.where(product.high - offers < near, product.high, moved)
+def slid_to_the_rim(product: Product, offers: Array) -> Array:
+    """Each offer, or a cheaper one of no less utility with a term at an end of its range.
+
+    Cost changes very little along a line of equal utility, so evolution stops short of its end.
+    """
+    values, _ = evaluate(product, offers)
+    best = offers.copy()
+    for pinned, free in ((TIME, USAGE), (USAGE, TIME)):
+        if product.steps[free] or product.low[pinned] == product.high[pinned]:
+            continue
+        for end in (product.low[pinned], product.high[pinned]):
+            short, ample = offers.copy(), offers.copy()
+            short[:, pinned] = ample[:, pinned] = end
+            short[:, free], ample[:, free] = product.low[free], product.high[free]
+            rows = np.flatnonzero(utility(product, ample) >= values[:, 1])
+            rows = rows[utility(product, short[rows]) <= values[rows, 1]]
+            short, ample = short[rows], ample[rows]
+            for _ in range(22):
+                middle = (short + ample) / 2
+                enough = (utility(product, middle) >= values[rows, 1])[:, None]
+                short, ample = np.where(enough, short, middle), np.where(enough, middle, ample)
+            cost, violation = cost_and_violation(product, ample)
+            better = (cost < values[rows, 0]) & (violation <= 0)
+            best[rows[better]], values[rows[better], 0] = ample[better], cost[better]
+    return best
+
+
+def tidied(product: Product, offers: Array) -> Array:
+    """Offers without the digits that nobody would announce, where that breaks no limit."""
+    tidy = offers.copy()
+    for term in np.flatnonzero((product.steps == 0) & (product.low < product.high)):
+        decimals = -int(np.floor(np.log10((product.high[term] - product.low[term]) / 500)))
+        inside = (product.low[term] < tidy[:, term]) & (tidy[:, term] < product.high[term])
+        tidy[inside, term] = np.round(tidy[inside, term], decimals)
+    tidy = product.rounded(tidy)
+    return np.where(cost_and_violation(product, tidy)[1][:, None] <= 0, tidy, offers)
 
 
 def extreme(product: Product, start: Array, criterion: int) -> Array:

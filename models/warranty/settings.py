@@ -26,16 +26,16 @@ QUESTION: dict[str, Any] = {"step": "reduce", "question": True}
 YEARS: dict[str, Any] = {"ge": 0.01, "le": 100}
 DISTANCE: dict[str, Any] = {"ge": 1, "le": 1e9}
 RD: dict[str, Any] = {"ge": 0, "le": 1e6}
-RD_HELP = "Spending on reliability, for each unit of money in sales. It lowers the failure rate."
+RD_HELP = "Spending on reliability for each unit sold, where 0.1 is a tenth of the price."
 
 
 class WarrantySettings(Settings):
     min_years: float = setting(2.0, "Fewest years to offer", **YEARS)
     min_km: float = setting(50_000.0, "Fewest kilometres to offer", **DISTANCE)
-    min_rd: float = setting(0.1, "Lowest R&D spend", RD_HELP, **RD)
+    min_rd: float = setting(0.1, "Lowest R&D spend (× price)", RD_HELP, **RD)
     max_years: float = setting(10.0, "Most years to offer", **YEARS)
     max_km: float = setting(120_000.0, "Most kilometres to offer", **DISTANCE)
-    max_rd: float = setting(2.0, "Highest R&D spend", RD_HELP, **RD)
+    max_rd: float = setting(2.0, "Highest R&D spend (× price)", RD_HELP, **RD)
 
     whole_years: bool = setting(False, "Whole years only", group=TERMS)
     km_step: float | None = setting(
@@ -151,10 +151,10 @@ USAGE = TableSpec(
     "One row for each customer or group. It replaces the average, spread and shape of usage.",
     (
         Column(
-            "km_per_year",
+            "annual_kilometres",
             "number",
             "Kilometres a year",
-            synonyms=("usage rate", "usage", "rate", "annual km", "km", "kilometres", "distance"),
+            synonyms=("km per year", "usage rate", "usage", "annual km", "km", "distance", "miles"),
             minimum=0,
             maximum=1e9,
         ),

@@ -19,7 +19,7 @@ from ...core.search.operators import Bounded
 from ...core.search.problem import SearchProblem
 from ...core.words import listing, percent
 from .product import RD, Product, tunables
-from .refine import AS_COSTS, at_bounds, extreme, feasible_front, with_best_rd
+from .refine import AS_COSTS, extreme, feasible_front, slid_to_the_rim, tidied, with_best_rd
 from .scoring import breaches, evaluate, intensity, outcome
 from .settings import KM, criteria, named
 
@@ -76,13 +76,12 @@ def _finished(
     grid = product.grid(*GRID)
     on_grid, grid_values = feasible_front(product, grid)
     _, searched_values = feasible_front(product, searched)
-    if len(on_grid):
-        ratio = hypervolume_ratio(searched_values, grid_values)
-        details = details | {"grid_offers": len(grid), "hypervolume_ratio": ratio}
-        notes.append(
-            f"As a check, a grid of {len(grid):,} offers was scored too. The search's front covers "
-            f"{ratio:.1%} of what the grid's does (hypervolume). The best of both were then refined."
-        )
+    if len(on_grid) and len(searched_values):
+        gap = largest_gap(searched_values, grid_values)
+        details = details | {"grid_offers": len(grid), "grid_gap": gap}
+        margin = f"{max(100 * gap, 0.01):.2g}% of the front's span"
+        verdict = f"beat the search by more than {margin}" if gap else "beat the search"
+        notes.append(f"As a check, a grid of {len(grid):,} was scored too: none {verdict}.")
 
     run.report(0.5, "Refining the best offers")
     offers, values = feasible_front(product, np.vstack([searched, on_grid]))
@@ -91,32 +90,30 @@ def _finished(
     if len(offers) == 0:
         raise InputError(_unmet(product, np.vstack([grid, searched])))
     ends = [extreme(product, offers[0], 0), extreme(product, offers[-1], 1)]
-    offers = offers[spread_rows(values * AS_COSTS, 2 * FRONT_SIZE)]
-    offers = np.unique(np.vstack([offers, at_bounds(product, offers), *ends]), axis=0)
-    offers, values = feasible_front(product, np.vstack([with_best_rd(product, offers), on_grid]))
+    offers = with_best_rd(product, offers[spread_rows(values * AS_COSTS, 3 * FRONT_SIZE // 2)])
+    offers = tidied(product, slid_to_the_rim(product, offers))
+    obvious = obvious_offers(product)
+    offers, values = feasible_front(product, np.vstack([obvious.decisions[:2], *ends, offers]))
     if len(offers) > FRONT_SIZE:
-        notes.append(f"The front is a curve, and {FRONT_SIZE} offers spread along it stand for it.")
+        notes.append(f"The best were refined, and {FRONT_SIZE} kept at an even spread.")
         rows = spread_rows(values * AS_COSTS, FRONT_SIZE)
         offers, values = offers[rows], values[rows]
 
     return Solution(
         Alternatives.numbered(criteria(product.settings), values, offers),
-        obvious_offers(product),
+        obvious,
         details | {"as_published": product.settings.as_published},
         warnings=tuple(_warnings(product, offers)),
-        notes=tuple(notes),
+        notes=(" ".join(notes),) if notes else (),
     )
 
 
-def hypervolume_ratio(values: Array, reference: Array) -> float:
-    """The area that one front dominates over that of another, on a scale that spans both."""
-    if len(values) == 0:
-        return 0.0
+def largest_gap(values: Array, reference: Array) -> float:
+    """The most that a reference offer leads all of `values` by, as a share of each criterion's span."""
     both = np.vstack([values, reference]) * AS_COSTS
     span = np.ptp(both, axis=0)
-    scaled = (both - both.min(axis=0)) / np.where(span > 1e-9, span, 1)
-    ours, theirs = (moocore.hypervolume(each, ref=1.1) for each in np.split(scaled, [len(values)]))
-    return float(ours / theirs)
+    ours, theirs = np.split(both / np.where(span > 1e-6, span, 1), [len(values)])
+    return max(float(moocore.epsilon_additive(ours, ref=theirs)), 0.0)
 
 
 def obvious_offers(product: Product) -> Alternatives:
@@ -129,7 +126,7 @@ def obvious_offers(product: Product) -> Alternatives:
     ):
         if years and distance:
             named_offers[name] = np.array([years, distance / KM, settings.min_rd])
-    offers = with_best_rd(product, np.array(list(named_offers.values())))
+    offers = with_best_rd(product, np.array(list(named_offers.values())), rounds=26)
     if settings.current_rd is not None:
         offers[2, RD] = settings.current_rd
     values, violation = evaluate(product, offers)

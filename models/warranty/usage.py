@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,14 +18,9 @@ SCORES = np.array([-6.5, -4.5, -3, -2, -1, 0, 1, 2, 3, 4.5, 6.5])
 """Normal scores at which the range of rates is cut. The rest holds 1 in 10^10 of customers."""
 SLOWEST = 1e-200
 MOST_GROUPS = 400
-KM_IN = {
-    "": 1.0,
-    "km": 1.0,
-    "kilometres": 1.0,
-    "kilometers": 1.0,
-    "mi": 1.609344,
-    "miles": 1.609344,
-}
+COLUMN = "annual_kilometres"
+KM_IN_A_MILE = 1.609344
+DISTANCES = re.compile(r"|kms?|kilomet(re|er)s|mi|miles")
 IN_A_YEAR = {"": 1.0, "year": 1.0, "yr": 1.0, "a": 1.0, "month": 12.0, "week": 52.18, "day": 365.25}
 
 
@@ -137,26 +133,24 @@ def read_usage(settings: WarrantySettings, table: Table | None) -> Usage:
 
 def _observed(table: Table) -> Observed:
     frame = table.frame
-    rates = frame["km_per_year"].to_numpy(dtype=float) * _km_a_year(table) / KM
+    rates = frame[COLUMN].to_numpy(dtype=float) * _km_a_year(table) / KM
     counts = (
         frame["customers"].to_numpy(dtype=float) if "customers" in frame else np.ones(len(frame))
     )
     if not (counts * rates).any():
-        raise InputError(f"{table.source} has no customer with a km_per_year above 0.")
+        raise InputError(f"{table.source} has no customer with {COLUMN} above 0.")
     distinct, which = np.unique(rates[counts > 0], return_inverse=True)
     return Observed(distinct, np.bincount(which, counts[counts > 0]) / counts.sum())
 
 
 def _km_a_year(table: Table) -> float:
     """What one of the unit in the table's header comes to."""
-    unit = table.units.get("km_per_year", "")
-    distance, _, period = (
-        f" {unit.lower()}".replace(" per ", "/").replace(" a ", "/").partition("/")
-    )
-    distance, period = distance.strip(), period.strip()
-    if distance not in KM_IN or period not in IN_A_YEAR:
+    header, unit = table.mapping.get(COLUMN, COLUMN), table.units.get(COLUMN, "")
+    distance, *period = re.split(r"\s*(?:/|\bper\s|\ba\s)\s*", unit.lower(), maxsplit=1)
+    if not DISTANCES.fullmatch(distance) or "".join(period) not in IN_A_YEAR:
         raise InputError(
-            f"{table.source}, column {table.mapping.get('km_per_year', 'km_per_year')}: the unit "
-            f"'{unit}' is not understood. Give kilometres or miles a year, month, week or day."
+            f"{table.source}, column '{header}': the unit '{unit}' is not understood. Give "
+            "kilometres or miles, for a year, month, week or day."
         )
-    return KM_IN[distance] * IN_A_YEAR[period]
+    in_miles = re.search(r"(?<![a-z])(mi|miles)(?![a-z])", f"{header} {unit}".lower())
+    return (KM_IN_A_MILE if in_miles else 1) * IN_A_YEAR["".join(period)]

@@ -130,7 +130,7 @@ class Landscape:
 def survey(solution: Solution, framing: Framing) -> Landscape:
     """Raises `LimitsNotMet` if the limits leave nothing."""
     everything = solution.alternatives
-    allowed = ~overshoot(everything, framing.limits).any(axis=1)
+    allowed = np.count_nonzero(overshoot(everything, framing.limits), axis=1) == 0
     if not allowed.any():
         raise LimitsNotMet.among(everything, framing.limits)
     rows = np.flatnonzero(allowed)

@@ -61,7 +61,7 @@ def why_dropped(
     all_round = Scaling.spanning(front.costs).desirability(front.costs).sum(axis=1)
     rivals = front.take(np.argsort(-all_round, kind="stable"))
     excess = overshoot(dropped, limits)
-    outside = excess.any(axis=1)
+    outside = np.count_nonzero(excess, axis=1) > 0
     beaten_by = np.full(len(dropped), -1)
     beaten_by[~outside] = first_to_beat(dropped.costs[~outside], rivals.costs)
     return [

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -83,7 +83,7 @@ class Preferences(Framing):
 
     def check_names(self, criteria: Sequence[Criterion]) -> None:
         known = [criterion.name for criterion in criteria]
-        uses = {
+        uses: dict[str, Iterable[str]] = {
             "weight": self.weights or {},
             "limit": self.limits,
             "scale": self.anchors,
@@ -124,5 +124,5 @@ class Preferences(Framing):
 def weight_vector(weights: Mapping[str, float] | None, criteria: Sequence[Criterion]) -> Array:
     """Weights in the criteria's order, summing to 1; equal ones if there are none."""
     raw = np.array([1.0 if weights is None else weights.get(c.name, 0.0) for c in criteria])
-    raw /= raw.max()
+    raw = raw / raw.max()  # first, so that huge weights cannot overflow their sum
     return raw / raw.sum()

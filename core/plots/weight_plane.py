@@ -61,14 +61,14 @@ class Plane:
         return np.array(parts) / steps @ self.corners
 
     def region_outline(self, region: Region) -> Array | None:
-        inside = [] if region.whole else clip(self.corners, region.walls)
-        return self.shape(np.asarray(inside)) if len(inside) else None
+        inside = self.corners[:0] if region.whole else clip(self.corners, region.walls)
+        return self.shape(inside) if len(inside) else None
 
     def corner_labels(self, criteria: Sequence[Criterion], width: int = 26) -> list[dict[str, Any]]:
         """Annotations that name each corner."""
-        places = [(0, 0, "left", "top"), (1, 0, "right", "top")]
+        places = [(0.0, 0.0, "left", "top"), (1.0, 0.0, "right", "top")]
         if not self.is_strip:
-            places.insert(0, (*TRIANGLE[0], "center", "bottom"))
+            places.insert(0, (0.5, float(TRIANGLE[0, 1]), "center", "bottom"))
         return [
             {
                 "x": x,

@@ -131,10 +131,11 @@ def from_files(document: object, fetch: Callable[[Member], Blob], source: str) -
 
 def to_archive(study: Study) -> bytes:
     manifest, files = to_files(study)
-    contents = {path: blob.content for path, blob in files.items()}
+    contents = {MANIFEST: manifest.model_dump_json(indent=1).encode()}
+    contents |= {path: blob.content for path, blob in files.items()}
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        for path, content in {MANIFEST: manifest.model_dump_json(indent=1), **contents}.items():
+        for path, content in contents.items():
             archive.writestr(zipfile.ZipInfo(path), content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
 

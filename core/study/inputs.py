@@ -129,9 +129,10 @@ def _read(blob: Blob, filename: str, spec: TableSpec, options: str) -> Table:
     return read_table(blob.content, filename, spec, ReadOptions.model_validate_json(options))
 
 
-def peeked(file: TableFile) -> Table:
+def peeked(file: TableFile, sheet: str = "") -> Table:
     """The file's cells as text, whatever its model makes of them."""
-    return _peek(file.blob, file.filename, file.options.model_dump_json())
+    options = file.options.model_copy(update={"sheet": sheet} if sheet else {})
+    return _peek(file.blob, file.filename, options.model_dump_json())
 
 
 @lru_cache(maxsize=8)

@@ -90,7 +90,7 @@ def dropped_table(decision: Decision, rows: Array) -> pd.DataFrame:
     return _frame([values[0], ("Why it dropped out", why), *values[1:], ("Tier", layer)])
 
 
-LAYERS = ("", "Front", "Second", "Third")
+LAYERS = ("", "First", "Second", "Third")
 
 
 def ranking(decision: Decision, size: int) -> tuple[Array, Array]:

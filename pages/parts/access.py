@@ -14,6 +14,14 @@ LOCAL_OWNER = "local"
 NOBODY = ""
 PROXY_HEADERS = ("forwarded", "via", "x-real-ip")
 
+# Sign-in always ends on the home page, so the tab itself keeps the address it was asked for.
+REMEMBER_ADDRESS = "<script>sessionStorage.setItem('dmrcs-address', location.href)</script>"
+RETURN_TO_ADDRESS = """<script>{
+const asked = sessionStorage.getItem('dmrcs-address');
+sessionStorage.removeItem('dmrcs-address');
+if (asked && asked !== location.href) location.replace(asked);
+}</script>"""
+
 
 @dataclass(frozen=True)
 class Visitor:
@@ -66,9 +74,9 @@ def current_visitor() -> Visitor:
     if not st.user.is_logged_in:
         st.title("Sign in to dmrcs")
         st.write("Your studies are kept under your account.")
-        if st.query_params:
-            st.write("After signing in, open this link again.")
+        st.html(REMEMBER_ADDRESS, unsafe_allow_javascript=True)
         st.button("Sign in", type="primary", on_click=st.login)
         st.stop()
+    st.html(RETURN_TO_ADDRESS, unsafe_allow_javascript=True)
     name = st.user.get("name") or st.user.get("email") or st.user["sub"]
     return Visitor(f"{st.user.get('iss')}|{st.user['sub']}", str(name))

@@ -83,8 +83,8 @@ def _criteria(workspace: Workspace, setting: str, table: Table) -> None:
         entry = chosen.get(header, {})
         name, goal, detail = st.columns([3, 3, 4], vertical_alignment="center")
         samples = table.others[header].head(50).unique()[:3] if header in table.headers else []
-        name.markdown(f"**{md(header)}**  \n:gray[:small[{md('; '.join(samples)[:60])} …]]")
-        common = {"disabled": workspace.guest, "label_visibility": "collapsed"}
+        name.markdown(f"**{md(header)}**  \n:gray[:small[{md('; '.join(samples)[:44])} …]]")
+        common: dict[str, Any] = {"disabled": workspace.guest, "label_visibility": "collapsed"}
         worded = bool(entry.get("levels")) or kinds.get(header) == "words"
         with goal:
             bound(

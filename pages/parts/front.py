@@ -115,5 +115,5 @@ def _dropped(decision: Decision) -> None:
             )
         show_table(tabulate.dropped_table(decision, rows[:MAX_LISTED]))
         st.caption(
-            "The second tier is what would be worth considering if the front were gone, and the third is next after that."
+            "The second tier would be worth considering if the first were gone; the third comes after that."
         )

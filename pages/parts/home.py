@@ -65,7 +65,7 @@ def study_list(visitor: Visitor) -> None:
             with contextlib.suppress(UnknownStudy):
                 entries.append(store.entry(study_id))
         st.caption(
-            "This server keeps no list of your studies. Bookmark a study's address, or download its file, to come back to it."
+            "This server keeps no list of your studies. To come back to one, bookmark its address or download its file."
         )
     else:
         entries = store.entries(visitor.owner)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 from urllib.parse import urljoin
 
 import streamlit as st
@@ -62,7 +63,7 @@ def _report(decision: Decision) -> str:
 def downloads(decision: Decision) -> None:
     """Each file is made only when it is asked for."""
     name = decision.model.name
-    files = [
+    files: list[tuple[str, Any, str, str]] = [
         ("Decision report", partial(_report, decision), f"{name}-report.html", "text/html"),
         ("Plan as Excel", partial(plan_file, decision, "plan.xlsx"), f"{name}-plan.xlsx", XLSX),
         ("Plan as CSV", partial(plan_file, decision, "plan.csv"), f"{name}-plan.csv", "text/csv"),
@@ -85,7 +86,7 @@ def downloads(decision: Decision) -> None:
     ]
     with st.container(horizontal=True):
         for index, (label, content, filename, media_type) in enumerate(files):
-            kind = "secondary" if index else "primary"
+            kind: Any = "secondary" if index else "primary"
             st.download_button(
                 md(label),
                 content,
@@ -93,7 +94,7 @@ def downloads(decision: Decision) -> None:
                 media_type,
                 on_click="ignore",
                 icon=":material/download:",
-                type=kind,  # type: ignore[arg-type]
+                type=kind,
             )
 
 

@@ -63,6 +63,8 @@ def show_shortlist(decision: Decision) -> None:
         "beside it. **Wins for** is the share of weightings at which it scores highest. **Worst case** is "
         "its score, as a share of the best, at the weights that suit it least."
     )
+    if not decision.verdict.weighted:
+        text = text.replace("**Score**", "**Score**, here at equal weights,")
     if decision.shortlist_draws is not None:
         text += " **Chance it is best** among these allows for the uncertainty in the data."
     st.caption(text)

@@ -99,7 +99,7 @@ def _field(workspace: Workspace, name: str, field: FieldInfo) -> None:
         step = 1.0 if kind is int or shown.percent else _step(value)
         number(label, value=value, percent=shown.percent, save=save, step=step, **empty, **common)
     elif kind is date:
-        limits = {"min_value": date(1900, 1, 1), "max_value": date(2200, 1, 1)}
+        limits: dict[str, Any] = {"min_value": date(1900, 1, 1), "max_value": date(2200, 1, 1)}
         day = date.fromisoformat(value) if isinstance(value, str) else value
         bound(
             _optional_date,
@@ -141,7 +141,11 @@ def _list(
     common: dict[str, Any],
 ) -> None:
     if get_origin(item) is Literal:
-        choices = {"options": get_args(item), "format_func": words, "placeholder": "None"}
+        choices: dict[str, Any] = {
+            "options": get_args(item),
+            "format_func": words,
+            "placeholder": "None",
+        }
         bound(st.multiselect, label, value=list(value or []), save=save, **choices, **common)
         return
     paired = get_origin(item) in (list, tuple)

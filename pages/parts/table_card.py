@@ -14,6 +14,10 @@ from ...core.errors import AmbiguousInput, InputError
 from ...core.study.draft import Draft, columns_kept
 from ...core.study.inputs import Inputs, peeked, table_file, with_answer
 from ...core.study.study import Blob, TableFile
+from ...core.tables.dates import ORDERS
+from ...core.tables.delimited import DELIMITERS
+from ...core.tables.encoding import ENCODINGS
+from ...core.tables.limits import FILE_BYTES
 from ...core.tables.reader import sheets_for
 from ...core.tables.spec import ReadOptions, Table, TableSpec
 from ...core.tables.writer import to_csv
@@ -24,34 +28,13 @@ from .widgets import bound, guarded, opened
 from .workspace import Workspace
 
 MAX_EDITABLE_ROWS = 5_000
+PREVIEW_ROWS, PREVIEW_COLUMNS = 3, 12
 AUTOMATIC = "Work it out"
 READING = {
-    "encoding": (
-        "Text encoding",
-        {
-            name: name
-            for name in (
-                "utf-8",
-                "utf-16",
-                "cp1252",
-                "cp1250",
-                "cp1251",
-                "cp1253",
-                "cp1254",
-                "cp1255",
-                "cp1256",
-                "cp1257",
-                "cp932",
-                "gb18030",
-                "big5",
-                "cp949",
-                "mac-roman",
-            )
-        },
-    ),
-    "delimiter": ("Between cells", {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Pipe"}),
+    "encoding": ("Text encoding", ENCODINGS),
+    "delimiter": ("Between cells", DELIMITERS),
     "decimal": ("Decimal mark", {".": "Point: 1.5", ",": "Comma: 1,5"}),
-    "date_order": ("Dates", {"dmy": "Day first", "mdy": "Month first"}),
+    "date_order": ("Dates", ORDERS),
 }
 
 
@@ -95,7 +78,7 @@ def _card(workspace: Workspace, spec: TableSpec) -> None:
         key = f"upload-{spec.name}-{st.session_state.get('uploads', 0)}"
         upload = guarded(_uploaded, workspace, spec, key)
         label = f"{'Replace' if file else 'Upload'} it: CSV, Excel, OpenDocument or Parquet"
-        st.file_uploader(label, key=key, on_change=upload)
+        st.file_uploader(label, key=key, on_change=upload, max_upload_size=FILE_BYTES >> 20)
     more = opened(
         "View, edit or change how it is read" if file else "Paste it, type it or get a template",
         f"more-{spec.name}",
@@ -135,6 +118,8 @@ def _status(workspace: Workspace, spec: TableSpec, file: TableFile) -> Table | N
     ]
     for note in [*([f"Read: {'; '.join(renamed)}."] if renamed else []), *table.notes]:
         st.caption(md(note))
+    with contextlib.suppress(InputError):
+        show_table(peeked(file, table.sheet).others.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS])
     return table
 
 
@@ -183,13 +168,18 @@ def _details(
     raw = None
     if file:
         with contextlib.suppress(InputError):
-            raw = peeked(file)
+            raw = peeked(file, table.sheet if table else "")
     if workspace.guest:
         show_table(raw.others if raw else pd.DataFrame())
         return
     rows, reading, paste, columns = st.tabs(["Rows", "How it is read", "Paste", "Template"])
     with rows:
-        _editor(workspace, spec, file, raw)
+        if raw and table is None and _has_question(workspace, spec):
+            show_table(
+                raw.others.head(200)
+            )  # saving edited cells would settle the question unasked
+        else:
+            _editor(workspace, spec, file, raw)
     with reading:
         if file:
             _reading(workspace, spec, file, raw, table)
@@ -208,6 +198,14 @@ def _details(
             key=f"remove-{spec.name}",
             on_click=guarded(workspace.edit, Draft({}, {spec.name: None})),
         )
+
+
+def _has_question(workspace: Workspace, spec: TableSpec) -> bool:
+    try:
+        _inputs(workspace).table(spec.name)
+    except InputError as error:
+        return isinstance(error, AmbiguousInput)
+    return False
 
 
 def _pasted(workspace: Workspace, spec: TableSpec) -> None:
@@ -243,8 +241,7 @@ def _editor(
         )
         if st.form_submit_button("Save these rows"):
             if file and raw:
-                # The cells keep their spelling, so answers about spelling still hold. A workbook's
-                # numbers come as text with a decimal point.
+                # The cells keep their spelling, so only the answers about layout lapse.
                 layout = {"sheet": None, "encoding": None, "delimiter": None, "header_row": None}
                 options = file.options.model_copy(update=layout)
                 new = TableFile(

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+MODELS := $(basename $(notdir $(wildcard assets/examples/*.svg)))
+
+.PHONY: run test check chromium examples
+
+run: .venv/run-ready
+	$(BIN)/dmrcs $(ARGS)
+
+test: .venv/test-ready chromium
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+check: .venv/test-ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	.ci/typecheck
+
+# Without a browser the other tests still run, and the browser tests say loudly that they did not.
+chromium: .venv/test-ready
+	-.ci/chromium
+
+examples: .venv/run-ready
+	set -e; for model in $(MODELS); do \
+		folder=$$(mktemp -d); \
+		$(BIN)/dmrcs new $$model $$folder; \
+		$(BIN)/dmrcs run $$folder/study.toml --no-cache --save assets/examples/$$model.dmrcs; \
+		rm -r $$folder; \
+	done
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dmrcs needs Python 3.11 or later: try make PYTHON=python3.13")'
+	$(PYTHON) -m venv .venv
+
+.venv/run-ready: requirements.txt pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet -r requirements.txt
+	touch $@
+
+.venv/test-ready: requirements.txt requirements-dev.txt pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet -r requirements-dev.txt
+	touch $@ .venv/run-ready

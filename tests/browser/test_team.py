@@ -1,0 +1,145 @@
+"""A server that several people share."""
+
+import contextlib
+import subprocess
+import sys
+
+import pytest
+
+from support.browser import Server, answers, free_port, wait_until
+
+
+@pytest.fixture(scope="module")
+def shared(chromium, tmp_path_factory):
+    with Server(
+        tmp_path_factory.mktemp("shared"),
+        "--mode",
+        "shared",
+        "--base-path",
+        "tools/dmrcs",
+        base="/tools/dmrcs",
+    ) as server:
+        yield server
+
+
+def shared_link(tab):
+    tab.step("Select").expand("Share with colleagues").click("Make a link")
+    return tab.page.get_by_test_id("stCode").inner_text().strip().removeprefix(tab.server.url)
+
+
+def test_visitors_are_kept_apart(new_tab, shared):
+    one = new_tab(shared).open("/Define?example=table").fill("The question", "A private matter")
+    one.part("steps").get_by_role("link", name="Home").click()
+    one.sees("Your studies").sees("A private matter")
+    other = new_tab(shared).open()
+    assert "A private matter" not in other.text
+    assert "A private matter" not in other.open("/Define?example=table").text
+
+
+def test_a_guest_explores_and_adds_a_stakeholder_but_changes_nothing_else(new_tab, shared):
+    owner = new_tab(shared).open("/Combine?example=table").move_weight(0, 6)
+    link = shared_link(owner)
+    guest = new_tab(shared).open(link).sees("Cedar S scores highest")
+    assert owner.study_id not in link + guest.page.content()
+    guest.click_map(0.12, 0.15).sees("Larch HD scores highest")
+    guest.expand("Stakeholders").fill("Stakeholder's name", "Plant").click(
+        "Add with the current weights"
+    )
+    assert "Your choice" not in guest.step("Select").text
+    assert not guest.step("Define").page.locator("input[type=file]").count()
+    owner.step("Combine").sees("Cedar S scores highest").sees("The compromise is Larch HD")
+    owner.step("Select").expand("Share with colleagues").click("Stop sharing")
+    guest.open(link).sees("There is no such study")
+
+
+def test_a_request_through_a_proxy_is_not_the_owner(new_tab, server):
+    new_tab(server).open("/Define?example=table").fill("The question", "For the owner alone")
+    assert "For the owner alone" in new_tab(server).open().text
+    with reverse_proxy(server) as proxy:
+        assert "For the owner alone" not in new_tab(proxy).open().sees("keeps no list").text
+
+
+@contextlib.contextmanager
+def reverse_proxy(server):
+    """The least telling proxy there can be: it passes bytes on, and adds no header."""
+    import asyncio
+    import threading
+    from types import SimpleNamespace
+
+    async def copy(reader, writer):
+        with contextlib.suppress(OSError), contextlib.closing(writer):
+            while data := await reader.read(65536):
+                writer.write(data)
+                await writer.drain()
+
+    async def relay(reader, writer):
+        from_server, to_server = await asyncio.open_connection("127.0.0.1", server.port)
+        await asyncio.gather(copy(reader, to_server), copy(from_server, writer))
+
+    port, finished = free_port(), threading.Event()
+
+    async def listen():
+        listener = await asyncio.start_server(relay, "127.0.0.1", port)
+        await asyncio.to_thread(finished.wait)
+        listener.close()
+
+    threading.Thread(target=lambda: asyncio.run(listen()), daemon=True).start()
+    url = f"http://127.0.0.1:{port}"
+    try:
+        wait_until(lambda: answers(f"{url}/_stcore/health"))
+        yield SimpleNamespace(url=url, log=server.log)
+    finally:
+        finished.set()
+
+
+@pytest.fixture
+def with_sign_in(chromium, tmp_path):
+    port, server = free_port(), Server(tmp_path)
+    metadata = f"http://127.0.0.1:{port}/.well-known/openid-configuration"
+    (tmp_path / ".streamlit").mkdir()
+    (tmp_path / ".streamlit" / "secrets.toml").write_text(
+        f'[auth]\nredirect_uri = "{server.url}/oauth2callback"\ncookie_secret = "{"s" * 48}"\n'
+        f'client_id = "dmrcs"\nclient_secret = "test"\nserver_metadata_url = "{metadata}"\n'
+    )
+    command = [
+        sys.executable,
+        "-m",
+        "oidc_provider_mock",
+        "--host",
+        "127.0.0.1",
+        "--port",
+        str(port),
+    ]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as provider:
+        try:
+            wait_until(lambda: answers(metadata), what="the provider")
+            with server:
+                yield server
+        finally:
+            provider.kill()
+
+
+def signed_in(tab, account, path="/"):
+    # The provider's own page asks the internet for its style sheet. That request is never sent.
+    tab.context.route(
+        lambda url: not url.startswith("http://127.0.0.1:"), lambda route: route.abort()
+    )
+    tab.open(path).page.get_by_role("button", name="Sign in").click()
+    tab.page.locator("input[name=sub]").fill(account)
+    tab.page.get_by_role("button", name="Authorize").first.click(no_wait_after=True)
+    tab.page.wait_for_url(f"{tab.server.url}/**")
+    tab.requests.clear()
+    return tab
+
+
+def test_with_sign_in_studies_belong_to_their_owner(new_tab, with_sign_in):
+    owner = signed_in(new_tab(with_sign_in), "first-account").sees("Signed in as first-account")
+    owner.open("/Define?example=table").fill("The question", "Pumps for the north site")
+    address, link = f"/Define?study={owner.study_id}", shared_link(owner)
+    assert "Pumps for the north site" in owner.open().text
+
+    other = new_tab(with_sign_in)
+    assert "north site" not in other.open(address).sees("Sign in to dmrcs").text
+    signed_in(other, "second-account", link).sees("Shared with you").sees("north site")
+    assert "north site" not in other.open().text
+    other.open(address).sees("There is no such study")

@@ -1,0 +1,105 @@
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from dmrcs.core.jobs import queue
+from dmrcs.core.jobs.queue import JobQueue
+from support.browser import wait_until
+
+WORKER = """
+import subprocess, sys, time
+from dmrcs.core.errors import InputError
+from dmrcs.core.jobs.worker import serve
+
+def work(request, report):
+    print("chatter from a library")
+    if request["do"] == "refuse":
+        raise InputError("Row 3 is wrong.")
+    if request["do"] == "crash":
+        1 / 0
+    if request["do"] == "linger":
+        child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(120)"])
+        report(0.5, str(child.pid))
+        time.sleep(120)
+
+serve(work)
+"""
+COMMAND = [sys.executable, "-c", WORKER]
+
+
+def gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def lingering(jobs, key):
+    job = jobs.submit(key, {"do": "linger"})
+    wait_until(lambda: job.fraction == 0.5)
+    return job, [psutil.Process(job.process.pid), psutil.Process(int(job.message))]
+
+
+@pytest.mark.parametrize(
+    ("do", "state", "message"),
+    [
+        ("finish", "done", ""),
+        ("refuse", "failed", "Row 3 is wrong."),
+        ("crash", "failed", "ZeroDivisionError"),
+    ],
+)
+def test_how_a_job_ends(do, state, message):
+    job = JobQueue(COMMAND, 2).submit("a", {"do": do})
+    wait_until(lambda: not job.active)
+    assert job.state == state
+    assert message in job.message
+
+
+def test_work_waits_its_turn_and_cancel_stops_every_process():
+    jobs = JobQueue(COMMAND, 2)
+    (first, family), _ = lingering(jobs, "a"), lingering(jobs, "b")
+    third, fourth = jobs.submit("c", {"do": "finish"}), jobs.submit("d", {"do": "finish"})
+    assert [jobs.place(job) for job in (first, third, fourth)] == [0, 1, 2]
+    assert jobs.submit("a", {"do": "linger"}) is first
+    jobs.cancel("a")
+    wait_until(lambda: all(map(gone, family)) and fourth.state == "done")
+    assert first.state == "cancelled"
+    jobs.cancel("b")
+
+
+def test_a_killed_worker_leaves_a_way_forward():
+    job, family = lingering(JobQueue(COMMAND, 2), "a")
+    for process in family:
+        process.kill()
+    wait_until(lambda: not job.active)
+    assert job.state == "failed"
+    assert "start it again" in job.message
+
+
+def test_no_worker_outlives_its_server():
+    script = f"""
+import time
+from dmrcs.core.jobs.queue import JobQueue
+job = JobQueue({COMMAND!r}, 2).submit("a", {{"do": "linger"}})
+while job.fraction < 0.5:
+    time.sleep(0.05)
+print("ready", flush=True)
+time.sleep(120)
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as server:
+        server.stdout.readline()
+        family = psutil.Process(server.pid).children(recursive=True)
+        server.kill()
+    assert len(family) == 2
+    wait_until(lambda: all(map(gone, family)), 20)
+
+
+def test_finished_jobs_are_forgotten(monkeypatch):
+    monkeypatch.setattr(queue, "MAX_FINISHED", 2)
+    jobs = JobQueue(COMMAND, 2)
+    for key in "abcde":
+        jobs.submit(key, {"do": "finish"})
+        jobs.cancel(key)
+    assert [key for key in "abcde" if jobs.get(key)] == ["c", "d", "e"]

@@ -66,7 +66,7 @@ def example_front():
             [*command, "new", "spares", "study"], check=True, stdout=subprocess.DEVNULL, **options
         )
         output = Path(folder) / "front.json"
-        start, peak = time.perf_counter(), 0
+        start, peak, busy = time.perf_counter(), 0, {}
         with output.open("w") as file:
             arguments = ["run", "study/study.toml", "--workers", "2", "--json"]
             process = psutil.Popen([*command, *arguments], stdout=file, **options)
@@ -74,14 +74,19 @@ def example_front():
                 try:
                     family = [process, *process.children(recursive=True)]
                     peak = max(peak, sum(member.memory_info().rss for member in family))
+                    busy |= {member.pid: sum(member.cpu_times()[:2]) for member in family}
                 except psutil.Error:
                     pass  # one of them ended while it was being measured
                 time.sleep(0.25)
         seconds = time.perf_counter() - start
         size = len(json.loads(output.read_text())["front"])
     print(f"The example's front of {size} stocks on two workers:")
-    print(f"  {seconds:.0f} s (target: under 60)")
-    print(f"  {peak / 1e6:.0f} MB over all its processes (target: under 1,000)")
+    print(
+        f"  {seconds:.0f} s (target: under 60), using {sum(busy.values()):.0f} s of processor time"
+    )
+    print(
+        f"  {peak / 1e6:.0f} MB, summing the resident memory of all its processes (target: under 1,000)"
+    )
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ def convergence_figure(
             name=plain(f"{label}, range over seeds"),
             mode="none",
             fill="toself",
-            fillcolor=faded(PALETTE[place], 0.13),
+            fillcolor=faded(PALETTE[place], 0.08),
             legendgroup=label,
             showlegend=False,
             hoverinfo="skip",
@@ -51,6 +51,16 @@ def convergence_figure(
 
 def seeds_figure(groups: Groups, order: Sequence[str]) -> go.Figure:
     figure = go.Figure()
+    by_seed = zip(*(group["hypervolume"]["runs"] for group in groups.values()), strict=True)
+    for seed, results in enumerate(by_seed, start=1):
+        figure.add_scatter(
+            x=results,
+            y=[plain(label) for label in groups],
+            name=f"Seed {seed}",
+            mode="lines",
+            line={"color": faded(GREY, 0.5), "width": 1},
+            hoverinfo="skip",
+        )
     for label, group in groups.items():
         volumes = group["hypervolume"]["runs"]
         figure.add_scatter(

@@ -99,8 +99,8 @@ def comparison_panels(evidence: Evidence) -> list[Panel]:
         ),
         Panel(
             "How much luck matters",
-            "Each dot is one seed's final result, and further right is better. Where two rows "
-            "overlap, the difference may be luck.",
+            "Each dot is one run's final result, and further right is better. A line joins the "
+            "runs of one seed: a real difference shows in every line.",
             seeds_figure(ranked, order),
             half=True,
         ),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,7 +15,6 @@ from ..decide.front import distinct_front
 from ..decide.thinning import MAX_FRONT, spread_rows
 from ..errors import InputError
 from ..jobs.run import Run
-from ..words import number
 from .evolve import Evolved, Generation, evolve
 from .indicators import Scale, distances, diversity, hypervolume_growth
 from .problem import SearchProblem, Tuning
@@ -25,14 +23,15 @@ CHECKPOINTS = 25
 MOST_BYTES = 16 << 20
 
 INDICATORS = {
-    "hypervolume": "Hypervolume",
-    "igd": "IGD",
-    "igd_plus": "IGD+",
-    "diversity": "Diversity",
-    "generations_to_95": "Generations to 95%",
-    "area_under_curve": "Area under curve",
-    "seconds": "Seconds",
+    "hypervolume": ("Hypervolume", 3),
+    "igd": ("IGD", 3),
+    "igd_plus": ("IGD+", 3),
+    "diversity": ("Diversity", 2),
+    "generations_to_95": ("Generations to 95%", 1),
+    "area_under_curve": ("Area under curve", 3),
+    "seconds": ("Seconds", 2),
 }
+"""Each one's heading, and its decimals in a table."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,16 +164,11 @@ def _summary(scores: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
 def indicator_table(heading: str, groups: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
     """A row for each group, with the mean and standard deviation of each indicator."""
     return pd.DataFrame(
-        {heading: label} | {title: _spread(group[name]) for name, title in INDICATORS.items()}
+        {heading: label} | {title: _spread(group[name], places) for name, (title, places) in INDICATORS.items()}
         for label, group in groups.items()
     )
 
 
-def _spread(indicator: Mapping[str, Any]) -> str:
-    mean, sd = indicator["mean"], indicator["sd"]
-    if mean is None:
-        return "none"
-    if sd is None:
-        return number(mean)
-    decimals = max(0, -math.floor(math.log10(max(sd, abs(mean) / 2000, 1e-5)))) if mean else 0
-    return f"{mean:,.{decimals}f} ± {sd:,.{decimals}f}"
+def _spread(indicator: Mapping[str, Any], decimals: int) -> str:
+    known = [indicator[key] for key in ("mean", "sd") if indicator[key] is not None]
+    return " ± ".join(f"{value:,.{decimals}f}" for value in known) or "none"

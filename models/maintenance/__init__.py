@@ -35,7 +35,7 @@ def _solution_from(shop: Workshop, evidence: Evidence, rows: Array, run: Run) ->
 MODEL = Model(
     name="maintenance",
     title="Maintenance schedule",
-    summary="When to service each component, weighing cost, interruptions, risk and breakdowns.",
+    summary="Decide when to service each component, given how much of its life is left.",
     noun="schedule",
     settings=MaintenanceSettings,
     tables=tables,
@@ -71,6 +71,7 @@ MODEL = Model(
     describe=plan.describe,
     plan=plan.plan,
     downloads=plan.downloads,
+    table_summary=panels.table_summary,
     findings=panels.findings,
     measure_panels=panels.measure_panels,
     choice_panels=panels.choice_panels,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...core.alternatives import Alternatives, Array, Evidence, Solution
 from ...core.model import Panel
+from ...core.tables.spec import Table
 from ...core.words import amount, count, heading, number, percent
 from . import charts
 from .baselines import NAMES
@@ -14,10 +15,18 @@ from .feasibility import proven_obstacle
 from .periods import noun, period_names
 from .plan import decision, describe
 from .scoring import component_risk, risk_curve
-from .settings import criteria
+from .settings import MaintenanceSettings, criteria
 from .workshop import Workshop
 
 RISK = "Risk is the components' average chance of having failed since their last service."
+
+
+def table_summary(settings: MaintenanceSettings, name: str, table: Table) -> str:
+    if name == "slots":
+        return f"Work is possible in {count(len(table.frame), 'period')}."
+    lives = dict.fromkeys(number(life) for life in table.frame["life"].agg(["min", "max"]))
+    components = count(len(table.frame), "component")
+    return f"{components}, lasting {' to '.join(lives)} {settings.period_length} from new."
 
 
 def findings(shop: Workshop, evidence: Evidence) -> str:
@@ -25,8 +34,9 @@ def findings(shop: Workshop, evidence: Evidence) -> str:
         return obstacle
     cost, rules = criteria(shop.settings)[0], evidence.details["baselines"]
     idle = rules["run_to_failure"]["values"]
+    breakdowns = number(idle["reactive_repairs"], idle["reactive_repairs"] / 10)
     text = (
-        f"With no planned work, expect about {number(idle['reactive_repairs'])} breakdowns in "
+        f"With no planned work, expect about {breakdowns} breakdowns in "
         f"{count(shop.size[1], noun(shop))}, at a cost of {amount(cost, idle['cost'])}."
     )
     allowed = [rule for rule in rules if rules[rule]["feasible"]]

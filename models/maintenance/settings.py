@@ -37,7 +37,7 @@ class MaintenanceSettings(Settings):
     )
     max_risk: float = setting(
         1.0,
-        "Risk ceiling (%)",
+        "Risk ceiling",
         "The components' average chance of having failed since their last service may never "
         "pass this. 100% sets no ceiling.",
         percent=True,

@@ -13,7 +13,7 @@ MODEL = Model(
     title="Spare parts for a fleet",
     summary="How many spares to hold at each site, and how many repair teams, for the most "
     "availability for the money.",
-    noun="stock",
+    noun="plan",
     settings=SparesSettings,
     tables=lambda settings: TABLES,
     criteria=criteria,

@@ -31,8 +31,8 @@ def money(fleet: Fleet, amount: float) -> str:
 
 def available(unavailability: float) -> str:
     """The availability as a percentage, with enough digits to tell it from 100%."""
-    step = min(max(10 * unavailability, 1e-4), 1) if unavailability < 0.001 else 0.01
-    return number(100 * (1 - unavailability), 0.1 if unavailability >= 0.05 else step) + "%"
+    decimals = 1 + sum(0 < unavailability < limit for limit in (0.1, 1e-3, 1e-4, 1e-5))
+    return f"{1 - unavailability:.{decimals}%}"
 
 
 def out_of_reach(target: float, floor: float) -> str:
@@ -53,7 +53,7 @@ def replies(fleet: Fleet, solution: Solution) -> list[Answer]:
         row = int(front[at])
         low, high = found.of(stocks.decisions[row]).interval
         return row, (
-            f"stock {stocks.ids[row]}, with {describe(fleet, stocks.decisions[row])}, costs "
+            f"plan {stocks.ids[row]}, with {describe(fleet, stocks.decisions[row])}, costs "
             f"{money(fleet, cost[at])} and gives {available(unavailability[at])} availability "
             f"(95% range {available(high)} to {available(low)})"
         )
@@ -62,7 +62,7 @@ def replies(fleet: Fleet, solution: Solution) -> list[Answer]:
     if (budget := settings.budget) is not None:
         row, least = None, settings.least_availability
         worth = f" that is available at least {100 * least:.10g}% of the time" if least else ""
-        text = f"nothing fits. The cheapest stock{worth} costs {money(fleet, cost.min())}"
+        text = f"nothing fits. The cheapest plan{worth} costs {money(fleet, cost.min())}"
         if cost.min() <= budget:
             row, text = pick(np.where(cost <= budget, unavailability, np.inf).argmin())
         text = f"For a budget of {money(fleet, budget)}, {text}."
@@ -75,12 +75,12 @@ def replies(fleet: Fleet, solution: Solution) -> list[Answer]:
             row, text = pick(np.where(reaching, cost, np.inf).argmin())
             text = f"For a target of {asked}, {text}."
             if 1 - found.of(stocks.decisions[row]).interval[1] < target:
-                text += " The target is inside that range, so this stock may fall just short."
+                text += " The target is inside that range, so this plan may fall just short."
         elif 1 - floor < target:
             text = f"The target is too high: {out_of_reach(target, floor)}"
         else:
             text = (
-                f"No stock that the search found reaches an availability of {asked}. The best "
+                f"No plan that the search found reaches an availability of {asked}. The best "
                 f"gives {available(unavailability.min())}, and unlimited spares {available(floor)}."
             )
         answers.append(Answer("cheapest_for_target", "Cheapest for the target", text, row))
@@ -88,9 +88,10 @@ def replies(fleet: Fleet, solution: Solution) -> list[Answer]:
     if (price := settings.downtime_price) is not None:
         total = cost + price * unavailability * fleet.systems.sum() * fleet.hours
         row, text = pick(total.argmin())
+        about = float(f"{total.min():.3g}")
         text = (
             f"At {money(fleet, price)} for each hour that a system is down, {text}. With its "
-            f"downtime it comes to {money(fleet, total.min())}, the lowest total."
+            f"downtime it comes to about {money(fleet, about)}, the lowest total."
         )
         answers.append(Answer("lowest_total_cost", "Lowest total cost", text, row, total.min()))
     return answers

@@ -89,7 +89,7 @@ def nsga2(fleet: Fleet, bounds: Array, luck: Luck, budget: int, run: Run) -> Tri
         breeding.problem(budget - curve.simulations),
         tuning=fleet.settings.tuning,
         seed=luck.seed,
-        progress=lambda done: run.report(0.08 + 0.92 * done, "Improving the stocks by evolution"),
+        progress=lambda done: run.report(0.08 + 0.92 * done, "Improving the plans by evolution"),
     )
     return Tried(
         np.concatenate([curve.rows, evolved.rows]),

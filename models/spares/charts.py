@@ -124,9 +124,9 @@ def front_figure(
 
     margin = np.array([found.of(row).margin for row in front.decisions])
     figure = go.Figure(_band(cost, down, margin, BLUE, least))
-    labels = [f"Stock {name}" for name in front.ids]
+    labels = [f"Plan {name}" for name in front.ids]
     dots = {"color": BLUE, "size": 5}
-    figure.add_trace(points(front.values, labels, name="Best stocks", mode="markers", marker=dots))
+    figure.add_trace(points(front.values, labels, name="Best plans", mode="markers", marker=dots))
     for name, stock in baselines.items():
         marker = {
             "color": _COLOURS[name],
@@ -137,7 +137,9 @@ def front_figure(
         figure.add_trace(
             points(stock.values[None], [name], name=name, mode="markers", marker=marker)
         )
-    rings = zip((GREEN, RED, PINK), ("circle-open", "triangle-up-open", "star-open"), strict=True)
+    rings = zip(
+        (GREEN, RED, PINK), ("circle-open", "triangle-up-open", "triangle-down-open"), strict=True
+    )
     for (name, values), (colour, symbol) in zip(answered, rings, strict=False):
         marker = {"color": colour, "symbol": symbol, "size": 16, "line": {"width": 2.5}}
         figure.add_trace(points(values[None], [name], name=name, mode="markers", marker=marker))

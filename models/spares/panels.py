@@ -44,7 +44,7 @@ def measure_panels(fleet: Fleet, evidence: Evidence) -> list[Panel]:
     return [
         _diagram_panel(fleet),
         Panel(
-            "How the obvious stocks do",
+            "How the obvious plans do",
             "The rule of thumb holds each part's failure rate times its turnaround, rounded up, "
             f"with just enough teams for the work. “{SUFFICIENT}” gives every store a "
             f"{sufficiency} chance of never running out. The range shows the simulation's noise.",
@@ -69,16 +69,16 @@ def front_panels(fleet: Fleet, solution: Solution, front: Alternatives) -> list[
         Panel(
             "Three questions you can ask",
             "Give a budget, a target availability or the cost of an hour's downtime, and the "
-            "stock that answers it appears here. No new search is needed.",
+            "plan that answers it appears here. No new search is needed.",
         )
     ]
     values = solution.alternatives.values
     answered = [(each.title, values[each.row]) for each in answers if each.row is not None]
-    stocks = {f"Stock {name}": found.of(row) for name, row in _named(front)}
+    stocks = {f"Plan {name}": found.of(row) for name, row in _named(front)}
     return [
         *panels,
         Panel(
-            "A closer look at the reliable end",
+            "Your answers among the best plans" if answered else "A closer look at the best plans",
             "Lower and further left is better. The scale is stretched at the bottom, so halving "
             "the downtime is the same step everywhere. The band is the 95% range of the estimates.",
             charts.front_figure(fleet, front, found, _baselines(solution), answered),
@@ -86,7 +86,7 @@ def front_panels(fleet: Fleet, solution: Solution, front: Alternatives) -> list[
         ),
         Panel(
             "What the money buys",
-            "Pick a cost along the bottom. The layers above it show how the best stock at that "
+            "Pick a cost along the bottom. The layers above it show how the best plan at that "
             "cost divides the money.",
             charts.spending_figure(fleet, front),
         ),
@@ -95,11 +95,11 @@ def front_panels(fleet: Fleet, solution: Solution, front: Alternatives) -> list[
 
 def choice_panels(fleet: Fleet, solution: Solution, shortlist: Alternatives) -> list[Panel]:
     found, baselines = Performance.stored(solution.arrays), _baselines(solution)
-    stocks = {f"Stock {name}": found.of(row) for name, row in _named(shortlist)}
+    stocks = {f"Plan {name}": found.of(row) for name, row in _named(shortlist)}
     name, chosen = next(iter(stocks.items()))
     return [
         Panel(
-            "The shortlist beside the obvious stocks",
+            "The shortlist beside the obvious plans",
             "The range holds the true average availability with 95% confidence. Team load is the "
             "share of their time that the repair teams are busy.",
             table=_comparison(fleet, stocks | baselines),
@@ -156,7 +156,7 @@ def _comparison(fleet: Fleet, stocks: charts.Stocks) -> pd.DataFrame:
             "Team load": percent(float(stock.team_load)),
         }
         return {
-            "Stock": name,
+            "Plan": name,
             "Availability": available(float(stock.values[1])),
             "95% range": f"{available(high)} to {available(low)}",
             **(dict.fromkeys(counted, "–") if name == UNLIMITED_SPARES else counted),

@@ -44,7 +44,7 @@ def _split(totals: Array, limits: Array, rng: Generator) -> Array:
 
 def random_search(fleet: Fleet, bounds: Array, luck: Luck, budget: int, run: Run) -> Tried:
     rows = uniform_in_cost(fleet, bounds, np.random.default_rng(luck.seed), budget)
-    return Tried(rows, score(fleet, rows, luck, run, "Simulating random stocks"), budget)
+    return Tried(rows, score(fleet, rows, luck, run, "Simulating random plans"), budget)
 
 
 def binary_ga(fleet: Fleet, bounds: Array, luck: Luck, budget: int, run: Run) -> Tried:
@@ -60,7 +60,7 @@ def binary_ga(fleet: Fleet, bounds: Array, luck: Luck, budget: int, run: Run) ->
     strings = (rows[:, column] >> power) & 1
     tried, values = [rows], [score(fleet, rows, luck, quiet(run))]
     for spent in range(GA_POPULATION, budget, GA_POPULATION):
-        run.report(spent / budget, "Breeding stocks")
+        run.report(spent / budget, "Breeding plans")
         strings = next_generation(strings, values[-1], rng)[: budget - spent]
         decoded = [np.bincount(column, string << power, len(bounds)) for string in strings]
         rows = np.clip(decoded, least, bounds).astype(np.int32)

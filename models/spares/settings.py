@@ -10,7 +10,7 @@ from ...core.settings import Settings, setting
 METHODS = {
     "nsga2": "Evolutionary search, started from marginal analysis",
     "hybrid": "Marginal analysis: add the best-value spare, one at a time",
-    "random": "Random stocks, spread evenly over cost",
+    "random": "Random plans, spread evenly over cost",
     "ga": "Binary genetic algorithm",
 }
 
@@ -24,8 +24,8 @@ class SparesSettings(Settings):
     )
     least_availability: float | None = setting(
         None,
-        "Lowest availability worth considering (%)",
-        "The search leaves out stocks below it. Left empty, it starts from no spares at all.",
+        "Lowest availability worth considering",
+        "The search leaves out plans below it. Left empty, it starts from no spares at all.",
         percent=True,
         gt=0,
         lt=1,
@@ -57,7 +57,7 @@ class SparesSettings(Settings):
     )
     replace_spread: float = setting(
         0.1,
-        "Variation in the time to fit a spare (%)",
+        "Variation in the time to fit a spare",
         "The standard deviation, as a share of the average time.",
         group="How parts fail and are repaired",
         percent=True,
@@ -67,7 +67,7 @@ class SparesSettings(Settings):
 
     sufficiency: float = setting(
         0.985,
-        "Sufficiency that bounds the search (%)",
+        "Sufficiency that bounds the search",
         "No store is given more than it needs for this chance of never running short.",
         step="measure",
         group="Simulation",
@@ -95,7 +95,7 @@ class SparesSettings(Settings):
     )
     target_availability: float | None = setting(
         None,
-        "Target availability (%)",
+        "Target availability",
         "What is the cheapest stock that reaches it?",
         step="reduce",
         question=True,
@@ -106,7 +106,7 @@ class SparesSettings(Settings):
     downtime_price: float | None = setting(
         None,
         "Cost of one system down for an hour",
-        "Which stock has the lowest total cost, counting downtime?",
+        "Which plan has the lowest total cost, counting downtime?",
         step="reduce",
         question=True,
         ge=0,
@@ -117,7 +117,7 @@ class SparesSettings(Settings):
     )
     simulations: int = setting(
         2_000,
-        "Stocks to simulate",
+        "Plans to simulate",
         "The search tries at most this many.",
         step="reduce",
         group="Method",
@@ -126,7 +126,7 @@ class SparesSettings(Settings):
     )
     search_replications: int | None = setting(
         None,
-        "Service lives simulated for each stock tried",
+        "Service lives simulated for each plan tried",
         "Left empty, it is enough to see about 15,000 failures, and at most 25.",
         step="reduce",
         group="Method",

@@ -72,6 +72,13 @@ def seeded_world(fleet: Fleet, row: Array, luck: Luck, life: int) -> World:
     return world
 
 
+def compile_loop(fleet: Fleet) -> None:
+    """Fill Numba's cache here, or else every local worker would compile the loop for itself."""
+    from .events import advance
+
+    advance(new_world(fleet, fleet.row(0, 0)), 0.0, 0)
+
+
 def one_life(fleet: Fleet, row: Array, luck: Luck, life: int, periods: int = 1) -> Tally:
     from .events import advance
 

@@ -24,7 +24,7 @@ from .pipelines import Pipelines, best_choices
 from .plan import decision
 from .sampling import binary_ga, random_search
 from .settings import SparesSettings, criteria
-from .simulate import BOUNDS, UNLIMITED, Luck, fresh_luck, search_luck, simulate
+from .simulate import BOUNDS, UNLIMITED, Luck, compile_loop, fresh_luck, search_luck, simulate
 
 SEARCHES = {"nsga2": nsga2, "hybrid": hybrid_curve, "random": random_search, "ga": binary_ga}
 MOST_FINALISTS = 100
@@ -50,6 +50,9 @@ def sufficiency_bounds(fleet: Fleet, run: Run) -> Array:
 
 
 def measure(fleet: Fleet, run: Run) -> Evidence:
+    if not run.scheduler:
+        run.report(0, "Preparing the simulator")
+        compile_loop(fleet)
     bounds = sufficiency_bounds(fleet, run.part(0, 0.7))
     pipelines = Pipelines.of(fleet)
     rule = pipelines.rule_of_thumb()
@@ -71,7 +74,7 @@ def measure(fleet: Fleet, run: Run) -> Evidence:
             )
         rows = {CURRENT: fleet.row(fleet.current_stock, teams), **rows}
     luck, rest = fresh_luck(fleet, run.seed), run.part(0.7, 1)
-    found = assess(fleet, np.array([*rows.values()]), luck, rest, "Simulating the obvious stocks")
+    found = assess(fleet, np.array([*rows.values()]), luck, rest, "Simulating the obvious plans")
     details = {"stocks": list(rows), "workload": pipelines.workload}
     return Evidence(details, {**vars(found), "bounds": bounds}, tuple(warnings))
 
@@ -96,8 +99,8 @@ def solve(fleet: Fleet, evidence: Evidence, run: Run) -> Solution:
         "search_replications": luck.lives,
     }
     note = (
-        f"The search simulated {count(tried.simulations, 'stock')}, each against the same "
-        "failures. It gives good stocks, but no proof that they are the best."
+        f"The search simulated {count(tried.simulations, 'plan')}, each against the same "
+        "failures. It gives good plans, but no proof that they are the best."
     )
     return replace(solution, details=search | {**solution.details}, notes=(note, *solution.notes))
 
@@ -123,7 +126,7 @@ def _check_reach(fleet: Fleet, *candidates: Performance) -> None:
 
 
 def _title(setting: str) -> str:
-    return str(SparesSettings.model_fields[setting].title).removesuffix(" (%)")
+    return str(SparesSettings.model_fields[setting].title)
 
 
 def rescored(fleet: Fleet, evidence: Evidence, rows: Array, run: Run) -> Solution:
@@ -132,16 +135,16 @@ def rescored(fleet: Fleet, evidence: Evidence, rows: Array, run: Run) -> Solutio
     names = [name for name in (CURRENT, RULE) if name in obvious]
     luck = fresh_luck(fleet, run.seed)
     rows = np.concatenate([rows, [obvious[name].rows for name in names]]).astype(np.int32)
-    found = assess(fleet, rows, luck, run, "Checking the best stocks on fresh random numbers")
+    found = assess(fleet, rows, luck, run, "Checking the best plans on fresh random numbers")
     own, goals = len(rows) - len(names), criteria(fleet.settings)
     best = found[int(found.values[:own, 1].argmin())]
     _check_reach(fleet, obvious[UNLIMITED_SPARES], best)
     kept = np.flatnonzero(found.values[:own, 1] <= fleet.settings.most_unavailability)
     if not len(kept):
         raise InputError(
-            f"Setting least_availability ({_title('least_availability')}): the best stock that the "
+            f"Setting least_availability ({_title('least_availability')}): the best plan that the "
             f"search found gives only {available(float(best.values[1]))}. Lower the setting, or "
-            "let the search simulate more stocks."
+            "let the search simulate more plans."
         )
     alternatives = Alternatives.numbered(goals, found.values[kept], rows[kept])
     baselines = Alternatives(goals, tuple(names), found.values[own:], rows[own:])

@@ -21,7 +21,7 @@ _SITE_WORDS = ("field", "base", "location", "store")
 PARTS = TableSpec(
     "parts",
     "Parts",
-    "One row for each type of spare: its price, how long it lasts and how long it takes to mend.",
+    "Each type of spare: its price, its life and how long it takes to mend. Times are in hours.",
     (
         Column("part", "id", "Part", synonyms=("type", "name", "item", "part number")),
         Column(
@@ -130,7 +130,7 @@ SITES = TableSpec(
 SHIPPING = TableSpec(
     "shipping",
     "Shipping times by part",
-    "Needed only where parts differ in how long they travel. It overrides the table of sites.",
+    "Hours in transit, where parts differ. This overrides the table of sites.",
     (
         _PART,
         Column("site", "text", "Site", synonyms=_SITE_WORDS),
@@ -143,7 +143,7 @@ SHIPPING = TableSpec(
 STOCK = TableSpec(
     "stock",
     "Current stock",
-    "The spares you own now, to compare with the best stocks and to work out what to buy.",
+    "The spares you own now, to compare with the best plans and to work out what to buy.",
     (
         _PART,
         Column("site", "text", "Store", f"A site, or {DEPOT}.", synonyms=_SITE_WORDS),

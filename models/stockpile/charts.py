@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
-from ...core.alternatives import Array
+from ...core.alternatives import Alternatives, Array
 from ...core.plots.theme import BLUE, GREY, ORANGE, RED, faded, ordered_colours, styled
 from ...core.words import number
 from .scoring import Reliabilities
@@ -32,8 +33,28 @@ def pattern_chart(stock: Stock, plans: Iterable[Array], names: Sequence[str]) ->
     """One row for each plan and one column for each unit, youngest first."""
     places = sampled_places(stock.total)
     ages = stock.ages[np.searchsorted(np.cumsum(stock.sizes), places, side="right")]
-    cells = np.array([np.searchsorted(np.cumsum(plan), places, side="right") for plan in plans])
-    return slots_chart(stock, ages, cells % len(stock.demand), names)
+    rows = []
+    for plan in plans:
+        # Units of one age have no order, so they take that of their slots' average ages.
+        order = np.argsort(stock.ages @ plan / stock.demand)
+        cells = np.searchsorted(np.cumsum(plan[:, order]), places, side="right")
+        rows.append(order[cells % len(order)])
+    return slots_chart(stock, ages, np.array(rows), names)
+
+
+def typical_ages(stock: Stock, plans: Alternatives) -> pd.DataFrame:
+    """The numbers behind a pattern chart."""
+    ages = np.array([stock.ages @ stock.decode(row) / stock.demand for row in plans.decisions])
+    headers = [f"{name}: average age now ({stock.unit})" for name in stock.slot_names]
+    frame = pd.DataFrame(ages.round(2), columns=headers)
+    frame.insert(0, "Plan", plans.ids)
+    return frame
+
+
+def with_range(rates: Array) -> str:
+    digits = 1 if rates.std() < 0.02 else 0
+    low, high = np.quantile(rates, INTERVAL)
+    return f"{rates.mean():.{digits}%} ({low:.{digits}%} to {high:.{digits}%})"
 
 
 def slots_chart(stock: Stock, ages: Array, slots: Array, names: Sequence[str]) -> go.Figure:

@@ -8,8 +8,7 @@ import pandas as pd
 from ...core.alternatives import Alternatives, Array, Solution
 from ...core.model import Panel
 from ...core.words import count, number, percent
-from .charts import INTERVAL, pattern_chart, periods_chart
-from .front_panels import typical_ages
+from .charts import INTERVAL, pattern_chart, periods_chart, typical_ages, with_range
 from .plans import reliabilities
 from .scoring import Reliabilities
 from .stock import Stock
@@ -55,16 +54,10 @@ def _outlook(table: Reliabilities, plan: Array) -> pd.DataFrame:
             "Units used": units,
             "Expected to work": (units * rates.mean(axis=1)).round().astype(np.int64),
             "Likely range": [f"{low:,} to {high:,}" for low, high in likely_successes(table, plan)],
-            "Reliability (90% range)": [_with_range(each) for each in rates],
+            "Reliability (90% range)": [with_range(each) for each in rates],
             "Units older than any test": untested[:used],
         }
     )
-
-
-def _with_range(rates: Array) -> str:
-    digits = 1 if rates.std() < 0.02 else 0
-    low, high = np.quantile(rates, INTERVAL)
-    return f"{rates.mean():.{digits}%} ({low:.{digits}%} to {high:.{digits}%})"
 
 
 def _reserve(table: Reliabilities, plan: Array, name: str) -> Panel:

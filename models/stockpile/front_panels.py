@@ -11,9 +11,9 @@ import plotly.graph_objects as go
 
 from ...core.alternatives import Alternatives, Array, Criterion, Solution
 from ...core.model import Panel
-from ...core.plots.theme import BLUE, GREEN, GREY, faded, styled
+from ...core.plots.theme import BLUE, GREY, ORANGE, faded, styled
 from ...core.words import count, heading
-from .charts import pattern_chart, slots_chart
+from .charts import pattern_chart, slots_chart, typical_ages
 from .stock import Stock
 
 
@@ -74,16 +74,6 @@ def panels(stock: Stock, solution: Solution, front: Alternatives) -> list[Panel]
     ]
 
 
-def typical_ages(stock: Stock, plans: Alternatives) -> pd.DataFrame:
-    ages = np.array([stock.ages @ stock.decode(row) / stock.demand for row in plans.decisions])
-    unit = stock.unit
-    frame = pd.DataFrame(
-        ages.round(2), columns=[f"{name}: average age now ({unit})" for name in stock.slot_names]
-    )
-    frame.insert(0, "Plan", plans.ids)
-    return frame
-
-
 def _sample_table(stock: Stock, ages: Array, slots: Array) -> pd.DataFrame:
     shares = {
         f"{name} (% of plans)": (100 * (slots == slot).mean(axis=0)).round()
@@ -108,7 +98,7 @@ def _pairs(
     layers = [
         *([(*behind, {"color": faded(GREY, 0.6), "size": 5})] if behind else []),
         (*front, {"color": BLUE, "size": 5}),
-        ("Ideal", ideal, {"color": GREEN, "size": 14, "symbol": "star"}),
+        ("Ideal", ideal, {"color": ORANGE, "size": 14, "symbol": "star"}),
     ]
     figure = styled(
         make_subplots(rows=len(pairs), vertical_spacing=0.11), height=60 + 230 * len(pairs)

@@ -10,7 +10,15 @@ from ...core.alternatives import Array, Evidence
 from ...core.model import Panel
 from ...core.plots.theme import BLUE, GREY, RED, faded, styled
 from ...core.words import amount, count, number, percent
-from .charts import INTERVAL, PERCENT_AXIS, pattern_chart, periods_chart, shade_untested
+from .charts import (
+    INTERVAL,
+    PERCENT_AXIS,
+    pattern_chart,
+    periods_chart,
+    shade_untested,
+    typical_ages,
+    with_range,
+)
 from .curve import Curve, Shape
 from .fit import MAX_R_HAT, MIN_ESS, clearly_worse
 from .posterior import DRAWS
@@ -50,6 +58,10 @@ def panels(stock: Stock, evidence: Evidence) -> list[Panel]:
             for value in values
         ]
     observed = _observed(condensed(stock.records), curve)
+    by_period = {
+        f"{name} (90% range)": list(map(with_range, table.rates(plan)[: stock.used]))
+        for name, plan in plans.items()
+    }
     bent = "" if stock.allowed.all() else " They give way to your rules where they must."
     return [
         _curve_panel(stock, curve, observed),
@@ -69,11 +81,13 @@ def panels(stock: Stock, evidence: Evidence) -> list[Panel]:
             "When the obvious plans use each unit",
             "Each row is a plan. The colour shows the period in which a unit is used.",
             pattern_chart(stock, plans.values(), list(plans)),
+            typical_ages(stock, baselines),
         ),
         Panel(
             "The obvious plans over time",
             "A high, level line with short bars is best. Each dot is a unit when it is used.",
             periods_chart(table, plans),
+            pd.DataFrame({"Period": stock.periods[: stock.used], **by_period}),
         ),
         _comparison(stock, evidence),
         _diagnostics(evidence, stock.unit),

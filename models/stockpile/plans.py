@@ -47,13 +47,18 @@ def decision_json(stock: Stock, decision: Array) -> dict[str, Any]:
 
 
 def describe(stock: Stock, decision: Array) -> str:
-    typical = (stock.ages @ stock.decode(decision) / stock.demand)[: stock.used]
+    """What goes first, which is all that has to be acted on now."""
+    first = stock.decode(decision)[:, 0]
+    low, high = np.searchsorted(np.cumsum(first), stock.demand[0] * np.array([0.02, 0.98]))
     step = max(stock.ages[-1], 1e-9) / 50
-    ages = [number(age, step) for age in typical]
-    if len(ages) == 1:
-        return f"use units that now average {ages[0]} {stock.unit} old"
-    ages = ages if len(ages) <= 6 else [*ages[:3], "…", *ages[-2:]]
-    return f"use units that now average {', then '.join(ages)} {stock.unit} old"
+    young, old = (number(age, step) for age in stock.ages[[low, high]])
+    opening = "use" if stock.used == 1 else "start with"
+    if young == old:
+        return f"{opening} units now aged about {old} {stock.unit}"
+    if first[low : high + 1].sum() >= 0.7 * stock.sizes[low : high + 1].sum():
+        return f"{opening} the units now aged about {young} to {old} {stock.unit}"
+    average = number(stock.ages @ first / stock.demand[0], step)
+    return f"{opening} a mix of units aged {young} to {old} {stock.unit}, {average} on average"
 
 
 def pick_list(stock: Stock, solution: Solution, decision: Array) -> pd.DataFrame:

@@ -112,7 +112,7 @@ class StockpileSettings(Settings):
     )
     criteria: list[CriterionName] = setting(
         ["average_reliability", "reliability_spread", "uncertainty"],
-        "What matters",
+        "Criteria to weigh",
         "Pick at least two.",
         choices={criterion.name: criterion.label for criterion in CRITERIA},
         min_length=2,

@@ -218,7 +218,7 @@ def _slots(settings: StockpileSettings, units: Table, held: int) -> tuple[Array,
         )
     if needed == held and "reserve_reliability" in settings.criteria:
         raise InputError(
-            "Setting criteria (What matters) includes the reserve's reliability, but the demand "
+            "Setting criteria (Criteria to weigh) includes the reserve's reliability, but the demand "
             f"uses all {count(held, 'unit')} of {units.source}, so there is no reserve."
         )
     ends = np.cumsum(settings.lengths)

@@ -32,6 +32,14 @@ def test_the_pick_list_is_the_decision(example):
     assert picks["Reliability by then (%)"].mean() == pytest.approx(100 * average, abs=0.02)
 
 
+def test_a_plan_is_described_by_what_goes_first(example):
+    youngest, _, shuffled = (
+        MODEL.describe(example.problem, row) for row in example.solution.baselines.decisions
+    )
+    assert youngest == "start with the units now aged about 15 to 36 months"
+    assert shuffled.startswith("start with a mix of units aged")
+
+
 def test_lots_are_split_and_the_rest_is_in_reserve(lots):
     picks = MODEL.plan(lots.problem, lots.solution, first_plan(lots))
     by_period = picks.groupby("Period")["Quantity"].sum().to_dict()

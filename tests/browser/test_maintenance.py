@@ -1,0 +1,56 @@
+"""The maintenance model through all five steps, and the analysts' comparison and tuning."""
+
+import io
+
+import pandas as pd
+import pytest
+
+from dmrcs.core.search.tune import smac_installed
+
+COMPONENTS = (
+    "component,life,remaining_life,shape,planned_cost,failure_cost\n"
+    "<b>Pump</b>,12,8,2.5,100,2000\n"
+    "Fan,20,20,,80,300\n"
+    "Belt,8,5,3,40,900\n"
+)
+
+
+def example(tab):
+    return tab.open().click("Open the example", tab.part("card-maintenance")).finish_work()
+
+
+def test_the_example_ends_in_a_feasible_plan_and_a_calendar(tab):
+    example(tab).step("Measure").sees("How the simple rules score")
+    assert "Synthetic data" in tab.text
+    tab.step("Reduce").search()
+    tab.step("Combine").move_weight(0).step("Select").sees("When to service what")
+
+    plan = pd.read_csv(io.BytesIO(tab.download("Plan as CSV")))
+    load = plan["Week"].value_counts()
+    assert f"{len(plan)} services in {len(load)} weeks" in tab.text
+    assert load.max() <= 4
+    assert not set(load.index) & {29, 30, 31, 32, 51, 52, 53, 81, 82, 83, 84}
+    assert tab.download("Calendar").count(b"BEGIN:VEVENT") == len(load)
+
+
+def own_study(tab):
+    tab.start_own("maintenance").fill("Periods to plan", 20).step("Measure")
+    return tab.upload("components", "parts.csv", COMPONENTS).sees("How the simple rules score")
+
+
+def test_a_merged_front_reaches_select(tab):
+    own_study(tab).step("Reduce").expand("For analysts: compare")
+    tab.fill("Evaluations in each run", 300).click("Compare the algorithms")
+    tab.sees("3 seeds of 300 evaluations").sees("How fast each one gets there")
+    tab.click("Carry the merged front").finish_work().sees("two criteria at a time")
+    tab.step("Select").sees("When to service what")
+    assert "<b>Pump</b>" in set(pd.read_csv(io.BytesIO(tab.download("Plan as CSV")))["Component"])
+
+
+@pytest.mark.skipif(not smac_installed(), reason="needs the tune extra")
+def test_tuned_settings_are_kept_with_one_click(tab):
+    own_study(tab).step("Reduce").expand("For analysts: compare")
+    tab.page.get_by_role("tab", name="Tune").click()
+    tab.fill("Trials", 3).fill("Evaluations in each run", 200, tab.part("tune-evaluations"))
+    tab.click("Tune the search").sees("On fresh seeds")
+    tab.click("Keep the tuned settings").sees("This study searches with tuned settings")

@@ -1,0 +1,73 @@
+"""The solved examples that ship are what `make examples` would make today."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from dmrcs.api import Result
+from dmrcs.core.plots.numbers import numbers_of
+from dmrcs.core.study import panels
+from dmrcs.core.study.folder import load_study, write_example
+from dmrcs.core.study.inputs import Inputs
+from dmrcs.models import BUILT_IN, get_model
+from dmrcs.models.examples import solved_example
+from support.studies import inputs_for, solved
+
+
+def shipped(name):
+    return Inputs(get_model(name), solved_example(name))
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_it_matches_a_fresh_run(name):
+    saved, fresh = shipped(name), inputs_for(name)
+    assert replace(saved.study, results={}) == fresh.study, "Run make examples."
+    # The fit's draws differ between versions of PyMC, so the search starts from the saved ones.
+    evidence = {key: result for key, result in saved.study.results.items() if key == "evidence"}
+    fresh = solved(replace(fresh, study=replace(fresh.study, results=evidence)), workers=2)
+    old, new = saved.solution, fresh.solution
+    assert old.alternatives.criteria == new.alternatives.criteria
+    assert (old.details.keys(), old.arrays.keys()) == (new.details.keys(), new.arrays.keys())
+    if old.baselines:
+        assert old.baselines.ids == new.baselines.ids
+        assert old.baselines.values == pytest.approx(new.baselines.values, rel=1e-6)
+    # Last digits differ between processors, and a search can then take another path to as good a front.
+    weights = np.random.default_rng(0).dirichlet(np.ones(len(old.alternatives.criteria)), 200)
+    scaled = (weights / np.ptp(old.alternatives.costs, axis=0)).T
+    best = [(each.alternatives.costs @ scaled).min(axis=0) for each in (old, new)]
+    assert best[0] == pytest.approx(best[1], abs=0.02)
+
+
+def test_the_saved_stockpile_fit_has_the_reference_posterior():
+    draws = shipped("stockpile").solution.details["draws"]
+    assert (np.mean(draws["intercept"]), np.std(draws["intercept"])) == pytest.approx(
+        (1.5286, 0.1650), abs=0.012
+    )
+    assert (np.mean(draws["slope"]), np.std(draws["slope"])) == pytest.approx(
+        (-0.014465, 0.003288), abs=0.00025
+    )
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_a_new_study_folder_reads_back_as_the_example(name, tmp_path):
+    write_example(get_model(name), tmp_path)
+    assert load_study(tmp_path, get_model) == inputs_for(name).study
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_every_chart_says_how_to_read_it_and_has_its_numbers(name):
+    result = Result(shipped(name))
+    decision = result._decision
+    assert any(decision.model.example.caveat in each for each in result.warnings)
+    shown = [
+        *panels.measure_panels(decision.inputs),
+        *panels.front_panels(decision),
+        *panels.choice_panels(decision),
+        *panels.efficiency_panels(decision),
+        *panels.many_criteria_panels(decision),
+        panels.pairs_panel(decision),
+        panels.mixture_panel(decision),
+        panels.trade_off_panel(decision),
+    ]
+    assert [p.title for p in shown if p.figure and not (p.text and len(numbers_of(p)))] == []

@@ -1,0 +1,115 @@
+"""Imports point one way, heavy libraries load late, and the wheel is whole."""
+
+import ast
+import shutil
+import subprocess
+import sys
+import zipfile
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+import dmrcs
+from dmrcs.models import BUILT_IN
+
+ROOT = Path(__file__).parents[1]
+SHIPPED = ("core", "models", "pages", "assets")
+SOURCES = [
+    *ROOT.glob("*.py"),
+    *(path for folder in SHIPPED for path in (ROOT / folder).rglob("*.py")),
+]
+
+
+def imports_of(path):
+    package = ".".join(["dmrcs", *path.relative_to(ROOT).parent.parts])
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def allowed(importer, imported):
+    """`importer` is a path's parts, and `imported` a module's."""
+    if imported[0] == "streamlit":
+        return importer[0] in ("app.py", "pages")
+    if imported[0] != "dmrcs" or imported[1:2] == ["core"]:
+        return True
+    own_model = imported[1:3] == list(importer[:2])
+    a_model = imported[1:2] == ["models"] and imported[2:3] and imported[2] in BUILT_IN
+    if importer[0] == "core":
+        return False
+    if importer[0] == "models":
+        return own_model or (len(importer) == 2 and imported[1] == "models")
+    return not (a_model and importer[0] in ("app.py", "pages"))
+
+
+def test_imports_point_one_way_and_no_page_or_model_knows_another_model():
+    assert len(SOURCES) > 100
+    wrong = [
+        f"{path.relative_to(ROOT)} imports {name}"
+        for path in SOURCES
+        for name in imports_of(path)
+        if not allowed(path.relative_to(ROOT).parts, name.split("."))
+    ]
+    assert wrong == []
+
+
+@pytest.mark.parametrize(
+    ("importer", "imported"),
+    [
+        ("core/study/store.py", "dmrcs.models.get_model"),
+        ("core/plots/theme.py", "streamlit"),
+        ("models/spares/plan.py", "dmrcs.models.refresh.plan"),
+        ("models/spares/plan.py", "dmrcs.pages.parts"),
+        ("pages/parts/home.py", "dmrcs.models.stockpile"),
+    ],
+)
+def test_the_import_rule_catches_each_wrong_direction(importer, imported):
+    assert not allowed(tuple(importer.split("/")), imported.split("."))
+
+
+def test_the_home_page_and_every_examples_pages_load_no_heavy_library():
+    script = f"""
+import sys
+from streamlit.testing.v1 import AppTest
+app = AppTest.from_file({str(ROOT / "app.py")!r}, default_timeout=120).run()
+assert len(app.button) >= 12 and not app.exception and not app.warning
+for name in {BUILT_IN!r}:
+    import dmrcs
+    assert dmrcs.example(name).figures()
+print([name for name in ("pymc", "pytensor", "numba", "smac", "distributed", "pymoo") if name in sys.modules])
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.strip() == "[]", done.stderr
+
+
+def test_the_wheel_holds_every_source_and_data_file_under_one_name(tmp_path):
+    copy = tmp_path / "some-clone"
+    shutil.copytree(
+        ROOT,
+        copy,
+        ignore=shutil.ignore_patterns(
+            ".venv", ".git", ".*_cache", "__pycache__", "build", "*.egg-info"
+        ),
+    )
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, copy]
+    subprocess.run(build, check=True, capture_output=True, cwd=tmp_path)
+    (wheel,) = tmp_path.glob("*.whl")
+    packed = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
+    files = [
+        *copy.glob("*.py"),
+        copy / ".streamlit/config.toml",
+        *(p for each in SHIPPED for p in (copy / each).rglob("*")),
+    ]
+    assert packed == {
+        f"dmrcs/{path.relative_to(copy).as_posix()}" for path in files if path.is_file()
+    }
+
+
+def test_the_public_api_is_what_the_manual_lists():
+    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    members = [name for name in vars(dmrcs.Result) if not name.startswith("_")]
+    assert [name for name in [*dmrcs.__all__, *members] if f"`{name}" not in manual] == []

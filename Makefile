@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 MODELS := $(basename $(notdir $(wildcard assets/examples/*.svg)))
 
+# The tests start Python hundreds of times, and each start would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test check chromium examples
 
 run: .venv/run-ready

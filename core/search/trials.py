@@ -164,7 +164,8 @@ def _summary(scores: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
 def indicator_table(heading: str, groups: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
     """A row for each group, with the mean and standard deviation of each indicator."""
     return pd.DataFrame(
-        {heading: label} | {title: _spread(group[name], places) for name, (title, places) in INDICATORS.items()}
+        {heading: label}
+        | {title: _spread(group[name], places) for name, (title, places) in INDICATORS.items()}
         for label, group in groups.items()
     )
 

@@ -49,6 +49,7 @@ def decision_json(stock: Stock, decision: Array) -> dict[str, Any]:
 def describe(stock: Stock, decision: Array) -> str:
     """What goes first, which is all that has to be acted on now."""
     first = stock.decode(decision)[:, 0]
+    # A few strays at either end should not stretch the range.
     low, high = np.searchsorted(np.cumsum(first), stock.demand[0] * np.array([0.02, 0.98]))
     step = max(stock.ages[-1], 1e-9) / 50
     young, old = (number(age, step) for age in stock.ages[[low, high]])

@@ -13,10 +13,18 @@ import streamlit as st
 REWRITTEN = re.compile(r":(?=[\w/+-]+[:/])|-(?=[->])|<(?=[-=])|[>~](?==)|www(?=\.)|@(?=\w)")
 
 
+# No more is escaped than has to be: a screen reader gets a label's backslashes too.
+MARKUP = re.compile(r"[\\`*_\[\]<>~$|#]|&(?=#?\w+;)|:(?=\S)")
+LINE_START = re.compile(r"^\s*(?:(?=[-+=])|\d+(?=[.)](?:\s|$)))", re.MULTILINE)
+
+
 def md(text: object) -> str:
     """Markdown that shows `text` as it is."""
     guarded = REWRITTEN.sub(lambda match: match[0] + "\u2060", str(text))
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", guarded).replace("\n", "  \n")
+    escaped = LINE_START.sub(
+        lambda match: match[0].lstrip() + "\\", MARKUP.sub(r"\\\g<0>", guarded)
+    )
+    return escaped.replace("\n", "  \n")
 
 
 def sentence(text: str) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
-from support.browser import Server, Tab, launch_chromium
+from support.browser import Server, Tab, launch_chromium, new_context
 
 
 def pytest_collection_modifyitems(items):
@@ -38,18 +38,24 @@ def server(chromium, tmp_path_factory):
         yield running
 
 
+@pytest.fixture(scope="session")
+def profile(chromium):
+    """Tabs in one profile share its cache of scripts, which saves seconds on each."""
+    return new_context(chromium)
+
+
 @pytest.fixture
-def new_tab(chromium):
-    """Opens tabs, each as a separate visitor, and checks that none asked anything of the internet."""
+def new_tab(chromium, profile):
+    """Opens tabs, and checks that none asked anything of the internet."""
     tabs = []
 
-    def make(server, **options):
-        tabs.append(Tab(chromium, server, **options))
+    def make(server, own_profile=False):
+        tabs.append(Tab(chromium, server, context=None if own_profile else profile))
         return tabs[-1]
 
     yield make
     for each in tabs:
-        each.context.close()
+        (each.page if each.context is profile else each.context).close()
     local = ("http://127.0.0.1:", "data:", "blob:", "file:")
     assert [url for each in tabs for url in each.requests if not url.startswith(local)] == []
 

@@ -3,9 +3,6 @@
 import io
 
 import pandas as pd
-import pytest
-
-from dmrcs.core.search.tune import smac_installed
 
 COMPONENTS = (
     "component,life,remaining_life,shape,planned_cost,failure_cost\n"
@@ -22,7 +19,7 @@ def example(tab):
 def test_the_example_ends_in_a_feasible_plan_and_a_calendar(tab):
     example(tab).step("Measure").sees("How the simple rules score")
     assert "Synthetic data" in tab.text
-    tab.step("Reduce").search()
+    tab.step("Reduce").sees("two criteria at a time")
     tab.step("Combine").move_weight(0).step("Select").sees("When to service what")
 
     plan = pd.read_csv(io.BytesIO(tab.download("Plan as CSV")))
@@ -38,7 +35,7 @@ def own_study(tab):
     return tab.upload("components", "parts.csv", COMPONENTS).sees("How the simple rules score")
 
 
-def test_a_merged_front_reaches_select(tab):
+def test_a_merged_front_reaches_select_and_tuned_settings_are_kept(tab):
     own_study(tab).step("Reduce").expand("For analysts: compare")
     tab.fill("Evaluations in each run", 300).click("Compare the algorithms")
     tab.sees("3 seeds of 300 evaluations").sees("How fast each one gets there")
@@ -46,10 +43,7 @@ def test_a_merged_front_reaches_select(tab):
     tab.step("Select").sees("When to service what")
     assert "<b>Pump</b>" in set(pd.read_csv(io.BytesIO(tab.download("Plan as CSV")))["Component"])
 
-
-@pytest.mark.skipif(not smac_installed(), reason="needs the tune extra")
-def test_tuned_settings_are_kept_with_one_click(tab):
-    own_study(tab).step("Reduce").expand("For analysts: compare")
+    tab.step("Reduce").expand("For analysts: compare")
     tab.page.get_by_role("tab", name="Tune").click()
     tab.fill("Trials", 3).fill("Evaluations in each run", 200, tab.part("tune-evaluations"))
     tab.click("Tune the search").sees("On fresh seeds")

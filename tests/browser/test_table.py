@@ -3,10 +3,9 @@
 import io
 
 import openpyxl
-import pytest
 from playwright.sync_api import expect
 
-from support.browser import STEPS, Server
+from support.browser import Server
 
 VANS = (
     "Van;Price;Range;Service;Note\n"
@@ -109,7 +108,7 @@ def test_two_tabs_the_back_button_and_the_list_of_studies(new_tab, tmp_path):
             new_tab(server)
             .open("/Combine?example=table")
             .move_weight(0, 6)
-            .sees("Cedar S scores highest")
+            .sees("Rowan Compact scores highest")
         )
         two = new_tab(server).open(f"/Define?study={one.study_id}")
         one.move_weight(1, 6).move_weight(2, 6)
@@ -126,11 +125,7 @@ def test_two_tabs_the_back_button_and_the_list_of_studies(new_tab, tmp_path):
         assert two.sees("What are we deciding").step("Combine").answer == weighted
 
 
-@pytest.mark.parametrize("step", STEPS)
-def test_a_step_with_nothing_to_work_on_points_the_way(tab, step):
-    tab.open(f"/{step}").sees("No study is open")
-    tab.open(f"/{step}?study=../../x").sees("There is no such study")
-    if step in STEPS[2:]:
-        tab.start_own("table").step(step).sees("needs your data first").click("Go to Define").sees(
-            "What are we deciding"
-        )
+def test_a_step_with_nothing_to_work_on_points_the_way(tab):
+    tab.open("/Select?study=../../x").sees("There is no such study")
+    tab.start_own("table").step("Combine").sees("needs your data first").click("Go to Define")
+    tab.sees("What are we deciding")

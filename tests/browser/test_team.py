@@ -1,8 +1,11 @@
 """A server that several people share."""
 
+import asyncio
 import contextlib
 import subprocess
 import sys
+import threading
+from types import SimpleNamespace
 
 import pytest
 
@@ -31,7 +34,7 @@ def test_visitors_are_kept_apart(new_tab, shared):
     one = new_tab(shared).open("/Define?example=table").fill("The question", "A private matter")
     one.part("steps").get_by_role("link", name="Home").click()
     one.sees("Your studies").sees("A private matter")
-    other = new_tab(shared).open()
+    other = new_tab(shared, own_profile=True).open()
     assert "A private matter" not in other.text
     assert "A private matter" not in other.open("/Define?example=table").text
 
@@ -39,7 +42,7 @@ def test_visitors_are_kept_apart(new_tab, shared):
 def test_a_guest_explores_and_adds_a_stakeholder_but_changes_nothing_else(new_tab, shared):
     owner = new_tab(shared).open("/Combine?example=table").move_weight(0, 6)
     link = shared_link(owner)
-    guest = new_tab(shared).open(link).sees("Cedar S scores highest")
+    guest = new_tab(shared, own_profile=True).open(link).sees("Rowan Compact scores highest")
     assert owner.study_id not in link + guest.page.content()
     guest.click_map(0.12, 0.15).sees("Larch HD scores highest")
     guest.expand("Stakeholders").fill("Stakeholder's name", "Plant").click(
@@ -47,7 +50,7 @@ def test_a_guest_explores_and_adds_a_stakeholder_but_changes_nothing_else(new_ta
     )
     assert "Your choice" not in guest.step("Select").text
     assert not guest.step("Define").page.locator("input[type=file]").count()
-    owner.step("Combine").sees("Cedar S scores highest").sees("The compromise is Larch HD")
+    owner.step("Combine").sees("Rowan Compact scores highest").sees("The compromise is Larch HD")
     owner.step("Select").expand("Share with colleagues").click("Stop sharing")
     guest.open(link).sees("There is no such study")
 
@@ -62,9 +65,6 @@ def test_a_request_through_a_proxy_is_not_the_owner(new_tab, server):
 @contextlib.contextmanager
 def reverse_proxy(server):
     """The least telling proxy there can be: it passes bytes on, and adds no header."""
-    import asyncio
-    import threading
-    from types import SimpleNamespace
 
     async def copy(reader, writer):
         with contextlib.suppress(OSError), contextlib.closing(writer):
@@ -133,12 +133,13 @@ def signed_in(tab, account, path="/"):
 
 
 def test_with_sign_in_studies_belong_to_their_owner(new_tab, with_sign_in):
-    owner = signed_in(new_tab(with_sign_in), "first-account").sees("Signed in as first-account")
+    owner = signed_in(new_tab(with_sign_in, own_profile=True), "first-account")
+    owner.sees("Signed in as first-account")
     owner.open("/Define?example=table").fill("The question", "Pumps for the north site")
     address, link = f"/Define?study={owner.study_id}", shared_link(owner)
     assert "Pumps for the north site" in owner.open().text
 
-    other = new_tab(with_sign_in)
+    other = new_tab(with_sign_in, own_profile=True)
     assert "north site" not in other.open(address).sees("Sign in to dmrcs").text
     signed_in(other, "second-account", link).sees("Shared with you").sees("north site")
     assert "north site" not in other.open().text

@@ -21,6 +21,7 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
     "--disable-quic",
+    "--disable-gpu",
     "--no-first-run",
 ]
 expect.set_options(timeout=60_000)
@@ -36,6 +37,11 @@ def launch_chromium(playwright):
     names = ("chromium", "chromium-browser", "google-chrome")
     path = os.environ.get("DMRCS_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     return playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+def new_context(browser, theme="light", width=1280):
+    size = {"width": width, "height": 900}
+    return browser.new_context(viewport=size, color_scheme=theme, reduced_motion="reduce")
 
 
 def free_port():
@@ -100,8 +106,7 @@ class Tab:
     """Every action waits for the page to settle, and fails if the page shows an exception."""
 
     def __init__(self, browser, server, *, theme="light", width=1280, context=None):
-        size = {"width": width, "height": 900}
-        self.context = context or browser.new_context(viewport=size, color_scheme=theme)
+        self.context = context or new_context(browser, theme, width)
         self.page, self.server = self.context.new_page(), server
         self.page.set_default_timeout(60_000)
         self.requests = []
@@ -157,7 +162,11 @@ class Tab:
         return self.settle()
 
     def choose(self, label, option, within=None):
-        (within or self.page).get_by_role("combobox", name=label).first.click()
+        box = (within or self.page).get_by_role("combobox", name=label).first
+        # A scroll closes an open list, so it has to end before the click.
+        box.evaluate("box => box.scrollIntoView({block: 'center'})")
+        self.settle()
+        box.click()
         self.page.get_by_role("option", name=option).first.click()
         self.page.locator("h1").click()
         return self.settle()

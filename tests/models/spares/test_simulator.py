@@ -81,7 +81,7 @@ def test_limited_teams_follow_the_finite_source_queue(teams, spares):
     systems, life, repair = 6, 400, 60
     tables = one_part(systems=systems, mttf=life, repair_time=repair)
     fleet = make_fleet(tables, service_life=60, repair_times="exponential")
-    tally = lives_of(fleet, fleet.row(np.array([[spares, 0]]), teams))
+    tally = lives_of(fleet, fleet.row(np.array([[spares, 0]]), teams), lives=80)
 
     away = np.arange(systems + spares + 1)
     running = np.minimum(systems + spares - away, systems)

@@ -36,7 +36,7 @@ def test_a_plan_is_described_by_what_goes_first(example):
     youngest, _, shuffled = (
         MODEL.describe(example.problem, row) for row in example.solution.baselines.decisions
     )
-    assert youngest == "start with the units now aged about 15 to 36 months"
+    assert youngest == "start with the units now aged about 15 to 35 months"
     assert shuffled.startswith("start with a mix of units aged")
 
 

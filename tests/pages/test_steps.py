@@ -1,0 +1,35 @@
+"""Each step stands alone, as it must for a deep link."""
+
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from dmrcs.core.study.inputs import blank_study
+from dmrcs.core.study.store import Store
+from dmrcs.models import BUILT_IN, get_model
+
+ROOT = Path(__file__).parents[2]
+STEPS = sorted(f"pages/{path.name}" for path in ROOT.glob("pages/[1-5]_*.py"))
+
+
+def shown(step, **address):
+    page = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120).switch_page(step)
+    page.query_params.update(address)
+    page.run()
+    assert not page.exception and not page.error
+    return page
+
+
+@pytest.mark.parametrize("step", STEPS)
+def test_without_a_study_it_points_home(step):
+    assert "No study is open" in shown(step).info[0].value
+    assert "no such study" in shown(step, study="../../x").info[0].value
+
+
+@pytest.mark.parametrize("model", BUILT_IN)
+def test_without_a_front_the_last_steps_say_what_they_need(model):
+    study = Store.default().create(blank_study(get_model(model)), "")
+    for step in STEPS[3:]:
+        page = shown(step, study=study)
+        assert page.info[0].value and page.button[-1].label.startswith("Go to")

@@ -34,10 +34,17 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dmrcs needs Python 3.11 or later: try make PYTHON=python3.13")'
 	$(PYTHON) -m venv .venv
 
+# pip compiles on one core, and the libraries' own tests too, which takes half of its time.
+define install
+	@echo "Installing into .venv. The first time takes a few minutes."
+	@$(BIN)/pip install --quiet --no-compile -r $(1)
+	@$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib || true
+endef
+
 .venv/run-ready: requirements.txt pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet -r requirements.txt
+	$(call install,requirements.txt)
 	touch $@
 
 .venv/test-ready: requirements.txt requirements-dev.txt pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet -r requirements-dev.txt
+	$(call install,requirements-dev.txt)
 	touch $@ .venv/run-ready

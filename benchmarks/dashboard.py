@@ -93,7 +93,8 @@ def redraw(browser, folder):
             tab.open().upload(None, "crowded.dmrcs", (folder / "crowded.dmrcs").read_bytes())
             crowded = redraw_seconds(tab.sees("Recommended").step("Combine"))
             print(
-                f"Combine, 5,000 on the front, {criteria} criteria: {crowded:.2f} s, {markers / crowded:.1f} times faster"
+                f"Combine, 5,000 on the front, {criteria} criteria: {crowded:.2f} s, "
+                f"{markers / crowded:.1f} times faster"
             )
         tab.context.close()
 
@@ -115,7 +116,8 @@ def team(browser, folder):
         busy = statistics.median(redraw_seconds(tab, moves=1) for tab in tabs[3:])
         assert server.workers(), "The searches ended before the measurement did."
         print(
-            f"Ten browsers: a weight takes {idle:.2f} s idle and {busy:.2f} s with three searching, {busy / idle:.1f} times (target: at most 3)"
+            f"Ten browsers: a weight takes {idle:.2f} s idle and {busy:.2f} s with three searching, "
+            f"{busy / idle:.1f} times (target: at most 3)"
         )
         for tab in tabs[:3]:
             tab.finish_work().sees("worth considering:")
@@ -129,7 +131,8 @@ def team(browser, folder):
             assert seen == [number], seen
             tab.context.close()
         print(
-            "The third search showed its place in the queue, all three finished, and each visitor saw only their own study"
+            "The third search showed its place in the queue, all three finished, "
+            "and each visitor saw only their own study"
         )
 
 

@@ -28,8 +28,8 @@ with frame.step_page("Reduce") as workspace:
             try:
                 decision = Decision.of(workspace.inputs)
                 text.answer(reasons.front_summary(decision))
-                for note in decision.solution.notes:
-                    st.markdown(text.md(note))
+                if decision.solution.notes:
+                    st.markdown(text.md(" ".join(decision.solution.notes)))
                 known = workspace.inputs.evidence
                 fresh = [
                     each

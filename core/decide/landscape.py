@@ -104,8 +104,13 @@ class Landscape:
 
     def show(self, column: int, value: float) -> str:
         """A value with its unit, and with enough digits to tell the front's members apart."""
-        resolution = min(self._resolution[column], abs(value) / 100) or None
-        if self.solution.baselines is None and float(f"{value:.6g}") == value:
+        step = self._resolution[column]
+        resolution = min(step, abs(value) / 100) or None
+        if self.solution.baselines is not None:
+            resolution = (
+                max(resolution or 0, step / 10) or None
+            )  # a computed near-zero is just small
+        elif float(f"{value:.6g}") == value:
             resolution = abs(value) / 1e6 or None  # a figure that someone typed is shown whole
         return amount(self.criteria[column], value, resolution)
 

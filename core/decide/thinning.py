@@ -48,6 +48,13 @@ def _farthest_first(points: Array, start: list[int], size: int) -> list[int]:
     return chosen
 
 
+def thinning_note(found: int, kept: int) -> str:
+    return (
+        f"The {found:,} that were found were thinned to {kept}, keeping the extremes, the winners "
+        "under different weights and an even spread."
+    )
+
+
 def thinned(solution: Solution, size: int = MAX_FRONT) -> Solution:
     """`solution` with at most `size` on its front, saying so if any had to go.
 
@@ -60,10 +67,6 @@ def thinned(solution: Solution, size: int = MAX_FRONT) -> Solution:
     baselines = [] if solution.baselines is None else list(solution.baselines.costs)
     matches = [np.flatnonzero((front.costs <= costs).all(axis=1))[:1] for costs in baselines]
     rows = spread_rows(front.costs, size, np.concatenate(matches) if matches else None)
-    note = (
-        f"The front held {len(front):,} alternatives and was thinned to {size}, keeping the "
-        "extremes, the weighted winners and an even spread."
-    )
     kept = front.take(rows)
     if all(name.isdigit() for name in kept.ids):
         kept = Alternatives.numbered(kept.criteria, kept.values, kept.decisions)
@@ -71,5 +74,5 @@ def thinned(solution: Solution, size: int = MAX_FRONT) -> Solution:
         solution,
         alternatives=kept,
         details={**solution.details, "thinned_from": len(front)},
-        notes=(*solution.notes, note),
+        notes=(*solution.notes, thinning_note(len(front), size)),
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +11,9 @@ from ..alternatives import Array, as_costs
 from .desirability import TIE, efficiency, linear_form, scores
 from .landscape import Landscape
 from .preferences import Form, Scale, weight_vector
+
+LOOK_ALIKE = 0.12
+"""Alternatives look alike if no criterion parts them by more than this share of its scale."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,10 +137,16 @@ def chance_of_best(score: Array) -> Array:
 
 
 def default_shortlist(landscape: Landscape, size: int = 4) -> list[int]:
-    """The safest alternative and those that win most widely. Moving a weight does not change it."""
-    widest = np.argsort(-landscape.share, kind="stable")[:size]
-    rows: Sequence[int] = [
-        level_best(landscape, landscape.worst_efficiency)[0],
-        *widest[landscape.share[widest] > 0].tolist(),
-    ]
-    return list(dict.fromkeys(rows))[:size]
+    """The safest alternative and those that win most widely. Moving a weight does not change it.
+
+    On a dense front the widest winners are neighbours, so look-alikes come last.
+    """
+    widest = np.argsort(-landscape.share, kind="stable")[: np.count_nonzero(landscape.share)]
+    desirability, rows = (
+        landscape.desirability,
+        level_best(landscape, landscape.worst_efficiency)[:1],
+    )
+    while len(rows) < size and len(widest := widest[widest != rows[-1]]):
+        apart = np.abs(desirability[widest, None] - desirability[rows]).max(axis=2).min(axis=1)
+        rows.append(int(widest[(apart > LOOK_ALIKE).argmax()]))
+    return rows

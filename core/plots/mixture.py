@@ -98,10 +98,10 @@ def _labels(
         text.append(short(landscape.front.ids[cell.rows[0]], 16) + level)
     # Neighbouring labels would overlap in thin regions, so later ones step aside.
     for index, label in enumerate(text):
-        for step in (0, 0.035, -0.035, 0.07, -0.07):
+        for step in (0, 0.04, -0.04, 0.08, -0.08):
             gap = np.abs(points[:index] - points[index] - [0, step])
-            reach = 0.008 * (len(label) + np.array([len(other) for other in text[:index]]))
-            if not ((gap[:, 0] < reach) & (gap[:, 1] < 0.03)).any():
+            reach = 0.009 * (2 + len(label) + np.array([len(other) for other in text[:index]]))
+            if not ((gap[:, 0] < reach) & (gap[:, 1] < 0.035)).any():
                 points[index, 1] += step
                 break
     trace = {"x": points[:, 0], "y": points[:, 1], "text": text, "mode": "text"}

@@ -33,7 +33,7 @@ def front_summary(decision: Decision) -> str:
     beaten = total - outside - kept
     text = f"{kept:,} of the {count(total, noun)}" if decision.model.listed else count(kept, noun)
     text += " are worth considering: none of them can be bettered on one criterion without "
-    text += "giving up something on another."
+    text += "giving up something on another. Together they are called the front."
     if outside:
         text += f" {count(outside, noun)} {'breaks' if outside == 1 else 'break'} a limit."
     if beaten and decision.model.listed:
@@ -185,16 +185,18 @@ def _noise(decision: Decision) -> str:
         return ""
     lead = score[decision.shortlist.index(decision.chosen)] - score
     ahead = (lead > TIE).mean(axis=1) + (np.abs(lead) <= TIE).mean(axis=1) / 2
-    close = [
-        f"{decision.name(row)} ({percent(chance)})"
+    close = {
+        decision.name(row): percent(chance)
         for row, chance in zip(decision.shortlist, ahead, strict=True)
         if row != decision.chosen and 1 - CLEAR_LEAD < chance < CLEAR_LEAD
-    ]
+    }
     if not close:
         return (
             "Its differences from the rest of the shortlist are larger than the noise in the data."
         )
+    chances = listing(f"{chance} against {name}" for name, chance in close.items())
+    where = "" if decision.verdict.weighted else " at equal weights"
     return (
-        f"Its difference from {listing(close)} is within the noise in the data; in brackets is "
-        "the chance that it really is the better of the two."
+        f"Its difference from {listing(close)} is within the noise in the data. The chance that "
+        f"it really is better{where} is {chances}."
     )

@@ -72,8 +72,18 @@ def baseline_table(decision: Decision) -> pd.DataFrame | None:
     if not baselines:
         return None
     why = why_dropped(baselines, decision.front, decision.preferences.limits, decision.prefix)
-    verdicts = [reason or "Not beaten outright" for reason in why]
+    verdicts = [
+        reason or _equal_to(decision, costs)
+        for reason, costs in zip(why, baselines.costs, strict=True)
+    ]
     return _frame([*_values(decision, baselines, ""), ("Against the front", verdicts)])
+
+
+def _equal_to(decision: Decision, costs: Array) -> str:
+    same = np.isclose(decision.front.costs, costs, rtol=1e-9, atol=0).all(axis=1)
+    return (
+        f"As good as {decision.name(int(same.argmax()))}" if same.any() else "Not beaten outright"
+    )
 
 
 def dropped_rows(decision: Decision) -> Array:

@@ -47,7 +47,7 @@ def solve(shop: Workshop, evidence: Evidence, run: Run) -> Solution:
     )
     rows = found.rows if len(found.rows) else _rescued(operators, evidence, found.closest, run)
     note = (
-        f"{LABELS[settings.method]} tried {found.evaluations:,} schedules, and the best were then "
+        f"The search ({LABELS[settings.method]}) tried {found.evaluations:,} schedules, and the best were then "
         "fine-tuned. There are too many to try them all, so slightly better ones may exist."
     )
     rows = _polished(operators, evidence, rows, run.part(0.3, 1))

@@ -11,8 +11,7 @@ from .tables import TABLES
 MODEL = Model(
     name="spares",
     title="Spare parts for a fleet",
-    summary="How many spares to hold at each site, and how many repair teams, for the most "
-    "availability for the money.",
+    summary="Decide how many spares to hold at each site, and how many repair teams to employ.",
     noun="plan",
     settings=SparesSettings,
     tables=lambda settings: TABLES,

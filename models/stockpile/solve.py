@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.alternatives import Alternatives, Array, Evidence, Solution
 from ...core.decide.front import distinct_front
-from ...core.decide.thinning import MAX_FRONT, spread_rows
+from ...core.decide.thinning import MAX_FRONT, spread_rows, thinning_note
 from ...core.jobs.run import Run
 from ...core.search.problem import SearchProblem
 from ...core.words import count, listing, number
@@ -160,10 +160,7 @@ def _finished(
     notes = [gap.in_words()]
     if found > MAX_FRONT:
         details["thinned_from"] = found
-        notes.append(
-            f"The front held {found:,} plans and was thinned to {len(front)}, keeping the "
-            "extremes, the weighted winners and an even spread."
-        )
+        notes.append(thinning_note(found, len(front)))
     notes.extend(broken_rules(stock, baselines, baseline_measures))
     return Solution(
         Alternatives.numbered(stock.criteria, values, decisions),

@@ -59,7 +59,7 @@ def solve(product: Product, evidence: Evidence, run: Run) -> Solution:
         progress=lambda done: run.report(0.7 * done, "Trying offers"),
     )
     offers = evolved.rows if len(evolved.rows) else evolved.closest[None]
-    found = f"{LABELS[settings.method]} tried {evolved.evaluations:,} offers."
+    found = f"The search ({LABELS[settings.method]}) tried {evolved.evaluations:,} offers."
     return _finished(
         product, offers, run.part(0.7, 1), [found], {"evaluations": evolved.evaluations}
     )

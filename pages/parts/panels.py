@@ -36,7 +36,12 @@ CHART = {
 def show_table(frame: pd.DataFrame, colours: Sequence[str] = ()) -> None:
     """A short table as plain HTML, which wraps and reads aloud; a long one as a scrolling grid."""
     if len(frame) > MAX_PLAIN_ROWS:
-        st.dataframe(frame.head(MAX_ROWS), hide_index=True, height=350, placeholder="")
+        numbers = frame.select_dtypes("number")
+        large = numbers.columns[numbers.abs().max() >= 10_000]
+        formats = {str(name): st.column_config.NumberColumn(format="localized") for name in large}
+        st.dataframe(
+            frame.head(MAX_ROWS), hide_index=True, height=350, placeholder="", column_config=formats
+        )
         if len(frame) > MAX_ROWS:
             st.caption(f"These are the first {MAX_ROWS:,} of {len(frame):,} rows.")
         return

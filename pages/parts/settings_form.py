@@ -31,22 +31,27 @@ def settings_form(
 ) -> None:
     """The settings of one step: first those in plain view, then each group in a closed expander."""
     groups: dict[str, list[Callable[[], None]]] = {"": []}
+    wide = set()
     for name, field in workspace.model.settings.model_fields.items():
         shown = presentation(field)
         if (shown.step, shown.question) == (step, questions) and not (
             shown.hidden or shown.columns_of
         ):
             groups.setdefault(shown.group, []).append(partial(_field, workspace, name, field))
+            if shown.choices and get_origin(field.annotation) is list:
+                wide.add(groups[shown.group][-1])
     for group, widget in (extra or {}).items():
         groups.setdefault(group, []).append(widget)
     for group, fields in groups.items():
         if fields:
             with st.expander(md(group)) if group else st.container():
-                for index, widget in enumerate(fields):
+                for index, widget in enumerate(each for each in fields if each not in wide):
                     if index % ACROSS == 0:
                         columns = st.columns(ACROSS, vertical_alignment="bottom")
                     with columns[index % ACROSS]:
                         widget()
+                for widget in filter(wide.__contains__, fields):
+                    widget()
 
 
 def has_questions(workspace: Workspace) -> bool:

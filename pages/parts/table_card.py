@@ -119,7 +119,9 @@ def _status(workspace: Workspace, spec: TableSpec, file: TableFile) -> Table | N
     for note in [*([f"Read: {'; '.join(renamed)}."] if renamed else []), *table.notes]:
         st.caption(md(note))
     with contextlib.suppress(InputError):
-        show_table(peeked(file, table.sheet).others.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS])
+        preview = peeked(file, table.sheet).others.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
+        own_names = {name: labels[name] for name, header in table.mapping.items() if header == name}
+        show_table(preview.rename(columns=own_names))
     return table
 
 

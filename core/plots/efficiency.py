@@ -15,7 +15,7 @@ from ..decide.winners import all_score_zero, best_scores
 from .cast import Cast
 from .front import DASHES
 from .mixture import cells_on
-from .theme import GREY, ordered_colours, plain, styled
+from .theme import FIXED_LEGEND, GREY, assembled, ordered_colours, plain, styled
 from .weight_plane import EDGE, Plane, region_trace, shapes_trace, weights_trace
 
 LEVELS = (0.0, 0.5, 0.7, 0.8, 0.9, 0.95)
@@ -92,8 +92,7 @@ def efficiency_figure(cast: Cast, plane: Plane, weights: Array | None) -> go.Fig
         layout["annotations"] += [
             each | {"xref": on["xaxis"], "yref": on["yaxis"]} for each in [*corners_named, title]
         ]
-    legend = {"itemclick": False, "itemdoubleclick": False}
-    return styled(go.Figure(traces), height=60 + 330 * down, legend=legend, **layout)
+    return assembled(traces, height=60 + 330 * down, legend=FIXED_LEGEND, **layout)
 
 
 def efficiency_at(cast: Cast, weights: Array) -> Array:

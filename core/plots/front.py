@@ -14,7 +14,7 @@ from ..alternatives import Array, Criterion
 from ..decide.thinning import spread_rows
 from ..words import heading
 from .cast import Cast, axis_format, short
-from .theme import GREY, SYMBOLS, faded, plain, styled
+from .theme import AXIS, GREY, SYMBOLS, assembled, faded, plain, styled
 
 MAX_POINTS = 600
 MAX_LINES = 150
@@ -132,11 +132,6 @@ def trade_off_figure(cast: Cast) -> go.Figure:
     """One strip for each criterion, so that each has an axis in its own units."""
     landscape, rows = cast.landscape, trade_off_rows(cast)
     size = len(landscape.criteria)
-    titles = [short(criterion.label, 60) for criterion in landscape.criteria]
-    figure = make_subplots(
-        size, 1, shared_xaxes=True, vertical_spacing=0.3 / size, subplot_titles=titles
-    )
-    hover = [cast.hover_row(row) for row in rows]
     marker = {
         "color": [cast.colour(row) for row in rows],
         "size": [13 if row in cast.shortlist else 7 for row in rows],
@@ -144,24 +139,33 @@ def trade_off_figure(cast: Cast) -> go.Figure:
             1 if row in cast.shortlist or landscape.share[row] >= 0.01 else 0.45 for row in rows
         ],
     }
-    for column in range(size):
-        line = go.Scatter(
-            y=landscape.desirability[rows, column],
-            mode="lines+markers",
-            line={"color": faded(GREY, 0.6), "width": 1.5},
-            marker=marker,
-            hovertext=hover,
-            hoverinfo="text",
-        )
-        figure.add_trace(line, row=column + 1, col=1)
+    style = {
+        "mode": "lines+markers",
+        "line": {"color": faded(GREY, 0.6), "width": 1.5},
+        "marker": marker,
+        "hovertext": [cast.hover_row(row) for row in rows],
+        "hoverinfo": "text",
+    }
+    traces, titles, axes = [], [], {}
+    for column, criterion in enumerate(landscape.criteria):
+        suffix, top = column + 1 if column else "", 1 - column / size
+        traces.append({"y": landscape.desirability[rows, column], "yaxis": f"y{suffix}", **style})
         worst, best = map(plain, scale_ends(cast, column))
-        ticks = {"tickvals": [0, 1], "ticktext": [f"worst: {worst}", f"best: {best}"]}
-        figure.update_yaxes(range=[-0.15, 1.15], **ticks, row=column + 1, col=1)
-    labels = [short(landscape.front.ids[row], 18) for row in rows]
-    figure.update_xaxes(tickvals=list(range(len(rows))), ticktext=labels)
-    figure.update_xaxes(title_text=cast.prefix.strip(), row=size, col=1)
-    figure.update_annotations(x=0, xanchor="left", font_size=13)
-    return styled(figure, height=90 + 105 * size, showlegend=False)
+        axes[f"yaxis{suffix}"] = AXIS | {
+            "domain": [max(top - 1 / size, 0), top - 0.28 / size],
+            "range": [-0.15, 1.15],
+            "tickvals": [0, 1],
+            "ticktext": [f"worst: {worst}", f"best: {best}"],
+        }
+        place = {"xref": "paper", "yref": f"y{suffix} domain", "x": 0, "y": 1, "yanchor": "bottom"}
+        titles.append({"text": short(criterion.label, 60), "showarrow": False, **place})
+    axes["xaxis"] = AXIS | {
+        "anchor": traces[-1]["yaxis"],
+        "title": {"text": cast.prefix.strip()},
+        "tickvals": list(range(len(rows))),
+        "ticktext": [short(landscape.front.ids[row], 18) for row in rows],
+    }
+    return assembled(traces, height=90 + 110 * size, showlegend=False, annotations=titles, **axes)
 
 
 def parallel_figure(cast: Cast) -> go.Figure:

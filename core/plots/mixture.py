@@ -14,12 +14,15 @@ from ..decide.landscape import Landscape
 from ..decide.verdict import Compromise
 from ..decide.winners import Cell, sampling_error, winning_cells
 from .cast import Cast, short
-from .theme import GREY, faded, plain, styled
+from .theme import FIXED_LEGEND, GREY, assembled, faded, plain, styled
 from .weight_plane import Plane, region_trace, shapes_trace, weights_trace
 
 LABEL_FROM = 0.01
 MAX_CLICKABLE_CELLS = 60
+MAX_DRAWN_CELLS = 500
 MAX_BARS = 10
+# In sides of the triangle.
+LETTER_WIDTH, LINE_HEIGHT = 0.016, 0.035
 
 
 def cells_on(landscape: Landscape, plane: Plane) -> list[Cell]:
@@ -48,66 +51,82 @@ def mixture_figure(
 ) -> go.Figure:
     landscape = cast.landscape
     cells = cells_on(landscape, plane)
-    fills: dict[str, list[Array]] = {}
-    legend = {}
-    for index, cell in enumerate(cells):
-        listed = [row for row in cast.shortlist if row in cell.rows]
-        fill = (
-            faded(cast.colour(listed[0]), 0.7) if listed else faded(GREY, 0.14 + 0.1 * (index % 3))
-        )
-        fills.setdefault(fill, []).append(plane.shape(cell.corners))
-        if listed:
-            legend[fill] = {"name": cast.name(listed[0]), "showlegend": True}
-    edge = {"color": faded(GREY, 0.9), "width": 0.7}
-    traces = [
-        shapes_trace(shapes, fill="toself", fillcolor=fill, line=edge, **legend.get(fill, {}))
-        for fill, shapes in fills.items()
-    ]
-    middles = np.array([_middle(plane, cell) for cell in cells[:100]])
-    traces.append(_labels(landscape, plane, cells, middles))
+    middles = np.array([_middle(plane, cell) for cell in cells[:MAX_CLICKABLE_CELLS]])
+    traces = [*_patches(cast, plane, cells), _labels(landscape, plane, cells)]
     if (outline := plane.region_outline(landscape.region)) is not None:
         traces.append(region_trace(outline, showlegend=True))
     if stakeholders:
         traces.append(_stakeholders(plane, stakeholders))
     if weights is not None:
         traces.append(weights_trace(plane.points(weights[None])))
-    traces.append(
-        _click_targets(cast, plane, np.vstack([plane.grid(), middles[:MAX_CLICKABLE_CELLS]]))
-    )
+    traces.append(_click_targets(cast, plane, np.vstack([plane.grid(), middles])))
     x, y = plane.axes()
-    return styled(
-        go.Figure(traces),
+    return assembled(
+        traces,
         height=260 if plane.is_strip else 520,
         xaxis=x,
         yaxis=y,
         annotations=plane.corner_labels(landscape.criteria),
         hoverdistance=60,
         dragmode=False,
-        legend={"itemclick": False, "itemdoubleclick": False},
+        legend=FIXED_LEGEND,
     )
 
 
-def _labels(
-    landscape: Landscape, plane: Plane, cells: list[Cell], middles: Array
-) -> dict[str, Any]:
-    wide = [cell for cell in cells if cell.share >= LABEL_FROM]
-    points = plane.points(middles[: len(wide)])
-    text = []
-    for cell in wide:
-        level = f" +{len(cell.rows) - 1}" if len(cell.rows) > 1 else ""
-        text.append(short(landscape.front.ids[cell.rows[0]], 16) + level)
-    # Neighbouring labels would overlap in thin regions, so later ones step aside.
-    for index, label in enumerate(text):
-        for step in (0, 0.04, -0.04, 0.08, -0.08):
-            gap = np.abs(points[:index] - points[index] - [0, step])
-            reach = 0.009 * (2 + len(label) + np.array([len(other) for other in text[:index]]))
-            if not ((gap[:, 0] < reach) & (gap[:, 1] < 0.035)).any():
-                points[index, 1] += step
-                break
-    trace = {"x": points[:, 0], "y": points[:, 1], "text": text, "mode": "text"}
+def _patches(cast: Cast, plane: Plane, cells: list[Cell]) -> list[dict[str, Any]]:
+    greys: list[list[Array]] = [[], [], []]
+    coloured = {}
+    for index, cell in enumerate(cells):
+        if listed := [row for row in cast.shortlist if row in cell.rows]:
+            coloured[listed[0]] = plane.shape(cell.corners)
+        elif index < MAX_DRAWN_CELLS:
+            greys[index % 3].append(plane.shape(cell.corners))
+    style = {"fill": "toself", "line": {"color": faded(GREY, 0.9), "width": 0.7}}
+    return (
+        [shapes_trace([plane.shape(plane.corners)], line=style["line"])]
+        + [
+            shapes_trace(shapes, fillcolor=faded(GREY, 0.14 + 0.1 * shade), **style)
+            for shade, shapes in enumerate(greys)
+            if shapes
+        ]
+        + [
+            shapes_trace(
+                [coloured[row]],
+                fillcolor=faded(cast.colour(row), 0.7),
+                name=cast.name(row),
+                showlegend=True,
+                **style,
+            )
+            for row in cast.shortlist
+            if row in coloured
+        ]
+    )
+
+
+def _labels(landscape: Landscape, plane: Plane, cells: list[Cell]) -> dict[str, Any]:
+    """The narrowest cells are labelled first, and the others make way without leaving their own."""
+    wide = [cell for cell in cells if cell.share >= LABEL_FROM][::-1]
+    names = [landscape.front.ids[cell.rows[0]] for cell in wide]
+    level = [f" +{len(cell.rows) - 1}" if len(cell.rows) > 1 else "" for cell in wide]
+    sizes = np.array(
+        [
+            (LETTER_WIDTH * (min(len(name), 16) + len(more) + 0.5), LINE_HEIGHT)
+            for name, more in zip(names, level, strict=True)
+        ]
+    ).reshape(-1, 2)
+    points = np.zeros_like(sizes)
+    for index, cell in enumerate(wide):
+        middle = plane.points(_middle(plane, cell)[None])
+        spokes = plane.shape(cell.corners) - middle
+        places = middle + np.vstack([[0, 0], *(reach * spokes for reach in (0.2, 0.4, 0.6))])
+        room = (sizes[:index] + sizes[index]) / 2 - np.abs(places[:, None] - points[:index])
+        points[index] = places[room.clip(0).prod(axis=2).sum(axis=1).argmin()]
     return {
         "type": "scatter",
-        **trace,
+        "x": points[:, 0],
+        "y": points[:, 1],
+        "text": [short(name, 16) + more for name, more in zip(names, level, strict=True)],
+        "mode": "text",
         "textfont": {"size": 12},
         "hoverinfo": "skip",
         "showlegend": False,

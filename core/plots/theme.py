@@ -34,22 +34,30 @@ def ordered_colours(count: int) -> list[str]:
     return list(sample_colorscale(list(SEQUENTIAL), points))
 
 
+LAYOUT: dict[str, Any] = {
+    "template": "none",
+    "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+    "paper_bgcolor": "rgba(0,0,0,0)",
+    "plot_bgcolor": "rgba(0,0,0,0)",
+    "colorway": PALETTE,
+    "font": {"size": 13},
+    "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "title": None},
+    "hoverlabel": {"namelength": -1},
+}
+AXIS: dict[str, Any] = {"automargin": True, "zeroline": False, "gridcolor": faded(GREY, 0.22)}
+FIXED_LEGEND = {**LAYOUT["legend"], "itemclick": False, "itemdoubleclick": False}
+
+
 def styled(
     figure: go.Figure, *, x: str = "", y: str = "", height: int = 360, **layout: Any
 ) -> go.Figure:
     """`figure` in the theme, with axis titles (plain text) and any other `layout`."""
-    figure.update_layout(
-        template="none",
-        height=height,
-        margin={"l": 10, "r": 10, "t": 30, "b": 10},
-        paper_bgcolor="rgba(0,0,0,0)",
-        plot_bgcolor="rgba(0,0,0,0)",
-        colorway=PALETTE,
-        font={"size": 13},
-        legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "title": None},
-        hoverlabel={"namelength": -1},
-    )
-    axes = {"automargin": True, "zeroline": False, "gridcolor": faded(GREY, 0.22)}
-    figure.update_xaxes(**axes, **({"title_text": plain(x)} if x else {}))
-    figure.update_yaxes(**axes, **({"title_text": plain(y)} if y else {}))
+    figure.update_layout(**LAYOUT, height=height)
+    figure.update_xaxes(**AXIS, **({"title_text": plain(x)} if x else {}))
+    figure.update_yaxes(**AXIS, **({"title_text": plain(y)} if y else {}))
     return figure.update_layout(**layout)
+
+
+def assembled(traces: list[dict[str, Any]], **layout: Any) -> go.Figure:
+    """A figure in the theme, made in one step. Plotly's updates are too slow to follow a slider."""
+    return go.Figure(traces, LAYOUT | layout)

@@ -17,7 +17,7 @@ from .core.settings import validate
 from .core.study import compute, reasons, summary, tabulate
 from .core.study.archive import to_archive
 from .core.study.decision import Decision
-from .core.study.exports import plan_file
+from .core.study.exports import check_target, plan_file
 from .core.study.folder import load_study
 from .core.study.inputs import Inputs, blank_study, table_file, with_overrides
 from .core.study.study import Study
@@ -104,14 +104,17 @@ class Result:
         return summary.to_json(self._decision, others=others, brief=brief, top=top)
 
     def save(self, path: FilePath) -> None:
+        check_target(Path(path), self._decision.inputs.study, ".dmrcs")
         write_file(Path(path), to_archive(self._decision.inputs.study))
 
     def save_plan(self, path: FilePath) -> None:
+        check_target(Path(path), self._decision.inputs.study)
         write_file(Path(path), plan_file(self._decision, Path(path).name))
 
     def save_report(self, path: FilePath) -> None:
         from .core.study.report import report_html
 
+        check_target(Path(path), self._decision.inputs.study, ".html", ".htm")
         write_file(Path(path), report_html(self._decision).encode())
 
 

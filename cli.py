@@ -338,6 +338,7 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Run the search algorithms side by side, at an equal number of evaluations."""
+    from .api import Result
     from .core.search.compare import comparison_panels
 
     options = _given(algorithms=algorithm or None, seeds=seeds, evaluations=evaluations)
@@ -345,7 +346,7 @@ def compare(
         "compare", _load(study, settings, seed), workers, scheduler, no_cache, **options
     )
     if save:
-        _save(_compute("adopt", inputs, workers, scheduler, False), save)
+        Result(_compute("adopt", inputs, workers, scheduler, False)).save(save)
     _show_findings(inputs, "comparison", comparison_panels, as_json)
 
 
@@ -376,13 +377,6 @@ def tune(
     if keep:
         store_settings(study, tuned_settings(inputs), get_model)
     _show_findings(inputs, "tuning", tuning_panels, as_json)
-
-
-def _save(inputs: Inputs, path: Path) -> None:
-    from .core.files import write_file
-    from .core.study.archive import to_archive
-
-    write_file(path, to_archive(inputs.study))
 
 
 def _show_findings(

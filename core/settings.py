@@ -5,9 +5,9 @@ from __future__ import annotations
 import difflib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 from pydantic.fields import FieldInfo
 
 from .errors import InputError
@@ -25,6 +25,21 @@ class Settings(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_meant(cls, value: object, info: ValidationInfo) -> object:
+        """One number is a list of one, but `true` is not the number 1."""
+        kind = cls.model_fields[info.field_name or ""].annotation
+        if isinstance(value, bool) and bool not in (kind, *get_args(kind)):
+            raise ValueError(f"it cannot be {str(value).lower()}")
+        listed = list in map(get_origin, (kind, *get_args(kind)))
+        return [value] if listed and isinstance(value, int | float) else value
+
+    @classmethod
+    def named(cls, key: str) -> str:
+        """A setting as a message names it: for those who edit a file, and those who use a form."""
+        return f"{key} ({cls.model_fields[key].title})"
 
 
 class ColumnCriterion(Settings):
@@ -61,6 +76,15 @@ def setting(default: Any, label: str, help: str = "", **options: Any) -> Any:
     return Field(default, title=label, description=help, json_schema_extra=shown, **options)
 
 
+def currency_setting(**options: Any) -> Any:
+    return setting("$", "Currency", "The sign or code of every cost.", max_length=12, **options)
+
+
+def tuning_setting() -> Any:
+    """The `tuning` field of a model that has a search, which `dmrcs tune` fills in."""
+    return setting({}, "Tuned search settings", step="reduce", hidden=True)
+
+
 def presentation(field: FieldInfo) -> Presentation:
     extra: Any = field.json_schema_extra
     return Presentation(**(extra or {}))
@@ -80,6 +104,7 @@ def validate(schema: type[Schema], values: Mapping[str, Any], noun: str = "Setti
 
 def _explain(schema: type[BaseModel], fault: Any, noun: str) -> str:
     message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    message = message.replace("a valid tuple", "a pair, as in [[2, 4]]")
     if not fault["loc"]:
         return str(message)
     key, *inner = fault["loc"]

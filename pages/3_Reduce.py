@@ -28,8 +28,9 @@ with frame.step_page("Reduce") as workspace:
             try:
                 decision = Decision.of(workspace.inputs)
                 text.answer(reasons.front_summary(decision))
-                if decision.solution.notes:
-                    st.markdown(text.md(" ".join(decision.solution.notes)))
+                if notes := decision.solution.notes:
+                    st.markdown(text.md(notes[0]))
+                    st.caption(text.md(" ".join(notes[1:])))
                 known = workspace.inputs.evidence
                 fresh = [
                     each

@@ -53,6 +53,13 @@ def test_words_limits_and_brief(folder):
     ]
 
 
+@pytest.mark.parametrize("table", ["n,a,b\nx,50%,2\ny,90%,1\n", "n,a (%),b\nx,50,2\ny,90,1\n"])
+def test_a_limit_may_be_a_percentage(folder, table):
+    (folder / "t.csv").write_text(table)
+    found = dmrcs_json("decide", "t.csv", "--max", "a", "--max", "b", "--limit", "a>=80%")
+    assert [each["id"] for each in found["front"]] == ["y"]
+
+
 def test_a_saved_file_replays_with_its_preferences(folder):
     files = ("--save", "s.dmrcs", "--report", "out/r.html", "--plan", "p.csv")
     first = dmrcs_json("decide", "t.csv", *CRITERIA, "--weight", "cost=1", "--scale", "all", *files)
@@ -90,6 +97,7 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(folder):
         (("decide", "t.csv", *CRITERIA, "--weight", "cost=-1"), "cost is negative"),
         (("decide", "t.csv", *CRITERIA, "--weight", "cost=nan"), "not a number"),
         (("decide", "t.csv", *CRITERIA, "--plan", "p.pdf"), "p.pdf"),
+        (("decide", "t.csv", *CRITERIA, "--save", "study.toml"), "does not end in .dmrcs"),
         (("run", "t.csv"), "t.csv"),
         (("run", "study.toml", "--set", "skip_incomplet=true"), "Did you mean skip_incomplete"),
         (("compare", "study.toml"), "no search algorithm"),

@@ -13,7 +13,7 @@ from ..words import amount, listing
 from .desirability import Scaling, efficiency, scores
 from .front import layers, on_front
 from .limits import LimitsNotMet, overshoot
-from .preferences import Framing, Scale
+from .preferences import Bounds, Framing, Scale
 from .region import Region, weight_region
 from .winners import all_score_zero, best_scores, sample_size, shares, worst_efficiency
 
@@ -127,8 +127,17 @@ class Landscape:
         if all_score_zero(self.desirability, self.region.vertices, self.framing.form):
             found.append(
                 "Everything on the front is the worst at something, so the multiplicative form "
-                "scores them all 0. Use the additive form, or scale by your own worst and best."
+                "scores them all 0 whenever every criterion has some weight. Use the additive "
+                "form, or scale by your own worst and best."
             )
+        for criterion, values in zip(self.criteria, self.front.values.T, strict=True):
+            bounds = self.framing.limits.get(criterion.name, Bounds())
+            given = max(bounds.low or 0, bounds.high or 0, criterion.target or 0)
+            if criterion.percent and values.max() <= 1 < given:
+                found.append(
+                    f"The limit or target of {given:g} on {criterion.label} means "
+                    f"{100 * given:,g}%. For {given:g}%, give {given / 100:g}."
+                )
         return tuple(found)
 
 

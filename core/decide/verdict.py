@@ -14,6 +14,8 @@ from .preferences import Form, Scale, weight_vector
 
 LOOK_ALIKE = 0.12
 """Alternatives look alike if no criterion parts them by more than this share of its scale."""
+WIDE = 0.12
+"""One that wins more of the weights than this is worth listing, whoever it looks like."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,5 +150,5 @@ def default_shortlist(landscape: Landscape, size: int = 4) -> list[int]:
     )
     while len(rows) < size and len(widest := widest[widest != rows[-1]]):
         apart = np.abs(desirability[widest, None] - desirability[rows]).max(axis=2).min(axis=1)
-        rows.append(int(widest[(apart > LOOK_ALIKE).argmax()]))
+        rows.append(int(widest[((apart > LOOK_ALIKE) | (landscape.share[widest] > WIDE)).argmax()]))
     return rows

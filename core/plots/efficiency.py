@@ -16,7 +16,7 @@ from .cast import Cast
 from .front import DASHES
 from .mixture import cells_on
 from .theme import FIXED_LEGEND, GREY, assembled, ordered_colours, plain, styled
-from .weight_plane import EDGE, Plane, region_trace, shapes_trace, weights_trace
+from .weight_plane import EDGE, TRIANGLE, Plane, region_trace, shapes_trace, weights_trace
 
 LEVELS = (0.0, 0.5, 0.7, 0.8, 0.9, 0.95)
 FRACTIONS = np.linspace(0, 1, 201)
@@ -81,7 +81,8 @@ def efficiency_figure(cast: Cast, plane: Plane, weights: Array | None) -> go.Fig
         }
         title = {
             "x": 0.5,
-            "y": 1.13,
+            "y": TRIANGLE[0, 1],
+            "yshift": 52,
             "text": f"<b>{cast.name(row)}</b>",
             "showarrow": False,
             "font": {"color": cast.colour(row), "size": 14},

@@ -80,7 +80,7 @@ def pairs_figure(cast: Cast, columns: Sequence[int], *, baselines: bool = True) 
     pairs = list(combinations(columns, 2))
     across = min(len(pairs), 3)
     down = -(-len(pairs) // across)
-    figure = make_subplots(down, across, horizontal_spacing=0.11, vertical_spacing=0.36 / down)
+    figure = make_subplots(down, across, horizontal_spacing=0.125, vertical_spacing=0.36 / down)
     criteria, layers = cast.landscape.criteria, pair_layers(cast, baselines=baselines)
     for index, (x, y) in enumerate(pairs):
         place = {"row": index // across + 1, "col": index % across + 1}
@@ -101,7 +101,10 @@ def pairs_figure(cast: Cast, columns: Sequence[int], *, baselines: bool = True) 
             title_text=_axis_title(criteria[x]), **axis_format(criteria[x]), **place
         )
         figure.update_yaxes(
-            title_text=_axis_title(criteria[y]), **axis_format(criteria[y]), **place
+            title_text=_axis_title(criteria[y]),
+            title_standoff=6,
+            **axis_format(criteria[y]),
+            **place,
         )
     return styled(figure, height=100 + 330 * down, legend_tracegroupgap=0)
 

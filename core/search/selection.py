@@ -34,8 +34,6 @@ class Selection:
     replications: Array
     survivors: Array
     """Which systems were still in the running after the first stage."""
-    constant: float
-    """Rinott's h for NSGS, and Kim and Nelson's for KN."""
 
 
 @lru_cache(maxsize=64)
@@ -91,7 +89,7 @@ def nsgs(
     means, variances = first.mean(axis=1), first.var(axis=1, ddof=1)
     counts = np.full(systems, first_stage)
     if systems == 1:
-        return Selection(0, means, counts, np.ones(1, dtype=bool), 0.0)
+        return Selection(0, means, counts, np.ones(1, dtype=bool))
 
     each_stage = (1 + confidence) / 2
     quantile = stdtrit(first_stage - 1, each_stage ** (1 / (systems - 1)))
@@ -112,7 +110,7 @@ def nsgs(
         for done in range(first_stage, counts[system], BLOCK):
             total += simulate(rng, np.array([system]), min(BLOCK, counts[system] - done)).sum()
         means[system] = total / counts[system]
-    return Selection(int(np.where(survivors, means, np.inf).argmin()), means, counts, survivors, h)
+    return Selection(int(np.where(survivors, means, np.inf).argmin()), means, counts, survivors)
 
 
 def kn(
@@ -133,7 +131,7 @@ def kn(
     first = _first_stage(simulate, systems, rng, zone, confidence, first_stage)
     sums, counts = first.sum(axis=1), np.full(systems, first_stage)
     if systems == 1:
-        return Selection(0, sums / counts, counts, np.ones(1, dtype=bool), 0.0)
+        return Selection(0, sums / counts, counts, np.ones(1, dtype=bool))
 
     freedom = first_stage - 1
     h_squared = freedom * ((2 * (1 - confidence) / (systems - 1)) ** (-2 / freedom) - 1)
@@ -160,7 +158,7 @@ def kn(
         stay = ~behind[last]
         alive, reach, waiting = alive[stay], reach[np.ix_(stay, stay)], waiting[stay, last + 1 :]
     best = int(alive[sums[alive].argmin()])
-    return Selection(best, sums / counts, counts, survivors, float(np.sqrt(h_squared)))
+    return Selection(best, sums / counts, counts, survivors)
 
 
 def _behind(sums: Array, reach: Array, stages: Array, zone: float) -> Array:

@@ -91,7 +91,8 @@ def shared_scale(fronts: Sequence[Array]) -> Scale:
     if not any(map(len, fronts)):
         raise InputError(
             "No run found anything that meets the constraints, so there is nothing to judge. "
-            "Loosen the constraints, or allow more evaluations."
+            "Loosen the constraints, or allow more evaluations. An ordinary search of the study "
+            "names the constraint that binds."
         )
     return Scale.of(fronts)
 

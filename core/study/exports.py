@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError
+from ..files import read_file
 from ..model import Download
 from ..tables.spec import ReadOptions
 from ..tables.writer import to_csv, to_xlsx
@@ -37,6 +38,18 @@ def plan_file(decision: Decision, filename: str) -> bytes:
             f"The plan file {filename} must end in {' or '.join(['.csv', '.xlsx', *others])}."
         )
     return others[ending]
+
+
+def check_target(path: Path, study: Study, *endings: str) -> None:
+    """A slip in a file's name must not cost the user their data."""
+    if not path.is_file():
+        return
+    size = path.stat().st_size
+    tables = [file.blob.content for file in study.tables.values()]
+    if any(len(content) == size and content == read_file(path) for content in tables):
+        raise InputError(f"{path} is one of the study's own tables. Write to another file.")
+    if size and endings and path.suffix.lower() not in endings:
+        raise InputError(f"{path} exists and does not end in {endings[0]}. Write to another file.")
 
 
 def follow_up_study(decision: Decision) -> Study:

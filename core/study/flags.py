@@ -28,6 +28,8 @@ def pairs(flag: str, items: Iterable[str], *, last_sign: bool = False) -> dict[s
         name, sign, value = item.rpartition("=") if last_sign else item.partition("=")
         if not sign or not name.strip():
             raise InputError(f"{flag} {item}: write it as NAME=VALUE.")
+        if name.strip() in found and flag != "--set":  # a later --set overrides on purpose
+            raise InputError(f"{flag} is given twice for {name.strip()}.")
         found[name.strip()] = value.strip()
     return found
 
@@ -65,11 +67,16 @@ def limits(items: Iterable[str], criteria: Sequence[Criterion]) -> dict[str, dic
         if not match:
             raise InputError(f"--limit {item}: write it as NAME<=VALUE or NAME>=VALUE, in quotes.")
         name, text = criterion_named(match[1], criteria), match[3]
-        words = [word.casefold() for word in by_name[name].levels] if name in by_name else []
-        value = (
-            words.index(text.casefold()) + 1
-            if text.casefold() in words
-            else _number("--limit", item, text)
-        )
+        value = _limit(item, text, by_name.get(name, Criterion(name, "min", name)))
         found.setdefault(name, {})["high" if match[2] == "<" else "low"] = value
     return found
+
+
+def _limit(item: str, text: str, criterion: Criterion) -> float:
+    words = [word.casefold() for word in criterion.levels]
+    if text.casefold() in words:
+        return words.index(text.casefold()) + 1
+    if text.endswith("%") and (criterion.percent or criterion.unit == "%"):
+        value = _number("--limit", item, text[:-1])
+        return float(f"{value / 100:.15g}") if criterion.percent else value
+    return _number("--limit", item, text)

@@ -117,16 +117,16 @@ def _annotated(inputs: Inputs) -> str:
     parts = [
         comment(inputs.model.example.caveat),
         tomlkit.dumps({"model": study.model, "question": study.question, "seed": study.seed}),
-        "\n# Any table may be CSV, Excel, OpenDocument or Parquet. An optional one is also read if\n"
-        "# it lies here as <name>.csv.\n[tables]\n",
+        "\n# Any table may be CSV, Excel, OpenDocument or Parquet. An optional one is read if it\n"
+        "# lies here as <name>.csv: delete the file to do without it.\n[tables]\n",
     ]
     for name, spec in inputs.specs.items():
         columns = ", ".join(column.name for column in spec.columns)
         parts.append(comment(f"{spec.title}{'' if spec.required else ' (optional)'}: {columns}"))
-        if name not in study.tables:
-            parts.append(f'# {name} = "{name}.csv"\n')
-        else:
-            parts.append(f'{name} = "{name}.csv"\n')
+        # With no entry, an optional table is left out by deleting its file.
+        parts.append(
+            f'{"" if spec.required and name in study.tables else "# "}{name} = "{name}.csv"\n'
+        )
     parts.append("\n[settings]\n")
     for name, field in inputs.model.settings.model_fields.items():
         value, shown = study.settings[name], presentation(field)

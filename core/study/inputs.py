@@ -145,7 +145,17 @@ def _prepare(inputs: Inputs) -> Any:
     if missing := inputs.missing:
         names = listing(f"{spec.name} ({spec.title})" for spec in missing)
         raise MissingTable(f"This study still needs a table: {names}.")
-    return inputs.model.prepare(inputs.settings, inputs.tables)
+    tables, files = inputs.tables, inputs.study.tables
+    try:
+        return inputs.model.prepare(inputs.settings, tables)
+    except InputError as error:
+        borrowed = [name for name in tables if files[name].example]
+        blamed = [name for name in borrowed if files[name].filename in str(error)]
+        if type(error) is InputError and blamed and len(borrowed) < len(tables):
+            fix = "Replace it" if inputs.specs[blamed[0]].required else "Replace or remove it"
+            source = files[blamed[0]].filename
+            raise InputError(f"{error} {source} still holds the example's data. {fix}.") from None
+        raise
 
 
 def blank_study(model: AnyModel) -> Study:

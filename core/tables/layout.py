@@ -270,7 +270,7 @@ def _without_footer(body: Grid, findings: Findings) -> Grid:
 
     def is_data(line: Line) -> bool:
         if next(filter(None, line)).endswith(":"):
-            return False
+            return len(values) > 1 and all(_is_value(line[i]) for i in values)
         if values:
             return any(_is_value(line[i]) for i in values) and not _NOTE.match(line[0])
         return _width(line) > 1 or _width(lines[0]) == 1

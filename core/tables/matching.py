@@ -72,7 +72,8 @@ def candidates(
         if len(supported) == len(columns):
             break
         columns = supported
-    if any(column.needs and column.name in found for column in columns):
+    kinds = {column.name: column.kind for column in spec.columns}
+    if any(kinds.get(column.needs) == "integer" and column.name in found for column in columns):
         # Beside counts of tests and failures, `Passed` is a third count and not an outcome.
         for column in columns:
             spare = column.kind == "outcome" and not column.required and column.name in found
@@ -133,9 +134,32 @@ def match_columns(
                     f"{quoted(name)} and {quoted(column.name)}."
                 )
         mapping[column.name] = options[0]
+    _ask_if_counts(cells, spec, chosen, mapping, findings)
     if strangers := sorted(chosen.keys() - {column.name for column in spec.columns}):
         findings.note(
             f"the header chosen for {listing(map(quoted, strangers))} was not used, "
             "since this table has no such column."
         )
     return mapping
+
+
+def _ask_if_counts(
+    cells: Mapping[str, Cells],
+    spec: TableSpec,
+    chosen: Mapping[str, str],
+    mapping: Mapping[str, str],
+    findings: Findings,
+) -> None:
+    """With a quantity of 10, a 1 under `Failed` may mean one of the ten, or all of them."""
+    for column in spec.columns:
+        answered = {column.name, column.needs, column.could_be} & chosen.keys()
+        if not column.could_be or column.name not in mapping or answered:
+            continue
+        header, outcome = mapping[column.name], mapping[column.needs]
+        if names_an_outcome(split_header(outcome)[0]) and mostly_numbers(cells[outcome].sample(30)):
+            raise findings.question(
+                f": does {quoted(outcome)} count units out of {quoted(header)}, or is it a yes or "
+                "no for all of them?",
+                f"columns.{column.could_be}",
+                {header: "It is a count", "": "It is a yes or no"},
+            )

@@ -124,6 +124,10 @@ def read_outcomes(field: Field, pass_value: str | None) -> np.ndarray:
 
     if "" in words:
         field.reject(np.array([not word for word in words])[codes], "gives no outcome")
+    for passes, meaning in ((True, "a pass"), (False, "a failure")):
+        alike = [quoted(spelling[word]) for word in rows if meanings.get(word) is passes]
+        if len(alike) > 1:
+            field.note(f"{listing(alike)} were each read as {meaning}")
     strangers = [word for word in rows if word not in meanings]
     for word in strangers[:MOST_LISTED]:
         where = field.rows[np.array([other == word for other in words])[codes]]

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -36,6 +37,8 @@ class Column:
     """A unit of time that the model needs. A header that states another one is converted."""
     needs: str = ""
     """An optional column is only looked for when the column of this name was found."""
+    could_be: str = ""
+    """What this column is instead, if the outcome that it `needs` turns out to be a count."""
 
 
 @dataclass(frozen=True)
@@ -87,3 +90,8 @@ class Table:
     sheets: tuple[str, ...] = ()
     sheet: str = ""
     encoding: str = ""
+
+    def numbers(self, column: str, blank: np.ndarray | float = np.nan) -> np.ndarray:
+        """A column of numbers, with `blank` in its empty cells, or throughout if it is absent."""
+        values = self.frame.get(column, np.full(len(self.frame), np.nan))
+        return np.where(np.isnan(values), blank, values).astype(float)

@@ -9,7 +9,7 @@ from pydantic import field_validator
 
 from ...core.alternatives import Criterion
 from ...core.search.algorithms import LABELS, Algorithm
-from ...core.settings import Settings, setting
+from ...core.settings import Settings, currency_setting, setting, tuning_setting
 from ...core.tables.spec import Column, TableSpec
 
 Lives = Literal["conservative", "moderate", "aggressive"]
@@ -44,7 +44,7 @@ class MaintenanceSettings(Settings):
         ge=0,
         le=1,
     )
-    currency: str = setting("$", "Currency", "The sign or code of every cost.", max_length=12)
+    currency: str = currency_setting()
 
     scenario: Lives | None = setting(
         None,
@@ -73,7 +73,7 @@ class MaintenanceSettings(Settings):
         step="reduce",
         group="Method",
     )
-    tuning: dict[str, float] = setting({}, "Tuned search settings", step="reduce", hidden=True)
+    tuning: dict[str, float] = tuning_setting()
 
     @field_validator("blackouts")
     @classmethod

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from ...core.alternatives import Array
 from ...core.errors import InputError
@@ -93,23 +92,19 @@ def prepare(settings: MaintenanceSettings, tables: Mapping[str, Table]) -> Works
     return Workshop(
         settings,
         names=tuple(frame["component"]),
-        life=_numbers(frame, "life"),
+        life=table.numbers("life"),
         age=_ages(table),
-        shape=_numbers(frame, "shape"),
-        planned_cost=_numbers(frame, "planned_cost"),
-        failure_cost=_numbers(frame, "failure_cost"),
-        shock=np.nan_to_num(_numbers(frame, "shock_probability")),
+        shape=table.numbers("shape"),
+        planned_cost=table.numbers("planned_cost"),
+        failure_cost=table.numbers("failure_cost"),
+        shock=table.numbers("shock_probability", 0),
         slots=_slots(settings, tables.get("slots")),
         blackout=_blackout(settings),
     )
 
 
-def _numbers(frame: pd.DataFrame, column: str) -> Array:
-    return np.array(frame[column] if column in frame else [np.nan] * len(frame), dtype=float)
-
-
 def _ages(table: Table) -> Array:
-    life, age, remaining = (_numbers(table.frame, c) for c in ("life", "age", "remaining_life"))
+    life, age, remaining = (table.numbers(c) for c in ("life", "age", "remaining_life"))
     faults = {
         "give an age or a remaining_life (a new component has an age of 0)": (
             np.isnan(age) & np.isnan(remaining)
@@ -129,7 +124,7 @@ def _slots(settings: MaintenanceSettings, table: Table | None) -> Array:
     if table is None:
         return np.full(settings.horizon, settings.capacity, dtype=np.int64)
     slots = np.zeros(settings.horizon, dtype=np.int64)
-    jobs = np.nan_to_num(_numbers(table.frame, "capacity"), nan=settings.capacity)
+    jobs = np.nan_to_num(table.numbers("capacity"), nan=settings.capacity)
     listed: dict[int, object] = {}
     for (row, value), room in zip(table.frame["period"].items(), jobs, strict=True):
         period = int(value)

@@ -131,7 +131,7 @@ def every_schedule(system: System) -> Array:
     for end in range(1, horizon + 1):
         reachable[end] = (reachable & system.allowed[:, end]).any()
     for start in np.flatnonzero(reachable[:-1])[::-1].tolist():
-        ends = np.flatnonzero(system.allowed[start] & reachable)
+        ends = np.flatnonzero(system.allowed[start] & reachable).tolist()
         onward[start] = np.concatenate([onward[horizon][:0], *(onward[end] for end in ends)])
         onward[start][:, start] = start > 0
     return onward[0]

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Literal
 
 from ...core.alternatives import Criterion
-from ...core.settings import Settings, setting
+from ...core.settings import Settings, currency_setting, setting
 from ...core.tables.spec import Column, TableSpec
 
 RULES, COSTS = "Rules for the schedule", "Storage and uncertain demand"
@@ -37,7 +37,7 @@ class RefreshSettings(Settings):
         ge=0,
         le=1,
     )
-    currency: str = setting("$", "Currency", "The sign or code of every cost.", max_length=12)
+    currency: str = currency_setting()
 
     min_gap: int = setting(
         1, "Fewest years between refreshes", "1 allows one every year.", group=RULES, ge=1, le=100

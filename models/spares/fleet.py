@@ -75,6 +75,11 @@ class Fleet:
         return self.settings.team_cost * self.settings.service_life
 
     @property
+    def team_price_in_search(self) -> float:
+        """Searches divide by it, so a free team counts as a very cheap one."""
+        return self.team_price or 1e-6 * float(self.parts.price.min())
+
+    @property
     def fewest_teams(self) -> int:
         return int((self.parts.scrap_share < 1).any())
 
@@ -166,11 +171,6 @@ def prepare(settings: SparesSettings, tables: Mapping[str, Table]) -> Fleet:
     return fleet
 
 
-def _numbers(table: Table, column: str, blank: Array | float = math.nan) -> Array:
-    values = table.frame.get(column, np.full(len(table.frame), math.nan))
-    return np.where(np.isnan(values), blank, values).astype(float)
-
-
 def _read_parts(table: Table) -> Parts:
     names = tuple(table.frame["part"])
 
@@ -179,16 +179,16 @@ def _read_parts(table: Table) -> Parts:
             raise InputError(f"{table.source}, row {table.frame.index[at]}: {names[at]} {what}.")
 
     scrap, interval = (
-        _numbers(table, "scrap_share", 0),
-        _numbers(table, "preventive_interval", np.inf),
+        table.numbers("scrap_share", 0),
+        table.numbers("preventive_interval", np.inf),
     )
-    low, high = _numbers(table, "interval_min"), _numbers(table, "interval_max")
+    low, high = table.numbers("interval_min"), table.numbers("interval_max")
     refuse(
-        (scrap > 0) & np.isnan(_numbers(table, "lead_time")),
+        (scrap > 0) & np.isnan(table.numbers("lead_time")),
         "is scrapped and bought again, so it needs a lead_time",
     )
     refuse(
-        (scrap < 1) & np.isnan(_numbers(table, "repair_time")),
+        (scrap < 1) & np.isnan(table.numbers("repair_time")),
         "needs a repair_time, or a scrap_share of 1 if it is never repaired",
     )
     refuse(np.isnan(low) != np.isnan(high), "needs both interval_min and interval_max, or neither")
@@ -198,20 +198,20 @@ def _read_parts(table: Table) -> Parts:
         between = np.geomspace(low[part], high[part], INTERVAL_STEPS)
         tidy = np.clip([float(f"{hours:.2g}") for hours in between[1:-1]], low[part], high[part])
         choices[part] = np.unique([low[part], *tidy, high[part], interval[part], np.inf])[::-1]
-    mttf, shape = _numbers(table, "mttf"), _numbers(table, "shape", 1)
-    replace_time = _numbers(table, "replace_time")
+    mttf, shape = table.numbers("mttf"), table.numbers("shape", 1)
+    replace_time = table.numbers("replace_time")
     return Parts(
         names=names,
-        price=_numbers(table, "price"),
+        price=table.numbers("price"),
         mttf=mttf,
         shape=shape,
         scale=mttf / np.array([math.gamma(1 + 1 / value) for value in shape]),
         replace_time=replace_time,
-        repair_time=_numbers(table, "repair_time", 0),
-        repair_cost=_numbers(table, "repair_cost", 0),
+        repair_time=table.numbers("repair_time", 0),
+        repair_cost=table.numbers("repair_cost", 0),
         scrap_share=scrap,
-        lead_time=_numbers(table, "lead_time", 0),
-        preventive_time=_numbers(table, "preventive_time", replace_time),
+        lead_time=table.numbers("lead_time", 0),
+        preventive_time=table.numbers("preventive_time", replace_time),
         interval=interval,
         interval_choices=choices,
     )
@@ -220,8 +220,8 @@ def _read_parts(table: Table) -> Parts:
 def _read_shipping(
     site_table: Table, by_part: Table | None, parts: tuple[str, ...], sites: tuple[str, ...]
 ) -> tuple[Array, Array]:
-    to_depot = np.tile(_numbers(site_table, "to_depot"), (len(parts), 1))
-    from_depot = np.tile(_numbers(site_table, "from_depot"), (len(parts), 1))
+    to_depot = np.tile(site_table.numbers("to_depot"), (len(parts), 1))
+    from_depot = np.tile(site_table.numbers("from_depot"), (len(parts), 1))
     if by_part is not None:
         for place, cells in _by_part_and_store(by_part, parts, sites):
             to_depot[place] = cells["to_depot"]

@@ -46,7 +46,7 @@ class _Climb:
         fleet, columns = self.fleet, self.fleet.teams_column + 1
         value = np.append(
             (slope / fleet.parts.price)[:, None] * self.saved_by_spare,
-            slope @ self.saved_by_team / fleet.team_price,
+            slope @ self.saved_by_team / fleet.team_price_in_search,
         )
         value[self.row[:columns] >= self.bounds[:columns]] = 0
         best = int(value.argmax())

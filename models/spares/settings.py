@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 from ...core.alternatives import Criterion
-from ...core.settings import Settings, setting
+from ...core.settings import Settings, currency_setting, setting, tuning_setting
 
 METHODS = {
     "nsga2": "Evolutionary search, started from marginal analysis",
@@ -20,7 +20,7 @@ class SparesSettings(Settings):
         10.0, "Service life (years)", "How long the fleet runs, around the clock.", gt=0, le=200
     )
     team_cost: float = setting(
-        50_000.0, "Yearly cost of a repair team", "Paid for every year of the service life.", gt=0
+        50_000.0, "Yearly cost of a repair team", "Paid for every year of the service life.", ge=0
     )
     least_availability: float | None = setting(
         None,
@@ -30,7 +30,7 @@ class SparesSettings(Settings):
         gt=0,
         lt=1,
     )
-    currency: str = setting("$", "Currency", "The sign or code of every price.", max_length=12)
+    currency: str = currency_setting()
     current_teams: int | None = setting(
         None,
         "Repair teams you have now",
@@ -133,7 +133,7 @@ class SparesSettings(Settings):
         ge=1,
         le=2_000,
     )
-    tuning: dict[str, float] = setting({}, "Tuned search settings", step="reduce", hidden=True)
+    tuning: dict[str, float] = tuning_setting()
 
     @property
     def most_unavailability(self) -> float:

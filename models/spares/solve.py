@@ -23,7 +23,7 @@ from .performance import Performance, assess
 from .pipelines import Pipelines, best_choices
 from .plan import decision
 from .sampling import binary_ga, random_search
-from .settings import SparesSettings, criteria
+from .settings import criteria
 from .simulate import BOUNDS, UNLIMITED, Luck, compile_loop, fresh_luck, search_luck, simulate
 
 SEARCHES = {"nsga2": nsga2, "hybrid": hybrid_curve, "random": random_search, "ga": binary_ga}
@@ -91,6 +91,9 @@ def solve(fleet: Fleet, evidence: Evidence, run: Run) -> Solution:
     )
     # A lucky stock may have pushed a sound one of the starting curve off the search's front.
     finalists = [_finalists(fleet, each) for each in (tried, tried.start) if each]
+    if settings.method == "nsga2":
+        # What the user owns may lie outside the search's bounds, and yet be the best buy.
+        finalists += [each.rows[None] for each in _baselines(evidence).values()]
     rows = np.unique(np.concatenate(finalists), axis=0)
     solution = rescored(fleet, evidence, rows, run.part(0.45, 1))
     search = {
@@ -103,6 +106,11 @@ def solve(fleet: Fleet, evidence: Evidence, run: Run) -> Solution:
         "failures. It gives good plans, but no proof that they are the best."
     )
     return replace(solution, details=search | {**solution.details}, notes=(note, *solution.notes))
+
+
+def _baselines(evidence: Evidence) -> dict[str, Performance]:
+    obvious = obvious_stocks(evidence)
+    return {name: obvious[name] for name in (CURRENT, RULE) if name in obvious}
 
 
 def _finalists(fleet: Fleet, tried: Tried) -> Array:
@@ -122,17 +130,12 @@ def _check_reach(fleet: Fleet, *candidates: Performance) -> None:
         target = getattr(fleet.settings, name)
         if target is not None and 1 - target < best.interval[0]:
             reason = out_of_reach(target, float(best.values[1]))
-            raise InputError(f"Setting {name} ({_title(name)}): {reason}")
-
-
-def _title(setting: str) -> str:
-    return str(SparesSettings.model_fields[setting].title)
+            raise InputError(f"Setting {fleet.settings.named(name)}: {reason}")
 
 
 def rescored(fleet: Fleet, evidence: Evidence, rows: Array, run: Run) -> Solution:
     """A search favours stocks that were lucky, so only new random numbers are reported."""
-    obvious = obvious_stocks(evidence)
-    names = [name for name in (CURRENT, RULE) if name in obvious]
+    obvious, names = obvious_stocks(evidence), list(_baselines(evidence))
     luck = fresh_luck(fleet, run.seed)
     rows = np.concatenate([rows, [obvious[name].rows for name in names]]).astype(np.int32)
     found = assess(fleet, rows, luck, run, "Checking the best plans on fresh random numbers")
@@ -142,7 +145,7 @@ def rescored(fleet: Fleet, evidence: Evidence, rows: Array, run: Run) -> Solutio
     kept = np.flatnonzero(found.values[:own, 1] <= fleet.settings.most_unavailability)
     if not len(kept):
         raise InputError(
-            f"Setting least_availability ({_title('least_availability')}): the best plan that the "
+            f"Setting {fleet.settings.named('least_availability')}: the best plan that the "
             f"search found gives only {available(float(best.values[1]))}. Lower the setting, or "
             "let the search simulate more plans."
         )

@@ -88,6 +88,11 @@ def _outcomes(table: Table) -> Array:
     """Passes and failures, by row."""
     if filled(table, "tested"):
         tested = numbers(table, "tested")
+        if filled(table, "passed") and filled(table, "failed"):
+            both = numbers(table, "passed") + numbers(table, "failed")
+            refuse_rows(
+                table, "tested", both != tested, "the passes and failures do not add up to it"
+            )
         for column, order in (("failed", 1), ("passed", -1)):
             if filled(table, column):
                 some = numbers(table, column)

@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from ...core.alternatives import Criterion
 from ...core.search.algorithms import full_tuning
 from ...core.search.problem import Tunable
-from ...core.settings import Settings, setting
+from ...core.settings import Settings, setting, tuning_setting
 
 MAX_PERIODS = 40
 
@@ -173,12 +173,7 @@ class StockpileSettings(Settings):
         group="Method",
         choices=METHODS,
     )
-    tuning: dict[str, float] = setting({}, "Tuning", step="reduce", group="Method", hidden=True)
-
-    @field_validator("period_length", mode="before")
-    @classmethod
-    def _one_length_for_all(cls, value: object) -> object:
-        return value if isinstance(value, list | tuple) else [value]
+    tuning: dict[str, float] = tuning_setting()
 
     @field_validator("demand")
     @classmethod

@@ -189,7 +189,7 @@ def unit_ages(units: Table, settings: StockpileSettings) -> Array:
     if settings.as_of is None:
         raise InputError(
             f"{units.source} gives dates of manufacture, so the setting as_of (Date on which the "
-            "plan starts) is needed to work out the ages. It is on Define."
+            "plan starts) is needed to work out the ages. Set it in Define, or as as_of = YYYY-MM-DD."
         )
     return ages_on(units, settings.as_of, settings.age_unit, f"as_of, {settings.as_of}")
 

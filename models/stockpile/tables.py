@@ -117,6 +117,7 @@ TESTS = TableSpec(
             _QUANTITY,
             help="How many tests had this age and result. Without this column, one.",
             needs="result",
+            could_be="tested",
             synonyms=("qty", "count", "frequency", "number of tests"),
         ),
         _MANUFACTURED,
@@ -214,7 +215,7 @@ def filled(table: Table, column: str) -> bool:
 
 def numbers(table: Table, column: str) -> Array:
     values = table.frame[column].to_numpy(dtype=float)
-    refuse_rows(table, column, np.isnan(values), "the cell is empty")
+    refuse_rows(table, column, np.isnan(values), "the cell is empty, or holds no number")
     return values
 
 

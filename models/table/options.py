@@ -112,7 +112,7 @@ def prepare(settings: TableSettings, tables: Mapping[str, Table]) -> Options:
         if not settings.skip_incomplete or not complete.any():
             raise InputError(
                 f"{table.source} has no value in {where}. Fill the gaps, or set such options aside "
-                "(skip_incomplete)."
+                "(--skip-incomplete, or the setting skip_incomplete)."
             )
         aside = count(int((~complete).sum()), "option")
         warnings.append(f"Set aside {aside} of {table.source} with no value in {where}.")

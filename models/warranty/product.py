@@ -15,7 +15,7 @@ from ...core.search.operators import bounded_tunables
 from ...core.search.problem import Tunable
 from ...core.tables.spec import Table
 from ...core.words import number, with_unit
-from .settings import KM, WarrantySettings, named
+from .settings import KM, WarrantySettings
 from .usage import Usage, read_usage
 
 TIME, USAGE, RD = range(3)
@@ -100,7 +100,7 @@ def _round_ends(low: float, high: float, step: float, key: str, term: str) -> tu
     first, last = max(math.ceil(low / step - 1e-9), 1), math.floor(high / step + 1e-9)
     if first > last:
         raise InputError(
-            f"Setting {named(key)} leaves nothing to offer between min_{term} ({low:,.10g}) and "
+            f"Setting {WarrantySettings.named(key)} leaves nothing to offer between min_{term} ({low:,.10g}) and "
             f"max_{term} ({high:,.10g})."
         )
     return first * step, last * step
@@ -111,8 +111,8 @@ def _check(settings: WarrantySettings) -> None:
         low, high = getattr(settings, f"min_{term}"), getattr(settings, f"max_{term}")
         if low > high:
             raise InputError(
-                f"Setting {named(f'min_{term}')} is {low:,.10g}, which is above "
-                f"{named(f'max_{term}')}, {high:,.10g}."
+                f"Setting {settings.named(f'min_{term}')} is {low:,.10g}, which is above "
+                f"{settings.named(f'max_{term}')}, {high:,.10g}."
             )
     needs = (
         ("claims_budget", "sales_volume"),
@@ -124,9 +124,11 @@ def _check(settings: WarrantySettings) -> None:
     )
     for given, needed in needs:
         if getattr(settings, given) is not None and getattr(settings, needed) is None:
-            raise InputError(f"Setting {named(given)} also needs {named(needed)}.")
+            raise InputError(
+                f"Setting {settings.named(given)} also needs {settings.named(needed)}."
+            )
     band = settings.usage_band
     if len(band) == 1 or band != sorted(band):
         raise InputError(
-            f"Setting {named('usage_band')} needs a low and then a high end, such as 5000, 7000."
+            f"Setting {settings.named('usage_band')} needs a low and then a high end, such as 5000, 7000."
         )

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ...core.alternatives import Criterion
 from ...core.search.algorithms import LABELS, Algorithm
-from ...core.settings import Settings, setting
+from ...core.settings import Settings, currency_setting, setting, tuning_setting
 from ...core.tables.spec import Column, TableSpec
 
 KM = 10_000
@@ -61,9 +61,7 @@ class WarrantySettings(Settings):
     sales_volume: int | None = setting(
         None, "Units you expect to sell", group=BUDGET, ge=1, le=10**12
     )
-    currency: str = setting(
-        "$", "Currency", "The sign or code of every price.", group=BUDGET, max_length=12
-    )
+    currency: str = currency_setting(group=BUDGET)
     min_price: float = setting(1.0, "Lowest selling price", group=BUDGET, ge=0, le=1e12)
     max_price: float = setting(4.0, "Highest selling price", group=BUDGET, gt=0, le=1e12)
 
@@ -142,7 +140,7 @@ class WarrantySettings(Settings):
     evaluations: int = setting(6000, "Offers to try", ge=100, le=1_000_000, **METHOD)
     crossover: float = setting(0.8, "Crossover probability", percent=True, ge=0, le=1, **METHOD)
     mutation: float = setting(0.3, "Mutation probability", percent=True, ge=0, le=1, **METHOD)
-    tuning: dict[str, float] = setting({}, "Tuned search settings", hidden=True)
+    tuning: dict[str, float] = tuning_setting()
 
 
 USAGE = TableSpec(
@@ -171,10 +169,6 @@ USAGE = TableSpec(
     ),
     required=False,
 )
-
-
-def named(key: str) -> str:
-    return f"{key} ({WarrantySettings.model_fields[key].title})"
 
 
 def criteria(settings: WarrantySettings) -> tuple[Criterion, ...]:

@@ -21,7 +21,7 @@ from ...core.words import listing, percent
 from .product import RD, Product, tunables
 from .refine import AS_COSTS, extreme, feasible_front, slid_to_the_rim, tidied, with_best_rd
 from .scoring import breaches, evaluate, intensity, outcome
-from .settings import KM, criteria, named
+from .settings import KM, criteria
 
 GRID = (33, 36, 8)
 FRONT_SIZE = 200
@@ -151,8 +151,8 @@ def _unmet(product: Product, offers: Array) -> str:
     for key, breach in past.items():
         if breach.min() > 0:
             limit = f"{getattr(settings, key):,.10g}"
-            return f"No offer meets the setting {named(key)}, which is {limit}: {nearest[key]}."
-    clashing = listing(named(key) for key, breach in past.items() if breach.max() > 0)
+            return f"No offer meets the setting {settings.named(key)}, which is {limit}: {nearest[key]}."
+    clashing = listing(settings.named(key) for key, breach in past.items() if breach.max() > 0)
     return f"No offer meets the settings {clashing} together. Loosen one of them."
 
 

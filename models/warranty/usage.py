@@ -11,7 +11,7 @@ import numpy as np
 from ...core.alternatives import Array
 from ...core.errors import InputError
 from ...core.tables.spec import Table
-from .settings import KM, WarrantySettings, named
+from .settings import KM, WarrantySettings
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(8)
 SCORES = np.array([-6.5, -4.5, -3, -2, -1, 0, 1, 2, 3, 4.5, 6.5])
@@ -123,8 +123,8 @@ def read_usage(settings: WarrantySettings, table: Table | None) -> Usage:
     mean, deviation = settings.mean_km_per_year / KM, settings.sd_km_per_year / KM
     if deviation > 3 * mean:
         raise InputError(
-            f"Setting {named('sd_km_per_year')} can be at most three times "
-            f"{named('mean_km_per_year')}. For a wider spread, give a table of usage."
+            f"Setting {settings.named('sd_km_per_year')} can be at most three times "
+            f"{settings.named('mean_km_per_year')}. For a wider spread, give a table of usage."
         )
     if deviation < 1e-5 * mean:
         return Observed(np.array([mean]), np.ones(1))

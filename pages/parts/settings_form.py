@@ -88,7 +88,7 @@ def _field(workspace: Workspace, name: str, field: FieldInfo) -> None:
     }
     empty = {"placeholder": "Not set"} if optional else {}
     if kind is bool:
-        bound(st.checkbox, label, value=bool(value), save=save, **common)
+        bound(st.checkbox, label, value=bool(value), save=save, wrap=True, **common)
     elif get_origin(kind) is Literal:
         choices = [*([None] if optional else []), *get_args(kind)]
         bound(

@@ -120,6 +120,7 @@ def _status(workspace: Workspace, spec: TableSpec, file: TableFile) -> Table | N
         st.caption(md(note))
     with contextlib.suppress(InputError):
         preview = peeked(file, table.sheet).others.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
+        preview = preview.loc[:, (preview != "").any()]
         own_names = {name: labels[name] for name, header in table.mapping.items() if header == name}
         show_table(preview.rename(columns=own_names))
     return table

@@ -181,3 +181,26 @@ def test_pages_can_be_drawn_without_numba(example, tmp_path):
     )
     assert done.stdout.split()[-1] == "False", done.stderr
     assert "Which parts cause the downtime" in (tmp_path / "report.html").read_text()
+
+
+def test_a_current_stock_beyond_the_bounds_joins_the_front_if_nothing_beats_it():
+    tables = one_part(systems=6, mttf=400, repair_time=55, replace_time=1)
+    tables |= {"stock": "part,site,quantity\nUnit,Home,150\n", "shipping": None}
+    settings = {"least_availability": None, "target_availability": None, "simulations": 60}
+    solution = solved(inputs_for("spares", tables, current_teams=1, **settings)).solution
+    one_team = [row for row in solution.alternatives.decisions.tolist() if row[-1] == 1]
+    assert max(one_team) == [150, 0, 1] == solution.baselines.decisions[0].tolist()
+
+
+@pytest.mark.parametrize("method", ["nsga2", "random"])
+def test_teams_may_be_free(method):
+    tables = one_part(systems=6, mttf=400, repair_time=55) | {"stock": None, "shipping": None}
+    settings = {"least_availability": None, "target_availability": None, "simulations": 40}
+    found = solved(inputs_for("spares", tables, team_cost=0, method=method, **settings))
+    plans = found.solution.alternatives
+    assert plans.values[:, 0].tolist() == (10 * plans.decisions[:, :2].sum(axis=1)).tolist()
+
+
+def test_an_example_table_left_beside_ones_own_is_named_as_such():
+    with pytest.raises(InputError, match=r"still holds the example's data\. Replace or remove"):
+        _ = inputs_for("spares", one_part(systems=1, mttf=9, repair_time=1)).problem

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
-from dmrcs.core.errors import InputError
+from dmrcs.core.errors import AmbiguousInput, InputError
 from dmrcs.core.tables.reader import sheets_for
 from dmrcs.core.tables.writer import to_xlsx
 from dmrcs.models.stockpile import MODEL
@@ -158,3 +158,40 @@ def test_demand_is_refused_exactly_when_no_matching_exists(data):
     # No lawful plan has younger units in period 1 than "youngest first" has.
     cost = 1000 * barred + np.outer(range(size), places == "1")
     assert problem.ages @ plans["Youngest first"][:, 0] == cost[linear_sum_assignment(cost)].sum()
+
+
+def counts(tests, **settings):
+    records = stock({"tests": tests}, prior="weak", **settings).records
+    return records.tests, records.failures
+
+
+def test_a_failed_column_is_read_beside_quantities_and_dates():
+    assert counts("age,quantity,Failed\n1,10,no\n2,1,yes\n3,10,no\n4,2,yes") == (23, 3)
+    dated = "manufactured,test_date,Failed\n2020-01-01,2021-01-01,no\n2020-01-01,2022-01-01,yes"
+    assert counts(dated) == (2, 1)
+
+
+def test_ones_under_failed_beside_a_quantity_are_a_question():
+    tests = "age,quantity,failed\n1,10,0\n2,10,1\n3,10,0\n4,10,1"
+    with pytest.raises(AmbiguousInput) as asked:
+        counts(tests)
+    key = f"tests.{asked.value.key}"
+    assert [counts(tests, **{key: each}) for each in asked.value.choices] == [(40, 2), (40, 20)]
+
+
+def test_tests_with_no_outcome_are_never_counted_as_passes():
+    with pytest.raises(InputError, match=r"rows 2 and 4, column tested: .* do not add up"):
+        counts("age,tested,passed,failed\n1,10,9,0\n2,10,9,1\n3,10,5,2")
+
+
+def test_several_words_for_one_outcome_are_listed():
+    table = inputs_for("stockpile", {"tests": "age,result\n1,pass\n2,fail\n3,broken"}).table(
+        "tests"
+    )
+    assert "'fail' and 'broken' were each read as a failure" in table.notes[0]
+
+
+def test_one_number_is_a_list_of_one_but_true_is_no_number():
+    assert stock(demand=3).settings.demand == [3]
+    with pytest.raises(InputError, match=r"shelf_life .* cannot be true"):
+        stock(shelf_life=True)

@@ -194,3 +194,22 @@ def test_users_text_stays_text(tmp_path):
     for markup in ("<b>x</b>", "<i>a</i>", "</script>$5"):
         assert markup not in body
         assert not any(markup in repr(figure.to_dict()) for figure in result.figures().values())
+
+
+def test_a_last_option_whose_name_ends_in_a_colon_is_no_footnote(tmp_path):
+    result = from_text(tmp_path, "n,a,b\nx,5,2\ny,1,3\nOption C:,9,9\n", maximise=["a", "b"])
+    assert result.recommended == "Option C:"
+
+
+def test_a_limit_in_the_wrong_scale_for_percentages_is_pointed_out(tmp_path):
+    result = from_text(tmp_path, "n,a,b\nx,50%,2\ny,90%,1\n", maximise=["a", "b"])
+    assert not result.prefer(limits={"a": {"high": 0.95}}).warnings
+    assert "For 80%, give 0.8" in result.prefer(limits={"a": {"high": 80}}).warnings[0]
+
+
+@pytest.mark.parametrize("method", ["save", "save_plan", "save_report"])
+def test_no_output_overwrites_the_table(tmp_path, method):
+    result = from_text(tmp_path, "n,a,b\nx,1,2\ny,2,1\n", maximise=["a", "b"])
+    with pytest.raises(InputError, match="one of the study's own tables"):
+        getattr(result, method)(tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text() == "n,a,b\nx,1,2\ny,2,1\n"

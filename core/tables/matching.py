@@ -58,6 +58,7 @@ def candidates(
         (column for column in spec.columns if column.name not in chosen),
         key=lambda column: (not column.needs, not column.required),
     )
+    kinds = {column.name: column.kind for column in spec.columns}
     while True:
         found = {name: options for name, options in fixed.items() if options}
         taken = {options[0] for options in found.values() if len(options) == 1}
@@ -68,11 +69,12 @@ def candidates(
                 if options:
                     found[column.name] = options
                     taken.update(options if len(options) == 1 else ())
-        supported = [column for column in columns if not column.needs or column.needs in found]
-        if len(supported) == len(columns):
+        stranded = [column for column in columns if column.needs and column.needs not in found]
+        if not stranded:
             break
-        columns = supported
-    kinds = {column.name: column.kind for column in spec.columns}
+        # Those that need a count go first, since a header they took may be the outcome.
+        stranded = [column for column in stranded if kinds[column.needs] != "outcome"] or stranded
+        columns = [column for column in columns if column not in stranded]
     if any(kinds.get(column.needs) == "integer" and column.name in found for column in columns):
         # Beside counts of tests and failures, `Passed` is a third count and not an outcome.
         for column in columns:

@@ -1,21 +1,14 @@
 """Faults in mid-search lose nothing, and leave a way forward."""
 
 import psutil
-import pytest
 
-from support.browser import Server, wait_until
-
-
-@pytest.fixture
-def server(chromium, tmp_path):
-    with Server(tmp_path) as running:
-        yield running
+from support.browser import wait_until
 
 
 def searching(tab):
     """A search that is under way, on inputs that have no front yet."""
-    tab.open("/Reduce?example=maintenance").expand("Method").fill("Seed", 2).sees("out of date")
-    return start_search(tab)
+    tab.open("/Reduce?example=warranty").expand("Method")
+    return start_search(tab.fill("Offers to try", 1_000_000).sees("out of date"))
 
 
 def start_search(tab):
@@ -40,6 +33,7 @@ def test_cancel_a_killed_worker_and_a_closed_tab(new_tab, server):
     start_search(tab).server.workers()[0].kill()
     tab.sees("Nothing was lost")
 
+    tab.expand("Method").fill("Offers to try", 6001)
     address = f"/Select?study={start_search(tab).study_id}"
     tab.page.close()
     wait_until(lambda: not server.workers(), 240, "the search to end")
@@ -50,6 +44,6 @@ def test_a_killed_server_takes_its_workers_along_and_keeps_the_study(new_tab, se
     tab = searching(new_tab(server))
     address, workers = f"/Reduce?study={tab.study_id}", server.workers()
     server.kill()
-    wait_until(lambda: not alive(workers), 20, "the workers to stop")
     server.start()
-    tab.open(address).sees("Find the best")
+    wait_until(lambda: not alive(workers), 20, "the workers to stop")
+    assert "out of date" in tab.open(address).sees("Find the best").answer

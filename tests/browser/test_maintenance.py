@@ -12,12 +12,8 @@ COMPONENTS = (
 )
 
 
-def example(tab):
-    return tab.open().click("Open the example", tab.part("card-maintenance")).finish_work()
-
-
 def test_the_example_ends_in_a_feasible_plan_and_a_calendar(tab):
-    example(tab).step("Measure").sees("How the simple rules score")
+    tab.open("/?example=maintenance").step("Measure").sees("How the simple rules score")
     assert "Synthetic data" in tab.text
     tab.step("Reduce").sees("two criteria at a time")
     tab.step("Combine").move_weight(0).step("Select").sees("When to service what")

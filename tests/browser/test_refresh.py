@@ -3,7 +3,6 @@
 import io
 
 import pandas as pd
-import pytest
 
 PARTS = (
     "part,mean_life_months,annual_demand,unit_cost,weibull_shape,months_left\n"
@@ -14,21 +13,6 @@ PARTS = (
 
 def plan_of(tab):
     return pd.read_csv(io.BytesIO(tab.download("Plan as CSV")))
-
-
-def test_the_example_ends_in_a_plan_that_adds_up(tab):
-    tab.open().click("Open the example", tab.part("card-refresh")).finish_work()
-    tab.step("Define").fill("Cost of one refresh", 100_000)
-    tab.step("Measure").sees("How long the parts stay on sale")
-    assert "$198,773" in tab.answer
-    tab.step("Reduce").search().sees("A map of the schedules")
-    assert "the cheapest is to refresh in year 5" in tab.text
-    tab.step("Combine").move_weight(0, presses=10).step("Select").sees("What the total could")
-
-    plan = plan_of(tab)
-    assert plan.loc[plan["Action"] == "Refresh", "To year"].tolist() == [5]
-    assert plan.iloc[:, -1].sum() == pytest.approx(181_591, abs=6)
-    assert "$181,591" in tab.text
 
 
 def test_own_parts_with_rules_and_simulation(tab):

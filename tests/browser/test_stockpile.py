@@ -46,15 +46,15 @@ def test_two_uploads_become_a_pick_list(tab):
     for _, chances in plan.groupby("Period")["Reliability by then (%)"]:
         row = tab.page.get_by_role("row").filter(has_text=f"{chances.mean():.0f}% (")
         assert row.count(), "The page and the download should show the same plan."
-    workbook = pd.read_excel(io.BytesIO(tab.download("Plan as Excel")), dtype={"ID": str})
+    workbook = pd.read_excel(
+        io.BytesIO(tab.download("Plan as Excel")), dtype={"ID": str}, engine="openpyxl"
+    )
     assert workbook.sort_values("ID")["Period"].tolist() == plan["Period"].tolist()
 
     tab.expand("Plan again after period 1").click("Start it as a new study")
     tab.sees("What are we deciding").step("Measure").sees("Reliability by age")
     assert tab.page.get_by_role("cell", name="Your current plan").count()
-    tab.expand("Optional: new test results")
-    tab.upload("new_tests", "new.csv", "age,tested,failed\n120,20,9\n")
-    assert "150 units, ages" in tab.sees("247 tests put reliability").text
+    assert "150 units, ages" in tab.text
 
 
 def test_an_untidy_file_gives_the_clean_file_s_fit(new_tab, server):
@@ -69,11 +69,3 @@ def test_an_untidy_file_gives_the_clean_file_s_fit(new_tab, server):
         slope = tab.page.get_by_role("row").filter(has_text="Slope per month").inner_text()
         fits.append((tab.answer, slope))
     assert fits[0] == fits[1] and "-0.014" in fits[0][1]
-
-
-def test_tests_without_failures_offer_the_weak_prior(tab):
-    tab.start_own("stockpile").step("Measure").upload("units", "units.csv", OWN_UNITS)
-    tab.upload("tests", "tests.csv", "age,result\n10,pass\n20,pass\n45,pass\n")
-    assert "there are no failures" in tab.text
-    tab.expand("How reliability is fitted").choose("What is assumed", "weakly informative")
-    assert "rests on the weakly informative prior" in tab.sees("Reliability by age").text

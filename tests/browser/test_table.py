@@ -123,9 +123,3 @@ def test_two_tabs_the_back_button_and_the_list_of_studies(new_tab, tmp_path):
         assert "Pumps (copy)" not in two.text
         two.page.get_by_role("link", name="Pumps").click()
         assert two.sees("What are we deciding").step("Combine").answer == weighted
-
-
-def test_a_step_with_nothing_to_work_on_points_the_way(tab):
-    tab.open("/Select?study=../../x").sees("There is no such study")
-    tab.start_own("table").step("Combine").sees("needs your data first").click("Go to Define")
-    tab.sees("What are we deciding")

@@ -30,19 +30,13 @@ def shared_link(tab):
     return tab.page.get_by_test_id("stCode").inner_text().strip().removeprefix(tab.server.url)
 
 
-def test_visitors_are_kept_apart(new_tab, shared):
-    one = new_tab(shared).open("/Define?example=table").fill("The question", "A private matter")
-    one.part("steps").get_by_role("link", name="Home").click()
-    one.sees("Your studies").sees("A private matter")
-    other = new_tab(shared, own_profile=True).open()
-    assert "A private matter" not in other.text
-    assert "A private matter" not in other.open("/Define?example=table").text
-
-
-def test_a_guest_explores_and_adds_a_stakeholder_but_changes_nothing_else(new_tab, shared):
-    owner = new_tab(shared).open("/Combine?example=table").move_weight(0, 6)
-    link = shared_link(owner)
-    guest = new_tab(shared, own_profile=True).open(link).sees("Rowan Compact scores highest")
+def test_visitors_are_kept_apart_and_a_guest_changes_nothing_but_stakeholders(new_tab, shared):
+    owner = new_tab(shared).open("/Define?example=table").fill("The question", "A private matter")
+    link = shared_link(owner.step("Combine").move_weight(0, 6))
+    guest = new_tab(shared, own_profile=True)
+    assert "A private matter" not in guest.open().text
+    assert "A private matter" not in guest.click("Open the example").sees("What are we").text
+    guest.open(link).sees("Rowan Compact scores highest").sees("A private matter")
     assert owner.study_id not in link + guest.page.content()
     guest.click_map(0.12, 0.15).sees("Larch HD scores highest")
     guest.expand("Stakeholders").fill("Stakeholder's name", "Plant").click(

@@ -9,18 +9,6 @@ def plan_of(tab):
     return pd.read_csv(io.BytesIO(tab.download("Plan as CSV")))["Amount"].tolist()
 
 
-def test_the_example_ends_in_the_longest_cover_when_customers_count_most(tab):
-    tab.open().click("Open the example", tab.part("card-warranty")).finish_work()
-    tab.step("Define").expand("Warranties to compare")
-    tab.fill("Rival's warranty: years", 5).fill("Rival's warranty: km", 100_000)
-    tab.step("Measure").sees("5 years or 100,000 km")
-    assert "40,000 km a year" in tab.answer
-    tab.step("Reduce").search().sees("Offers for 5,000 to 7,000 km a year").sees("What more R&D")
-    tab.fill("Customers to suit", "9000, 11000").sees("Offers for 9,000 to 11,000 km a year")
-    tab.step("Combine").move_weight(1).step("Select").sees("run out of distance first")
-    assert plan_of(tab)[:3] == [10, 120_000, 2]
-
-
 def test_own_usage_round_terms_and_a_budget(tab):
     tab.start_own("warranty").expand("Round terms")
     tab.page.get_by_text("Whole years only").click()

@@ -8,6 +8,7 @@ from streamlit.testing.v1 import AppTest
 from dmrcs.core.study.inputs import blank_study
 from dmrcs.core.study.store import Store
 from dmrcs.models import BUILT_IN, get_model
+from dmrcs.pages.parts.text import md
 
 ROOT = Path(__file__).parents[2]
 STEPS = sorted(f"pages/{path.name}" for path in ROOT.glob("pages/[1-5]_*.py"))
@@ -33,3 +34,11 @@ def test_without_a_front_the_last_steps_say_what_they_need(model):
     for step in STEPS[3:]:
         page = shown(step, study=study)
         assert page.info[0].value and page.button[-1].label.startswith("Go to")
+
+
+@pytest.mark.parametrize("model", BUILT_IN)
+def test_every_step_of_an_example_is_ready_and_shows_its_caveat(model):
+    for step in STEPS:
+        page = shown(step, example=model)
+        assert not page.info and not page.get("progress")
+        assert md(get_model(model).example.caveat) in page.caption[-1].value

@@ -118,7 +118,7 @@ class Tab:
             self.page.wait_for_timeout(130)
             calm = calm + 1 if self.page.evaluate(f"!!({IDLE})()") else 0
             if not calm:
-                self.page.wait_for_function(IDLE)
+                self.page.wait_for_function(IDLE, polling=100)
         assert not self.page.get_by_test_id("stException").count(), self.server.log.read_text()[
             -4000:
         ]

@@ -38,7 +38,7 @@ $(BIN)/python:
 define install
 	@echo "Installing into .venv. The first time takes a few minutes."
 	@$(BIN)/pip install --quiet --no-compile -r $(1)
-	@$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib || true
+	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x /tests/ .venv/lib || true
 endef
 
 .venv/run-ready: requirements.txt pyproject.toml | $(BIN)/python

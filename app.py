@@ -6,6 +6,7 @@ from dmrcs import InputError
 from dmrcs.pages.parts import frame, home
 from dmrcs.pages.parts.text import md
 from dmrcs.pages.parts.widgets import show_refusal
+from dmrcs.pages.parts.workspace import forget_copies
 
 visitor = frame.begin("Home")
 if address := {
@@ -13,6 +14,7 @@ if address := {
 }:
     st.switch_page(frame.script("Define"), query_params=address)
 
+forget_copies()
 st.title("Decide when goals compete", anchor=False)
 st.markdown(
     "dmrcs takes you from your data to one choice that you can defend, in five steps: "

@@ -42,7 +42,7 @@ class Breeding:
     def sample(self, rng: Generator, count: int) -> Array:
         too_low = self.curve.values[:, 1] > self.fleet.settings.most_unavailability
         # The last stock that falls short is kept, so that there is always one to start from.
-        along = np.linspace(max(too_low.sum() - 1, 0), len(too_low) - 1, count)
+        along = np.linspace(max(int(too_low.sum()) - 1, 0), len(too_low) - 1, count)
         rows = self.curve.rows[np.rint(along).astype(int)]
         # The curve keeps the table's preventive intervals, so half start from promising ones.
         rows[1::2, self.fleet.teams_column + 1 :] = best_choices(self.fleet.parts)

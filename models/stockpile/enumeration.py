@@ -25,10 +25,11 @@ def every_plan(space: Space) -> tuple[Array, Array] | None:
         longer, left, total = [], [], 0
         for tried, split in enumerate(_splits(int(size), space.demand * allowed)):
             fits = (room >= split).all(axis=1)
-            total += fits.sum()
+            fitting = int(fits.sum())
+            total += fitting
             if total > MOST_PLANS or tried * (len(room) + 1000) > 30 * MOST_PLANS:
                 return None
-            added = np.broadcast_to(np.array(split, dtype=np.int16), (fits.sum(), 1, slots))
+            added = np.broadcast_to(np.array(split, dtype=np.int16), (fitting, 1, slots))
             longer.append(np.concatenate([plans[fits], added], axis=1))
             left.append(room[fits] - split)
         plans, room = np.concatenate(longer), np.concatenate(left)

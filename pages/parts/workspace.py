@@ -6,8 +6,9 @@ an example, of which the visitor gets a copy at their first change.
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -22,6 +23,15 @@ from ...models import get_model
 from ...models.examples import solved_example
 from .access import Visitor
 
+# Streamlit starts a page's next run without waiting for the last.
+COPYING = threading.Lock()
+
+
+def forget_copies() -> None:
+    """From now on, an example's address means the example again."""
+    for name in st.session_state.pop("copies", {}):
+        st.session_state.pop(f"draft-{name}", None)
+
 
 def remember(study_id: str) -> None:
     """Without an owner there is no list, but a visitor can still find what they just opened."""
@@ -35,15 +45,23 @@ class Workspace:
     study: Study
     id: str | None
     link: str | None = None
+    copies: dict[str, str] = field(default_factory=dict)
+    """The ids of this tab's copies of the examples."""
 
     @classmethod
     def from_address(cls, visitor: Visitor) -> Workspace | None:
         store, address = Store.default(), st.query_params
+        copies = st.session_state.setdefault("copies", {})
+        if address.get("example") in copies:
+            # A quick second change comes with the address from before the first made a copy.
+            address.from_dict({"study": copies[address["example"]]})
         if "study" in address:
             if not visitor.may_open(store.owner(address["study"])):
                 raise UnknownStudy
             remember(address["study"])
-            return cls(visitor, store, store.load(address["study"]), address["study"])
+            return cls(
+                visitor, store, store.load(address["study"]), address["study"], copies=copies
+            )
         if "link" in address:
             study_id = store.follow(address["link"])
             study = store.load(study_id)
@@ -55,7 +73,7 @@ class Workspace:
                 visitor, store, replace(study, preferences=preferences), study_id, address["link"]
             )
         if "example" in address:
-            return cls(visitor, store, solved_example(address["example"]), None)
+            return cls(visitor, store, solved_example(address["example"]), None, copies=copies)
         return None
 
     @cached_property
@@ -79,10 +97,12 @@ class Workspace:
     def own_copy(self) -> str:
         """The study's id, once an example has been copied into the store."""
         if self.id is None:
-            draft = self.draft
-            self.draft = Draft()
-            self.id = self.store.create(self.study, self.visitor.owner)
-            self.draft = draft
+            with COPYING:
+                if self.study.model not in self.copies:
+                    self.copies[self.study.model] = self.store.create(
+                        self.study, self.visitor.owner
+                    )
+            self.id = self.copies[self.study.model]
             st.query_params.from_dict(self.address)
         return self.id
 
@@ -101,17 +121,17 @@ class Workspace:
         else:
             self.update(lambda study: study.preferring(**changes))
 
-    def prefer_one(self, field: str, name: str, value: Any) -> None:
+    def prefer_one(self, key: str, name: str, value: Any) -> None:
         """Set or, with None, remove one entry of a preference, whatever another tab did to the rest."""
 
         def entries(study: Study) -> dict[str, Any]:
-            merged = {**study.preferences.model_dump()[field], name: value}
-            return {key: each for key, each in merged.items() if each is not None}
+            merged = {**study.preferences.model_dump()[key], name: value}
+            return {entry: each for entry, each in merged.items() if each is not None}
 
         if self.guest:
-            self.prefer(**{field: entries(self.study)})
+            self.prefer(**{key: entries(self.study)})
         else:
-            self.update(lambda study: study.preferring(**{field: entries(study)}))
+            self.update(lambda study: study.preferring(**{key: entries(study)}))
 
     def add_stakeholder(self, name: str, weights: dict[str, float]) -> None:
         """The one lasting change that a guest may make."""
@@ -128,13 +148,19 @@ class Workspace:
             self.update(add)
 
     @property
+    def _draft_key(self) -> str:
+        """An example and the copy made from it share their pending edits."""
+        copied = self.id == self.copies.get(self.study.model)
+        return f"draft-{self.study.model if copied else self.id}"
+
+    @property
     def draft(self) -> Draft:
-        found: Draft = st.session_state.get(f"draft-{self.id or self.study.model}", Draft())
+        found: Draft = st.session_state.get(self._draft_key, Draft())
         return found
 
     @draft.setter
     def draft(self, draft: Draft) -> None:
-        st.session_state[f"draft-{self.id or self.study.model}"] = draft
+        st.session_state[self._draft_key] = draft
 
     @property
     def drafted(self) -> Study:

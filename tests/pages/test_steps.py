@@ -42,3 +42,19 @@ def test_every_step_of_an_example_is_ready_and_shows_its_caveat(model):
         page = shown(step, example=model)
         assert not page.info and not page.get("progress")
         assert md(get_model(model).example.caveat) in page.caption[-1].value
+
+
+def test_quick_changes_to_an_example_all_go_to_one_copy():
+    page = shown(STEPS[3], example="table")
+    page.slider[0].set_value(90).run()
+    copy = dict(page.query_params)
+    # The browser has not yet heard of the new address.
+    page.query_params = {"example": "table"}
+    page.slider[1].set_value(10).run()
+    assert [slider.value for slider in page.slider] == [90, 10, 33]
+    assert page.query_params == copy
+
+    page.query_params = {}
+    page.switch_page("app.py").run()
+    page.query_params = {"example": "table"}
+    assert page.switch_page(STEPS[3]).run().slider[0].value == 33

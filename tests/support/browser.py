@@ -15,7 +15,7 @@ import psutil
 from playwright.sync_api import expect
 
 STEPS = ("Define", "Measure", "Reduce", "Combine", "Select")
-PATIENCE = 240_000
+PATIENCE = 180_000
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",

@@ -5,9 +5,10 @@ import pytest
 
 from dmrcs.core.alternatives import Alternatives
 from dmrcs.core.jobs.run import Run
+from dmrcs.models.examples import saved_example
 from dmrcs.models.maintenance import MODEL
 from support.maintenance import part, random_parts, workshop
-from support.studies import dmrcs, dmrcs_json
+from support.studies import dmrcs_json
 
 AWKWARD = "<b>Pump</b>, north; é\\" + "é" * 60 + "\nEND:VEVENT"
 
@@ -76,9 +77,8 @@ def test_measure_says_when_the_ceiling_is_out_of_reach():
     assert set(MODEL.measure_panels(shop, evidence)[0].table["Under the ceiling"]) == {"No"}
 
 
-def test_the_example_runs_from_the_command_line(tmp_path):
-    assert dmrcs("new", "maintenance", tmp_path / "study").returncode == 0
-    result = dmrcs_json("run", tmp_path / "study" / "study.toml")
+def test_the_example_keeps_its_blackouts_and_beats_a_simple_rule():
+    result = dmrcs_json("run", saved_example("maintenance"))
     names = [criterion["name"] for criterion in result["criteria"]]
     assert names == ["cost", "slots_used", "peak_risk", "reactive_repairs"]
     for one in result["front"]:

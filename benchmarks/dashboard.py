@@ -109,7 +109,7 @@ def team(browser, folder):
                 tab.step("Reduce").expand("Method").fill("Seed", 10 + number)
             else:
                 tab.step("Combine")
-        idle = redraw_seconds(tabs[-1])
+        idle = statistics.median(redraw_seconds(tab, moves=1) for tab in tabs[3:])
         for tab in tabs[:3]:
             tab.page.get_by_role("button", name="Find the best").click()
         tabs[2].sees("number 1 in the queue")

@@ -69,6 +69,10 @@ class JobQueue:
     def get(self, key: str) -> Job | None:
         return self._jobs.get(key)
 
+    def active(self) -> int:
+        with self._lock:
+            return sum(job.active for job in self._jobs.values())
+
     def place(self, job: Job) -> int:
         """1 if the job is next in line; 0 if it is not waiting."""
         with self._lock:

@@ -46,14 +46,15 @@ def show_job(workspace: Workspace, job: Job | None, *steps: str) -> None:
     """The progress of any job under way, or how one of `steps` ended if it ended badly."""
     with st.container():
         if job and job.active:
-            _progress(job, workspace.guest)
+            # Each look costs the server and the browser a redraw, so a busy server gets fewer.
+            seconds = min(QUEUE.active(), 3) or 1
+            st.fragment(_progress, run_every=seconds)(job, workspace.guest)
         elif job and job.request["step"] in steps and job.state == "failed":
             st.error(md(job.message), icon=":material/error:")
         elif job and job.request["step"] in steps and job.state == "cancelled":
             st.info("Cancelled. Nothing was changed.")
 
 
-@st.fragment(run_every=0.5)
 def _progress(job: Job, guest: bool) -> None:
     if not job.active:
         st.rerun()

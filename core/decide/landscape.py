@@ -107,9 +107,8 @@ class Landscape:
         step = self._resolution[column]
         resolution = min(step, abs(value) / 100) or None
         if self.solution.baselines is not None:
-            resolution = (
-                max(resolution or 0, step / 10) or None
-            )  # a computed near-zero is just small
+            # A computed near-zero is just small, and needs no more digits than the rest.
+            resolution = max(resolution or 0, step / 10) or None
         elif float(f"{value:.6g}") == value:
             resolution = abs(value) / 1e6 or None  # a figure that someone typed is shown whole
         return amount(self.criteria[column], value, resolution)

@@ -144,11 +144,10 @@ def default_shortlist(landscape: Landscape, size: int = 4) -> list[int]:
     On a dense front the widest winners are neighbours, so look-alikes come last.
     """
     widest = np.argsort(-landscape.share, kind="stable")[: np.count_nonzero(landscape.share)]
-    desirability, rows = (
-        landscape.desirability,
-        level_best(landscape, landscape.worst_efficiency)[:1],
-    )
+    desirability = landscape.desirability
+    rows = level_best(landscape, landscape.worst_efficiency)[:1]
     while len(rows) < size and len(widest := widest[widest != rows[-1]]):
         apart = np.abs(desirability[widest, None] - desirability[rows]).max(axis=2).min(axis=1)
-        rows.append(int(widest[((apart > LOOK_ALIKE) | (landscape.share[widest] > WIDE)).argmax()]))
+        distinct = (apart > LOOK_ALIKE) | (landscape.share[widest] > WIDE)
+        rows.append(int(widest[distinct.argmax()]))
     return rows

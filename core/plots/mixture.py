@@ -82,25 +82,18 @@ def _patches(cast: Cast, plane: Plane, cells: list[Cell]) -> list[dict[str, Any]
         elif index < MAX_DRAWN_CELLS:
             greys[index % 3].append(plane.shape(cell.corners))
     style = {"fill": "toself", "line": {"color": faded(GREY, 0.9), "width": 0.7}}
-    return (
-        [shapes_trace([plane.shape(plane.corners)], line=style["line"])]
-        + [
-            shapes_trace(shapes, fillcolor=faded(GREY, 0.14 + 0.1 * shade), **style)
-            for shade, shapes in enumerate(greys)
-            if shapes
-        ]
-        + [
-            shapes_trace(
-                [coloured[row]],
-                fillcolor=faded(cast.colour(row), 0.7),
-                name=cast.name(row),
-                showlegend=True,
-                **style,
+    traces = [shapes_trace([plane.shape(plane.corners)], line=style["line"])]
+    for shade, shapes in enumerate(greys):
+        if shapes:
+            traces.append(shapes_trace(shapes, fillcolor=faded(GREY, 0.14 + 0.1 * shade), **style))
+    for row in cast.shortlist:
+        if row in coloured:
+            fill, legend = (
+                faded(cast.colour(row), 0.7),
+                {"name": cast.name(row), "showlegend": True},
             )
-            for row in cast.shortlist
-            if row in coloured
-        ]
-    )
+            traces.append(shapes_trace([coloured[row]], fillcolor=fill, **legend, **style))
+    return traces
 
 
 def _labels(landscape: Landscape, plane: Plane, cells: list[Cell]) -> dict[str, Any]:

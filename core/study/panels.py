@@ -70,18 +70,18 @@ def mixture_panel(decision: Decision, free: Sequence[int] | None = None) -> Pane
     plane = Plane.through(verdict.weights, free)
     marker = verdict.weights if verdict.weighted else None
     figure = mixture.mixture_figure(cast_of(decision), plane, marker, decision.compromise)
-    cells = mixture.cells_on(decision.landscape, plane)[:100]
+    cells = mixture.cells_on(decision.landscape, plane)
     table = pd.DataFrame(
         {
-            "Winner": [listing(map(decision.name, cell.rows), 3) for cell in cells],
-            "Share of this map": [f"{cell.share:.1%}" for cell in cells],
+            "Winner": [listing(map(decision.name, cell.rows), 3) for cell in cells[:100]],
+            "Share of this map": [f"{cell.share:.1%}" for cell in cells[:100]],
         }
     )
     text = (
         f"Each point is one set of weights: the nearer {'an end' if plane.is_strip else 'a corner'}, "
         f"the more that criterion counts. Each patch is where one {noun} wins."
     )
-    if len(mixture.cells_on(decision.landscape, plane)) > mixture.MAX_DRAWN_CELLS:
+    if len(cells) > mixture.MAX_DRAWN_CELLS:
         text += f" Only the {mixture.MAX_DRAWN_CELLS} widest are drawn."
     return Panel("Who wins where", text + _slice_note(decision, plane), figure, table)
 

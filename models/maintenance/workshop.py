@@ -124,7 +124,7 @@ def _slots(settings: MaintenanceSettings, table: Table | None) -> Array:
     if table is None:
         return np.full(settings.horizon, settings.capacity, dtype=np.int64)
     slots = np.zeros(settings.horizon, dtype=np.int64)
-    jobs = np.nan_to_num(table.numbers("capacity"), nan=settings.capacity)
+    jobs = table.numbers("capacity", settings.capacity)
     listed: dict[int, object] = {}
     for (row, value), room in zip(table.frame["period"].items(), jobs, strict=True):
         period = int(value)

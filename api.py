@@ -11,15 +11,17 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import pandas as pd
 
 from .core.errors import InputError
+from .core.explain import reasons, summary, tabulate
+from .core.explain.exports import check_target, plan_file
 from .core.files import read_file, write_file
 from .core.jobs.run import Run
 from .core.settings import validate
-from .core.study import compute, reasons, summary, tabulate
+from .core.study import compute
 from .core.study.archive import to_archive
 from .core.study.decision import Decision
-from .core.study.exports import check_target, plan_file
+from .core.study.edits import blank_study, table_file, with_overrides
 from .core.study.folder import load_study
-from .core.study.inputs import Inputs, blank_study, table_file, with_overrides
+from .core.study.inputs import Inputs
 from .core.study.study import Study
 from .core.tables.reader import read_table
 from .core.tables.spec import ReadOptions
@@ -78,7 +80,7 @@ class Result:
         """`front`, `mixture`, `trade_off`, `efficiency` and `fws`, then the model's own by title."""
         from plotly.graph_objects import Figure
 
-        from .core.study import panels
+        from .core.explain import panels
 
         decision = self._decision
         named = {"front": panels.pairs_panel(decision)}
@@ -112,7 +114,7 @@ class Result:
         write_file(Path(path), plan_file(self._decision, Path(path).name))
 
     def save_report(self, path: FilePath) -> None:
-        from .core.study.report import report_html
+        from .core.explain.report import report_html
 
         check_target(Path(path), self._decision.inputs.study, ".html", ".htm")
         write_file(Path(path), report_html(self._decision).encode())

@@ -82,12 +82,12 @@ def dashboard(
 @app.command()
 def new(model: str, folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
     """Write DIR/study.toml and the example's tables, ready to edit."""
-    from .core.study import terminal
     from .core.study.folder import write_example
+    from .core.terminal import output
     from .models import get_model
 
-    terminal.say(*(f"Wrote {path}" for path in write_example(get_model(model), folder)))
-    terminal.warn([get_model(model).example.caveat])
+    output.say(*(f"Wrote {path}" for path in write_example(get_model(model), folder)))
+    output.warn([get_model(model).example.caveat])
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ class Outcome:
     top: int | None
 
     def preferring(self, inputs: Inputs) -> Inputs:
-        from .core.study import flags
+        from .core.terminal import flags
 
         criteria, study = inputs.criteria, inputs.study
         weights = flags.numbers("--weight", self.weight or [])
@@ -126,7 +126,7 @@ class Outcome:
 
     def deliver(self, inputs: Inputs) -> None:
         from .api import Result
-        from .core.study import terminal
+        from .core.terminal import output
 
         result = Result(inputs)
         for path, write in (
@@ -136,16 +136,16 @@ class Outcome:
         ):
             if path:
                 write(path)
-        terminal.warn(result.warnings)
+        output.warn(result.warnings)
         if self.as_json:
             print(json.dumps(result.to_dict(others=self.others, brief=self.brief, top=self.top)))
         else:
-            terminal.show_decision(result._decision, others=self.others, top=self.top)
+            output.show_decision(result._decision, others=self.others, top=self.top)
 
 
 def _load(path: Path, settings: list[str] | None, seed: int | None) -> Inputs:
     from .api import load_inputs
-    from .core.study import flags
+    from .core.terminal import flags
 
     return load_inputs(path, flags.settings(settings or []), seed)
 
@@ -159,10 +159,11 @@ def _compute(
     **options: Any,
 ) -> Inputs:
     from .core.jobs.run import Run, core_count
-    from .core.study import compute, terminal
+    from .core.study import compute
     from .core.study.tasks import STEPS
+    from .core.terminal import output
 
-    with terminal.progress_bar() as report:
+    with output.progress_bar() as report:
         how = Run(
             workers=workers or core_count(), scheduler=scheduler, cache=not no_cache, report=report
         )
@@ -230,7 +231,7 @@ def decide(
 ) -> None:
     """Choose among the rows of any table."""
     from .api import table_inputs
-    from .core.study import flags
+    from .core.terminal import flags
 
     inputs = table_inputs(
         table,
@@ -280,7 +281,7 @@ def fit(
 ) -> None:
     """Fit the probability of a pass against age."""
     from . import api
-    from .core.study import flags, terminal
+    from .core.terminal import flags, output
 
     columns = flags.pairs("--column", column or []) | _given(
         age=age, result=result, tested=tested, failed=failed
@@ -304,11 +305,11 @@ def fit(
         cache=not no_cache,
         reading=reading,
     )
-    terminal.warn(found["warnings"])
+    output.warn(found["warnings"])
     if as_json:
         print(json.dumps(found))
         return
-    terminal.say(
+    output.say(
         f"{found['tests']:,} tests, of which {found['failures']:,} failed.",
         f"{link}(chance of a pass) = intercept + slope × {'ln(age)' if log_age else 'age'}",
         *(
@@ -382,16 +383,16 @@ def tune(
 def _show_findings(
     inputs: Inputs, name: Literal["comparison", "tuning"], panels: Any, as_json: bool
 ) -> None:
-    from .core.study import terminal
     from .core.study.study import unpack_evidence
+    from .core.terminal import output
 
     findings = unpack_evidence(inputs.study.results[name])
     warnings = [each for each in (inputs.caveat, *findings.warnings) if each]
-    terminal.warn(warnings)
+    output.warn(warnings)
     if as_json:
         print(json.dumps({**findings.details, "warnings": warnings}))
     else:
-        terminal.show_panel(panels(findings)[0])
+        output.show_panel(panels(findings)[0])
 
 
 @app.command(hidden=True)

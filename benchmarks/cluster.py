@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from dmrcs.core.jobs.run import Run
 from dmrcs.models.spares.pipelines import Pipelines
-from dmrcs.models.spares.simulate import FRESH, Luck, lives_per_task, score
+from dmrcs.models.spares.simulator.simulate import FRESH, Luck, lives_per_task, score
 from support.cluster import local_cluster
 from support.spares import EXAMPLE, make_fleet
 

@@ -25,11 +25,11 @@ from dmrcs.core.jobs.run import Run
 from dmrcs.core.search.evolve import evolve
 from dmrcs.core.search.indicators import Scale, hypervolume, hypervolume_growth
 from dmrcs.models.maintenance import MODEL
-from dmrcs.models.maintenance.exact import every_front_row, schedule_count
-from dmrcs.models.maintenance.operators import Operators, search_problem
-from dmrcs.models.maintenance.polish import polished
 from dmrcs.models.maintenance.scenarios import scenario_settings
 from dmrcs.models.maintenance.scoring import score, scoring_tables
+from dmrcs.models.maintenance.search.exact import every_front_row, schedule_count
+from dmrcs.models.maintenance.search.operators import Operators, search_problem
+from dmrcs.models.maintenance.search.polish import polished
 from dmrcs.models.maintenance.workshop import prepare
 
 POPULATION, GENERATIONS = 89, 43

@@ -17,8 +17,8 @@ from dmrcs.core.jobs.run import Run
 from dmrcs.core.search.algorithms import ALGORITHMS, LABELS
 from dmrcs.core.search.compare import compare
 from dmrcs.core.search.tune import tune, tuning_panels
-from dmrcs.models.maintenance.operators import search_problem
 from dmrcs.models.maintenance.scenarios import scenario_settings
+from dmrcs.models.maintenance.search.operators import search_problem
 from dmrcs.models.maintenance.workshop import prepare
 
 EVALUATIONS = 89 * 43

@@ -13,7 +13,7 @@ import psutil
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from dmrcs.models.spares.pipelines import Pipelines
-from dmrcs.models.spares.simulate import FRESH, Luck, one_life
+from dmrcs.models.spares.simulator.simulate import FRESH, Luck, one_life
 from support.spares import EXAMPLE, make_fleet, many_parts
 from support.spares_simpy import SimpyFleet
 

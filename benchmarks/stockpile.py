@@ -19,9 +19,10 @@ import pandas as pd
 
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.study import compute
-from dmrcs.core.study.inputs import Inputs, example_study, table_file, with_settings
+from dmrcs.core.study.edits import example_study, table_file, with_settings
+from dmrcs.core.study.inputs import Inputs
 from dmrcs.models.stockpile import MODEL
-from dmrcs.models.stockpile.curve import Curve
+from dmrcs.models.stockpile.reliability.curve import Curve
 from dmrcs.models.stockpile.scoring import Reliabilities
 
 SCALES = np.array([0.003, 0.12, 0.012])
@@ -98,8 +99,8 @@ def stock_pymoo(stock, curve, seed, directly):
 
 
 def searches():
-    from dmrcs.models.stockpile.certificate import lower_bounds
-    from dmrcs.models.stockpile.relaxation import even_weights
+    from dmrcs.models.stockpile.search.certificate import lower_bounds
+    from dmrcs.models.stockpile.search.relaxation import even_weights
 
     weights, found = even_weights(3) / SCALES, []
     print("Gaps over 91 weightings, with the criteria divided by 0.003, 0.12 and 0.012")

@@ -14,12 +14,13 @@ import pandas as pd
 from scipy import stats
 
 from dmrcs.core.jobs.run import Run
-from dmrcs.core.study.inputs import Inputs, example_study
+from dmrcs.core.study.edits import example_study
+from dmrcs.core.study.inputs import Inputs
 from dmrcs.core.tables.reader import read_table
 from dmrcs.models.stockpile import MODEL, TESTS, fit_tests
-from dmrcs.models.stockpile.curve import Curve
-from dmrcs.models.stockpile.fit import fit
 from dmrcs.models.stockpile.obvious import obvious_plans
+from dmrcs.models.stockpile.reliability.curve import Curve
+from dmrcs.models.stockpile.reliability.fit import fit
 from dmrcs.models.stockpile.scoring import Reliabilities
 from dmrcs.models.stockpile.successes import likely_successes
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..core.model import ASSETS
 from ..core.study.archive import from_archive
-from ..core.study.inputs import example_study
+from ..core.study.edits import example_study
 from ..core.study.study import Study
 from . import get_model
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dmrcs.core.study import panels
+from dmrcs.core.explain import panels
 from dmrcs.core.study.draft import fault
 from dmrcs.core.words import listing
 from dmrcs.pages.parts import frame, text, work

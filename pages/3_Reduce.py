@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dmrcs.core.decide.limits import LimitsNotMet
-from dmrcs.core.study import reasons
+from dmrcs.core.explain import reasons
 from dmrcs.core.study.decision import Decision
 from dmrcs.pages.parts import frame, front, text, work
 from dmrcs.pages.parts.algorithms import algorithms_panel

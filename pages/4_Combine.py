@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from dmrcs.core.study import panels, reasons, tabulate
-from dmrcs.pages.parts import frame, priorities, text, weights
+from dmrcs.core.explain import panels, reasons, tabulate
+from dmrcs.pages.parts import frame, framing, shortlist, text, weights
 from dmrcs.pages.parts.panels import show_panels, show_shortlist, show_table
+from dmrcs.pages.parts.stakeholders import stakeholders
 from dmrcs.pages.parts.widgets import opened
 
 with frame.step_page("Combine") as workspace:
@@ -24,19 +25,19 @@ with frame.step_page("Combine") as workspace:
             weights.mixture_map(workspace, decision)
         st.subheader("The shortlist", anchor=False)
         show_shortlist(decision)
-        priorities.shortlist_picker(workspace, decision)
+        shortlist.shortlist_picker(workspace, decision)
         with st.expander(
             "Stakeholders: several people's weights, and their compromise",
             expanded=bool(preferences.stakeholders),
         ):
-            priorities.stakeholders(workspace, decision)
+            stakeholders(workspace, decision)
         for label, key, form in (
             (
                 "Weight region: rule out weights you would never use",
                 "region",
-                priorities.region_form,
+                framing.region_form,
             ),
-            ("Scoring: the scale, and how criteria combine", "scoring", priorities.scoring_form),
+            ("Scoring: the scale, and how criteria combine", "scoring", framing.scoring_form),
         ):
             if (part := opened(label, key)).open:
                 with part:

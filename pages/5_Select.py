@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dmrcs.core.study import panels, reasons
+from dmrcs.core.explain import panels, reasons
 from dmrcs.pages.parts import frame, outcome, text
 from dmrcs.pages.parts.panels import show_panels, show_shortlist, show_table
 

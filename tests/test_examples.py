@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from dmrcs.api import Result
+from dmrcs.core.explain import panels
 from dmrcs.core.plots.numbers import numbers_of
-from dmrcs.core.study import panels
 from dmrcs.core.study.folder import load_study, write_example
 from dmrcs.core.study.inputs import Inputs
 from dmrcs.models import BUILT_IN, get_model

@@ -8,7 +8,8 @@ from typing import Any
 
 from ..errors import InputError
 from ..settings import presentation
-from .inputs import AnyModel, Inputs, with_settings
+from .edits import with_settings
+from .inputs import AnyModel, Inputs
 from .study import Study, TableFile
 
 

@@ -18,7 +18,8 @@ from ..files import read_file, write_file
 from ..settings import presentation, validate
 from ..tables.spec import ReadOptions
 from .archive import MAX_SEED, from_archive, to_archive
-from .inputs import AnyModel, Inputs, example_study, table_file, with_overrides
+from .edits import example_study, table_file, with_overrides
+from .inputs import AnyModel, Inputs
 from .study import Study
 
 

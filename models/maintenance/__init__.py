@@ -8,8 +8,11 @@ from ...core.alternatives import Array, Evidence, Solution
 from ...core.jobs.run import Run
 from ...core.model import ASSETS, Example, Model, Search
 from ...core.search.problem import SearchProblem
-from . import baselines, panels, plan
-from .settings import MaintenanceSettings, criteria, tables
+from . import calendar_file, obvious, plan
+from .panels.choice import choice_panels
+from .panels.measure import findings, measure_panels, table_summary
+from .settings import MaintenanceSettings, criteria
+from .tables import table_specs
 from .workshop import Workshop, prepare
 
 
@@ -38,7 +41,7 @@ MODEL = Model(
     summary="Decide when to service each component, given how much of its life is left.",
     noun="schedule",
     settings=MaintenanceSettings,
-    tables=tables,
+    tables=table_specs,
     criteria=criteria,
     example=Example(
         question="When should each of our 15 components be serviced over the next 100 weeks?",
@@ -64,15 +67,15 @@ MODEL = Model(
         "Costs are not discounted, and life left at the end of the plan has no value.",
     ),
     prepare=prepare,
-    measure=baselines.measure,
+    measure=obvious.measure,
     solve=_solve,
     search=Search(_search_problem, _solution_from),
     decision=plan.decision,
     describe=plan.describe,
     plan=plan.plan,
-    downloads=plan.downloads,
-    table_summary=panels.table_summary,
-    findings=panels.findings,
-    measure_panels=panels.measure_panels,
-    choice_panels=panels.choice_panels,
+    downloads=calendar_file.downloads,
+    table_summary=table_summary,
+    findings=findings,
+    measure_panels=measure_panels,
+    choice_panels=choice_panels,
 )

@@ -1,17 +1,14 @@
-"""One schedule as JSON, as a phrase, as a table of jobs and as a calendar."""
+"""One schedule as JSON, as a phrase and as a table of jobs."""
 
 from __future__ import annotations
 
 import datetime
-import hashlib
-import re
 
 import numpy as np
 import pandas as pd
 
 from ...core.alternatives import Array, Solution
-from ...core.model import Download
-from ...core.words import count, listing
+from ...core.words import count
 from .periods import first_days, noun
 from .scoring import component_risk
 from .workshop import Workshop
@@ -45,46 +42,3 @@ def plan(shop: Workshop, solution: Solution, row: Array) -> pd.DataFrame:
     currency = f" ({shop.settings.currency})" if shop.settings.currency else ""
     columns[f"Cost of service{currency}"] = shop.planned_cost[components]
     return pd.DataFrame(columns)
-
-
-def downloads(shop: Workshop, solution: Solution, row: Array) -> list[Download]:
-    if shop.settings.start_date is None:
-        return []
-    return [Download("Calendar (.ics)", "maintenance.ics", "text/calendar", calendar(shop, row))]
-
-
-def calendar(shop: Workshop, row: Array) -> bytes:
-    """An iCalendar file (RFC 5545), with an all-day event on the last day of each slot used."""
-    schedule, days = shop.unpack(row), first_days(shop)
-    plan_id = hashlib.sha256(repr((shop.names, days)).encode() + row.tobytes()).hexdigest()[:16]
-    lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//dmrcs//maintenance//EN"]
-    for period in np.flatnonzero(schedule.any(axis=0)):
-        names = [shop.names[component] for component in np.flatnonzero(schedule[:, period])]
-        heading = f"Due by the end of {noun(shop)} {period + 1}:"
-        lines += [
-            "BEGIN:VEVENT",
-            f"UID:dmrcs-{plan_id}-{period + 1}",
-            f"DTSTAMP:{days[0]:%Y%m%d}T000000Z",
-            f"DTSTART;VALUE=DATE:{days[period + 1] - DAY:%Y%m%d}",
-            f"DTEND;VALUE=DATE:{days[period + 1]:%Y%m%d}",
-            "SUMMARY:" + _escaped(f"Service {listing(names, most=4)}"),
-            "DESCRIPTION:" + _escaped("\n".join([heading, *names])),
-            "TRANSP:TRANSPARENT",
-            "END:VEVENT",
-        ]
-    return b"".join(_folded(line) for line in [*lines, "END:VCALENDAR"])
-
-
-def _escaped(text: str) -> str:
-    text = re.sub(r"\r\n|[\r\n]", r"\\n", re.sub(r"([\\;,])", r"\\\1", text))
-    return re.sub(r"[\x00-\x1f\x7f]", " ", text)
-
-
-def _folded(line: str) -> bytes:
-    """Lines hold at most 75 bytes, and may not break inside a character."""
-    rest, pieces = line.encode(), []
-    while rest:
-        piece = rest[:74].decode(errors="ignore").encode()
-        pieces.append(piece)
-        rest = rest[len(piece) :]
-    return b"\r\n ".join(pieces) + b"\r\n"

@@ -10,11 +10,11 @@ from ...core.jobs.run import Run
 from ...core.search.algorithms import LABELS
 from ...core.search.evolve import evolve
 from ...core.search.problem import SearchProblem
-from .baselines import NAMES
-from .exact import every_front_row, schedule_count
 from .feasibility import capacity_obstacle, proven_obstacle
-from .operators import Operators, search_problem
-from .polish import HEAT, feasible_front, polished
+from .obvious import NAMES
+from .search.exact import every_front_row, schedule_count
+from .search.operators import Operators, search_problem
+from .search.polish import HEAT, feasible_front, polished
 from .settings import criteria
 from .workshop import Workshop
 

@@ -2,7 +2,11 @@
 
 from ...core.model import ASSETS, Example, Model
 from ...core.words import count
-from . import charts, choice_charts, plan, settings, solve, system
+from . import plan, settings, solve, system
+from .panels.choice import choice_panels
+from .panels.front import front_panels
+from .panels.measure import findings, measure_panels
+from .tables import PARTS
 
 MODEL = Model(
     name="refresh",
@@ -10,7 +14,7 @@ MODEL = Model(
     summary="Parts go off sale. Decide when to redesign, and when to buy them for life instead.",
     noun="schedule",
     settings=settings.RefreshSettings,
-    tables=lambda _: (settings.PARTS,),
+    tables=lambda _: (PARTS,),
     criteria=settings.criteria,
     example=Example(
         question="In which years should we redesign the system?",
@@ -34,8 +38,8 @@ MODEL = Model(
     plan=plan.plan,
     draws=solve.draws,
     table_summary=lambda _, name, table: f"{count(len(table.frame), 'part')}.",
-    findings=charts.findings,
-    measure_panels=charts.measure_panels,
-    front_panels=charts.front_panels,
-    choice_panels=choice_charts.choice_panels,
+    findings=findings,
+    measure_panels=measure_panels,
+    front_panels=front_panels,
+    choice_panels=choice_panels,
 )

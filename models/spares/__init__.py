@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from ...core.model import ASSETS, Example, Model, Search
-from . import answers, panels, plan, solve
+from . import answers, plan, solve
 from .fleet import prepare
+from .panels.choice import choice_panels
+from .panels.front import front_panels
+from .panels.measure import findings, measure_panels
 from .settings import SparesSettings, criteria
 from .tables import TABLES
 
@@ -46,8 +49,8 @@ MODEL = Model(
     plan=plan.purchase_list,
     draws=plan.draws,
     answers=answers.answers,
-    findings=panels.findings,
-    measure_panels=panels.measure_panels,
-    front_panels=panels.front_panels,
-    choice_panels=panels.choice_panels,
+    findings=findings,
+    measure_panels=measure_panels,
+    front_panels=front_panels,
+    choice_panels=choice_panels,
 )

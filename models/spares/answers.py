@@ -11,8 +11,8 @@ from ...core.alternatives import Solution
 from ...core.decide.front import on_front
 from ...core.words import number, with_unit
 from .fleet import Fleet
-from .performance import Performance
 from .plan import decision, describe
+from .simulator.performance import Performance
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...core.alternatives import Evidence
-from .performance import Performance
+from .simulator.performance import Performance
 
 CURRENT = "Current stock"
 RULE = "Rule of thumb"

@@ -12,7 +12,7 @@ from ...core.alternatives import Alternatives, Array, Solution
 from ...core.words import count
 from .fleet import Fleet
 from .obvious import CURRENT
-from .performance import Performance
+from .simulator.performance import Performance
 from .tables import DEPOT
 
 

@@ -15,16 +15,24 @@ from ...core.jobs.run import Run
 from ...core.search.problem import SearchProblem
 from ...core.words import count, number
 from .answers import available, out_of_reach
-from .breeding import Breeding, nsga2, starting_curve
 from .fleet import Fleet
-from .hybrid import Tried, hybrid_curve
 from .obvious import CURRENT, RULE, SUFFICIENT, UNLIMITED_SPARES, obvious_stocks
-from .performance import Performance, assess
 from .pipelines import Pipelines, best_choices
 from .plan import decision
-from .sampling import binary_ga, random_search
+from .search.breeding import Breeding, nsga2, starting_curve
+from .search.hybrid import Tried, hybrid_curve
+from .search.sampling import binary_ga, random_search
 from .settings import criteria
-from .simulate import BOUNDS, UNLIMITED, Luck, compile_loop, fresh_luck, search_luck, simulate
+from .simulator.performance import Performance, assess
+from .simulator.simulate import (
+    BOUNDS,
+    UNLIMITED,
+    Luck,
+    compile_loop,
+    fresh_luck,
+    search_luck,
+    simulate,
+)
 
 SEARCHES = {"nsga2": nsga2, "hybrid": hybrid_curve, "random": random_search, "ga": binary_ga}
 MOST_FINALISTS = 100

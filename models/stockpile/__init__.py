@@ -6,13 +6,17 @@ from ...core.errors import InputError
 from ...core.model import ASSETS, Example, FollowUp, Model, Search
 from ...core.tables.spec import Table
 from ...core.words import count
-from . import choice_panels, front_panels, measure_panels, plans
-from .fit import fit_tests
-from .records import read_records
+from . import plan
+from .cells import stated_unit
+from .panels.choice import choice_panels
+from .panels.front import front_panels
+from .panels.measure import findings, measure_panels
+from .reliability.fit import fit_tests
+from .reliability.records import read_records
 from .settings import StockpileSettings, criteria_of
 from .solve import measure, shared_search, solution_of_rows, solve
 from .stock import prepare, units_summary
-from .tables import TABLES, TESTS, stated_unit
+from .tables import TABLES, TESTS
 
 __all__ = ["MODEL", "TESTS", "fit_tests"]
 
@@ -62,19 +66,19 @@ MODEL = Model(
     measure=measure,
     solve=solve,
     search=Search(shared_search, solution_of_rows),
-    decision=plans.decision_json,
-    describe=plans.describe,
-    plan=plans.pick_list,
-    draws=plans.values_by_draw,
+    decision=plan.decision_json,
+    describe=plan.describe,
+    plan=plan.pick_list,
+    draws=plan.values_by_draw,
     follow_up=FollowUp(
         "Plan again after period 1",
         "Starts a new study without the units used in period 1, and with the rest one period "
         "older. Add any new test results on Measure.",
-        plans.next_period,
+        plan.next_period,
     ),
     table_summary=table_summary,
-    findings=measure_panels.findings,
-    measure_panels=measure_panels.panels,
-    front_panels=front_panels.panels,
-    choice_panels=choice_panels.panels,
+    findings=findings,
+    measure_panels=measure_panels,
+    front_panels=front_panels,
+    choice_panels=choice_panels,
 )

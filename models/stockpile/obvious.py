@@ -58,7 +58,7 @@ def _taker(stock: Stock) -> tuple[list[int], Callable[[int, int, int], int]]:
 
     def take(which: int, slot: int, wanted: int) -> int:
         while rest[which, slot] < wanted:
-            from .moves import pass_along
+            from .search.moves import pass_along
 
             own, rest[which] = rest[which].copy(), 0
             end, moved = pass_along(rest, allowed, slot, own, int(wanted - own[slot]), 0)

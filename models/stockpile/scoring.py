@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from ...core.alternatives import Array
-from .curve import Curve
 from .feasibility import kinds_of
+from .reliability.curve import Curve
 from .stock import Stock
 
 AVERAGE, SPREAD, UNCERTAINTY, WORST, RESERVE_LEFT = range(5)

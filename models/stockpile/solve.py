@@ -14,9 +14,9 @@ from ...core.decide.thinning import MAX_FRONT, spread_rows, thinning_note
 from ...core.jobs.run import Run
 from ...core.search.problem import SearchProblem
 from ...core.words import count, listing, number
-from .curve import Curve
-from .fit import fit
 from .obvious import CURRENT, obvious_plans
+from .reliability.curve import Curve
+from .reliability.fit import fit
 from .scoring import WORST, Reliabilities, Space, criterion_values
 from .stock import Stock, slots_of
 
@@ -64,7 +64,7 @@ def solve(stock: Stock, evidence: Evidence, run: Run) -> Solution:
 
 
 def _above_floor(space: Space, run: Run) -> Array | None:
-    from .floor import plan_above_floor
+    from .search.floor import plan_above_floor
 
     return plan_above_floor(space, np.random.default_rng(run.seed)) if space.floor > 0 else None
 
@@ -72,8 +72,8 @@ def _above_floor(space: Space, run: Run) -> Array | None:
 def _refined(
     table: Reliabilities, space: Space, evidence: Evidence, run: Run
 ) -> tuple[Array, str, Mapping[str, Array]]:
-    from .enumeration import every_plan
-    from .refined import refined_search
+    from .search.enumeration import every_plan
+    from .search.refined import refined_search
 
     stock, above_floor = table.stock, _above_floor(space, run)
     if (listed := every_plan(space)) is not None:
@@ -89,8 +89,8 @@ def _refined(
 def _as_published(
     table: Reliabilities, space: Space, evidence: Evidence, run: Run
 ) -> tuple[Array, str, Mapping[str, Array]]:
-    from .genes import DECIMALS
-    from .two_phase import paper_search
+    from .search.genes import DECIMALS
+    from .search.two_phase import paper_search
 
     stock = table.stock
     phases = paper_search(stock, space, _above_floor(space, run), run)
@@ -118,7 +118,7 @@ def _encoded(stock: Stock, rows: Array) -> Array:
 
 
 def shared_search(stock: Stock, evidence: Evidence, run: Run) -> SearchProblem:
-    from .genes import search_problem
+    from .search.genes import search_problem
 
     space = Reliabilities.of(stock, Curve.of(evidence)).space()
     problem = search_problem(stock, space)
@@ -136,7 +136,7 @@ def _finished(
     table: Reliabilities, space: Space, evidence: Evidence, decisions: Array, run: Run
 ) -> Solution:
     """The front as reported: thinned, scored over all the draws, and only then certified."""
-    from .certificate import NO_RANGE, gap_of
+    from .search.certificate import NO_RANGE, gap_of
 
     stock = table.stock
     baselines, baseline_measures = baselines_of(stock, evidence, table)
@@ -174,7 +174,7 @@ def _finished(
 
 def _thinned(stock: Stock, space: Space, decisions: Array, baselines: Array) -> Array:
     """Keeps the winner at each weighting of the certificate, and a match for each obvious plan."""
-    from .certificate import scaled_weights
+    from .search.certificate import scaled_weights
 
     def costs_of(rows: Array) -> Array:
         sums = np.array([space.sums(stock.decode(row)) for row in rows])

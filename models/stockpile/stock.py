@@ -17,12 +17,7 @@ from ...core.alternatives import Array, Criterion
 from ...core.errors import InputError
 from ...core.tables.spec import Table
 from ...core.words import count, number
-from .checks import check_fittable
-from .curve import Shape
-from .feasibility import check_supply
-from .records import Records, read_records
-from .settings import StockpileSettings, criteria_of
-from .tables import (
+from .cells import (
     ages_on,
     check_units,
     filled,
@@ -33,6 +28,11 @@ from .tables import (
     stated_unit,
     unit_shown,
 )
+from .feasibility import check_supply
+from .reliability.checks import check_fittable
+from .reliability.curve import Shape
+from .reliability.records import Records, read_records
+from .settings import StockpileSettings, criteria_of
 
 MAX_GROUPS = 50_000
 RESERVE = 0

@@ -2,7 +2,11 @@
 
 from ...core.model import Example, Model, Search
 from ...core.words import count
-from . import band, choice_charts, front_charts, measure_charts, plan, product, settings, solve
+from . import band, plan, product, settings, solve
+from .panels.choice import choice_panels
+from .panels.front import front_panels
+from .panels.measure import findings, measure_panels
+from .tables import USAGE
 
 MODEL = Model(
     name="warranty",
@@ -10,7 +14,7 @@ MODEL = Model(
     summary="Decide how many years and kilometres to offer, weighing claims against their appeal.",
     noun="offer",
     settings=settings.WarrantySettings,
-    tables=lambda _: (settings.USAGE,),
+    tables=lambda _: (USAGE,),
     criteria=settings.criteria,
     example=Example(
         question="How many years and kilometres should our warranty cover?",
@@ -34,8 +38,8 @@ MODEL = Model(
     plan=plan.plan,
     answers=band.answers,
     table_summary=lambda _, name, table: f"{count(len(table.frame), 'usage rate')}.",
-    findings=measure_charts.findings,
-    measure_panels=measure_charts.measure_panels,
-    front_panels=front_charts.front_panels,
-    choice_panels=choice_charts.choice_panels,
+    findings=findings,
+    measure_panels=measure_panels,
+    front_panels=front_panels,
+    choice_panels=choice_panels,
 )

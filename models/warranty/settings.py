@@ -1,4 +1,4 @@
-"""What the user gives the warranty model, and the criteria that it scores."""
+"""The settings and criteria of the warranty model."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from pydantic import Field
 from ...core.alternatives import Criterion
 from ...core.search.algorithms import LABELS, Algorithm
 from ...core.settings import Settings, currency_setting, setting, tuning_setting
-from ...core.tables.spec import Column, TableSpec
 
 KM = 10_000
 """Kilometres in the unit of distance that the formulas and `decision.usage` use."""
@@ -141,34 +140,6 @@ class WarrantySettings(Settings):
     crossover: float = setting(0.8, "Crossover probability", percent=True, ge=0, le=1, **METHOD)
     mutation: float = setting(0.3, "Mutation probability", percent=True, ge=0, le=1, **METHOD)
     tuning: dict[str, float] = tuning_setting()
-
-
-USAGE = TableSpec(
-    "usage",
-    "Customers' usage",
-    "One row for each customer or group. It replaces the average, spread and shape of usage.",
-    (
-        Column(
-            "annual_kilometres",
-            "number",
-            "Kilometres a year",
-            synonyms=("km per year", "usage rate", "usage", "annual km", "km", "distance", "miles"),
-            minimum=0,
-            maximum=1e9,
-        ),
-        Column(
-            "customers",
-            "number",
-            "Customers",
-            "How many the row stands for, or their share. Without it, each row is one customer.",
-            required=False,
-            synonyms=("count", "share", "weight"),
-            minimum=0,
-            maximum=1e15,
-        ),
-    ),
-    required=False,
-)
 
 
 def criteria(settings: WarrantySettings) -> tuple[Criterion, ...]:

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import streamlit as st
 
+from ...core.explain import panels, tabulate
 from ...core.jobs.queue import Job
-from ...core.study import panels, tabulate
 from ...core.study.archive import MAX_SEED
 from ...core.study.decision import Decision
 from .algorithms import STEPS as ANALYST_STEPS

@@ -11,7 +11,8 @@ from ...core.errors import InputError
 from ...core.model import ASSETS
 from ...core.settings import validate
 from ...core.study.archive import from_archive, to_archive
-from ...core.study.inputs import Inputs, blank_study
+from ...core.study.edits import blank_study
+from ...core.study.inputs import Inputs
 from ...core.study.store import Entry, Store, UnknownStudy
 from ...core.study.study import Study
 from ...models import get_model, model_names

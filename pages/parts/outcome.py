@@ -8,14 +8,14 @@ from urllib.parse import urljoin
 
 import streamlit as st
 
-from ...core.study import tabulate
+from ...core.explain import tabulate
+from ...core.explain.exports import follow_up_study, own_downloads, plan_file
 from ...core.study.archive import to_archive
 from ...core.study.decision import Decision
-from ...core.study.exports import follow_up_study, own_downloads, plan_file
 from ...core.tables.writer import to_csv
 from .access import LOCAL_OWNER
 from .frame import script
-from .priorities import pickable
+from .shortlist import pickable
 from .text import md
 from .widgets import bound, guarded
 from .workspace import Workspace
@@ -55,7 +55,7 @@ def choice_form(workspace: Workspace, decision: Decision) -> None:
 
 
 def _report(decision: Decision) -> str:
-    from ...core.study.report import report_html
+    from ...core.explain.report import report_html
 
     return report_html(decision)
 

@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from ...core.explain.panels import cast_of
+from ...core.explain.tabulate import cell_text, shortlist_table
 from ...core.model import Panel
 from ...core.plots.numbers import numbers_of
 from ...core.study.decision import Decision
-from ...core.study.panels import cast_of
-from ...core.study.tabulate import cell_text, shortlist_table
 from .text import md
 from .widgets import opened
 

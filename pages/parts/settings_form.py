@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping
 from datetime import date
 from functools import partial
@@ -12,9 +11,9 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 import streamlit as st
 from pydantic.fields import FieldInfo
 
-from ...core.errors import InputError
 from ...core.settings import Step, presentation
 from ...core.study.draft import Draft
+from .number_lists import list_text, parse_list
 from .text import md
 from .widgets import bound, number
 from .workspace import Workspace
@@ -162,31 +161,3 @@ def _list(
 
     hint = "For example: 10-12, 40-45" if paired else "Numbers, with commas between"
     bound(st.text_input, label, value=list_text(value), save=parse, placeholder=hint, **common)
-
-
-def list_text(value: Any) -> str:
-    items = value if isinstance(value, list | tuple) else [] if value is None else [value]
-    return ", ".join(
-        "-".join(map(list_text, item)) if isinstance(item, list | tuple) else f"{item:.12g}"
-        for item in items
-    )
-
-
-def parse_list(label: str, text: str, *, paired: bool) -> list[Any]:
-    """`50, 50, 40`, or ranges such as `10-12, 40`, where a lone number is a range of one."""
-    if re.search(r"\d,0\d\d(?!\d)", text):
-        raise InputError(
-            f"{label}: write numbers without thousands separators, as commas part them."
-        )
-    items: list[Any] = []
-    for word in re.findall(
-        r"[^\s,;\[\]]+", re.sub(r"\s*(?:[-–]|to)\s*", "-", text) if paired else text
-    ):
-        try:
-            ends = [float(end) for end in (word.split("-", 1) if paired else [word])]
-        except ValueError:
-            raise InputError(
-                f"{label}: '{word}' is not {'a range' if paired else 'a number'}."
-            ) from None
-        items.append([ends[0], ends[-1]] if paired else ends[0])
-    return items

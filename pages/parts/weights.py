@@ -8,7 +8,7 @@ import streamlit as st
 
 from ...core.decide.preferences import weight_vector
 from ...core.errors import InputError
-from ...core.study import panels
+from ...core.explain import panels
 from ...core.study.decision import Decision
 from ...core.study.study import Study
 from .panels import show_panel

@@ -2,8 +2,8 @@ import pytest
 
 from dmrcs import InputError
 from dmrcs.pages.parts.access import LOCAL_OWNER, NOBODY, Visitor, is_personal
+from dmrcs.pages.parts.number_lists import list_text, parse_list
 from dmrcs.pages.parts.server import exposure_warning
-from dmrcs.pages.parts.settings_form import list_text, parse_list
 
 DIRECT = {"Host": "127.0.0.1:8501", "Origin": "http://127.0.0.1:8501"}
 

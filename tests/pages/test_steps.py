@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from dmrcs.core.study.inputs import blank_study
+from dmrcs.core.study.edits import blank_study
 from dmrcs.core.study.store import Store
 from dmrcs.models import BUILT_IN, get_model
 from dmrcs.pages.parts.text import md

@@ -9,7 +9,8 @@ import pandas as pd
 
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.study import compute
-from dmrcs.core.study.inputs import Inputs, example_study, table_file, with_overrides
+from dmrcs.core.study.edits import example_study, table_file, with_overrides
+from dmrcs.core.study.inputs import Inputs
 from dmrcs.models import get_model
 
 

@@ -9,7 +9,8 @@ import pytest
 
 from dmrcs import InputError
 from dmrcs.core.study.draft import Draft
-from dmrcs.core.study.inputs import Inputs, blank_study
+from dmrcs.core.study.edits import blank_study
+from dmrcs.core.study.inputs import Inputs
 from dmrcs.core.study.store import Store, UnknownStudy
 from dmrcs.core.study.study import Blob, TableFile
 from support.studies import inputs_for, solved

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dmrcs.models.maintenance.operators import Operators
 from dmrcs.models.maintenance.scoring import score, scoring_tables
+from dmrcs.models.maintenance.search.operators import Operators
 from support.maintenance import hazard, part, random_parts, slow_score, workshop, worn
 
 

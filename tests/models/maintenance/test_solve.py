@@ -9,9 +9,10 @@ from dmrcs.core.errors import InputError
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.search.algorithms import ALGORITHMS
 from dmrcs.core.search.compare import compare
-from dmrcs.models.maintenance import MODEL, exact, polish
-from dmrcs.models.maintenance.baselines import by_rule
-from dmrcs.models.maintenance.operators import search_problem
+from dmrcs.models.maintenance import MODEL
+from dmrcs.models.maintenance.obvious import by_rule
+from dmrcs.models.maintenance.search import exact, polish
+from dmrcs.models.maintenance.search.operators import search_problem
 from support.maintenance import follow, part, random_parts, slow_score, solve, true_front, workshop
 
 

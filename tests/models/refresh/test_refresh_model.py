@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 
 from dmrcs.core.errors import InputError
+from dmrcs.core.explain import panels
 from dmrcs.core.plots.numbers import numbers_of
-from dmrcs.core.study import panels
 from dmrcs.core.study.decision import Decision
 from dmrcs.models.refresh import MODEL
-from dmrcs.models.refresh.charts import base_three
+from dmrcs.models.refresh.panels.front import base_three
 from support.studies import dmrcs, dmrcs_json, inputs_for, solved
 
 HEADER = "part,mean_life_months,annual_demand,unit_cost"

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from dmrcs.core.errors import InputError
-from dmrcs.models.spares.drawing import diagram_figure, system_sketch
+from dmrcs.models.spares.panels.drawing import diagram_figure, system_sketch
 from support.spares import EXAMPLE, RICH, make_fleet, many_parts, one_part
 
 

@@ -13,9 +13,10 @@ from dmrcs.core.errors import InputError
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.search.compare import compare
 from dmrcs.core.study.archive import to_archive
-from dmrcs.core.study.inputs import Inputs, with_settings
+from dmrcs.core.study.edits import with_settings
+from dmrcs.core.study.inputs import Inputs
 from dmrcs.models.spares import MODEL
-from dmrcs.models.spares.simulate import fresh_luck, score, search_luck
+from dmrcs.models.spares.simulator.simulate import fresh_luck, score, search_luck
 from support.spares import RICH, many_parts, one_part
 from support.studies import inputs_for, solved
 

@@ -7,10 +7,10 @@ from scipy import stats
 
 from dmrcs.core.decide.front import distinct_front
 from dmrcs.core.jobs.run import Run
-from dmrcs.models.spares import simulate as simulator
 from dmrcs.models.spares.pipelines import Pipelines, back_orders
-from dmrcs.models.spares.sampling import next_generation, uniform_in_cost
-from dmrcs.models.spares.simulate import FRESH, SEARCH, UNLIMITED, Luck, score, simulate
+from dmrcs.models.spares.search.sampling import next_generation, uniform_in_cost
+from dmrcs.models.spares.simulator import simulate as simulator
+from dmrcs.models.spares.simulator.simulate import FRESH, SEARCH, UNLIMITED, Luck, score, simulate
 from dmrcs.models.spares.solve import SEARCHES, measure, solve, sufficiency_bounds
 from support.spares import make_fleet, one_part
 

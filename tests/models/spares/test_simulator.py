@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from dmrcs.core.jobs.run import Run
-from dmrcs.models.spares import world as state
-from dmrcs.models.spares.events import advance
-from dmrcs.models.spares.performance import assess
 from dmrcs.models.spares.pipelines import Pipelines
-from dmrcs.models.spares.simulate import FRESH, UNLIMITED, Luck, seeded_world, simulate
+from dmrcs.models.spares.simulator import world as state
+from dmrcs.models.spares.simulator.events import advance
+from dmrcs.models.spares.simulator.performance import assess
+from dmrcs.models.spares.simulator.simulate import FRESH, UNLIMITED, Luck, seeded_world, simulate
 from dmrcs.models.spares.solve import sufficiency_bounds
 from support.spares import EXAMPLE, RICH, make_fleet, one_part
 from support.spares_simpy import SimpyFleet

@@ -16,7 +16,7 @@ def two_phase():
 @pytest.fixture
 def brief_search(monkeypatch):
     """The same searches with less effort, for tests of what they must never do."""
-    from dmrcs.models.stockpile import genes, refined, two_phase
+    from dmrcs.models.stockpile.search import genes, refined, two_phase
 
     for name in ("BLENDS", "SHAKES", "FINE_WEIGHTINGS"):
         monkeypatch.setattr(refined, name, 30)

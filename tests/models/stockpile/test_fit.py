@@ -11,11 +11,11 @@ from dmrcs.core.jobs.run import Run
 from dmrcs.core.tables.reader import read_table
 from dmrcs.models.stockpile import TESTS as SPEC
 from dmrcs.models.stockpile import fit_tests
-from dmrcs.models.stockpile.comparison import compare_shapes, left_out
-from dmrcs.models.stockpile.curve import Shape
-from dmrcs.models.stockpile.fit import sampler_verdict
-from dmrcs.models.stockpile.posterior import Posterior
-from dmrcs.models.stockpile.records import MAX_AGES, Records, age_bands, condensed
+from dmrcs.models.stockpile.reliability.comparison import compare_shapes, left_out
+from dmrcs.models.stockpile.reliability.curve import Shape
+from dmrcs.models.stockpile.reliability.fit import sampler_verdict
+from dmrcs.models.stockpile.reliability.posterior import Posterior
+from dmrcs.models.stockpile.reliability.records import MAX_AGES, Records, age_bands, condensed
 from support.stockpile import TESTS, integrated
 
 GROUPED = pd.DataFrame(

@@ -3,10 +3,10 @@ import pytest
 from scipy import stats
 
 from dmrcs.models.stockpile import MODEL
-from dmrcs.models.stockpile.curve import Curve, Shape
-from dmrcs.models.stockpile.genes import Genes
 from dmrcs.models.stockpile.obvious import obvious_plans
+from dmrcs.models.stockpile.reliability.curve import Curve, Shape
 from dmrcs.models.stockpile.scoring import MAX_NODES, UNCERTAINTY, Reliabilities, criterion_values
+from dmrcs.models.stockpile.search.genes import Genes
 from dmrcs.models.stockpile.successes import likely_successes
 from support.stockpile import ALL_CRITERIA, UNITS, ages_by_period, direct_scores, random_units
 from support.studies import inputs_for

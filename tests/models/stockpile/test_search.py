@@ -10,14 +10,15 @@ from dmrcs.core.decide.front import distinct_front, on_front
 from dmrcs.core.errors import InputError
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.search.evolve import evolve
-from dmrcs.models.stockpile import MODEL, enumeration, floor
-from dmrcs.models.stockpile import two_phase as paper
-from dmrcs.models.stockpile.certificate import Gap, lower_bounds
-from dmrcs.models.stockpile.curve import Curve
-from dmrcs.models.stockpile.genes import Genes
-from dmrcs.models.stockpile.nsga import offspring_size, population_size
-from dmrcs.models.stockpile.relaxation import Relaxation, even_weights
+from dmrcs.models.stockpile import MODEL
+from dmrcs.models.stockpile.reliability.curve import Curve
 from dmrcs.models.stockpile.scoring import Reliabilities
+from dmrcs.models.stockpile.search import enumeration, floor
+from dmrcs.models.stockpile.search import two_phase as paper
+from dmrcs.models.stockpile.search.certificate import Gap, lower_bounds
+from dmrcs.models.stockpile.search.genes import Genes
+from dmrcs.models.stockpile.search.nsga import offspring_size, population_size
+from dmrcs.models.stockpile.search.relaxation import Relaxation, even_weights
 from dmrcs.models.stockpile.settings import METHODS
 from support.stockpile import (
     ALL_CRITERIA,

@@ -6,12 +6,13 @@ import pytest
 from scipy import optimize, stats
 
 from dmrcs.core.errors import InputError
+from dmrcs.core.explain import panels
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.plots.numbers import numbers_of
 from dmrcs.core.search.evolve import evolve
-from dmrcs.core.study import panels
 from dmrcs.core.study.decision import Decision
-from dmrcs.core.study.inputs import Inputs, with_settings
+from dmrcs.core.study.edits import with_settings
+from dmrcs.core.study.inputs import Inputs
 from dmrcs.models.warranty import MODEL
 from dmrcs.models.warranty.refine import feasible_front
 from dmrcs.models.warranty.scoring import evaluate, outcome

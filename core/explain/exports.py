@@ -1,0 +1,70 @@
+"""The files that a decision can be written to."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+from ..errors import InputError
+from ..files import read_file
+from ..model import Download
+from ..study.decision import Decision
+from ..study.edits import with_settings
+from ..study.study import Blob, Study, TableFile
+from ..tables.spec import ReadOptions
+from ..tables.writer import to_csv, to_xlsx
+
+
+def own_downloads(decision: Decision) -> list[Download]:
+    """The chosen plan in whatever further forms its model offers."""
+    model, chosen = decision.model, decision.front.decisions[decision.chosen]
+    return (
+        list(model.downloads(decision.inputs.problem, decision.solution, chosen))
+        if model.downloads
+        else []
+    )
+
+
+def plan_file(decision: Decision, filename: str) -> bytes:
+    """The chosen plan, in the form that the name's ending asks for."""
+    ending = Path(filename).suffix.lower()
+    if ending == ".csv":
+        return to_csv(decision.plan())
+    if ending == ".xlsx":
+        return to_xlsx({"Plan": decision.plan()})
+    others = {Path(each.filename).suffix: each.content for each in own_downloads(decision)}
+    if ending not in others:
+        raise InputError(
+            f"The plan file {filename} must end in {' or '.join(['.csv', '.xlsx', *others])}."
+        )
+    return others[ending]
+
+
+def check_target(path: Path, study: Study, *endings: str) -> None:
+    """A slip in a file's name must not cost the user their data."""
+    if not path.is_file():
+        return
+    size = path.stat().st_size
+    tables = [file.blob.content for file in study.tables.values()]
+    if any(len(content) == size and content == read_file(path) for content in tables):
+        raise InputError(f"{path} is one of the study's own tables. Write to another file.")
+    if size and endings and path.suffix.lower() not in endings:
+        raise InputError(f"{path} exists and does not end in {endings[0]}. Write to another file.")
+
+
+def follow_up_study(decision: Decision) -> Study:
+    """The study that comes once the choice is acted on. It keeps the priorities, not the results."""
+    model, study = decision.model, decision.inputs.study
+    assert model.follow_up
+    settings, tables = model.follow_up.inputs(
+        decision.inputs.problem, decision.front.decisions[decision.chosen]
+    )
+    for name, frame in tables.items():
+        example = name in study.tables and study.tables[name].example
+        options = ReadOptions(decimal=".")
+        study = study.with_table(
+            name, TableFile(f"{name}.csv", Blob(to_csv(frame)), options, example)
+        )
+    study = study.preferring(shortlist=None, choice=None, reason="")
+    question = f"{study.question or model.title} ({model.follow_up.label.lower()})"
+    return with_settings(model, replace(study, question=question, results={}), settings)

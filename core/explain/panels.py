@@ -1,0 +1,190 @@
+"""The charts that every decision gets, each with its line on how to read it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import pandas as pd
+
+from ..decide.landscape import Landscape
+from ..decide.winners import sampling_error
+from ..model import Panel
+from ..plots import efficiency, front, mixture
+from ..plots.cast import Cast
+from ..plots.weight_plane import Plane
+from ..study.decision import Decision
+from ..study.inputs import Inputs
+from ..study.study import Result, unpack_evidence
+from ..words import listing, percent
+from .tabulate import front_table
+
+MAX_PAIRED = 4
+
+
+@lru_cache(maxsize=16)
+def _cast(landscape: Landscape, prefix: str, shortlist: tuple[int, ...]) -> Cast:
+    return Cast(landscape, prefix, shortlist)
+
+
+def cast_of(decision: Decision) -> Cast:
+    """The same object for the same shortlist, so that figures can be cached by it."""
+    return _cast(decision.landscape, decision.prefix, tuple(decision.shortlist))
+
+
+_pairs = lru_cache(maxsize=8)(front.pairs_figure)
+_trade_off = lru_cache(maxsize=8)(front.trade_off_figure)
+_parallel = lru_cache(maxsize=8)(front.parallel_figure)
+_share = lru_cache(maxsize=8)(mixture.share_figure)
+
+
+def pairs_panel(
+    decision: Decision, columns: Sequence[int] | None = None, baselines: bool = True
+) -> Panel:
+    columns = tuple(columns or range(min(len(decision.criteria), MAX_PAIRED)))
+    noun = decision.model.noun
+    text = (
+        f"Each dot is one {noun}, and the shortlist is in colour. The star is the best value on both "
+        "criteria at once: the farther the dots stay from it, the harder the trade-off."
+    )
+    if len(decision.landscape.allowed) > front.MAX_POINTS:
+        text += f" At most {front.MAX_POINTS} of each kind are drawn."
+    rows = range(min(len(decision.front), front.MAX_POINTS))
+    figure = _pairs(cast_of(decision), columns, baselines=baselines)
+    return Panel(
+        "The trade-offs, two criteria at a time",
+        text,
+        figure,
+        front_table(decision, rows, scored=False),
+    )
+
+
+def _slice_note(decision: Decision, plane: Plane) -> str:
+    fixed = [c.label for column, c in enumerate(decision.criteria) if column not in plane.free]
+    return f" This slice keeps the weight of {listing(fixed)} as it is now." if fixed else ""
+
+
+def mixture_panel(decision: Decision, free: Sequence[int] | None = None) -> Panel:
+    verdict, noun = decision.verdict, decision.model.noun
+    plane = Plane.through(verdict.weights, free)
+    marker = verdict.weights if verdict.weighted else None
+    figure = mixture.mixture_figure(cast_of(decision), plane, marker, decision.compromise)
+    cells = mixture.cells_on(decision.landscape, plane)
+    table = pd.DataFrame(
+        {
+            "Winner": [listing(map(decision.name, cell.rows), 3) for cell in cells[:100]],
+            "Share of this map": [f"{cell.share:.1%}" for cell in cells[:100]],
+        }
+    )
+    text = (
+        f"Each point is one set of weights: the nearer {'an end' if plane.is_strip else 'a corner'}, "
+        f"the more that criterion counts. Each patch is where one {noun} wins."
+    )
+    if len(cells) > mixture.MAX_DRAWN_CELLS:
+        text += f" Only the {mixture.MAX_DRAWN_CELLS} widest are drawn."
+    return Panel("Who wins where", text + _slice_note(decision, plane), figure, table)
+
+
+def trade_off_panel(decision: Decision) -> Panel:
+    cast = cast_of(decision)
+    text = (
+        f"Each column is one {decision.model.noun}, and higher is better in every strip. Where one "
+        "line climbs as another falls, you pay for the first with the second."
+    )
+    table = front_table(decision, front.trade_off_rows(cast))
+    return Panel("What each winner gains and gives up", text, _trade_off(cast), table)
+
+
+def many_criteria_panels(decision: Decision) -> list[Panel]:
+    """What a triangle cannot show, once there are more than three criteria."""
+    if len(decision.criteria) <= 3:
+        return []
+    cast, landscape, noun = cast_of(decision), decision.landscape, decision.model.noun
+    samples = landscape.share_samples
+    how = f"Counted on {samples:,} random weightings, so each share is good to ±{sampling_error(samples):.1%}."
+    widest = (-landscape.share).argsort(kind="stable")[: mixture.MAX_BARS].tolist()
+    return [
+        Panel(
+            "Who wins most often",
+            f"The longer the bar, the more weightings pick that {noun}. {how if samples else 'The shares are exact.'}",
+            _share(cast),
+            front_table(decision, widest),
+        ),
+        Panel(
+            "All criteria at once",
+            f"Each line is one {noun}, and higher is better on every criterion. Lines that cross show a trade-off.",
+            _parallel(cast),
+            front_table(decision, decision.shortlist),
+        ),
+    ]
+
+
+def efficiency_panels(decision: Decision) -> list[Panel]:
+    cast, verdict, noun = cast_of(decision), decision.verdict, decision.model.noun
+    names = [decision.name(row) + " " for row in decision.shortlist]  # never a criterion's header
+    plane = Plane.through(verdict.weights)
+    grid = plane.grid(10)[:: 10 if plane.is_strip else 1]
+    on_grid = pd.DataFrame(
+        {
+            f"Weight on {c.label}": column
+            for c, column in zip(decision.criteria, grid.T, strict=True)
+        }
+        | dict(zip(names, efficiency.efficiency_at(cast, grid), strict=True))
+    )
+    reading = (
+        "A line that stays high" if plane.is_strip else "A map that is mostly yellow and green"
+    )
+    curves, samples = efficiency.fws_curves(cast)
+    fws = pd.DataFrame(
+        {
+            "Fraction of the weightings": efficiency.FRACTIONS,
+            **dict(zip(names, curves, strict=True)),
+        }
+    )
+    return [
+        Panel(
+            "How close each stays to the best",
+            f"Each {noun}'s score as a share of the winner's, at every set of weights (synthesized "
+            f"efficiency). {reading} is a safe choice.{_slice_note(decision, plane)}",
+            efficiency.efficiency_figure(
+                cast, plane, verdict.weights if verdict.weighted else None
+            ),
+            on_grid.map(percent),
+        ),
+        Panel(
+            "How often each stays close",
+            "Higher is safer. A curve at 90% above the 80% mark keeps at least 90% of the best score "
+            f"for 80% of the weightings (fraction of weight space). From {samples:,} random "
+            f"weightings, so fractions are good to ±{sampling_error(samples):.1%}.",
+            efficiency.fws_figure(cast, curves),
+            fws.iloc[::10].map(percent),
+        ),
+    ]
+
+
+def measure_panels(inputs: Inputs) -> Sequence[Panel]:
+    return _measure_panels(inputs, inputs.current("evidence"))
+
+
+@lru_cache(maxsize=8)
+def _measure_panels(inputs: Inputs, result: Result | None) -> Sequence[Panel]:
+    evidence = unpack_evidence(result) if result else inputs.evidence
+    return () if evidence is None else inputs.model.measure_panels(inputs.problem, evidence)
+
+
+def front_panels(decision: Decision) -> Sequence[Panel]:
+    return _front_panels(decision.inputs, decision.landscape)
+
+
+@lru_cache(maxsize=8)
+def _front_panels(inputs: Inputs, landscape: Landscape) -> Sequence[Panel]:
+    return inputs.model.front_panels(inputs.problem, landscape.solution, landscape.front)
+
+
+def choice_panels(decision: Decision) -> Sequence[Panel]:
+    shortlist = decision.front.take(decision.chosen_first)
+    colours = tuple(map(cast_of(decision).colour, decision.chosen_first))
+    return decision.model.choice_panels(
+        decision.inputs.problem, decision.solution, replace(shortlist, colours=colours)
+    )

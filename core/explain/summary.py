@@ -1,0 +1,92 @@
+"""A decision as JSON. Its keys are public."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..alternatives import Alternatives, Criterion
+from ..decide.limits import why_dropped
+from ..decide.verdict import chance_of_best
+from ..decide.winners import sampling_error
+from ..study.decision import Decision
+from .reasons import headline, reasons, robustness
+from .tabulate import dropped_rows, ranking
+
+
+def all_warnings(decision: Decision) -> list[str]:
+    inputs = decision.inputs
+    read = [note for table in inputs.tables.values() for note in table.notes]
+    found = [inputs.caveat, *read, *decision.solution.warnings, *decision.warnings]
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def to_json(
+    decision: Decision, *, others: bool = False, brief: bool = False, top: int | None = None
+) -> dict[str, Any]:
+    landscape, verdict, solution = decision.landscape, decision.verdict, decision.solution
+    model, problem, ids = decision.model, decision.inputs.problem, decision.front.ids
+    names = [criterion.name for criterion in decision.criteria]
+
+    def entries(
+        group: Alternatives, detailed: int | None = None, **extra: Any
+    ) -> list[dict[str, Any]]:
+        found = []
+        for row, (name, values) in enumerate(zip(group.ids, group.values.tolist(), strict=True)):
+            entry = {"id": name, "values": dict(zip(names, values, strict=True))}
+            if not brief or row == detailed:
+                entry["decision"] = dict(model.decision(problem, group.decisions[row]))
+            found.append(entry | {key: cells[row] for key, cells in extra.items()})
+        return found
+
+    document = {
+        "criteria": [_criterion(criterion) for criterion in decision.criteria],
+        "front": entries(
+            decision.front,
+            verdict.recommended,
+            score=verdict.score.tolist(),
+            share=landscape.share.tolist(),
+            worst_efficiency=landscape.worst_efficiency.tolist(),
+        ),
+        "recommended": ids[verdict.recommended],
+        "tied": [ids[row] for row in verdict.tied],
+        "chosen": ids[decision.chosen],
+        "weights": dict(zip(names, verdict.weights.tolist(), strict=True)),
+        "share_error": sampling_error(landscape.share_samples),
+        "reasons": [headline(decision), *reasons(decision), *robustness(decision)],
+        "baselines": entries(solution.baselines) if solution.baselines else [],
+        "notes": list(solution.notes),
+        "warnings": all_warnings(decision),
+        "details": {
+            **solution.details,
+            **(model.answers(problem, solution) if model.answers else {}),
+        },
+    }
+    if decision.shortlist_draws is not None:
+        chances = chance_of_best(decision.shortlist_draws).tolist()
+        document["chance_of_best"] = {
+            ids[row]: p for row, p in zip(decision.shortlist, chances, strict=True)
+        }
+    if settled := decision.compromise:
+        winners = {who: ids[row] for who, row in zip(settled.names, settled.winners, strict=True)}
+        document |= {"stakeholders": winners, "compromise": ids[settled.row]}
+    if others:
+        rows = dropped_rows(decision)
+        dropped = solution.alternatives.take(rows)
+        document["others"] = entries(
+            dropped,
+            reason=why_dropped(dropped, decision.front, decision.preferences.limits),
+            layer=[each or None for each in landscape.layer[rows].tolist()],
+        )
+    if top:
+        rows, score = ranking(decision, top)
+        document["top"] = entries(solution.alternatives.take(rows), score=score.tolist())
+    return document
+
+
+def _criterion(criterion: Criterion) -> dict[str, Any]:
+    entry: dict[str, Any] = {"name": criterion.name, "goal": criterion.goal}
+    if criterion.goal == "target":
+        entry["target"] = criterion.target
+    if criterion.levels:
+        entry["levels"] = list(criterion.levels)
+    return entry

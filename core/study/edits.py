@@ -1,0 +1,78 @@
+"""Starting a study, and changing its settings and files."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ..errors import InputError
+from ..settings import validate
+from ..tables.spec import ReadOptions
+from .inputs import AnyModel
+from .study import Blob, Study, TableFile
+
+
+def blank_study(model: AnyModel) -> Study:
+    return Study(model.name, settings=model.settings().model_dump(mode="json"))
+
+
+def example_study(model: AnyModel) -> Study:
+    """The model's example, not yet solved."""
+    tables = {
+        name: TableFile(f"{name}.csv", Blob(path.read_bytes()), example=True)
+        for name, path in model.example.tables.items()
+    }
+    study = Study(model.name, model.example.question, tables=tables)
+    return with_settings(model, study, model.example.settings)
+
+
+def table_file(model: AnyModel, name: str, filename: str, content: bytes) -> TableFile:
+    """A user's file, marked if it is just a copy of the example's."""
+    example = model.example.tables.get(name)
+    copied = (
+        example is not None and example.read_bytes().splitlines() == content[: 1 << 20].splitlines()
+    )
+    return TableFile(filename, Blob(content), example=copied)
+
+
+def with_settings(model: AnyModel, study: Study, changes: Mapping[str, Any]) -> Study:
+    settings = validate(model.settings, {**study.settings, **changes})
+    return replace(study, settings=settings.model_dump(mode="json"))
+
+
+def with_overrides(model: AnyModel, study: Study, overrides: Mapping[str, Any]) -> Study:
+    """`study` with settings changed, where a key may also be an answer on how to read files.
+
+    `decimal` answers for every table, `tests.decimal` and `tests.columns.age` for one.
+    """
+    fields = model.settings.model_fields
+    reading = {
+        key: value
+        for key, value in overrides.items()
+        if key not in fields and ("." in key or key in ReadOptions.model_fields)
+    }
+    study = with_settings(model, study, {k: v for k, v in overrides.items() if k not in reading})
+    for key, value in reading.items():
+        table, _, option = key.partition(".")
+        if option and table not in study.tables:
+            raise InputError(f"Setting {key} does not exist: this study has no table {table}.")
+        for name in [table] if option else list(study.tables):
+            file = study.tables[name]
+            study = study.with_table(name, with_answer(file, option or key, value))
+    return study
+
+
+def with_answer(file: TableFile, key: str, value: object) -> TableFile:
+    """`file` with one reading option set. `key` is as in `AmbiguousInput`."""
+    if isinstance(value, bool):  # TOML reads the bare word true as a truth value
+        value = str(value).lower()
+    options = file.options.model_dump()
+    if key.startswith("columns."):
+        columns = {**options["columns"], key.removeprefix("columns."): value}
+        options["columns"] = {
+            name: header for name, header in columns.items() if header is not None
+        }
+    else:
+        options[key] = value
+    return replace(file, options=validate(ReadOptions, options, "Reading option"))

@@ -1,0 +1,1 @@
+"""What the command line reads from its flags, and what it prints."""

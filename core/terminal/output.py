@@ -1,0 +1,92 @@
+"""Results and progress as the command line shows them."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from ..explain import reasons, tabulate
+from ..model import Panel
+from ..study.decision import Decision
+
+MAX_ROWS = 15
+
+
+def _console(stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    width = None if stream.isatty() else 240
+    return Console(file=stream, markup=False, emoji=False, highlight=False, width=width)
+
+
+def _printable(text: object) -> str:
+    """Users' text must not steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", str(text))
+
+
+def say(*lines: str) -> None:
+    print(*map(_printable, lines), sep="\n")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {_printable(warning)}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float, str], None]]:
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
+    console = _console(stderr=True)
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("Starting", total=1)
+        yield lambda fraction, message: bar.update(task, completed=fraction, description=message)
+
+
+def show_table(frame: pd.DataFrame | None) -> None:
+    if frame is not None:
+        table = Table(box=box.SIMPLE_HEAD)
+        for header in frame.columns:
+            table.add_column(_printable(header), overflow="fold")
+        for row in frame.itertuples(index=False):
+            table.add_row(*map(_printable, row))
+        _console().print(table)
+
+
+def show_panel(panel: Panel) -> None:
+    say(panel.text)
+    show_table(panel.table)
+
+
+def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
+    verdict, chosen = decision.verdict, decision.chosen
+    say(
+        *filter(None, [decision.inputs.study.question, reasons.front_summary(decision)]),
+        *decision.solution.notes,
+    )
+    rows = np.lexsort((-verdict.score, -verdict.merit.round(9)))[:MAX_ROWS].tolist()
+    show_table(tabulate.front_table(decision, rows))
+    if len(decision.front) > MAX_ROWS:
+        say(f"These are the best {MAX_ROWS} of {len(decision.front):,}; --json lists them all.")
+    show_table(tabulate.baseline_table(decision))
+    if others and len(dropped := tabulate.dropped_rows(decision)):
+        show_table(tabulate.dropped_table(decision, dropped))
+    if top:
+        show_table(tabulate.ranking_table(decision, top))
+    if decision.compromise:
+        show_table(tabulate.stakeholder_table(decision))
+        say(f"Compromise: {decision.name(decision.compromise.row)}")
+    say(f"Recommended: {decision.name(verdict.recommended)}", reasons.headline(decision))
+    if chosen != verdict.recommended:
+        say(f"Your choice: {decision.name(chosen)}. {decision.preferences.reason}")
+    for line in [*reasons.reasons(decision), *reasons.robustness(decision)]:
+        say(f"- {line}")

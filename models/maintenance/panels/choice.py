@@ -1,0 +1,78 @@
+"""What Select shows: the chosen schedule's jobs, risk and load."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from ....core.alternatives import Alternatives, Array, Solution
+from ....core.model import Panel
+from ....core.words import amount
+from ..periods import noun, period_names
+from ..plan import decision, describe
+from ..scoring import component_risk, risk_curve
+from ..settings import criteria
+from ..workshop import Workshop
+from . import charts
+from .measure import RISK
+
+
+def choice_panels(shop: Workshop, solution: Solution, shortlist: Alternatives) -> list[Panel]:
+    row, name = shortlist.decisions[0], shortlist.ids[0]
+    name = f"Schedule {name}" if name.isdigit() else name
+    schedule = shop.unpack(row)
+    curve, periods = risk_curve(shop, schedule), period_names(shop)
+    by_period = pd.DataFrame(
+        {
+            "When": [period[0].upper() + period[1:] for period in periods],
+            "Services": schedule.sum(axis=0),
+            "Capacity": shop.capacity,
+            "Risk (%)": (100 * curve).round(1),
+        }
+    )
+    return [
+        _gantt_panel(shop, row, name),
+        Panel(
+            "Risk over time",
+            f"{RISK} It peaks at {amount(criteria(shop.settings)[2], curve.max())} in "
+            f"{periods[curve.argmax()]}.",
+            charts.risk_figure(shop, {name: schedule}),
+            by_period[["When", "Risk (%)"]],
+            half=True,
+        ),
+        Panel(
+            f"Work in each {noun(shop)}",
+            f"Each bar is the number of services in one {noun(shop)}. A bar that reaches the line "
+            "leaves no room for more.",
+            charts.load_figure(shop, schedule),
+            by_period[["When", "Services", "Capacity"]],
+            half=True,
+        ),
+    ]
+
+
+def _gantt_panel(shop: Workshop, row: Array, name: str) -> Panel:
+    schedule = shop.unpack(row)
+    if len(shop.names) <= charts.MOST_ROWS:
+        figure, reading = charts.gantt_figure(shop, schedule), "Each mark is one service."
+    else:
+        figure = charts.grouped_gantt_figure(shop, schedule)
+        reading = (
+            f"The {len(shop.names):,} components are grouped by life, and a stronger blue means "
+            "that more of a group are serviced. The plan lists every job."
+        )
+    if shop.blackout.any():
+        reading += " No work is allowed in the grey bands."
+    if shop.settings.start_date is None:
+        reading += " Give a start date in Define to see dates and get a calendar file."
+    table = pd.DataFrame(
+        {
+            "Component": shop.names,
+            f"Serviced in {shop.settings.period_length}": [
+                ", ".join(map(str, periods)) for periods in decision(shop, row).values()
+            ],
+            "Highest risk (%)": (100 * component_risk(shop, schedule).max(axis=1)).round(1),
+        }
+    )
+    return Panel(
+        "When to service what", f"{name} has {describe(shop, row)}. {reading}", figure, table
+    )

@@ -1,0 +1,1 @@
+"""Finding the front of schedules."""

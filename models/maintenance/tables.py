@@ -1,0 +1,80 @@
+"""The tables of a maintenance study."""
+
+from __future__ import annotations
+
+from ...core.tables.spec import Column, TableSpec
+from .settings import MaintenanceSettings
+
+
+def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
+    unit = settings.period_length
+
+    def optional(name: str, label: str, help: str, **rest: object) -> Column:
+        return Column(name, "number", label, help, False, True, **rest)  # type: ignore[arg-type]
+
+    components = (
+        Column("component", "id", "Component", synonyms=("name", "id", "part", "asset")),
+        Column(
+            "life",
+            "number",
+            "Life when new",
+            "In periods. With a shape, this is the Weibull scale.",
+            synonyms=("lifetime", "scale", "eta"),
+            above=0,
+            unit=unit,
+        ),
+        optional("age", "Age", "Periods since it was new or last serviced.", minimum=0, unit=unit),
+        optional(
+            "remaining_life",
+            "Remaining life",
+            "Life less age. Give this or the age.",
+            synonyms=("rul", "remaining useful life"),
+            minimum=0,
+            unit=unit,
+        ),
+        optional(
+            "shape",
+            "Weibull shape",
+            "Leave it empty if the chance of failure grows evenly over the life.",
+            synonyms=("beta",),
+            above=0,
+        ),
+        Column("planned_cost", "number", "Cost of a service", minimum=0, maximum=1e15),
+        Column("failure_cost", "number", "Cost of a breakdown", minimum=0, maximum=1e15),
+        optional(
+            "shock_probability",
+            "Chance of a sudden failure",
+            "In each period, whatever the age. Empty means none.",
+            minimum=0,
+            maximum=1,
+        ),
+    )
+    slots = (
+        Column("period", "integer", "Period", "Counted from 1.", minimum=1),
+        Column(
+            "capacity",
+            "integer",
+            "Jobs",
+            "Left empty, it is the usual number of jobs per period.",
+            required=False,
+            blank_ok=True,
+            synonyms=("jobs",),
+            minimum=0,
+        ),
+    )
+    return (
+        TableSpec(
+            "components",
+            "Components",
+            "One row for each component: its life, how much of it is used, and its costs.",
+            components,
+            required=settings.scenario is None,
+        ),
+        TableSpec(
+            "slots",
+            "Irregular slots",
+            "If work is possible only in certain periods, one row for each of them.",
+            slots,
+            required=False,
+        ),
+    )

@@ -1,0 +1,100 @@
+"""What Measure shows: how long the parts stay on sale, and the obvious plans."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ....core.alternatives import Evidence
+from ....core.model import Panel
+from ....core.plots.theme import BLUE, GREY, ORANGE, PALETTE, faded, plain, styled
+from ....core.words import count, heading, listing, percent
+from ..plan import buy_chances
+from ..settings import criteria
+from ..solve import obvious_plans
+from ..system import System
+
+MOST_PARTS = 8
+
+
+def cost_heading(system: System) -> str:
+    return heading(criteria(system.settings)[0])
+
+
+def short_name(name: str) -> str:
+    return plain(name if len(name) <= 24 else f"{name[:23]}…")
+
+
+def findings(system: System, evidence: Evidence) -> str:
+    parts, never = system.parts, system.buys.mean[0, :, -1]
+    lost = percent(buy_chances(system, 0, system.horizon).mean())
+    text = (
+        f"With no refresh, expect {lost} of the parts to go off sale within "
+        f"{count(system.horizon, 'year')}. Buying them for life would cost "
+        f"{system.money(never.sum())} in today's money."
+    )
+    if len(parts) > 1 and never.sum() > 0:
+        share = percent(never.max() / never.sum())
+        text += f" The largest share, {share}, is for {parts.names[never.argmax()]}."
+    if obsolete := [parts.names[row] for row in np.flatnonzero(parts.known_life == 0)]:
+        text += f" Already obsolete: {listing(obsolete, 5)}."
+    return text
+
+
+def measure_panels(system: System, evidence: Evidence) -> list[Panel]:
+    return [_availability(system), _obvious(system)]
+
+
+def _availability(system: System) -> Panel:
+    parts = system.parts
+    shown = np.sort(np.argsort(-system.buys.mean[0, :, -1], kind="stable")[:MOST_PARTS])
+    years = np.linspace(0, system.horizon, 101)
+    figure = go.Figure()
+    for place, row in enumerate(shown):
+        x, y = years, 1 - parts.off_sale(np.maximum(years, 1e-30), slice(row, row + 1))[0]
+        if parts.known[row]:
+            last = min(parts.known_life[row], system.horizon)
+            after = float(parts.known_life[row] >= system.horizon)
+            x, y = np.array([0, last, last, system.horizon]), np.array([1, 1, after, after])
+        figure.add_scatter(
+            x=x,
+            y=np.round(100 * y, 1),
+            name=short_name(parts.names[row]),
+            mode="lines",
+            # Parts with the same life share a curve, and dashes let both show.
+            line={"color": PALETTE[place], "dash": ("solid", "solid", "dash", "dot")[place % 4]},
+            hovertemplate="Year %{x:.1f}: %{y:.0f}%",
+        )
+    text = "The sooner a line falls, the sooner that part is likely to need a lifetime buy."
+    if len(parts) > MOST_PARTS:
+        text += f" These are the {MOST_PARTS} parts with the most money at stake."
+    styled(figure, x="Years from now", y="Chance still on sale (%)", yaxis_range=[-2, 102])
+    return Panel("How long the parts stay on sale", text, figure, half=True)
+
+
+def _obvious(system: System) -> Panel:
+    plans = obvious_plans(system)
+    schedules = np.array(list(plans.values()))
+    scores, buys = system.score(schedules), system.total(system.buy_means, schedules)
+    refreshes = np.maximum(scores[:, 0] - buys, 0)
+    names = [name.replace(" (", "<br>(") for name in plans]
+    whiskers = {"array": scores[:, 1], "color": GREY, "thickness": 1.5, "width": 6}
+    hover = "%{y:,.0f}"
+    figure = go.Figure()
+    figure.add_bar(x=names, y=refreshes, name="Refreshes", marker_color=ORANGE, hovertemplate=hover)
+    figure.add_bar(
+        x=names,
+        y=buys,
+        name="Lifetime buys",
+        marker_color=faded(BLUE, 0.55),
+        error_y=whiskers,
+        hovertemplate=hover,
+    )
+    styled(figure, y=cost_heading(system), barmode="stack", legend_traceorder="normal")
+    table = pd.DataFrame(
+        {"Plan": list(plans)}
+        | dict(zip(map(heading, criteria(system.settings)), scores.T.round(), strict=True))
+    )
+    text = "Shorter bars cost less. The whisker shows how far the real cost typically strays."
+    return Panel("How the obvious plans score", text, figure, table, half=True)

@@ -1,0 +1,83 @@
+"""The table of parts."""
+
+from __future__ import annotations
+
+from ...core.tables.spec import Column, TableSpec
+
+PARTS = TableSpec(
+    "parts",
+    "Parts",
+    "One row for each part that may go off sale while the system is still in service.",
+    (
+        Column("part", "id", "Part", synonyms=("part number", "name", "component", "item", "id")),
+        Column(
+            "mean_life_months",
+            "number",
+            "Average months on sale",
+            "How long a newly chosen part can be bought, on average. It is not the time to failure.",
+            synonyms=("mean life", "procurement life", "mean procurement lifetime", "life"),
+            above=0,
+            maximum=1e9,
+            unit="months",
+        ),
+        Column(
+            "annual_demand",
+            "number",
+            "Units needed a year",
+            synonyms=("demand", "yearly demand", "annual usage"),
+            minimum=0,
+            maximum=1e12,
+            unit="per year",
+        ),
+        Column(
+            "unit_cost",
+            "number",
+            "Price of one unit",
+            synonyms=("cost", "price", "unit price", "per-item cost"),
+            minimum=0,
+            maximum=1e12,
+        ),
+        Column(
+            "weibull_shape",
+            "number",
+            "Weibull shape",
+            "Blank or 1: the part is as likely to go off sale at any age. Above 1: likelier with age.",
+            required=False,
+            blank_ok=True,
+            synonyms=("shape",),
+            minimum=0.2,
+            maximum=20,
+        ),
+        Column(
+            "months_left",
+            "number",
+            "Months left on sale",
+            "If known for the part in use now. 0 means that it is already obsolete.",
+            required=False,
+            blank_ok=True,
+            synonyms=("months to obsolescence", "time left"),
+            minimum=0,
+            unit="months",
+        ),
+        Column(
+            "end_date",
+            "date",
+            "Last date on sale",
+            "In place of the months left. A date before the plan starts means already obsolete.",
+            required=False,
+            blank_ok=True,
+            synonyms=("last time buy date", "end of life date", "eol date", "obsolescence date"),
+        ),
+        Column(
+            "demand_sd",
+            "number",
+            "Standard deviation of demand",
+            "How far the units needed a year may be off.",
+            required=False,
+            blank_ok=True,
+            minimum=0,
+            maximum=1e12,
+            unit="per year",
+        ),
+    ),
+)

@@ -1,0 +1,1 @@
+"""What the pages and the report show: a file for each step."""

@@ -1,0 +1,38 @@
+"""What Select shows: where the chosen stock is kept, and how it will do."""
+
+from __future__ import annotations
+
+from ....core.alternatives import Alternatives, Solution
+from ....core.model import Panel
+from ..fleet import Fleet
+from ..plan import describe
+from ..simulator.performance import Performance
+from .shared import (
+    baseline_stocks,
+    comparison_table,
+    downtime_panels,
+    named_rows,
+    service_panel,
+    store_table,
+)
+
+
+def choice_panels(fleet: Fleet, solution: Solution, shortlist: Alternatives) -> list[Panel]:
+    found, baselines = Performance.stored(solution.arrays), baseline_stocks(solution)
+    stocks = {f"Plan {name}": found.of(row) for name, row in named_rows(shortlist)}
+    name, chosen = next(iter(stocks.items()))
+    return [
+        Panel(
+            "The shortlist beside the obvious plans",
+            "The range holds the true average availability with 95% confidence. Team load is the "
+            "share of their time that the repair teams are busy.",
+            table=comparison_table(fleet, stocks | baselines),
+        ),
+        Panel(
+            f"Where to keep the spares of {name.lower()}",
+            f"How many of each part each store holds: {describe(fleet, chosen.rows)} in all.",
+            table=store_table(fleet, fleet.stock(chosen.rows)),
+        ),
+        *downtime_panels(fleet, {name: chosen} | baselines),
+        service_panel(fleet, chosen, f"Waits and fill rates: {name.lower()}"),
+    ]

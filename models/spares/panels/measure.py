@@ -1,0 +1,87 @@
+"""What Measure shows: the system, and how the obvious stocks do."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ....core.alternatives import Evidence
+from ....core.model import Panel
+from ....core.words import count, percent
+from ..answers import available, money
+from ..diagram import Block
+from ..fleet import Fleet
+from ..obvious import CURRENT, RULE, SUFFICIENT, UNLIMITED_SPARES, obvious_stocks
+from .drawing import MOST_BOXES, boxes_drawn, diagram_figure
+from .shared import (
+    comparison_table,
+    downtime_panels,
+    service_panel,
+    store_table,
+)
+
+
+def findings(fleet: Fleet, evidence: Evidence) -> str:
+    stocks = obvious_stocks(evidence)
+    name, stock = next(iter(stocks.items()))
+    subject = "Your current stock" if name == CURRENT else "Stocking by the rule of thumb"
+    text = (
+        f"{subject} costs {money(fleet, float(stock.values[0]))} and keeps the average system "
+        f"available {available(float(stock.values[1]))} of the time. Unlimited spares would give "
+        f"{available(float(stocks[UNLIMITED_SPARES].values[1]))}."
+    )
+    if stock.share.any() and len(fleet.parts.names) > 1:
+        worst = fleet.parts.names[stock.share.argmax()]
+        text += f" {worst} causes the most downtime: {percent(stock.share.max())} of it."
+    return text
+
+
+def measure_panels(fleet: Fleet, evidence: Evidence) -> list[Panel]:
+    stocks = obvious_stocks(evidence)
+    plain_stocks = {name: stocks[name] for name in (CURRENT, RULE) if name in stocks}
+    sufficiency = f"{100 * fleet.settings.sufficiency:.4g}%"
+    bounds = evidence.arrays["bounds"]
+    first, stock = next(iter(plain_stocks.items()))
+    return [
+        _diagram_panel(fleet),
+        Panel(
+            "How the obvious plans do",
+            "The rule of thumb holds each part's failure rate times its turnaround, rounded up, "
+            f"with just enough teams for the work. “{SUFFICIENT}” gives every store a "
+            f"{sufficiency} chance of never running out. The range shows the simulation's noise.",
+            table=comparison_table(fleet, stocks),
+        ),
+        *downtime_panels(fleet, plain_stocks),
+        service_panel(fleet, stock, f"Waits and fill rates: {first.lower()}", advanced=True),
+        Panel(
+            "The most spares worth holding",
+            f"With these, each store has a {sufficiency} chance of never running out in the whole "
+            f"service life, and so has the depot with {count(fleet.teams(bounds), 'repair team')}. "
+            "The search goes no higher.",
+            table=store_table(fleet, fleet.stock(bounds)),
+            advanced=True,
+        ),
+    ]
+
+
+def _diagram_panel(fleet: Fleet) -> Panel:
+    def outline(block: Block, parent: str) -> Iterator[tuple[str, str, int, str]]:
+        needs = f"{block.need:,} of {block.members:,} needed"
+        yield block.name, parent, block.copies, needs if block.inside else names[block.part]
+        for inner in block.inside:
+            yield from outline(inner, block.name)
+
+    title, names, boxes = (
+        "What a system needs to work",
+        fleet.parts.names,
+        boxes_drawn(fleet.system),
+    )
+    table = pd.DataFrame(outline(fleet.system, ""), columns=["Block", "Inside", "Copies", "Is"])
+    if boxes > MOST_BOXES:
+        return Panel(title, "The diagram is too large to draw.", table=table, advanced=True)
+    text = (
+        "The system runs while there is a working path from left to right. Blocks stacked above "
+        "each other are backups, and the caption says how many of them must work."
+    )
+    return Panel(title, text, diagram_figure(fleet.system, names), table, advanced=boxes > 60)

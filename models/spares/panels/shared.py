@@ -1,0 +1,104 @@
+"""Panels on how stocks perform, which several steps show."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ....core.alternatives import Alternatives, Array, Solution
+from ....core.model import Panel
+from ....core.words import number, percent
+from ..answers import available, money
+from ..fleet import Fleet
+from ..obvious import UNLIMITED_SPARES
+from ..simulator.performance import Performance
+from . import charts
+
+
+def named_rows(stocks: Alternatives) -> Iterator[tuple[str, Array]]:
+    return zip(stocks.ids, stocks.decisions, strict=True)
+
+
+def baseline_stocks(solution: Solution) -> dict[str, Performance]:
+    found = Performance.stored(solution.arrays)
+    named = named_rows(solution.baselines) if solution.baselines else ()
+    return {name: found.of(row) for name, row in named}
+
+
+def comparison_table(fleet: Fleet, stocks: charts.Stocks) -> pd.DataFrame:
+    def line(name: str, stock: Performance) -> dict[str, str]:
+        low, high = stock.interval
+        counted = {
+            "Cost": money(fleet, float(stock.values[0])),
+            "Spares": f"{fleet.stock(stock.rows).sum():,}",
+            "Teams": f"{fleet.teams(stock.rows):,}",
+            "Team load": percent(float(stock.team_load)),
+        }
+        return {
+            "Plan": name,
+            "Availability": available(float(stock.values[1])),
+            "95% range": f"{available(high)} to {available(low)}",
+            **(dict.fromkeys(counted, "–") if name == UNLIMITED_SPARES else counted),
+        }
+
+    return pd.DataFrame([line(name, stock) for name, stock in stocks.items()])
+
+
+def store_table(fleet: Fleet, cells: Array) -> pd.DataFrame:
+    table = pd.DataFrame(cells, columns=list(fleet.stores))
+    table.insert(0, "Part " if "Part" in fleet.stores else "Part", fleet.parts.names)
+    return table
+
+
+def downtime_panels(fleet: Fleet, stocks: charts.Stocks) -> list[Panel]:
+    def numbers(heading: str, labels: object, field: str) -> pd.DataFrame:
+        columns = {f"{name} (%)": 100 * getattr(each, field) for name, each in stocks.items()}
+        return pd.DataFrame({heading: labels, **columns}).round(3)
+
+    years = np.linspace(0, fleet.settings.service_life, charts.PERIODS + 1)[1:]
+    cut = len(fleet.parts.names) > charts.MOST_PARTS_SHOWN
+    return [
+        Panel(
+            "Which parts cause the downtime",
+            "An outage counts against each part whose repair alone would have averted it."
+            + (f" These are the worst {charts.MOST_PARTS_SHOWN}." if cut else ""),
+            charts.shares_figure(fleet, stocks),
+            numbers("Part", fleet.parts.names, "share"),
+            half=True,
+        ),
+        Panel(
+            "Which sites suffer",
+            "The share of the time that a system there is down. Whiskers show the 95% range.",
+            charts.by_site_figure(fleet, stocks),
+            numbers("Site", fleet.sites, "by_site"),
+            half=True,
+        ),
+        Panel(
+            "Downtime over the service life",
+            "Parts start new and stores full, so a line that climbs means wear or a growing "
+            "repair queue. Bands show the 95% range.",
+            charts.over_time_figure(fleet, stocks),
+            numbers("Period ending in year", years, "by_period"),
+        ),
+    ]
+
+
+def service_panel(fleet: Fleet, stock: Performance, title: str, advanced: bool = False) -> Panel:
+    table = pd.DataFrame(
+        {
+            "Part": np.repeat(fleet.parts.names, len(fleet.stores)),
+            "Store": fleet.stores * len(fleet.parts.names),
+            "Spares": fleet.stock(stock.rows).ravel(),
+            "Requests a year": stock.demands.ravel().astype(float) / fleet.settings.service_life,
+            "Met at once (%)": 100 * stock.fill_rate.ravel().astype(float),
+            "Average wait (hours)": stock.wait.ravel().astype(float),
+        }
+    ).round(1)
+    text = (
+        "How often a request for a spare is met at once, and the average wait over all requests. "
+        f"The repair teams are busy {percent(float(stock.team_load))} of the time, and a part "
+        f"queues {number(float(stock.team_wait), 0.1)} hours for one on average."
+    )
+    return Panel(title, text, table=table, advanced=advanced)

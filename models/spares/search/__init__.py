@@ -1,0 +1,1 @@
+"""The four ways of looking for good stocks."""

@@ -1,0 +1,1 @@
+"""Service lives of a fleet, event by event."""

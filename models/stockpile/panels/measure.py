@@ -1,0 +1,286 @@
+"""What Measure shows: the stock, the fitted curve and the obvious plans."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ....core.alternatives import Array, Evidence
+from ....core.model import Panel
+from ....core.plots.theme import BLUE, GREY, RED, faded, styled
+from ....core.words import amount, count, number, percent
+from ..reliability.curve import Curve, Shape
+from ..reliability.fit import MAX_R_HAT, MIN_ESS, clearly_worse
+from ..reliability.posterior import DRAWS
+from ..reliability.records import Records, age_bands, condensed
+from ..scoring import Reliabilities
+from ..solve import baselines_of, broken_rules
+from ..stock import Stock
+from .charts import (
+    INTERVAL,
+    PERCENT_AXIS,
+    pattern_chart,
+    periods_chart,
+    shade_untested,
+    typical_ages,
+    with_range,
+)
+
+
+def findings(stock: Stock, evidence: Evidence) -> str:
+    records = stock.records
+    ages = np.array([stock.ages_at_use[0, 0], stock.ages_at_use[-1, stock.used - 1]])
+    rates = Curve.of(evidence).at(ages)
+    young, old = rates.mean(axis=1)
+    low, high = np.quantile(rates[1], INTERVAL)
+    rest = ", with a weakly informative prior," if stock.settings.prior == "weak" else ""
+    text = f"{count(records.tests, 'test')}{rest} put reliability at {percent(young)}"
+    if ages[0] < ages[1]:
+        text += f" for a unit used at {records.age(ages[0])}, and {percent(old)}"
+    return (
+        f"{text} at {records.age(ages[1])} (likely between {percent(low)} and {percent(high)}). "
+        f"{evidence.details['verdict']}"
+    )
+
+
+def measure_panels(stock: Stock, evidence: Evidence) -> list[Panel]:
+    curve = Curve.of(evidence)
+    table = Reliabilities.of(stock, curve)
+    baselines, measures = baselines_of(stock, evidence, table)
+    plans = dict(zip(baselines.ids, map(stock.decode, baselines.decisions), strict=True))
+    scores = pd.DataFrame({"Plan": baselines.ids})
+    for criterion, values in zip(stock.criteria, baselines.values.T, strict=True):
+        better = "higher" if criterion.goal == "max" else "lower"
+        step = 0.001 if criterion.percent else 0.1
+        scores[f"{criterion.label} ({better} is better)"] = [
+            f"{value:.1%}" if criterion.percent else amount(criterion, value, step)
+            for value in values
+        ]
+    observed = _observed(condensed(stock.records), curve)
+    by_period = {
+        f"{name} (90% range)": list(map(with_range, table.rates(plan)[: stock.used]))
+        for name, plan in plans.items()
+    }
+    bent = "" if stock.allowed.all() else " They give way to your rules where they must."
+    return [
+        _curve_panel(stock, curve, observed),
+        _histogram(stock),
+        _calibration(observed, stock.unit),
+        Panel(
+            "How the obvious plans score",
+            " ".join(
+                [
+                    f"These plans need no search. Reduce looks for better ones.{bent}",
+                    *broken_rules(stock, baselines, measures),
+                ]
+            ),
+            table=scores,
+        ),
+        Panel(
+            "When the obvious plans use each unit",
+            "Each row is a plan. The colour shows the period in which a unit is used.",
+            pattern_chart(stock, plans.values(), list(plans)),
+            typical_ages(stock, baselines),
+        ),
+        Panel(
+            "The obvious plans over time",
+            "A high, level line with short bars is best. Each dot is a unit when it is used.",
+            periods_chart(table, plans),
+            pd.DataFrame({"Period": stock.periods[: stock.used], **by_period}),
+        ),
+        _comparison(stock, evidence),
+        _diagnostics(evidence, stock.unit),
+    ]
+
+
+def _observed(records: Records, curve: Curve) -> pd.DataFrame:
+    """Pass rates in bands of age, with Wilson's 90% intervals, beside what the curve expects."""
+    band, tested = age_bands(records)
+
+    def average(values: Array) -> Array:
+        return np.bincount(band, values * records.tested) / tested
+
+    rate = np.bincount(band, records.passed) / tested
+    pull = 1.645**2 / tested
+    centre = (rate + pull / 2) / (1 + pull)
+    reach = np.sqrt(pull * rate * (1 - rate) + pull**2 / 4) / (1 + pull)
+    return pd.DataFrame(
+        {
+            "age": average(records.ages),
+            "tests": tested.astype(np.int64),
+            "rate": 100 * rate,
+            "up": 100 * (centre + reach - rate),
+            "down": 100 * (rate - centre + reach),
+            "fitted": 100 * average(curve.at(records.ages).mean(axis=1)),
+        }
+    )
+
+
+def _rates_trace(observed: pd.DataFrame, along: str, unit: str) -> go.Scatter:
+    return go.Scatter(
+        x=observed[along],
+        y=observed["rate"],
+        mode="markers",
+        name="Share of tests passed",
+        marker={"color": RED, "size": 8},
+        error_y={
+            "array": observed["up"],
+            "arrayminus": observed["down"],
+            "color": faded(RED, 0.55),
+            "thickness": 1.5,
+            "width": 0,
+        },
+        cliponaxis=False,
+        customdata=observed[["tests", "age"]],
+        hovertemplate="%{y:.0f}% of %{customdata[0]:,} tests passed, at about "
+        f"%{{customdata[1]:,.3~r}} {unit}<extra></extra>",
+    )
+
+
+def _curve_panel(stock: Stock, curve: Curve, observed: pd.DataFrame) -> Panel:
+    unit, oldest_test = stock.unit, stock.records.ages[-1]
+    end = max(oldest_test, stock.ages_at_use.max())
+    start = min(stock.records.ages[0], stock.ages_at_use.min()) if stock.shape.log_age else 0.0
+    ages = np.linspace(start, end, 101)
+    rates = 100 * curve.at(ages)
+    low, median, high = np.quantile(rates, [INTERVAL[0], 0.5, INTERVAL[1]], axis=1)
+    mean = rates.mean(axis=1)
+    figure = go.Figure()
+    figure.add_scatter(
+        x=[*ages, *ages[::-1]],
+        y=[*high, *low[::-1]],
+        mode="none",
+        fill="toself",
+        fillcolor=faded(BLUE, 0.2),
+        name="90% range",
+        hoverinfo="skip",
+    )
+    figure.add_scatter(
+        x=ages,
+        y=mean,
+        name="Best estimate",
+        line={"color": BLUE, "width": 3},
+        hovertemplate=f"%{{y:.0f}}% at %{{x:,.3~r}} {unit}<extra></extra>",
+    )
+    figure.add_trace(_rates_trace(observed, "age", unit))
+    shade_untested(figure, oldest_test, end)
+    styled(figure, x=f"Age ({unit})", y="Chance that a unit works", height=400)
+    figure.update_layout(legend_traceorder="normal")
+    figure.update_xaxes(range=[start - end / 100, end * 1.01])
+    figure.update_yaxes(range=[0, 102], **PERCENT_AXIS)
+    text = "The line is the best estimate, and the true curve very likely lies in the band."
+    if end > oldest_test:
+        text += (
+            f" The tests end at {stock.records.age(oldest_test)}, but units can reach "
+            f"{stock.records.age(end)}: in the shaded part, the curve is an extrapolation."
+        )
+    columns = {"Best estimate": mean, "Median": median, "90% range from": low, "90% range to": high}
+    numbers = {f"{name} (%)": values.round(1) for name, values in columns.items()}
+    table = pd.DataFrame({f"Age ({unit})": ages.round(3), **numbers}).iloc[::5]
+    return Panel("Reliability by age", text, figure, table)
+
+
+def _histogram(stock: Stock) -> Panel:
+    unit = stock.unit
+    rough = (np.ptp(stock.ages) or stock.ages[0] or 1.0) / 14
+    steps = np.array([1, 2, 5, 10]) * 10.0 ** np.floor(np.log10(rough))
+    width = steps[np.abs(np.log(steps / rough)).argmin()]
+    starts, which = np.unique(np.floor(stock.ages / width + 1e-9) * width, return_inverse=True)
+    units = np.bincount(which, stock.sizes).astype(np.int64)
+    bands = [f"{number(start, width)} to {number(start + width, width)}" for start in starts]
+    figure = go.Figure(
+        go.Bar(
+            x=starts + width / 2,
+            y=units,
+            width=0.92 * width,
+            marker_color=BLUE,
+            customdata=bands,
+            hovertemplate=f"%{{y:,}} aged %{{customdata}} {unit}<extra></extra>",
+        )
+    )
+    return Panel(
+        "Ages of the units in stock",
+        f"Each bar counts the units of that age when the plan starts: {stock.total:,} in all.",
+        styled(figure, x=f"Age now ({unit})", y="Units", height=320),
+        pd.DataFrame({f"Age now ({unit})": bands, "Units": units}),
+        half=True,
+    )
+
+
+def _calibration(observed: pd.DataFrame, unit: str) -> Panel:
+    lowest = max(observed["fitted"].min() - 5, 0)
+    highest = min(observed["fitted"].max() + 5, 100)
+    figure = go.Figure(_rates_trace(observed, "fitted", unit))
+    figure.add_scatter(
+        x=[lowest, highest],
+        y=[lowest, highest],
+        mode="lines",
+        line={"color": GREY, "dash": "dash"},
+        name="Perfect agreement",
+        hoverinfo="skip",
+    )
+    styled(figure, x="Pass rate by the curve", y="Pass rate in the tests", height=320)
+    figure.update_layout(showlegend=False).update_xaxes(**PERCENT_AXIS).update_yaxes(**PERCENT_AXIS)
+    headers = {
+        "age": f"Average age ({unit})",
+        "tests": "Tests",
+        "rate": "Passed (%)",
+        "fitted": "By the curve (%)",
+    }
+    return Panel(
+        "Does the curve match the tests?",
+        "Each dot is a band of ages. With a good fit, most bars cross the dashed line.",
+        figure,
+        observed[list(headers)].round(1).rename(columns=headers),
+        half=True,
+    )
+
+
+def _comparison(stock: Stock, evidence: Evidence) -> Panel:
+    rows: list[dict[str, object]] = []
+    for row in evidence.details["comparison"]:
+        shape = Shape(row["link"], row["log_age"])
+        verdict = "Clearly worse" if clearly_worse(row) else "Not clearly worse"
+        rows.append(
+            {
+                "Curve": shape.label.capitalize() + " (in use)" * (shape == stock.shape),
+                "Verdict": verdict if rows else "Best",
+                "Prediction score": round(row["elpd"], 1),
+                "Behind the best by": round(row["difference"], 1),
+                "Standard error": round(row["difference_se"], 1),
+            }
+        )
+    text = (
+        "Each test was left out in turn and predicted from the others. The score adds up the log "
+        "chances given to what really happened, so higher is better. Curves that tie here can "
+        "still differ past the oldest test."
+    )
+    if stock.records.ages[0] == 0:
+        text += " Log age is left out, because some tests are at age 0."
+    return Panel("Would another curve fit better?", text, table=pd.DataFrame(rows), advanced=True)
+
+
+def _diagnostics(evidence: Evidence, unit: str) -> Panel:
+    details = evidence.details
+    per = f"unit of ln({unit})" if details["log_age"] else unit.removesuffix("s")
+
+    def estimate(name: str) -> str:
+        mean, deviation = details[name]["mean"], details[name]["sd"]
+        return f"{number(mean, deviation / 10)} ± {number(deviation, deviation / 10)}"
+
+    rows = [
+        ("Intercept", estimate("intercept"), "Mean ± standard deviation"),
+        (f"Slope per {per}", estimate("slope"), "Below 0, reliability falls with age"),
+        ("R-hat", f"{details['r_hat']:.3f}", f"Should be {MAX_R_HAT} or less"),
+        ("Effective sample size", f"{details['ess']:,.0f}", f"Should be {MIN_ESS} or more"),
+        ("Divergences", str(details["divergences"]), "Should be 0"),
+    ]
+    prior = "flat" if details["prior"] == "flat" else "weakly informative"
+    return Panel(
+        "The fit in figures",
+        f"{Shape(details['link'], details['log_age']).label.capitalize()}, with a {prior} prior, "
+        f"from {DRAWS:,} draws of the NUTS sampler. {details['verdict']}",
+        table=pd.DataFrame(rows, columns=["Figure", "Value", "How to read it"]),
+        advanced=True,
+    )

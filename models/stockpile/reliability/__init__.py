@@ -1,0 +1,1 @@
+"""From pass/fail tests to reliability as a curve over age."""

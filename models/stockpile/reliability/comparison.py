@@ -1,0 +1,77 @@
+"""Which shape of curve best predicts a test that it has not seen."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....core.alternatives import Array
+from ..settings import Prior
+from .checks import why_unfittable
+from .curve import Shape
+from .posterior import Posterior
+from .records import Records
+
+SHAPES = (Shape("probit"), Shape("logit"), Shape("probit", True), Shape("logit", True))
+
+
+def compare_shapes(records: Records, prior: Prior) -> list[dict[str, Any]]:
+    """Each shape that these ages allow, best first, by leave-one-out log predictive density."""
+    if _hangs_on_one_test(records):
+        prior = "weak"
+    shapes = [shape for shape in SHAPES if records.ages[0] > 0 or not shape.log_age]
+    counts = np.concatenate([records.passed, records.failed])
+    scores = [left_out(Posterior.of(records, shape, prior)) for shape in shapes]
+    best = max(scores, key=lambda score: counts @ score)
+    rows = [
+        {
+            "link": shape.link,
+            "log_age": shape.log_age,
+            "elpd": float(counts @ score),
+            "difference": float(counts @ (best - score)),
+            "difference_se": _error_of_sum(best - score, counts),
+        }
+        for shape, score in zip(shapes, scores, strict=True)
+    ]
+    return sorted(rows, key=lambda row: row["difference"])
+
+
+def left_out(posterior: Posterior) -> Array:
+    """Log chance of one pass, then of one failure, at each age, given all the other tests.
+
+    That chance is 1 / E[1 / p] over the full posterior, which has two dimensions and so is
+    integrated on a grid. Outcomes that never occurred get 0.
+    """
+    from scipy.special import logsumexp
+
+    counts = np.concatenate([posterior.passed, posterior.failed])
+    mode, root = posterior.peak()
+    # Spacing grows with distance from the mode, to reach the long tails of small samples.
+    even = np.linspace(-2.6, 2.6, 41 if counts.sum() < 2000 else 21)
+    axis, log_width = 2.5 * np.sinh(even), np.log(np.cosh(even))
+    grid = mode + np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2) @ root.T
+    chances = np.concatenate(posterior.log_chances(grid), axis=1)[:, counts > 0]
+    mass = chances @ counts[counts > 0] + posterior.log_prior(grid)
+    mass += np.add.outer(log_width, log_width).ravel()
+    scores = np.zeros(len(counts))
+    scores[counts > 0] = logsumexp(mass) - logsumexp(mass[:, None] - chances, axis=0)
+    return scores
+
+
+def _error_of_sum(values: Array, counts: Array) -> float:
+    return float(counts @ (values - np.average(values, weights=counts)) ** 2) ** 0.5
+
+
+def _hangs_on_one_test(records: Records) -> bool:
+    """Whether leaving out some test would leave the flat prior without an answer."""
+    if why_unfittable(records):
+        return True
+    for outcome in ("passed", "failed"):
+        counts = getattr(records, outcome)
+        for extreme in np.flatnonzero(counts)[[0, -1]]:
+            fewer = counts - (np.arange(len(counts)) == extreme)
+            if why_unfittable(replace(records, **{outcome: fewer})):
+                return True
+    return False

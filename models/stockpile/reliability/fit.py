@@ -1,0 +1,146 @@
+"""The fitted curve, with a plain verdict on whether to trust it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ....core.alternatives import Array, Evidence
+from ....core.jobs.run import Run
+from ....core.settings import validate
+from ....core.tables.spec import Table
+from ....core.words import count, percent
+from ..cells import filled, stated_unit
+from ..settings import Prior, StockpileSettings
+from .checks import check_fittable, why_unfittable
+from .comparison import compare_shapes
+from .curve import Shape
+from .posterior import Posterior, sample
+from .records import Records, condensed, read_records
+
+MAX_R_HAT = 1.01
+MIN_ESS = 400
+FEW_OUTCOMES = 5
+STEEP = 5.0
+"""A slope, per standard deviation of age, at which the curve is close to a step."""
+
+
+def fit_tests(
+    table: Table,
+    run: Run,
+    *,
+    link: str = "probit",
+    log_age: bool = False,
+    prior: str = "flat",
+    age_unit: str = "months",
+) -> dict[str, Any]:
+    """The fit of one table of tests, as JSON. Ages keep their unit; dates give `age_unit`."""
+    chosen = {"link": link, "log_age": log_age, "prior": prior, "age_unit": age_unit}
+    settings = validate(StockpileSettings, chosen)
+    records = read_records([table], stated_unit(table) if filled(table, "age") else age_unit)
+    evidence = fit(records, Shape(settings.link, settings.log_age), settings.prior, run)
+    return {**evidence.details, "warnings": list(evidence.warnings)}
+
+
+def fit(records: Records, shape: Shape, prior: Prior, run: Run) -> Evidence:
+    check_fittable(records, shape, prior)
+    grouped = condensed(records)
+    # Grouping could turn a slight overlap of passes and failures into none.
+    grouped = records if why_unfittable(grouped) and prior == "flat" else grouped
+    posterior = Posterior.of(grouped, shape, prior)
+    sampled = sample(posterior, run)
+    intercept, slope = posterior.in_user_units(sampled["draws"])
+    r_hat, ess = float(sampled["r_hat"].max()), float(sampled["ess"].min())
+    divergences = int(sampled["divergences"].sum())
+    sound, verdict = sampler_verdict(r_hat, ess, divergences)
+    comparison = compare_shapes(condensed(grouped), prior)
+    details = {
+        "tests": records.tests,
+        "failures": records.failures,
+        "intercept": _moments(intercept),
+        "slope": _moments(slope),
+        "r_hat": r_hat,
+        "ess": ess,
+        "divergences": divergences,
+        "verdict": verdict,
+        "link": shape.link,
+        "log_age": shape.log_age,
+        "prior": prior,
+        "age_unit": records.unit or None,
+        "comparison": comparison,
+    }
+    warnings = [
+        *([] if sound else [verdict]),
+        *_doubts(records, prior, sampled["draws"]),
+        *_better_shape(shape, comparison),
+    ]
+    return Evidence(details, {"intercept": intercept, "slope": slope}, tuple(warnings))
+
+
+def _moments(draws: Array) -> dict[str, float]:
+    return {"mean": float(draws.mean()), "sd": float(draws.std(ddof=1))}
+
+
+def sampler_verdict(r_hat: float, ess: float, divergences: int) -> tuple[bool, str]:
+    faults = []
+    if not r_hat <= MAX_R_HAT:
+        faults.append(f"its independent runs disagree (R-hat {r_hat:.3f})")
+    if not ess >= MIN_ESS:
+        faults.append(f"it explored too little (effective sample size {ess:.0f})")
+    if divergences:
+        faults.append(f"it lost its way at times ({count(divergences, 'divergence')})")
+    if not faults:
+        return True, "The fitting passed its checks."
+    return False, (
+        f"Treat this fit with caution: {' and '.join(faults)}. More tests usually help, and so "
+        "can the weakly informative prior or another seed."
+    )
+
+
+def _doubts(records: Records, prior: Prior, draws: Array) -> Iterator[str]:
+    cause = why_unfittable(records)
+    if cause:
+        yield (
+            f"This fit rests on the weakly informative prior as much as on the tests: {cause}. "
+            "Treat it as a rough guide."
+        )
+    elif prior == "weak":
+        yield "This fit uses the weakly informative prior, which assumes the curve is not extreme."
+    for number, noun, plural in (
+        (records.failures, "failure", "failures"),
+        (records.tests - records.failures, "pass", "passes"),
+    ):
+        if number < FEW_OUTCOMES and not cause:
+            yield (
+                f"The tests hold only {count(number, noun, plural)}, so the curve is very "
+                "uncertain, and one more could move it a lot."
+            )
+    if np.abs(draws.mean(axis=0)).max() > STEEP:
+        yield (
+            "The curve is close to a step and its coefficients are very large, because age "
+            "almost separates the passes from the failures. Compare it with the weakly "
+            "informative prior's."
+        )
+    rising = float((draws[:, 1] > 0).mean())
+    if rising > 0.5 and len(records.ages) > 1 and 0 < records.failures < records.tests:
+        yield (
+            f"Reliability rises with age in this fit (the chance that it truly does is "
+            f"{percent(rising)}). Check that passes and failures are not swapped. Plans built "
+            "on it assume that units improve in store."
+        )
+
+
+def _better_shape(shape: Shape, comparison: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    shapes = [Shape(row["link"], row["log_age"]) for row in comparison]
+    if shape in shapes and clearly_worse(comparison[shapes.index(shape)]):
+        yield (
+            f"Another shape of curve, {shapes[0].label}, predicts these tests clearly better "
+            f"than the chosen {shape.label}."
+        )
+
+
+def clearly_worse(row: Mapping[str, Any]) -> bool:
+    # Below a difference of about 4, its standard error is itself unreliable.
+    return bool(row["difference"] > max(4, 2 * row["difference_se"]))

@@ -1,0 +1,151 @@
+"""Test results as counts of passes and failures at each age."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ....core.alternatives import Array
+from ....core.tables.spec import Table
+from ....core.words import count, number
+from ..cells import (
+    ages_on,
+    filled,
+    missing_column,
+    numbers,
+    quantities_of,
+    refuse_rows,
+    stated_ages,
+)
+
+MAX_AGES = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """One entry for each distinct age, youngest first."""
+
+    ages: Array
+    passed: Array
+    failed: Array
+    source: str
+    unit: str
+
+    @property
+    def tested(self) -> Array:
+        return self.passed + self.failed
+
+    @property
+    def tests(self) -> int:
+        return int(self.tested.sum())
+
+    @property
+    def failures(self) -> int:
+        return int(self.failed.sum())
+
+    def age(self, value: float) -> str:
+        return f"{number(value)} {self.unit}".strip()
+
+    def summary(self) -> str:
+        if not self.tests:
+            return "No tests yet"
+        ages = f"{number(self.ages[0])} to {self.age(self.ages[-1])}"
+        return (
+            f"{count(self.tests, 'test')}: {self.tests - self.failures:,} passed, "
+            f"{self.failures:,} failed, "
+            + (f"ages {ages}" if len(self.ages) > 1 else f"all at age {self.age(self.ages[0])}")
+        )
+
+
+def read_records(tables: Sequence[Table], unit: str) -> Records:
+    """The tests of all the tables together, with ages in `unit`."""
+    ages = np.concatenate([_ages(table, unit) for table in tables])
+    passed, failed = np.concatenate([_outcomes(table) for table in tables], axis=1)
+    source = " with ".join(table.source for table in tables)
+    made = passed + failed > 0
+    return _grouped(ages[made], passed[made], failed[made], source, unit)
+
+
+def _grouped(ages: Array, passed: Array, failed: Array, source: str, unit: str) -> Records:
+    group, distinct = pd.factorize(ages, sort=True)
+    return Records(distinct, np.bincount(group, passed), np.bincount(group, failed), source, unit)
+
+
+def _ages(table: Table, unit: str) -> Array:
+    if filled(table, "age"):
+        return stated_ages(table, unit)
+    if filled(table, "manufactured") and filled(table, "test_date"):
+        dates = table.frame["test_date"]
+        refuse_rows(table, "test_date", dates.isna().to_numpy(), "the date is blank")
+        return ages_on(table, dates, unit, "the date of the test")
+    raise missing_column(table, "age", "dates in the columns manufactured and test_date")
+
+
+def _outcomes(table: Table) -> Array:
+    """Passes and failures, by row."""
+    if filled(table, "tested"):
+        tested = numbers(table, "tested")
+        if filled(table, "passed") and filled(table, "failed"):
+            both = numbers(table, "passed") + numbers(table, "failed")
+            refuse_rows(
+                table, "tested", both != tested, "the passes and failures do not add up to it"
+            )
+        for column, order in (("failed", 1), ("passed", -1)):
+            if filled(table, column):
+                some = numbers(table, column)
+                refuse_rows(table, column, some > tested, f"more units {column} than were tested")
+                return np.array([tested - some, some])[::order]
+        fault = "a number tested needs a column failed beside it, with the number that failed"
+        refuse_rows(table, "tested", (tested != 1) & ("result" in table.frame), fault)
+    if "result" in table.frame:
+        passes = table.frame["result"].to_numpy(bool)
+        return np.array([passes, ~passes], dtype=float) * quantities_of(table)
+    raise missing_column(table, "result", "counts in the columns tested and failed")
+
+
+def condensed(records: Records) -> Records:
+    """At most about `MAX_AGES` ages for each outcome, so that sampling costs the same for any size.
+
+    Passes and failures in a narrow band each move to their own mean age, which leaves the
+    log-likelihood unchanged to first order. Bands are narrow in age, in log age and in rank.
+    """
+    ages = records.ages
+    if len(ages) <= MAX_AGES:
+        return records
+    steps = MAX_AGES // 3
+    edges = np.concatenate(
+        [
+            np.linspace(ages[0], ages[-1], steps),
+            np.geomspace(ages[ages > 0][0], ages[-1], steps),
+            ages[:: len(ages) // steps],
+        ]
+    )
+    band = np.searchsorted(np.unique(edges), ages, side="right")
+    parts = []
+    for outcome, counts in enumerate((records.passed, records.failed)):
+        total = np.bincount(band, counts)
+        some = total > 0
+        part = np.zeros((3, some.sum()))
+        part[0] = np.bincount(band, counts * ages)[some] / total[some]
+        part[1 + outcome] = total[some]
+        parts.append(part)
+    mean_ages, passed, failed = np.concatenate(parts, axis=1)
+    return _grouped(mean_ages, passed, failed, records.source, records.unit)
+
+
+def age_bands(records: Records, most: int = 8) -> tuple[Array, Array]:
+    """Each age's band, for showing observed rates, and the number of tests in each band."""
+    if len(records.ages) <= 12:
+        band = np.arange(len(records.ages))
+    else:
+        # Many tests at one age, as when units are tested new, must not use up the other bands.
+        alone = records.tested > records.tests / most
+        weight = records.tested * ~alone
+        bands = int(np.clip(weight.sum() // 15, 3, most))
+        before = (np.cumsum(weight) - weight / 2) / (weight.sum() + 1e-9)
+        starts = np.diff((before * bands).astype(int), prepend=0) > 0
+        band = np.unique(np.cumsum(starts | alone | np.roll(alone, 1)), return_inverse=True)[1]
+    return band, np.bincount(band, records.tested)

@@ -1,0 +1,1 @@
+"""Finding the front of plans, and proving how good it is."""

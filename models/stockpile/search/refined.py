@@ -1,0 +1,141 @@
+"""The default search: solve with fractions allowed, round, and polish by swaps."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....core.alternatives import Array
+from ....core.decide.front import distinct_front
+from ....core.jobs.run import Run
+from ..scoring import Space
+from ..stock import Stock, slots_of
+from .descent import descend
+from .moves import rounded
+from .relaxation import Relaxation, even_weights
+
+BINS = 100
+BLENDS = 700
+SHAKES = 400
+NEAR_ENOUGH = 1e-3
+FINE_WEIGHTINGS = 400
+TIE_BREAK = 1e-3
+EVOLVE_UP_TO = 100
+"""With so few units, whole plans lie far enough from fractional ones for evolution to add some."""
+
+
+class _Found:
+    """The plans so far that reach the floor, with their costs."""
+
+    def __init__(self, stock: Stock, space: Space) -> None:
+        self.stock, self.space = stock, space
+        self.decisions: list[Array] = []
+        self.costs = np.zeros((0, len(space.chosen)))
+
+    def add(self, plan: Array, measures: Array) -> None:
+        if self.space.shortfall(measures) == 0:
+            self.decisions.append(self.stock.encode(plan))
+            self.costs = np.vstack([self.costs, measures[self.space.chosen]])
+
+    def best(self, weights: Array) -> Array:
+        return self.stock.decode(self.decisions[int((self.costs @ weights).argmin())])
+
+    def front(self) -> Array:
+        return np.array(self.decisions)[distinct_front(self.costs)]
+
+
+def refined_search(stock: Stock, space: Space, known: list[Array], run: Run) -> Array:
+    """Decisions that match or beat the `known` plans, of which one must reach the floor."""
+    rng = np.random.default_rng(run.seed)
+    found = _Found(stock, space)
+    for plan in known:
+        found.add(plan, space.measures(space.sums(plan)))
+    relaxation = Relaxation(space, BINS)
+    coarse = relaxation.coarse
+
+    def measures_of(shares: Array) -> Array:
+        return coarse.measures(coarse.sums(shares * coarse.sizes[:, None]))
+
+    def polish(shares: Array, weights: Array, ceiling: Array | None = None) -> None:
+        start = int(rng.integers(len(space.sizes)))
+        plan = rounded(shares, relaxation.pool, space.sizes, space.allowed, space.demand, start)
+        found.add(plan, descend(space, plan, weights, rng, ceiling, measure_scales))
+
+    # The best plan for each criterion alone shows how far the criteria range.
+    corners = np.eye(len(space.chosen)) + TIE_BREAK / 10
+    ends = [measures_of(relaxation.solve(space.on_measures(each)).shares) for each in corners]
+    ranges = np.ptp(ends, axis=0)
+    ranges = np.maximum(ranges, 1e-3 * ranges[space.chosen].max() + 1e-7)
+    measure_scales = np.where(np.isin(np.arange(5), space.chosen), ranges, np.inf)
+    scales = ranges[space.chosen]
+
+    lattice = even_weights(len(scales))
+    weights = np.array([space.on_measures((each + TIE_BREAK) / scales) for each in lattice])
+    optima, bounds = [], []
+    for index, weight in enumerate(weights):
+        run.report(0.5 * index / len(weights), "Finding the best plan for each set of priorities")
+        relaxed = relaxation.solve(weight)
+        optima.append(relaxed.shares)
+        bounds.append(relaxed.bound)
+        polish(relaxed.shares, weight)
+
+    costs = np.array([measures_of(shares)[space.chosen] for shares in optima]) / scales
+    for index, (near, mix) in enumerate(zip(*_blends(lattice, costs, rng), strict=True)):
+        if index % 20 == 0:
+            run.report(0.5 + 0.3 * index / BLENDS, "Filling in the plans between them")
+        shares = np.tensordot(mix, [optima[each] for each in near], axes=1)
+        # Without the ceiling, a plan on a flat part of the front would slide to its edge.
+        polish(shares, mix @ weights[near], measures_of(shares))
+
+    # Where the best plan is still far from its bound, shake it and descend again.
+    run.report(0.8, "Polishing the plans")
+    coarse_weights = (lattice + TIE_BREAK) / scales
+    gaps = (found.costs @ coarse_weights.T).min(axis=0) - bounds
+    odds = np.where(gaps > NEAR_ENOUGH, gaps**2, 0)
+    for weight in rng.choice(coarse_weights, SHAKES, p=odds / odds.sum()) if odds.any() else ():
+        plan = _shaken(space, found.best(weight), rng)
+        found.add(plan, descend(space, plan, space.on_measures(weight), rng))
+
+    run.report(0.9, "Polishing the plans")
+    for fine in rng.permutation(even_weights(len(scales), FINE_WEIGHTINGS)):
+        weight = (fine + TIE_BREAK) / scales
+        plan = found.best(weight)
+        found.add(plan, descend(space, plan, space.on_measures(weight), rng))
+
+    if stock.total <= EVOLVE_UP_TO or stock.settings.tuning:
+        for plan in _evolved(stock, space, found.front(), run.seed):
+            found.add(plan, space.measures(space.sums(plan)))
+    return found.front()
+
+
+def _blends(lattice: Array, costs: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Triples of neighbouring optima, more often where they lie far apart, and their mixes."""
+    apart = np.abs(lattice[:, None] - lattice).sum(axis=2)
+    step = apart[apart > 0].min()
+    near = apart < 1.5 * step
+    triples = np.argwhere(near[:, :, None] & near[:, None, :] & near[None, :, :])
+    size = np.linalg.norm(np.ptp(costs[triples], axis=1), axis=1) ** 1.5 + 1e-12
+    chosen = rng.choice(len(triples), BLENDS, p=size / size.sum())
+    return triples[chosen], rng.dirichlet(np.ones(3), BLENDS)
+
+
+def _shaken(space: Space, plan: Array, rng: np.random.Generator) -> Array:
+    """`plan` after a few random swaps."""
+    groups, slots = np.nonzero(plan)
+    for one, other in rng.integers(len(groups), size=(4, 2)):
+        pair, here = groups[[one, other]], slots[[one, other]]
+        if pair[0] != pair[1] and plan[pair, here].all() and space.allowed[pair, here[::-1]].all():
+            plan[pair, here] -= 1
+            plan[pair, here[::-1]] += 1
+    return plan
+
+
+def _evolved(stock: Stock, space: Space, decisions: Array, seed: int) -> list[Array]:
+    from ....core.search.evolve import evolve
+    from .genes import MOST_UNITS, search_problem
+
+    if stock.total > MOST_UNITS:
+        return []
+    founders = np.array([slots_of(stock.decode(decision)) for decision in decisions])
+    problem = search_problem(stock, space, founders)
+    rows = evolve(problem, tuning=stock.settings.tuning, seed=seed).rows
+    return [stock.plan_of(row) for row in rows]

@@ -1,0 +1,55 @@
+"""Several people's weights, and their compromise."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from ...core.errors import InputError
+from ...core.explain import tabulate
+from ...core.study.decision import Decision
+from ...core.words import percent
+from .panels import show_table
+from .text import md
+from .widgets import guarded
+from .workspace import Workspace
+
+MAX_STAKEHOLDERS = 30
+
+
+def stakeholders(workspace: Workspace, decision: Decision) -> None:
+    def add() -> None:
+        name = st.session_state["stakeholder-name"].strip()
+        if not name:
+            raise InputError("Give the stakeholder a name first.")
+        if len(decision.preferences.stakeholders) >= MAX_STAKEHOLDERS:
+            raise InputError(f"A study can have at most {MAX_STAKEHOLDERS} stakeholders.")
+        weights = zip(decision.criteria, decision.verdict.weights.tolist(), strict=True)
+        workspace.add_stakeholder(name, {criterion.name: weight for criterion, weight in weights})
+
+    st.caption("Set the sliders as one person or group would, then add them by name.")
+    with (
+        st.form("stakeholder", border=False, clear_on_submit=True),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        st.text_input("Stakeholder's name", key="stakeholder-name", max_chars=60)
+        st.form_submit_button("Add with the current weights", on_click=guarded(add))
+    table, settled = tabulate.stakeholder_table(decision), decision.compromise
+    if table is None or settled is None:
+        return
+    st.markdown(
+        f"The compromise is **{md(decision.name(settled.row))}**: even the stakeholder it suits "
+        f"least gets {percent(settled.efficiency.min())} of the score of their own winner."
+    )
+    show_table(table)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        who = st.selectbox("Stakeholder", settled.names, width=260)
+        weights = decision.preferences.stakeholders[who]
+        st.button("Use their weights", on_click=guarded(workspace.prefer, weights=weights))
+        if not workspace.guest:
+            st.button(
+                "Remove them", on_click=guarded(workspace.prefer_one, "stakeholders", who, None)
+            )
+            choose = guarded(workspace.prefer, choice=decision.front.ids[settled.row])
+            st.button(
+                "Choose the compromise", on_click=choose, disabled=decision.chosen == settled.row
+            )

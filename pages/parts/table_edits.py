@@ -1,0 +1,57 @@
+"""Taking a user's file or answer into the study's draft."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+
+from ...core.errors import InputError
+from ...core.study.draft import Draft, columns_kept
+from ...core.study.edits import with_answer
+from ...core.study.inputs import Inputs, peeked
+from ...core.study.study import TableFile
+from ...core.tables.reader import sheets_for
+from ...core.tables.spec import ReadOptions, TableSpec
+from .workspace import Workspace
+
+
+def drafted_inputs(workspace: Workspace) -> Inputs:
+    """The drafted tables, under the drafted settings if those are valid."""
+    drafted = Inputs(workspace.model, workspace.drafted)
+    with contextlib.suppress(InputError):
+        _ = drafted.settings
+        return drafted
+    return Inputs(workspace.model, replace(workspace.drafted, settings=workspace.study.settings))
+
+
+def take_file(workspace: Workspace, spec: TableSpec, file: TableFile) -> None:
+    """A workbook that holds other tables of the study fills those that are not yet the user's."""
+    study, tables = workspace.drafted, {spec.name: file}
+    with contextlib.suppress(InputError):
+        sheets = sheets_for(
+            file.blob.content, file.filename, drafted_inputs(workspace).specs.values()
+        )
+        for name, sheet in sheets.items():
+            present = study.tables.get(name)
+            if (
+                name == spec.name
+                or present is None
+                or present.example
+                or present.filename == file.filename
+            ):
+                tables[name] = replace(file, options=ReadOptions(sheet=sheet))
+    offer_tables(workspace, spec, tables)
+
+
+def offer_tables(workspace: Workspace, spec: TableSpec, tables: dict[str, TableFile]) -> None:
+    settings = {}
+    with contextlib.suppress(InputError):
+        headers = peeked(tables[spec.name]).headers
+        settings = columns_kept(workspace.model, workspace.drafted.settings, spec.name, headers)
+    workspace.edit(Draft(settings, tables))
+
+
+def answer_question(
+    workspace: Workspace, spec: TableSpec, file: TableFile, key: str, value: object
+) -> None:
+    offer_tables(workspace, spec, {spec.name: with_answer(file, key, value)})

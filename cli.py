@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import sys
 from dataclasses import dataclass, replace
 from functools import partial
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from .core.study.inputs import Inputs
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+SETTING_FLAGS = {"fit": ("log_age", "prior"), "decide": ("skip_incomplete",)}
 
 StudyPath = Annotated[Path, Argument(metavar="STUDY", help="A study.toml or a saved .dmrcs file.")]
 Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a setting.")]
@@ -423,6 +426,13 @@ def _how_to_answer(question: AmbiguousInput) -> str:
     return f"Add {' or '.join(answers)}."
 
 
+def _with_flags(message: str) -> str:
+    """`fit` and `decide` have a flag where a study has a setting."""
+    for key in SETTING_FLAGS.get(sys.argv[1] if sys.argv[1:] else "", ()):
+        message = re.sub(rf"the setting {key} \(.*?\)", f"--{key.replace('_', '-')}", message)
+    return message
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
@@ -430,5 +440,5 @@ def main() -> None:
         app(prog_name="dmrcs")
     except InputError as error:
         advice = f" {_how_to_answer(error)}" if isinstance(error, AmbiguousInput) else ""
-        print(f"Error: {error}{advice}", file=sys.stderr)
+        print(f"Error: {_with_flags(str(error))}{advice}", file=sys.stderr)
         sys.exit(2)

@@ -75,9 +75,15 @@ class Alternatives:
     def numbered(
         cls, criteria: Sequence[Criterion], values: Array, decisions: Array
     ) -> Alternatives:
-        """Alternatives called 1, 2, 3 and so on, from best to worst on the first criterion."""
+        """Alternatives called 1, 2, 3 and so on, from best to worst on the first criterion.
+
+        Those that are beaten come last, so that the numbers on the front have no gaps.
+        """
+        from .decide.front import on_front
+
         values = np.asarray(values, dtype=float)
-        order = np.lexsort(as_costs(values, criteria).T[::-1])
+        costs = as_costs(values, criteria)
+        order = np.lexsort([*costs.T[::-1], ~on_front(costs)])
         ids = tuple(str(number + 1) for number in range(len(order)))
         return cls(tuple(criteria), ids, values[order], np.asarray(decisions)[order])
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, TypeVar, get_args, get_origin
@@ -13,6 +14,8 @@ from pydantic.fields import FieldInfo
 from .errors import InputError
 
 Step = Literal["define", "measure", "reduce"]
+METHOD: dict[str, Any] = {"step": "reduce", "group": "Method"}
+"""Where a setting of the search is shown, beside the seed."""
 
 
 class Settings(BaseModel):
@@ -40,6 +43,15 @@ class Settings(BaseModel):
     def named(cls, key: str) -> str:
         """A setting as a message names it: for those who edit a file, and those who use a form."""
         return f"{key} ({cls.model_fields[key].title})"
+
+    @classmethod
+    def for_forms(cls, message: str) -> str:
+        """`message` for someone who sees only the form: labels, where to find them, percentages."""
+        for key, field in cls.model_fields.items():
+            shown = presentation(field)
+            place = f" (in {shown.step.title()}, under “{shown.group}”)" if shown.group else ""
+            message = message.replace(cls.named(key), f"“{field.title}”{place}")
+        return re.sub(r"-?\d[\d.e+-]* \(that is, ([^()]*%)\)", r"\1", message)
 
 
 class ColumnCriterion(Settings):
@@ -90,6 +102,13 @@ def presentation(field: FieldInfo) -> Presentation:
     return Presentation(**(extra or {}))
 
 
+PLAINER = {
+    "a valid tuple": "a pair, as in [[2, 4]]",
+    "a valid integer, got a number with a fractional part": "a whole number",
+    "greater than or equal to": "at least",
+    "less than or equal to": "at most",
+    " after validation": "",
+}
 Schema = TypeVar("Schema", bound=BaseModel)
 
 
@@ -104,7 +123,8 @@ def validate(schema: type[Schema], values: Mapping[str, Any], noun: str = "Setti
 
 def _explain(schema: type[BaseModel], fault: Any, noun: str) -> str:
     message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
-    message = message.replace("a valid tuple", "a pair, as in [[2, 4]]")
+    for stiff, plain in PLAINER.items():
+        message = message.replace(stiff, plain)
     if not fault["loc"]:
         return str(message)
     key, *inner = fault["loc"]
@@ -121,4 +141,9 @@ def _explain(schema: type[BaseModel], fault: Any, noun: str) -> str:
     )
     if fault["type"] in ("value_error", "missing"):
         return f"{noun} {name}{place}: {message.rstrip('.')}."
-    return f"{noun} {name}{place}: {message}, but it is {repr(fault['input'])[:80]}."
+    given = repr(fault["input"])[:80]
+    if presentation(field).percent and isinstance(fault["input"], int | float) and "ctx" in fault:
+        (bound,) = fault["ctx"].values()
+        message += f" (that is, {100 * bound:g}%)"
+        given += f" (that is, {100 * fault['input']:g}%)"
+    return f"{noun} {name}{place}: {message}, but it is {given}."

@@ -24,6 +24,21 @@ def number(value: float, resolution: float | None = None) -> str:
     return "0" if text == "-0" else text
 
 
+def rough(value: float, resolution: float | None = None) -> float:
+    """An estimate without the whole digits below `resolution`, or beyond its first three.
+
+    A whole number is a count or a sum of prices, and stays as it is.
+    """
+    size = resolution or abs(value) / 100
+    if not 10 <= size < math.inf or abs(value - round(value)) < 1e-12 * abs(value):
+        return value
+    return round(value, -math.floor(math.log10(size)))
+
+
+def money(value: float, currency: str) -> str:
+    return with_unit(number(rough(value)), currency)
+
+
 def with_unit(text: str, unit: str) -> str:
     if unit in CURRENCY_SIGNS:
         return f"-{unit}{text[1:]}" if text.startswith("-") else unit + text
@@ -45,15 +60,21 @@ def difference(criterion: Criterion, size: float) -> str:
         return count(round(abs(size)), "level")
     if criterion.percent:
         return f"{number(100 * abs(size), 10 * abs(size))} percentage points"
-    return with_unit(number(abs(size)), criterion.unit)
+    return with_unit(number(rough(abs(size))), criterion.unit)
+
+
+def titled(label: str, unit: str) -> str:
+    """A label with its unit, if it has one, for an axis or a column."""
+    return f"{label} ({unit})" if unit else label
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def heading(criterion: Criterion) -> str:
-    """A criterion's label with its unit, for an axis or a column."""
     unit = "%" if criterion.percent else criterion.unit
-    return (
-        f"{criterion.label} ({unit})" if unit and unit not in criterion.label else criterion.label
-    )
+    return titled(criterion.label, "" if unit in criterion.label else unit)
 
 
 def percent(fraction: float) -> str:

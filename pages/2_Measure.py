@@ -23,19 +23,16 @@ with frame.step_page("Measure") as workspace:
                 f"Nothing yet. Add your data below: {listing(s.title.lower() for s in inputs.missing)}."
             )
         elif error:
-            st.error(text.md(error), icon=":material/error:")
+            st.error(text.md(workspace.worded(error)), icon=":material/error:")
             st.page_link(
                 frame.script("Define"),
                 label="Change the settings in Define",
                 query_params=workspace.address,
             )
         elif evidence:
-            text.answer(
-                model.findings(inputs.problem, evidence)
-                if model.findings
-                else "Your data is ready."
-            )
-            text.warnings(evidence.warnings)
+            found = model.findings(inputs.problem, evidence) if model.findings else ""
+            text.answer(workspace.worded(found or "Your data is ready."))
+            text.warnings(map(workspace.worded, evidence.warnings))
         elif workspace.guest:
             text.answer("The study's owner has not yet analysed this data.")
         else:

@@ -37,7 +37,7 @@ with frame.step_page("Reduce") as workspace:
                     for each in decision.solution.warnings
                     if not known or each not in known.warnings
                 ]
-                text.warnings([*fresh, *decision.landscape.warnings])
+                text.warnings(map(workspace.worded, [*fresh, *decision.landscape.warnings]))
             except LimitsNotMet as error:
                 st.error(text.md(error), icon=":material/error:")
     if not workspace.model.listed:

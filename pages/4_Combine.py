@@ -18,7 +18,9 @@ with frame.step_page("Combine") as workspace:
         text.warnings(decision.warnings)
 
     if not decision.landscape.no_trade_off:
-        left, right = st.container(key="stack-weights").columns([2, 3], gap="large")
+        # On a tablet, a triangle under the sliders would be out of sight, but a strip needs the width.
+        place = st.container(key="stack-weights" if len(decision.criteria) == 2 else None)
+        left, right = place.columns([2, 3], gap="large")
         with left:
             weights.sliders(workspace, decision)
         with right:

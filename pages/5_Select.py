@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dmrcs.core.explain import panels, reasons
+from dmrcs.core.words import sentence
 from dmrcs.pages.parts import frame, outcome, text
 from dmrcs.pages.parts.panels import show_panels, show_shortlist, show_table
 
@@ -12,14 +13,14 @@ with frame.step_page("Select") as workspace:
     name, described = decision.name(decision.chosen), decision.describe(decision.chosen)
     role = "Recommended" if decision.chosen == decision.verdict.recommended else "Chosen"
     text.answer(
-        f"{text.sentence(described)}{'. ' if described else ''}{reasons.headline(decision)}",
+        f"{sentence(described)}{'. ' if described else ''}{reasons.headline(decision)}",
         f"{role}: {name}",
     )
     text.figures(decision.values_of(decision.chosen))
     with st.container():
         if workspace.guest and decision.preferences.choice and decision.preferences.reason:
             st.markdown(text.md(f"The owner's reason: {decision.preferences.reason}"))
-        text.warnings([*decision.solution.warnings, *decision.warnings])
+        text.warnings(map(workspace.worded, [*decision.solution.warnings, *decision.warnings]))
     parts = {
         "What it gains and gives up": reasons.reasons(decision),
         "How sure we are": reasons.robustness(decision),

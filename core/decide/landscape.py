@@ -9,7 +9,7 @@ import numpy as np
 
 from ..alternatives import Alternatives, Array, Criterion, Solution, as_costs
 from ..errors import InputError
-from ..words import amount, listing
+from ..words import amount, listing, rough
 from .desirability import Scaling, efficiency, scores
 from .front import layers, on_front
 from .limits import LimitsNotMet, overshoot
@@ -109,6 +109,7 @@ class Landscape:
         if self.solution.baselines is not None:
             # A computed near-zero is just small, and needs no more digits than the rest.
             resolution = max(resolution or 0, step / 10) or None
+            value = rough(value, resolution)
         elif float(f"{value:.6g}") == value:
             resolution = abs(value) / 1e6 or None  # a figure that someone typed is shown whole
         return amount(self.criteria[column], value, resolution)

@@ -81,6 +81,8 @@ def mixture_panel(decision: Decision, free: Sequence[int] | None = None) -> Pane
         f"Each point is one set of weights: the nearer {'an end' if plane.is_strip else 'a corner'}, "
         f"the more that criterion counts. Each patch is where one {noun} wins."
     )
+    if not any(verdict.recommended in cell.rows for cell in cells):
+        text += f" {decision.name(verdict.recommended)} is a compromise, so it has no patch here."
     if len(cells) > mixture.MAX_DRAWN_CELLS:
         text += f" Only the {mixture.MAX_DRAWN_CELLS} widest are drawn."
     return Panel("Who wins where", text + _slice_note(decision, plane), figure, table)

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..alternatives import Array, Criterion
 from ..decide.landscape import Landscape
-from .theme import GREY, PALETTE, plain
+from .theme import GREY, PALETTE, plain, short
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +33,6 @@ class Cast:
 
     def hover_row(self, row: int) -> str:
         return self.hover(self.name(row), self.landscape.front.values[row])
-
-
-def short(text: str, most: int = 28) -> str:
-    return plain(text if len(text) <= most else text[: most - 1] + "…")
 
 
 def axis_format(criterion: Criterion) -> dict[str, Any]:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from .theme import BLUE, GREY, PALETTE, faded, plain, styled
+from .pieces import band
+from .theme import BLUE, DASHES, GREY, PALETTE, faded, plain, styled
 
-DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 Groups = Mapping[str, Mapping[str, Any]]
 """Each group's indicators, by its label."""
 
@@ -26,16 +26,9 @@ def convergence_figure(
         shown = np.array(group["curve"]["max"]) > 0
         x = np.array(checkpoints)[shown]
         mean, low, high = (np.array(group["curve"][key])[shown] for key in ("mean", "min", "max"))
-        figure.add_scatter(
-            x=[*x, *x[::-1]],
-            y=[*high, *low[::-1]],
-            name=plain(f"{label}, range over seeds"),
-            mode="none",
-            fill="toself",
-            fillcolor=faded(PALETTE[place], 0.08),
-            legendgroup=label,
-            showlegend=False,
-            hoverinfo="skip",
+        name = plain(f"{label}, range over seeds")
+        figure.add_trace(
+            band(x, low, high, PALETTE[place], 0.08, name=name, legendgroup=label, showlegend=False)
         )
         figure.add_scatter(
             x=x,

@@ -13,9 +13,9 @@ from ..decide.landscape import Landscape
 from ..decide.region import clip
 from ..decide.winners import all_score_zero, best_scores
 from .cast import Cast
-from .front import DASHES
 from .mixture import cells_on
-from .theme import FIXED_LEGEND, GREY, assembled, ordered_colours, plain, styled
+from .pieces import legend_key
+from .theme import DASHES, FIXED_LEGEND, GREY, assembled, ordered_colours, plain, styled
 from .weight_plane import EDGE, TRIANGLE, Plane, region_trace, shapes_trace, weights_trace
 
 LEVELS = (0.0, 0.5, 0.7, 0.8, 0.9, 0.95)
@@ -43,15 +43,7 @@ def efficiency_figure(cast: Cast, plane: Plane, weights: Array | None) -> go.Fig
     colours = ordered_colours(len(LEVELS))
     names = [f"under {LEVELS[1]:.0%}", *(f"{level:.0%} or more" for level in LEVELS[1:])]
     # Empty traces keep the legend whole, even if no map reaches some level.
-    traces: list[dict[str, Any]] = [
-        {
-            "x": [None],
-            "mode": "markers",
-            "name": name,
-            "marker": {"color": colour, "symbol": "square", "size": 14},
-        }
-        for name, colour in zip(names, colours, strict=True)
-    ]
+    traces = list(map(legend_key, names, colours))
     layout: dict[str, Any] = {"annotations": []}
     outline = plane.region_outline(landscape.region)
     for index, row in enumerate(cast.shortlist):
@@ -116,7 +108,7 @@ def _lines(cast: Cast, x: Array, curves: Array) -> go.Figure:
             for place, (row, curve) in enumerate(zip(cast.shortlist, curves, strict=True))
         ]
     )
-    figure.update_xaxes(tickformat=".0%", hoverformat=".0%", range=[0, 1])
+    figure.update_xaxes(tickformat=".0%", hoverformat=".0%", range=[0, 1.025])
     figure.update_yaxes(tickformat=".0%", hoverformat=".1%")
     return figure.update_layout(showlegend=True, hovermode="x unified")
 

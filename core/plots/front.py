@@ -13,14 +13,13 @@ from plotly.subplots import make_subplots
 from ..alternatives import Array, Criterion
 from ..decide.thinning import spread_rows
 from ..words import heading
-from .cast import Cast, axis_format, short
-from .theme import AXIS, GREY, SYMBOLS, assembled, faded, plain, styled
+from .cast import Cast, axis_format
+from .theme import AXIS, DASHES, GREY, SYMBOLS, assembled, faded, plain, short, styled
 
 MAX_POINTS = 600
 MAX_LINES = 150
 MAX_TRADE_OFFS = 30
 FRONT_COLOUR = "#6B7A99"
-DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
 
 def utopia(cast: Cast) -> Array:
@@ -166,6 +165,7 @@ def trade_off_figure(cast: Cast) -> go.Figure:
         "anchor": traces[-1]["yaxis"],
         "title": {"text": cast.prefix.strip()},
         "tickvals": list(range(len(rows))),
+        "tickangle": -90 if len(rows) > 20 else None,
         "ticktext": [short(landscape.front.ids[row], 18) for row in rows],
     }
     return assembled(traces, height=90 + 110 * size, showlegend=False, annotations=titles, **axes)

@@ -13,8 +13,8 @@ from ..decide.desirability import scores
 from ..decide.landscape import Landscape
 from ..decide.verdict import Compromise
 from ..decide.winners import Cell, sampling_error, winning_cells
-from .cast import Cast, short
-from .theme import FIXED_LEGEND, GREY, assembled, faded, plain, styled
+from .cast import Cast
+from .theme import FIXED_LEGEND, GREY, assembled, faded, plain, short, styled
 from .weight_plane import Plane, region_trace, shapes_trace, weights_trace
 
 LABEL_FROM = 0.01

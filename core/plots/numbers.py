@@ -30,6 +30,7 @@ def numbers_of(panel: Panel) -> pd.DataFrame:
                 index="y", columns="x"
             )
             part = part.stack().reset_index(name="Value")[["x", "y", "Value"]]
+            part, name = part.rename(columns={"Value": name or "Value"}), ""
         else:
             axes = {
                 axis: pd.Series(list(cells))
@@ -41,7 +42,13 @@ def numbers_of(panel: Panel) -> pd.DataFrame:
     table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame({"Series": []})
     for column in table.columns[table.dtypes == np.dtype(object)]:
         table[column] = table[column].map(_words)
+    for column in table.select_dtypes("float"):
+        # Four digits of the largest, which is as much as a chart can show.
+        largest = table[column].abs().max()
+        table[column] = table[column].round(
+            max(3 - int(np.log10(largest)), 0) if 1e-9 < largest < np.inf else 12
+        )
     across = _words(figure.layout.xaxis.title.text) or "Across"
     up = _words(figure.layout.yaxis.title.text) or "Up"
-    table = table.set_index("Series").reset_index()
+    table = table.set_index("Series").reset_index(drop=not table["Series"].any())
     return table.rename(columns={"x": across, "y": up if up != across else f"{up} "})

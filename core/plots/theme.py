@@ -14,6 +14,7 @@ BLUE, ORANGE, GREEN, PINK, RED = PALETTE[:5]
 GREY = "#8A919C"
 # Viridis without the ends that vanish on a white or a black page.
 SEQUENTIAL = ("#5B4A9E", "#33739B", "#1F9E89", "#6CCE59", "#E5D126")
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 SYMBOLS = ("diamond", "square", "triangle-up", "cross", "triangle-down", "x", "pentagon")
 
 
@@ -21,6 +22,13 @@ def plain(text: object) -> str:
     """`text` as Plotly shows it literally. Every user's word in a figure goes through this."""
     escaped = html.escape(str(text), quote=False)
     return escaped.replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def short(text: str, most: int = 28, *, ending: int = 0) -> str:
+    """`plain`, and cut to length. An `ending` is kept where names differ only at the end."""
+    if len(text) > most:
+        text = f"{text[: most - ending - 1]}…{text[len(text) - ending :]}"
+    return plain(text)
 
 
 def faded(colour: str, opacity: float) -> str:

@@ -149,7 +149,8 @@ def _prepare(inputs: Inputs) -> Any:
         return inputs.model.prepare(inputs.settings, tables)
     except InputError as error:
         borrowed = [name for name in tables if files[name].example]
-        blamed = [name for name in borrowed if files[name].filename in str(error)]
+        # Messages name their file, and "my-units.csv" is not "units.csv".
+        blamed = [name for name in borrowed if f" {files[name].filename}" in f" {error}"]
         if type(error) is InputError and blamed and len(borrowed) < len(tables):
             fix = "Replace it" if inputs.specs[blamed[0]].required else "Replace or remove it"
             source = files[blamed[0]].filename

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field
+
+from ..errors import InputError
+from ..words import listing
 
 Kind = Literal["id", "text", "number", "integer", "date", "outcome"]
 
@@ -39,6 +42,11 @@ class Column:
     """An optional column is only looked for when the column of this name was found."""
     could_be: str = ""
     """What this column is instead, if the outcome that it `needs` turns out to be a count."""
+
+
+def optional(name: str, kind: Kind, label: str, help: str = "", **options: Any) -> Column:
+    """A column that may be missing, or have empty cells."""
+    return Column(name, kind, label, help, required=False, blank_ok=True, **options)
 
 
 @dataclass(frozen=True)
@@ -95,3 +103,11 @@ class Table:
         """A column of numbers, with `blank` in its empty cells, or throughout if it is absent."""
         values = self.frame.get(column, np.full(len(self.frame), np.nan))
         return np.where(np.isnan(values), blank, values).astype(float)
+
+    def refuse(self, faulty: np.ndarray | np.bool_, fault: str, column: str = "") -> None:
+        """Raise an error that names the rows which `faulty` marks, if there are any."""
+        rows = self.frame.index[np.asarray(faulty)]
+        if len(rows):
+            where = f"row{'s' * (len(rows) > 1)} {listing(rows)}"
+            where += f", column {self.mapping.get(column, column)}" if column else ""
+            raise InputError(f"{self.source}, {where}: {fault}.")

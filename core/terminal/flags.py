@@ -22,13 +22,15 @@ def _number(flag: str, given: str, text: str) -> float:
     return value
 
 
-def pairs(flag: str, items: Iterable[str], *, last_sign: bool = False) -> dict[str, str]:
+def pairs(
+    flag: str, items: Iterable[str], *, last_sign: bool = False, overriding: bool = False
+) -> dict[str, str]:
     found: dict[str, str] = {}
     for item in items:
         name, sign, value = item.rpartition("=") if last_sign else item.partition("=")
         if not sign or not name.strip():
             raise InputError(f"{flag} {item}: write it as NAME=VALUE.")
-        if name.strip() in found and flag != "--set":  # a later --set overrides on purpose
+        if name.strip() in found and not overriding:
             raise InputError(f"{flag} is given twice for {name.strip()}.")
         found[name.strip()] = value.strip()
     return found
@@ -48,7 +50,7 @@ def settings(items: Iterable[str]) -> dict[str, Any]:
         except tomllib.TOMLDecodeError:
             return None if text in ("", "none") else text
 
-    return {key: parse(text) for key, text in pairs("--set", items).items()}
+    return {key: parse(text) for key, text in pairs("--set", items, overriding=True).items()}
 
 
 def criterion_named(name: str, criteria: Sequence[Criterion]) -> str:

@@ -18,8 +18,12 @@ def _at_least(risk: float) -> str:
     return f"{math.ceil(round(1000 * risk, 6)) / 10:g}%"
 
 
+def _setting(shop: Workshop) -> str:
+    return f"Setting {shop.settings.named('max_risk')}"
+
+
 def _ceiling(shop: Workshop) -> str:
-    return f"the risk ceiling of {100 * shop.settings.max_risk:g}% (setting max_risk)"
+    return f"the risk ceiling of {100 * shop.settings.max_risk:g}%"
 
 
 def proven_obstacle(shop: Workshop) -> str | None:
@@ -32,7 +36,7 @@ def proven_obstacle(shop: Workshop) -> str | None:
     curve = lowest(shop.capacity > 0)
     if curve.max() <= ceiling:
         return None
-    opening = f"No schedule can meet {_ceiling(shop)}."
+    opening = f"{_setting(shop)}: no schedule can meet {_ceiling(shop)}."
     if curve[0] > ceiling:
         return (
             f"{opening} Risk is already {_at_least(curve[0])} in the first period, before any "
@@ -55,10 +59,10 @@ def capacity_obstacle(shop: Workshop, closest: Array, *, proven: bool) -> str:
     """For when more capacity would meet the ceiling, but `closest` is the best with this much."""
     curve = risk_curve(shop, shop.unpack(closest))
     worst = int(curve.argmax())
-    opening = "No schedule can meet" if proven else "No schedule was found that meets"
+    opening = "no schedule can meet" if proven else "no schedule was found that meets"
     blackout = ", shorten the blackout before it" if worst and shop.blackout[worst - 1] else ""
     return (
-        f"{opening} {_ceiling(shop)}. Capacity binds: with at most "
+        f"{_setting(shop)}: {opening} {_ceiling(shop)}. Capacity binds: with at most "
         f"{count(int(shop.capacity.max()), 'job')} in a period, the closest schedule reaches "
         f"{_at_least(curve.max())} in {period_name(shop, worst + 1)}. Raise capacity{blackout} "
         "or raise the ceiling."

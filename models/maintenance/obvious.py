@@ -69,7 +69,7 @@ def _warnings(shop: Workshop) -> tuple[str, ...]:
     if shop.settings.scenario:
         warnings.append(
             "These components are synthetic, and any components table is ignored. Clear the "
-            "setting scenario (Made-up components) to use your own."
+            f"setting {shop.settings.named('scenario')} to use your own."
         )
     if shop.settings.as_published:
         warnings.append(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.alternatives import Array, Solution
-from ...core.words import count
+from ...core.words import count, titled
 from .periods import first_days, noun
 from .scoring import component_risk
 from .workshop import Workshop
@@ -39,6 +39,5 @@ def plan(shop: Workshop, solution: Solution, row: Array) -> pd.DataFrame:
     columns["Component"] = [shop.names[component] for component in components]
     risk = component_risk(shop, schedule)[components, periods]
     columns["Risk before service (%)"] = (100 * risk).round(1)
-    currency = f" ({shop.settings.currency})" if shop.settings.currency else ""
-    columns[f"Cost of service{currency}"] = shop.planned_cost[components]
+    columns[titled("Cost of service", shop.settings.currency)] = shop.planned_cost[components]
     return pd.DataFrame(columns)

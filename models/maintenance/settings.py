@@ -9,7 +9,7 @@ from pydantic import field_validator
 
 from ...core.alternatives import Criterion
 from ...core.search.algorithms import LABELS, Algorithm
-from ...core.settings import Settings, currency_setting, setting, tuning_setting
+from ...core.settings import METHOD, Settings, currency_setting, setting, tuning_setting
 
 Lives = Literal["conservative", "moderate", "aggressive"]
 SYNTHETIC = "Try a synthetic scenario"
@@ -61,16 +61,13 @@ class MaintenanceSettings(Settings):
         42, "Scenario number", "Each gives different components.", group=SYNTHETIC, ge=0
     )
 
-    method: Algorithm = setting("nsga2", "Algorithm", step="reduce", group="Method", choices=LABELS)
-    evaluations: int = setting(
-        12_000, "Schedules to try", step="reduce", group="Method", ge=100, le=1_000_000
-    )
+    method: Algorithm = setting("nsga2", "Algorithm", choices=LABELS, **METHOD)
+    evaluations: int = setting(12_000, "Schedules to try", ge=100, le=1_000_000, **METHOD)
     as_published: bool = setting(
         False,
         "Use the cost formula as the thesis prints it",
         "Only for comparison with the thesis: it charges for a failure when a part survives.",
-        step="reduce",
-        group="Method",
+        **METHOD,
     )
     tuning: dict[str, float] = tuning_setting()
 

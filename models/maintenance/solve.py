@@ -7,7 +7,6 @@ import numpy as np
 from ...core.alternatives import Alternatives, Array, Evidence, Solution
 from ...core.errors import InputError
 from ...core.jobs.run import Run
-from ...core.search.algorithms import LABELS
 from ...core.search.evolve import evolve
 from ...core.search.problem import SearchProblem
 from .feasibility import capacity_obstacle, proven_obstacle
@@ -47,7 +46,7 @@ def solve(shop: Workshop, evidence: Evidence, run: Run) -> Solution:
     )
     rows = found.rows if len(found.rows) else _rescued(operators, evidence, found.closest, run)
     note = (
-        f"The search ({LABELS[settings.method]}) tried {found.evaluations:,} schedules, and the best were then "
+        f"The search tried {found.evaluations:,} schedules, and the best were then "
         "fine-tuned. There are too many to try them all, so slightly better ones may exist."
     )
     rows = _polished(operators, evidence, rows, run.part(0.3, 1))

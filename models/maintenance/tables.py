@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from ...core.tables.spec import Column, TableSpec
+from ...core.tables.spec import Column, TableSpec, optional
 from .settings import MaintenanceSettings
 
 
 def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
     unit = settings.period_length
-
-    def optional(name: str, label: str, help: str, **rest: object) -> Column:
-        return Column(name, "number", label, help, False, True, **rest)  # type: ignore[arg-type]
 
     components = (
         Column("component", "id", "Component", synonyms=("name", "id", "part", "asset")),
@@ -23,9 +20,17 @@ def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
             above=0,
             unit=unit,
         ),
-        optional("age", "Age", "Periods since it was new or last serviced.", minimum=0, unit=unit),
+        optional(
+            "age",
+            "number",
+            "Age",
+            "Periods since it was new or last serviced.",
+            minimum=0,
+            unit=unit,
+        ),
         optional(
             "remaining_life",
+            "number",
             "Remaining life",
             "Life less age. Give this or the age.",
             synonyms=("rul", "remaining useful life"),
@@ -34,6 +39,7 @@ def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
         ),
         optional(
             "shape",
+            "number",
             "Weibull shape",
             "Leave it empty if the chance of failure grows evenly over the life.",
             synonyms=("beta",),
@@ -43,6 +49,7 @@ def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
         Column("failure_cost", "number", "Cost of a breakdown", minimum=0, maximum=1e15),
         optional(
             "shock_probability",
+            "number",
             "Chance of a sudden failure",
             "In each period, whatever the age. Empty means none.",
             minimum=0,
@@ -51,13 +58,11 @@ def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
     )
     slots = (
         Column("period", "integer", "Period", "Counted from 1.", minimum=1),
-        Column(
+        optional(
             "capacity",
             "integer",
             "Jobs",
             "Left empty, it is the usual number of jobs per period.",
-            required=False,
-            blank_ok=True,
             synonyms=("jobs",),
             minimum=0,
         ),

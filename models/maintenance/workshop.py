@@ -86,7 +86,7 @@ def prepare(settings: MaintenanceSettings, tables: Mapping[str, Table]) -> Works
         raise InputError(f"{table.source} has no components.")
     if len(frame) * settings.horizon > MOST_CELLS:
         raise InputError(
-            f"Setting horizon: {len(frame):,} components can be planned over at most "
+            f"Setting {settings.named('horizon')}: {len(frame):,} components can be planned over at most "
             f"{MOST_CELLS // len(frame):,} periods. Use longer periods, or plan them in groups."
         )
     return Workshop(
@@ -115,8 +115,7 @@ def _ages(table: Table) -> Array:
         ),
     }
     for fault, rows in faults.items():
-        if rows.any():
-            raise InputError(f"{table.source}, row {table.frame.index[rows.argmax()]}: {fault}.")
+        table.refuse(rows, fault)
     return np.where(np.isnan(age), life - remaining, age)
 
 
@@ -142,7 +141,7 @@ def _blackout(settings: MaintenanceSettings) -> Array:
     for first, last in settings.blackouts:
         if first < 1 or last > settings.horizon:
             raise InputError(
-                f"Setting blackouts: [{first}, {last}] is outside the horizon, which runs from "
+                f"Setting {settings.named('blackouts')}: [{first}, {last}] is outside the horizon, which runs from "
                 f"period 1 to {settings.horizon}."
             )
         closed[first - 1 : last] = True
@@ -151,4 +150,6 @@ def _blackout(settings: MaintenanceSettings) -> Array:
 
 def _check_calendar(settings: MaintenanceSettings) -> None:
     if settings.start_date and not 1900 <= settings.start_date.year <= 9000:
-        raise InputError("Setting start_date should be in the years 1900 to 9000.")
+        raise InputError(
+            f"Setting {settings.named('start_date')} should be in the years 1900 to 9000."
+        )

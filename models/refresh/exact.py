@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.alternatives import Array
-from ...core.decide.front import on_front
+from ...core.decide.front import distinct_front
 from .system import System
 
 MAX_LABELS = 100_000
@@ -42,7 +42,7 @@ def whole_front(system: System, report: Callable[[float], None] = lambda done: N
             [system.means[:, end], system.variances[:, end], np.full(horizon + 1, end < horizon)]
         )
         reached = np.concatenate([labels[start] + steps[start] for start in starts])
-        rows = _unbeaten(reached)
+        rows = distinct_front(reached)
         rows, step = _merged(reached, rows)
         slack[end] = slack[starts].max() + step
         marks = np.concatenate([schedules[start] for start in starts])[rows]
@@ -54,11 +54,6 @@ def whole_front(system: System, report: Callable[[float], None] = lambda done: N
     return Front(found, float(np.expm1(slack[-1])))
 
 
-def _unbeaten(labels: Array) -> Array:
-    rows = np.flatnonzero(on_front(labels))
-    return rows[np.unique(labels[rows], axis=0, return_index=True)[1]]
-
-
 def _merged(labels: Array, rows: Array) -> tuple[Array, float]:
     """At most `MAX_LABELS` of `rows`, and the logarithm of the most that is lost by it."""
     step = 0.0
@@ -67,7 +62,7 @@ def _merged(labels: Array, rows: Array) -> tuple[Array, float]:
         boxes = labels[rows]
         # Only the variance is coarsened, so the cheapest way to each count always stays.
         boxes[:, 1] = np.floor(np.log(boxes[:, 1] + 1e-300) / step)
-        rows = rows[_unbeaten(boxes)]
+        rows = rows[distinct_front(boxes)]
     return rows, step
 
 

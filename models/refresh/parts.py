@@ -49,42 +49,31 @@ def read_parts(settings: RefreshSettings, table: Table) -> Parts:
     frame = table.frame
     if frame.empty:
         raise InputError(f"{table.source} lists no parts.")
-    shape = np.nan_to_num(_column(table, "weibull_shape"), nan=1.0)
+    shape = table.numbers("weibull_shape", 1)
     mean_over_scale = np.array([math.gamma(1 + 1 / each) for each in shape])
-    demand, deviation = _column(table, "annual_demand"), _column(table, "demand_sd")
-    _refuse(table, deviation > 10 * demand, "demand_sd is over ten times annual_demand.")
+    demand, deviation = table.numbers("annual_demand"), table.numbers("demand_sd")
+    table.refuse(deviation > 10 * demand, "demand_sd is over ten times annual_demand")
     own_spread = deviation / np.where(demand > 0, demand, 1)
     return Parts(
         names=tuple(frame["part"]),
-        scale=np.maximum(_column(table, "mean_life_months") / 12 / mean_over_scale, 1e-30),
+        scale=np.maximum(table.numbers("mean_life_months") / 12 / mean_over_scale, 1e-30),
         shape=shape,
         known_life=_known_life(settings, table),
         demand=demand,
         demand_spread=np.where(np.isnan(deviation), settings.demand_uncertainty, own_spread),
-        price=_column(table, "unit_cost"),
+        price=table.numbers("unit_cost"),
     )
 
 
 def _known_life(settings: RefreshSettings, table: Table) -> Array:
-    years = _column(table, "months_left") / 12
+    years = table.numbers("months_left") / 12
     if "end_date" not in table.frame:
         return years
     dates = table.frame["end_date"]
     dated = dates.notna().to_numpy()
-    _refuse(table, dated & ~np.isnan(years), "give months_left or end_date, not both.")
+    table.refuse(dated & ~np.isnan(years), "give months_left or end_date, not both")
     if settings.start_date is None:
-        _refuse(table, dated, "an end_date needs the setting start_date (Date the plan starts).")
+        table.refuse(dated, f"an end_date needs the setting {settings.named('start_date')}")
         return years
     days = (dates - pd.Timestamp(settings.start_date)).dt.days.to_numpy(dtype=float)
     return np.where(dated, np.maximum(days / 365.25, 0), years)
-
-
-def _column(table: Table, name: str) -> Array:
-    if name not in table.frame:
-        return np.full(len(table.frame), np.nan)
-    return table.frame[name].to_numpy(dtype=float)
-
-
-def _refuse(table: Table, faulty: Array, reason: str) -> None:
-    if faulty.any():
-        raise InputError(f"{table.source}, row {table.frame.index[faulty.argmax()]}: {reason}")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.alternatives import Array, Solution
+from ...core.words import titled
 from .system import System, spans_of
 
 
@@ -19,7 +20,7 @@ def buy_chances(system: System, start: int, end: int) -> Array:
 def plan(system: System, solution: Solution, schedule: Array) -> pd.DataFrame:
     """Rows in order of time. The last column adds up to the exact expected cost, but for rounding."""
     parts, settings = system.parts, system.settings
-    cost = f"Expected cost in today's money ({settings.currency})".removesuffix(" ()")
+    cost = titled("Expected cost in today's money", settings.currency)
     decimals = 0 if system.score(schedule[None])[0, 0] >= 1000 * len(parts) else 2
     blocks = []
     for start, end in spans_of(schedule):

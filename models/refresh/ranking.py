@@ -50,9 +50,9 @@ def pick(system: System, schedules: Array, zone: float, seed: tuple[int, ...]) -
         )
     except TooManyReplications:
         raise InputError(
-            "Setting indifference_zone (Smallest cost difference that matters): telling schedules "
+            f"Setting {settings.named('indifference_zone')}: telling schedules "
             f"apart to within {system.money(zone)} needs too many simulated runs. Raise it or "
-            "first_stage, or use the exact method."
+            f"{settings.named('first_stage')}, or use the exact method."
         ) from None
 
 

@@ -6,10 +6,9 @@ from datetime import date
 from typing import Literal
 
 from ...core.alternatives import Criterion
-from ...core.settings import Settings, currency_setting, setting
+from ...core.settings import METHOD, Settings, currency_setting, setting
 
 RULES, COSTS = "Rules for the schedule", "Storage and uncertain demand"
-METHOD = {"step": "reduce", "group": "Method"}
 METHODS = {
     "exact": "Exact",
     "nsgs": "Simulation in two stages (NSGS)",

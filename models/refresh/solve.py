@@ -7,7 +7,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...core.alternatives import Alternatives, Array, Evidence, Solution
-from ...core.decide.front import on_front
 from ...core.decide.thinning import spread_rows
 from ...core.jobs.run import Run
 from ...core.words import count
@@ -84,7 +83,7 @@ def solve(system: System, evidence: Evidence, run: Run) -> Solution:
     # Scored in the same way as the rest, so that a plan on the front is level with itself.
     scores = system.score(plans) if exact else estimated_scores(system, plans, run.seed)[0]
     return Solution(
-        _front_first(Alternatives.numbered(criteria(settings), values, schedules)),
+        Alternatives.numbered(criteria(settings), values, schedules),
         Alternatives(criteria(settings), tuple(obvious), scores, plans),
         details,
         arrays,
@@ -136,12 +135,6 @@ def _sample(system: System, front: Array) -> Array:
 
 def _distinct(schedules: Array) -> Array:
     return schedules[np.unique(np.packbits(schedules, axis=1), axis=0, return_index=True)[1]]
-
-
-def _front_first(scored: Alternatives) -> Alternatives:
-    """Renumbered, so that the numbers on the front have no gaps."""
-    order = np.argsort(~on_front(scored.costs), kind="stable")
-    return Alternatives(scored.criteria, scored.ids, scored.values[order], scored.decisions[order])
 
 
 def draws(system: System, solution: Solution, shortlist: Alternatives) -> Array:

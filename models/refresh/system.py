@@ -17,7 +17,7 @@ from ...core.alternatives import Array
 from ...core.errors import InputError
 from ...core.tables.spec import Table
 from ...core.tables.units import agree, is_currency, standard
-from ...core.words import count, listing, number, with_unit
+from ...core.words import count, listing, money
 from .buys import Buys, Rates, expected_buys
 from .parts import Parts, read_parts
 from .settings import RefreshSettings
@@ -85,7 +85,7 @@ class System:
         return np.isin(np.arange(self.horizon), list(years))
 
     def money(self, amount: float) -> str:
-        return with_unit(number(amount), self.settings.currency)
+        return money(amount, self.settings.currency)
 
     def total(self, by_stretch: Array, schedules: Array) -> Array:
         """The sum of a matrix's entries over each schedule's stretches."""
@@ -145,17 +145,15 @@ def prepare(settings: RefreshSettings, tables: Mapping[str, Table]) -> System:
     stated = table.units.get("unit_cost", "")
     if is_currency(stated) and not agree(stated, standard(settings.currency)):
         warnings.append(
-            f"{table.source} gives prices in {stated}, but the setting currency is "
-            f"'{settings.currency}'. Nothing was converted."
+            f"{table.source} gives prices in {stated}, but the setting "
+            f"{settings.named('currency')} is '{settings.currency}'. Nothing was converted."
         )
     return System(settings, read_parts(settings, table), tuple(warnings))
 
 
 def _check_years(settings: RefreshSettings) -> None:
-    def named(key: str) -> str:
-        return f"{key} ({RefreshSettings.model_fields[key].title})"
 
-    last = settings.horizon - 1
+    named, last = settings.named, settings.horizon - 1
     possible = f"only in years 1 to {last}" if last else "in no year"
     for key in ("forced_years", "barred_years", "current_years"):
         # Barring the year of retirement is harmless, since it never has a refresh.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...core.tables.spec import Column, TableSpec
+from ...core.tables.spec import Column, TableSpec, optional
 
 PARTS = TableSpec(
     "parts",
@@ -37,44 +37,36 @@ PARTS = TableSpec(
             minimum=0,
             maximum=1e12,
         ),
-        Column(
+        optional(
             "weibull_shape",
             "number",
             "Weibull shape",
             "Blank or 1: the part is as likely to go off sale at any age. Above 1: likelier with age.",
-            required=False,
-            blank_ok=True,
             synonyms=("shape",),
             minimum=0.2,
             maximum=20,
         ),
-        Column(
+        optional(
             "months_left",
             "number",
             "Months left on sale",
             "If known for the part in use now. 0 means that it is already obsolete.",
-            required=False,
-            blank_ok=True,
             synonyms=("months to obsolescence", "time left"),
             minimum=0,
             unit="months",
         ),
-        Column(
+        optional(
             "end_date",
             "date",
             "Last date on sale",
             "In place of the months left. A date before the plan starts means already obsolete.",
-            required=False,
-            blank_ok=True,
             synonyms=("last time buy date", "end of life date", "eol date", "obsolescence date"),
         ),
-        Column(
+        optional(
             "demand_sd",
             "number",
             "Standard deviation of demand",
             "How far the units needed a year may be off.",
-            required=False,
-            blank_ok=True,
             minimum=0,
             maximum=1e12,
             unit="per year",

@@ -7,7 +7,7 @@ from . import answers, plan, solve
 from .fleet import prepare
 from .panels.choice import choice_panels
 from .panels.front import front_panels
-from .panels.measure import findings, measure_panels
+from .panels.measure import findings, measure_panels, table_summary
 from .settings import SparesSettings, criteria
 from .tables import TABLES
 
@@ -49,6 +49,7 @@ MODEL = Model(
     plan=plan.purchase_list,
     draws=plan.draws,
     answers=answers.answers,
+    table_summary=table_summary,
     findings=findings,
     measure_panels=measure_panels,
     front_panels=front_panels,

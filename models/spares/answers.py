@@ -9,7 +9,6 @@ import numpy as np
 
 from ...core.alternatives import Solution
 from ...core.decide.front import on_front
-from ...core.words import number, with_unit
 from .fleet import Fleet
 from .plan import decision, describe
 from .simulator.performance import Performance
@@ -23,10 +22,6 @@ class Answer:
     row: int | None = None
     """In the solution's alternatives. None if no stock will do."""
     total_cost: float | None = None
-
-
-def money(fleet: Fleet, amount: float) -> str:
-    return with_unit(number(amount), fleet.settings.currency)
 
 
 def available(unavailability: float) -> str:
@@ -54,7 +49,7 @@ def replies(fleet: Fleet, solution: Solution) -> list[Answer]:
         low, high = found.of(stocks.decisions[row]).interval
         return row, (
             f"plan {stocks.ids[row]}, with {describe(fleet, stocks.decisions[row])}, costs "
-            f"{money(fleet, cost[at])} and gives {available(unavailability[at])} availability "
+            f"{fleet.money(cost[at])} and gives {available(unavailability[at])} availability "
             f"(95% range {available(high)} to {available(low)})"
         )
 
@@ -62,10 +57,10 @@ def replies(fleet: Fleet, solution: Solution) -> list[Answer]:
     if (budget := settings.budget) is not None:
         row, least = None, settings.least_availability
         worth = f" that is available at least {100 * least:.10g}% of the time" if least else ""
-        text = f"nothing fits. The cheapest plan{worth} costs {money(fleet, cost.min())}"
+        text = f"nothing fits. The cheapest plan{worth} costs {fleet.money(cost.min())}"
         if cost.min() <= budget:
             row, text = pick(np.where(cost <= budget, unavailability, np.inf).argmin())
-        text = f"For a budget of {money(fleet, budget)}, {text}."
+        text = f"For a budget of {fleet.money(budget)}, {text}."
         answers.append(Answer("best_for_budget", "Best for the budget", text, row))
 
     if (target := settings.target_availability) is not None:
@@ -90,8 +85,8 @@ def replies(fleet: Fleet, solution: Solution) -> list[Answer]:
         row, text = pick(total.argmin())
         about = float(f"{total.min():.3g}")
         text = (
-            f"At {money(fleet, price)} for each hour that a system is down, {text}. With its "
-            f"downtime it comes to about {money(fleet, about)}, the lowest total."
+            f"At {fleet.money(price)} for each hour that a system is down, {text}. With its "
+            f"downtime it comes to about {fleet.money(about)}, the lowest total."
         )
         answers.append(Answer("lowest_total_cost", "Lowest total cost", text, row, total.min()))
     return answers

@@ -16,7 +16,7 @@ import numpy as np
 from ...core.alternatives import Array
 from ...core.errors import InputError
 from ...core.tables.spec import Table
-from ...core.words import listing
+from ...core.words import listing, money
 from .diagram import Block, Layout, flatten, read_diagram
 from .settings import SparesSettings
 from .tables import DEPOT
@@ -108,6 +108,9 @@ class Fleet:
             [spares, [self.team_price], np.zeros(len(self.parts.interval_choices))]
         )
 
+    def money(self, amount: float) -> str:
+        return money(amount, self.settings.currency)
+
     def row(self, stock: Array | int, teams: int) -> Array:
         """The row for this stock and these teams, with the preventive intervals of the table."""
         parts = self.parts
@@ -175,8 +178,8 @@ def _read_parts(table: Table) -> Parts:
     names = tuple(table.frame["part"])
 
     def refuse(faulty: Array, what: str) -> None:
-        for at in np.flatnonzero(faulty):
-            raise InputError(f"{table.source}, row {table.frame.index[at]}: {names[at]} {what}.")
+        named = [name for name, fault in zip(names, faulty, strict=True) if fault]
+        table.refuse(faulty, f"{'each of ' * (len(named) > 1)}{listing(named)} {what}")
 
     scrap, interval = (
         table.numbers("scrap_share", 0),

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.alternatives import Alternatives, Array, Solution
-from ...core.words import count
+from ...core.words import count, titled
 from .fleet import Fleet
 from .obvious import CURRENT
 from .simulator.performance import Performance
@@ -49,7 +49,7 @@ def purchase_list(fleet: Fleet, solution: Solution, row: Array) -> pd.DataFrame:
     spare = fleet.stock(surplus).sum(axis=1, keepdims=True)
     covered = np.minimum(np.cumsum(fleet.stock(missing), axis=1), spare)
     moved = np.append(np.diff(covered, axis=1, prepend=0), 0)
-    unit = f" ({fleet.settings.currency})" if fleet.settings.currency else ""
+    currency = fleet.settings.currency
     plan = pd.DataFrame(
         {
             "Item": [*np.repeat(fleet.parts.names, stores).tolist(), "Repair teams"],
@@ -59,8 +59,8 @@ def purchase_list(fleet: Fleet, solution: Solution, row: Array) -> pd.DataFrame:
             "Release": surplus,
             "Move in": moved,
             "Buy": missing - moved,
-            f"Price{unit}": price,
-            f"To spend{unit}": (missing - moved) * price,
+            titled("Price", currency): price,
+            titled("To spend", currency): (missing - moved) * price,
         }
     )
     wanted = (hold > 0) | (have > 0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 from ...core.alternatives import Criterion
-from ...core.settings import Settings, currency_setting, setting, tuning_setting
+from ...core.settings import METHOD, Settings, currency_setting, setting, tuning_setting
 
 METHODS = {
     "nsga2": "Evolutionary search, started from marginal analysis",
@@ -113,25 +113,23 @@ class SparesSettings(Settings):
     )
 
     method: Literal["nsga2", "hybrid", "random", "ga"] = setting(
-        "nsga2", "Search", step="reduce", group="Method", choices=METHODS
+        "nsga2", "Search", choices=METHODS, **METHOD
     )
     simulations: int = setting(
         2_000,
         "Plans to simulate",
         "The search tries at most this many.",
-        step="reduce",
-        group="Method",
         ge=10,
         le=1_000_000,
+        **METHOD,
     )
     search_replications: int | None = setting(
         None,
         "Service lives simulated for each plan tried",
         "Left empty, it is enough to see about 15,000 failures, and at most 25.",
-        step="reduce",
-        group="Method",
         ge=1,
         le=2_000,
+        **METHOD,
     )
     tuning: dict[str, float] = tuning_setting()
 

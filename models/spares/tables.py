@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...core.tables.spec import Column, TableSpec
+from ...core.tables.spec import Column, TableSpec, optional
 
 DEPOT = "Depot"
 _OPTIONAL: dict[str, Any] = {"required": False, "blank_ok": True}
@@ -35,7 +35,7 @@ PARTS = TableSpec(
             "Work for one team. It may be empty for a part that is always scrapped.",
             blank_ok=True,
         ),
-        Column(
+        optional(
             "shape",
             "number",
             "Weibull shape",
@@ -43,17 +43,15 @@ PARTS = TableSpec(
             synonyms=("beta",),
             minimum=0.3,
             maximum=50,
-            **_OPTIONAL,
         ),
-        Column("repair_cost", "number", "Repair bill", "For one repair.", minimum=0, **_OPTIONAL),
-        Column(
+        optional("repair_cost", "number", "Repair bill", "For one repair.", minimum=0),
+        optional(
             "scrap_share",
             "number",
             "Share scrapped",
             "From 0 to 1: the share of removed parts that are thrown away and bought again.",
             minimum=0,
             maximum=1,
-            **_OPTIONAL,
         ),
         _hours("lead_time", "Lead time", "Until a new part reaches the depot.", **_OPTIONAL),
         _hours(
@@ -95,16 +93,15 @@ DIAGRAM = TableSpec(
             synonyms=("group",),
         ),
         Column("kind", "text", "Kind", "part, series, parallel or k-out-of-n.", blank_ok=True),
-        Column("k", "integer", "Needed (k)", "For a k-out-of-n group.", minimum=1, **_OPTIONAL),
+        optional("k", "integer", "Needed (k)", "For a k-out-of-n group.", minimum=1),
         Column("part", "text", "Part", "For a part: its name in the parts table.", blank_ok=True),
-        Column(
+        optional(
             "count",
             "integer",
             "Copies",
             "How many of this block its parent holds. Empty means 1.",
             synonyms=("quantity",),
             minimum=1,
-            **_OPTIONAL,
         ),
     ),
 )

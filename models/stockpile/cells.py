@@ -12,18 +12,10 @@ from ...core.alternatives import Array
 from ...core.errors import InputError
 from ...core.tables.spec import Table
 from ...core.words import listing
+from .settings import StockpileSettings
 from .tables import (
     DAYS,
 )
-
-
-def refuse_rows(table: Table, column: str, faulty: Array | np.bool_, fault: str) -> None:
-    """Raise an error that names the rows which `faulty` marks, if there are any."""
-    rows = table.frame.index[np.asarray(faulty)]
-    if len(rows):
-        where = f"row{'s' * (len(rows) > 1)} {listing(rows)}"
-        header = table.mapping.get(column, column)
-        raise InputError(f"{table.source}, {where}, column {header}: {fault}.")
 
 
 def filled(table: Table, column: str) -> bool:
@@ -33,7 +25,7 @@ def filled(table: Table, column: str) -> bool:
 
 def numbers(table: Table, column: str) -> Array:
     values = table.frame[column].to_numpy(dtype=float)
-    refuse_rows(table, column, np.isnan(values), "the cell is empty, or holds no number")
+    table.refuse(np.isnan(values), "the cell is empty, or holds no number", column)
     return values
 
 
@@ -64,10 +56,10 @@ def stated_ages(table: Table, unit: str) -> Array:
 def ages_on(table: Table, when: pd.Series | date, unit: str, occasion: str) -> Array:
     """Ages in `unit` from the dates of manufacture."""
     made = table.frame["manufactured"]
-    refuse_rows(table, "manufactured", made.isna().to_numpy(), "the date is blank")
+    table.refuse(made.isna().to_numpy(), "the date is blank", "manufactured")
     elapsed = (when if isinstance(when, pd.Series) else pd.Timestamp(when)) - made
     days = (elapsed / pd.Timedelta(days=1)).to_numpy(dtype=float)
-    refuse_rows(table, "manufactured", days < 0, f"the date of manufacture is after {occasion}")
+    table.refuse(days < 0, f"the date of manufacture is after {occasion}", "manufactured")
     return days / DAYS[unit]
 
 
@@ -98,8 +90,9 @@ def check_units(tables: Sequence[Table], unit: str) -> tuple[str, ...]:
             )
         elif silent:
             raise InputError(
-                f"{table.source} gives ages in {theirs}, the setting age_unit (Unit of age) is "
-                f"{unit}, and {silent[0].source} does not say which it uses. Set the unit of age "
+                f"{table.source} gives ages in {theirs}, the setting "
+                f"{StockpileSettings.named('age_unit')} is {unit}, and {silent[0].source} does not "
+                "say which it uses. Set the unit of age "
                 f"to {theirs}, or name the unit in that file's header, as in Age ({unit})."
             )
         else:

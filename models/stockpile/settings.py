@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from ...core.alternatives import Criterion
 from ...core.search.algorithms import full_tuning
 from ...core.search.problem import Tunable
-from ...core.settings import Settings, setting, tuning_setting
+from ...core.settings import METHOD, Settings, setting, tuning_setting
 
 MAX_PERIODS = 40
 
@@ -169,9 +169,8 @@ class StockpileSettings(Settings):
         "refined",
         "Search method",
         "Every method reports how far it is from the best possible.",
-        step="reduce",
-        group="Method",
         choices=METHODS,
+        **METHOD,
     )
     tuning: dict[str, float] = tuning_setting()
 
@@ -193,8 +192,8 @@ class StockpileSettings(Settings):
     def _consistent(self) -> Self:
         if len(self.period_length) not in (1, len(self.demand)):
             raise ValueError(
-                f"Setting period_length (Length of a period) has {len(self.period_length)} "
-                f"numbers, but demand has {len(self.demand)}. Give one length, or one for each "
+                f"Setting {self.named('period_length')} has {len(self.period_length)} "
+                f"numbers, but there are {len(self.demand)} periods. Give one length, or one for each "
                 "period."
             )
         full_tuning(TUNABLES, self.tuning)

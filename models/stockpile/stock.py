@@ -23,7 +23,6 @@ from .cells import (
     filled,
     missing_column,
     quantities_of,
-    refuse_rows,
     stated_ages,
     stated_unit,
     unit_shown,
@@ -188,10 +187,12 @@ def unit_ages(units: Table, settings: StockpileSettings) -> Array:
         raise missing_column(units, "age", "dates in a column manufactured")
     if settings.as_of is None:
         raise InputError(
-            f"{units.source} gives dates of manufacture, so the setting as_of (Date on which the "
-            "plan starts) is needed to work out the ages. Set it in Define, or as as_of = YYYY-MM-DD."
+            f"{units.source} gives dates of manufacture, so the setting {settings.named('as_of')} "
+            "is needed to work out the ages."
         )
-    return ages_on(units, settings.as_of, settings.age_unit, f"as_of, {settings.as_of}")
+    return ages_on(
+        units, settings.as_of, settings.age_unit, f"the start of the plan, {settings.as_of}"
+    )
 
 
 def units_summary(units: Table, settings: StockpileSettings) -> str:
@@ -213,12 +214,12 @@ def _slots(settings: StockpileSettings, units: Table, held: int) -> tuple[Array,
     needed = sum(settings.demand)
     if needed > held:
         raise InputError(
-            f"Setting demand (Units needed in each period) adds up to {count(needed, 'unit')}, "
+            f"Setting {settings.named('demand')} adds up to {count(needed, 'unit')}, "
             f"but {units.source} holds only {held:,}. Lower the demand or add units."
         )
     if needed == held and "reserve_reliability" in settings.criteria:
         raise InputError(
-            "Setting criteria (Criteria to weigh) includes the reserve's reliability, but the demand "
+            f"Setting {settings.named('criteria')} includes the reserve's reliability, but the demand "
             f"uses all {count(held, 'unit')} of {units.source}, so there is no reserve."
         )
     ends = np.cumsum(settings.lengths)
@@ -242,7 +243,7 @@ def _periods_named(table: Table, column: str, last: int) -> Array:
             low, high = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
             if word != "reserve" and not 1 <= low <= high <= last:
                 fault = f"{text[:40]} is not a period from 1 to {last}, or the word reserve"
-                refuse_rows(table, column, which == index, fault)
+                table.refuse(which == index, fault, column)
             named[index, low : high + 1] = True
     return named[which]
 
@@ -251,20 +252,20 @@ def _permitted(units: Table, last: int) -> Array:
     pinned, barred = _periods_named(units, "pinned", last), _periods_named(units, "barred", last)
     permitted = np.where(pinned.any(axis=1, keepdims=True), pinned, True) & ~barred
     fault = "the bar rules out every period that is open to it"
-    refuse_rows(units, "barred", ~permitted.any(axis=1), fault)
+    units.refuse(~permitted.any(axis=1), fault, "barred")
     return permitted
 
 
 def _current_plan(stock: Stock, table: Table) -> Array:
     last = len(stock.settings.demand)
     named = _periods_named(table, "period", last)
-    refuse_rows(table, "period", named.sum(axis=1) > 1, "a row can name only one period")
+    table.refuse(named.sum(axis=1) > 1, "a row can name only one period", "period")
     row_of = {name: row for row, name in enumerate(stock.ids)}
     rows = np.array([row_of.get(name, -1) for name in table.frame["id"]], dtype=np.intp)
-    refuse_rows(table, "id", rows < 0, f"{stock.units.source} has no such ID")
+    table.refuse(rows < 0, f"{stock.units.source} has no such ID", "id")
     amounts = quantities_of(table) if filled(table, "quantity") else stock.quantities[rows]
     too_many = np.bincount(rows, amounts, len(stock.ids)) > stock.quantities
-    refuse_rows(table, "id", too_many[rows], "the plan uses more of this than is in stock")
+    table.refuse(too_many[rows], "the plan uses more of this than is in stock", "id")
 
     plan = np.zeros((len(stock.sizes), last + 1), dtype=np.int64)
     np.add.at(plan, (stock.group_of_row[rows], named.argmax(axis=1)), amounts)

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import get_args
 
-from ...core.tables.spec import Column, TableSpec
+from ...core.tables.spec import Column, TableSpec, optional
+from ...core.tables.units import HOURS_IN
+from .settings import AgeUnit
 
-DAYS = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
+DAYS = {unit: HOURS_IN[unit] / 24 for unit in get_args(AgeUnit)}
 
 _ID = Column(
     "id",
@@ -15,36 +18,23 @@ _ID = Column(
     "The name or serial number of a unit or lot.",
     synonyms=("unit", "unit id", "serial", "serial number", "serial no", "lot", "lot id", "name"),
 )
-_AGE = Column(
-    "age",
-    "number",
-    "Age",
-    required=False,
-    blank_ok=True,
-    minimum=0,
-    maximum=1e12,
-    synonyms=("unit age", *DAYS),
-)
-_MANUFACTURED = Column(
+_AGE = optional("age", "number", "Age", minimum=0, maximum=1e12, synonyms=("unit age", *DAYS))
+_MANUFACTURED = optional(
     "manufactured",
     "date",
     "Date of manufacture",
     "In place of the age.",
-    required=False,
-    blank_ok=True,
     synonyms=(
         *("manufacture date", "date of manufacture", "manufacturing date", "date manufactured"),
         *("manufactured on", "mfg date", "made", "made on", "built", "build date"),
         "production date",
     ),
 )
-_QUANTITY = Column(
+_QUANTITY = optional(
     "quantity",
     "integer",
     "Quantity",
     "How many units the lot holds. Without this column, each row is one unit.",
-    required=False,
-    blank_ok=True,
     minimum=0,
     maximum=1e9,
     synonyms=("qty", "count", "lot size", "number of units", "on hand"),
@@ -61,35 +51,29 @@ TESTS = TableSpec(
             help="The unit's age when it was tested.",
             synonyms=(*_AGE.synonyms, "age at test", "test age"),
         ),
-        Column(
+        optional(
             "tested",
             "integer",
             "Number tested",
             "With the number failed, in place of a result for each test.",
-            required=False,
-            blank_ok=True,
             minimum=0,
             maximum=1e12,
             synonyms=("inspected", "trials", "n tested", "units tested", "sample size"),
         ),
-        Column(
+        optional(
             "failed",
             "integer",
             "Number failed",
             "How many of those tested failed.",
-            required=False,
-            blank_ok=True,
             minimum=0,
             needs="tested",
             synonyms=("failures", "fails", "n failed", "units failed", "defects", "defective"),
         ),
-        Column(
+        optional(
             "passed",
             "integer",
             "Number passed",
             "In place of the number failed.",
-            required=False,
-            blank_ok=True,
             minimum=0,
             needs="tested",
             synonyms=("passes", "successes", "n passed", "units passed"),
@@ -113,13 +97,11 @@ TESTS = TableSpec(
             synonyms=("qty", "count", "frequency", "number of tests"),
         ),
         _MANUFACTURED,
-        Column(
+        optional(
             "test_date",
             "date",
             "Date of test",
             "With the date of manufacture, in place of the age.",
-            required=False,
-            blank_ok=True,
             needs="manufactured",
             synonyms=("tested", "tested on", "date tested", "inspection date", "date"),
         ),
@@ -139,22 +121,18 @@ UNITS = TableSpec(
         ),
         _MANUFACTURED,
         _QUANTITY,
-        Column(
+        optional(
             "pinned",
             "text",
             "Pinned to period",
             "The period in which it must be used, or the word reserve.",
-            required=False,
-            blank_ok=True,
             synonyms=("pin", "pinned period", "pinned to", "must use in"),
         ),
-        Column(
+        optional(
             "barred",
             "text",
             "Barred from periods",
             "Periods in which it cannot be used, such as 1, 3 or 2-4.",
-            required=False,
-            blank_ok=True,
             synonyms=("bar", "barred period", "barred periods", "barred from", "not in"),
         ),
     ),

@@ -111,8 +111,8 @@ def prepare(settings: TableSettings, tables: Mapping[str, Table]) -> Options:
         where = "; ".join(cells) + ("; and more" if len(cells) == 50 else "")
         if not settings.skip_incomplete or not complete.any():
             raise InputError(
-                f"{table.source} has no value in {where}. Fill the gaps, or set such options aside "
-                "(--skip-incomplete, or the setting skip_incomplete)."
+                f"{table.source} has no value in {where}. Fill the gaps, or leave such options out "
+                f"with the setting {settings.named('skip_incomplete')}."
             )
         aside = count(int((~complete).sum()), "option")
         warnings.append(f"Set aside {aside} of {table.source} with no value in {where}.")

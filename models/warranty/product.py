@@ -65,7 +65,7 @@ def terms(offer: Array) -> str:
 
 
 def describe(product: Product, offer: Array) -> str:
-    return f"{terms(offer)}, with R&D at {number(offer[RD])}"
+    return f"{terms(offer)}, with R&D at {number(offer[RD])} × price"
 
 
 def decision(product: Product, offer: Array) -> dict[str, float]:
@@ -100,8 +100,8 @@ def _round_ends(low: float, high: float, step: float, key: str, term: str) -> tu
     first, last = max(math.ceil(low / step - 1e-9), 1), math.floor(high / step + 1e-9)
     if first > last:
         raise InputError(
-            f"Setting {WarrantySettings.named(key)} leaves nothing to offer between min_{term} ({low:,.10g}) and "
-            f"max_{term} ({high:,.10g})."
+            f"Setting {WarrantySettings.named(key)} leaves nothing to offer between "
+            f"{low:,.10g} and {high:,.10g} {term}."
         )
     return first * step, last * step
 

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ...core.alternatives import Criterion
 from ...core.search.algorithms import LABELS, Algorithm
-from ...core.settings import Settings, currency_setting, setting, tuning_setting
+from ...core.settings import METHOD, Settings, currency_setting, setting, tuning_setting
 
 KM = 10_000
 """Kilometres in the unit of distance that the formulas and `decision.usage` use."""
@@ -20,7 +20,6 @@ TERMS, BUDGET, RIVALS = (
 )
 FAILURES: dict[str, Any] = {"step": "measure", "group": "How often it fails", "ge": 0, "le": 1e6}
 MONEY: dict[str, Any] = {"step": "measure", "group": "Price and repair cost", "le": 1e12}
-METHOD: dict[str, Any] = {"step": "reduce", "group": "Method"}
 QUESTION: dict[str, Any] = {"step": "reduce", "question": True}
 YEARS: dict[str, Any] = {"ge": 0.01, "le": 100}
 DISTANCE: dict[str, Any] = {"ge": 1, "le": 1e9}

@@ -13,7 +13,6 @@ from ...core.alternatives import Alternatives, Array, Evidence, Solution
 from ...core.decide.thinning import spread_rows
 from ...core.errors import InputError
 from ...core.jobs.run import Run
-from ...core.search.algorithms import LABELS
 from ...core.search.evolve import evolve
 from ...core.search.operators import Bounded
 from ...core.search.problem import SearchProblem
@@ -59,7 +58,7 @@ def solve(product: Product, evidence: Evidence, run: Run) -> Solution:
         progress=lambda done: run.report(0.7 * done, "Trying offers"),
     )
     offers = evolved.rows if len(evolved.rows) else evolved.closest[None]
-    found = f"The search ({LABELS[settings.method]}) tried {evolved.evaluations:,} offers."
+    found = f"The search tried {evolved.evaluations:,} offers."
     return _finished(
         product, offers, run.part(0.7, 1), [found], {"evaluations": evolved.evaluations}
     )
@@ -146,7 +145,9 @@ def _unmet(product: Product, offers: Array) -> str:
         "claims_budget": f"the least that claims can come to is {product.money(claims)}",
     }
     if settings.reliability_premium and found.failures.max() <= 0:
-        nearest["max_price"] = "nothing ever fails, so reliability_premium makes the price endless"
+        nearest["max_price"] = (
+            f"nothing ever fails, so {settings.named('reliability_premium')} makes the price endless"
+        )
     past = breaches(product, found)
     for key, breach in past.items():
         if breach.min() > 0:

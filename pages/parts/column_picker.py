@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache, partial
+from textwrap import shorten
 from typing import Any, get_origin
 
 import streamlit as st
@@ -83,7 +84,9 @@ def _criteria(workspace: Workspace, setting: str, table: Table) -> None:
         entry = chosen.get(header, {})
         name, goal, detail = st.columns([3, 3, 4], vertical_alignment="center")
         samples = table.others[header].head(50).unique()[:3] if header in table.headers else []
-        name.markdown(f"**{md(header)}**  \n:gray[:small[{md('; '.join(samples)[:44])} …]]")
+        name.markdown(
+            f"**{md(header)}**  \n:gray[:small[{md(shorten('; '.join(samples), 36, placeholder=''))} …]]"
+        )
         common: dict[str, Any] = {"disabled": workspace.guest, "label_visibility": "collapsed"}
         worded = bool(entry.get("levels")) or kinds.get(header) == "words"
         with goal:

@@ -53,12 +53,12 @@ def step_page(step: str) -> Iterator[Workspace]:
         st.page_link("app.py", label="Go to the home page", icon=":material/home:")
         st.stop()
     _steps(workspace, step)
-    show_refusal()
+    show_refusal(workspace.worded)
     _unsaved(workspace)
     try:
         yield workspace
     except InputError as error:
-        st.error(md(error), icon=":material/error:")
+        st.error(md(workspace.worded(error)), icon=":material/error:")
     if step != STEPS[-1]:
         st.space("small")
         following = STEPS[STEPS.index(step) + 1]
@@ -93,7 +93,7 @@ def _unsaved(workspace: Workspace) -> None:
         slot.info("Your file is not saved yet: there is a question about it, beside its table.")
     except InputError as error:
         advice = "Your change is not saved yet, and the study is as it was. Put this right, or discard the change."
-        slot.error(f"{md(error)}\n\n{advice}", icon=":material/error:")
+        slot.error(f"{md(workspace.worded(error))}\n\n{advice}", icon=":material/error:")
     else:
         slot.button(
             "Save my pending change", type="primary", on_click=guarded(workspace.edit, Draft())
@@ -107,7 +107,7 @@ def go_to(workspace: Workspace, step: str, label: str) -> None:
 
 
 def not_ready(workspace: Workspace, need: str, step: str) -> NoReturn:
-    st.info(md(need), icon=":material/pending:")
+    st.info(md(workspace.worded(need)), icon=":material/pending:")
     go_to(workspace, step, f"Go to {step}")
     st.stop()
 

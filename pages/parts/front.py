@@ -8,6 +8,7 @@ import streamlit as st
 
 from ...core.explain import panels, tabulate
 from ...core.jobs.queue import Job
+from ...core.settings import METHOD
 from ...core.study.archive import MAX_SEED
 from ...core.study.decision import Decision
 from .algorithms import STEPS as ANALYST_STEPS
@@ -47,7 +48,7 @@ def search_controls(workspace: Workspace, job: Job | None) -> None:
                 icon=":material/search:",
                 on_click=guarded(start, workspace, "solve"),
             )
-    settings_form(workspace, "reduce", extra={"Method": seed_input})
+    settings_form(workspace, "reduce", extra={METHOD["group"]: seed_input})
 
 
 def show_front(workspace: Workspace, decision: Decision) -> None:

@@ -10,6 +10,8 @@ import streamlit as st
 from ...core.alternatives import Criterion
 from ...core.decide.limits import exactly
 from ...core.decide.preferences import Bounds
+from ...core.errors import InputError
+from ...core.words import titled
 from .text import md
 from .widgets import bound, number
 from .workspace import Workspace
@@ -24,8 +26,7 @@ def direction(criterion: Criterion) -> str:
 def value_input(criterion: Criterion, label: str, value: float | None, **options: Any) -> None:
     """One of a criterion's values, typed in its own unit or picked from its words."""
     if not criterion.levels:
-        unit = f" ({criterion.unit})" if criterion.unit else ""
-        number(label + unit, value=value, percent=criterion.percent, **options)
+        number(titled(label, criterion.unit), value=value, percent=criterion.percent, **options)
         return
     places = range(1, len(criterion.levels) + 1)
     known = int(value) if value is not None and value in places else None
@@ -44,11 +45,18 @@ def value_input(criterion: Criterion, label: str, value: float | None, **options
 def limits_form(workspace: Workspace) -> None:
     limits = workspace.study.preferences.limits
 
-    def save(name: str, end: str, value: float | None) -> None:
-        bounds = {**limits.get(name, Bounds()).model_dump(), end: value}
-        workspace.prefer_one(
-            "limits", name, bounds if any(v is not None for v in bounds.values()) else None
-        )
+    def save(criterion: Criterion, end: str, value: float | None) -> None:
+        def changed(bounds: dict[str, Any] | None) -> dict[str, Any] | None:
+            bounds = {**(bounds or Bounds().model_dump()), end: value}
+            low, high = bounds["low"], bounds["high"]
+            if low is not None and high is not None and low > high:
+                raise InputError(
+                    f"{criterion.label} cannot be both at least {exactly(criterion, low)} and at "
+                    f"most {exactly(criterion, high)}."
+                )
+            return None if low is None and high is None else bounds
+
+        workspace.prefer_one("limits", criterion.name, changed)
 
     for criterion in workspace.inputs.criteria:
         bounds = limits.get(criterion.name, Bounds())
@@ -66,6 +74,6 @@ def limits_form(workspace: Workspace) -> None:
                     label,
                     getattr(bounds, end),
                     key=f"{end}-{criterion.name}",
-                    save=partial(save, criterion.name, end),
+                    save=partial(save, criterion, end),
                     placeholder="No limit",
                 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from datetime import date
 from functools import partial
@@ -21,6 +22,21 @@ from .workspace import Workspace
 ACROSS = 3
 
 
+class _Group:
+    def __init__(self) -> None:
+        self.narrow: list[Callable[[], None]] = []
+        self.wide: list[Callable[[], None]] = []
+
+    def draw(self) -> None:
+        for start in range(0, len(self.narrow), ACROSS):
+            columns = st.columns(ACROSS, vertical_alignment="bottom")
+            for column, widget in zip(columns, self.narrow[start:], strict=False):
+                with column:
+                    widget()
+        for widget in self.wide:
+            widget()
+
+
 def settings_form(
     workspace: Workspace,
     step: Step,
@@ -29,28 +45,22 @@ def settings_form(
     extra: Mapping[str, Callable[[], None]] | None = None,
 ) -> None:
     """The settings of one step: first those in plain view, then each group in a closed expander."""
-    groups: dict[str, list[Callable[[], None]]] = {"": []}
-    wide = set()
+    groups: dict[str, _Group] = defaultdict(_Group, {"": _Group()})
     for name, field in workspace.model.settings.model_fields.items():
         shown = presentation(field)
-        if (shown.step, shown.question) == (step, questions) and not (
-            shown.hidden or shown.columns_of
-        ):
-            groups.setdefault(shown.group, []).append(partial(_field, workspace, name, field))
-            if shown.choices and get_origin(field.annotation) is list:
-                wide.add(groups[shown.group][-1])
-    for group, widget in (extra or {}).items():
-        groups.setdefault(group, []).append(widget)
-    for group, fields in groups.items():
-        if fields:
-            with st.expander(md(group)) if group else st.container():
-                for index, widget in enumerate(each for each in fields if each not in wide):
-                    if index % ACROSS == 0:
-                        columns = st.columns(ACROSS, vertical_alignment="bottom")
-                    with columns[index % ACROSS]:
-                        widget()
-                for widget in filter(wide.__contains__, fields):
-                    widget()
+        if (shown.step, shown.question) != (step, questions) or shown.hidden or shown.columns_of:
+            continue
+        group = groups[shown.group]
+        several_choices = shown.choices and get_origin(field.annotation) is list
+        (group.wide if several_choices else group.narrow).append(
+            partial(_field, workspace, name, field)
+        )
+    for title, widget in (extra or {}).items():
+        groups[title].narrow.append(widget)
+    for title, group in groups.items():
+        if group.narrow or group.wide:
+            with st.expander(md(title)) if title else st.container():
+                group.draw()
 
 
 def has_questions(workspace: Workspace) -> bool:
@@ -101,7 +111,16 @@ def _field(workspace: Workspace, name: str, field: FieldInfo) -> None:
         )
     elif kind in (int, float):
         step = 1.0 if kind is int or shown.percent else _step(value)
-        number(label, value=value, percent=shown.percent, save=save, step=step, **empty, **common)
+        number(
+            label,
+            value=value,
+            percent=shown.percent,
+            save=save,
+            step=step,
+            required=not optional,
+            **empty,
+            **common,
+        )
     elif kind is date:
         limits: dict[str, Any] = {"min_value": date(1900, 1, 1), "max_value": date(2200, 1, 1)}
         day = date.fromisoformat(value) if isinstance(value, str) else value

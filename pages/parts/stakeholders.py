@@ -47,7 +47,8 @@ def stakeholders(workspace: Workspace, decision: Decision) -> None:
         st.button("Use their weights", on_click=guarded(workspace.prefer, weights=weights))
         if not workspace.guest:
             st.button(
-                "Remove them", on_click=guarded(workspace.prefer_one, "stakeholders", who, None)
+                "Remove them",
+                on_click=guarded(workspace.prefer_one, "stakeholders", who, lambda _: None),
             )
             choose = guarded(workspace.prefer, choice=decision.front.ids[settled.row])
             st.button(

@@ -27,10 +27,6 @@ def md(text: object) -> str:
     return escaped.replace("\n", "  \n")
 
 
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def answer(text: str, title: str = "") -> None:
     heading = f"<b>{escape(title)}</b>" if title else ""
     st.html(f'<div class="answer" role="status">{heading}{escape(text)}</div>')

@@ -23,10 +23,10 @@ def guarded(action: Callable[..., object], *arguments: Any, **keywords: Any) -> 
     return callback
 
 
-def show_refusal() -> None:
+def show_refusal(worded: Callable[[str], str] = str) -> None:
     # The slot is always there, so that a message coming and going does not redraw the page.
     slot = st.container()
-    if message := st.session_state.pop("refusal", ""):
+    if message := worded(st.session_state.pop("refusal", "")):
         slot.error(md(message), icon=":material/error:")
         slot.toast(md(message), icon=":material/error:", duration="long")
 
@@ -49,15 +49,22 @@ def bound(
     return widget(md(label), key=key, on_change=changed, **options)
 
 
-def number(label: str, *, value: float | None, percent: bool = False, **options: Any) -> None:
-    """A number that may be left empty. A `percent` one is stored as a fraction."""
+def number(
+    label: str,
+    *,
+    value: float | None,
+    percent: bool = False,
+    required: bool = False,
+    **options: Any,
+) -> None:
+    """A number that may be left empty unless `required`. A `percent` one is stored as a fraction."""
     factor, save = 100 if percent else 1, options.pop("save")
 
-    def optional_input(text: str, **rest: Any) -> Any:
-        return st.number_input(text, value=None, format="%.10g", **rest)
+    def number_input(text: str, **rest: Any) -> Any:
+        return st.number_input(text, value="min" if required else None, format="%.10g", **rest)
 
     bound(
-        optional_input,
+        number_input,
         f"{label} (%)" if percent else label,
         value=None if value is None else float(f"{value * factor:.12g}"),
         save=lambda typed: save(None if typed is None else float(f"{typed / factor:.12g}")),

@@ -50,7 +50,7 @@ def show_job(workspace: Workspace, job: Job | None, *steps: str) -> None:
             seconds = min(QUEUE.active(), 3) or 1
             st.fragment(_progress, run_every=seconds)(job, workspace.guest)
         elif job and job.request["step"] in steps and job.state == "failed":
-            st.error(md(job.message), icon=":material/error:")
+            st.error(md(workspace.worded(job.message)), icon=":material/error:")
         elif job and job.request["step"] in steps and job.state == "cancelled":
             st.info("Cancelled. Nothing was changed.")
 

@@ -84,6 +84,10 @@ class Workspace:
     def inputs(self) -> Inputs:
         return Inputs(self.model, self.study)
 
+    def worded(self, message: object) -> str:
+        """A message with settings under the names that the forms give them."""
+        return self.model.settings.for_forms(str(message))
+
     @property
     def guest(self) -> bool:
         return self.link is not None
@@ -121,11 +125,12 @@ class Workspace:
         else:
             self.update(lambda study: study.preferring(**changes))
 
-    def prefer_one(self, key: str, name: str, value: Any) -> None:
-        """Set or, with None, remove one entry of a preference, whatever another tab did to the rest."""
+    def prefer_one(self, key: str, name: str, change: Callable[[Any], Any]) -> None:
+        """Change one entry of a preference, whatever another tab did to the rest. None is no entry."""
 
         def entries(study: Study) -> dict[str, Any]:
-            merged = {**study.preferences.model_dump()[key], name: value}
+            stored = study.preferences.model_dump()[key]
+            merged = {**stored, name: change(stored.get(name))}
             return {entry: each for entry, each in merged.items() if each is not None}
 
         if self.guest:

@@ -17,7 +17,9 @@ def test_own_usage_round_terms_and_a_budget(tab):
     tab.fill("Units you expect to sell", 1000).fill("Budget for claims", 10)
     tab.step("Measure").expand("customers' usage")
     tab.upload("usage", "fleet.csv", "km per year\n25000\n30000\n50000\n").sees("35,000 km a year")
-    tab.step("Reduce").click("Find the best").sees("No offer meets the setting claims_budget")
+    tab.step("Reduce").click("Find the best").sees(
+        "No offer meets the setting “Budget for claims” (in Define"
+    )
 
     tab.step("Define").expand("Budget and price").fill("Budget for claims", 3000)
     tab.step("Reduce").search().step("Combine").step("Select").sees("Where the money goes")

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from itertools import cycle
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from ....core.alternatives import Array
-from ....core.plots.theme import BLUE, GREY, PALETTE, RED, faded, plain, styled
+from ....core.plots.theme import BLUE, DASHES, GREY, PALETTE, RED, faded, plain, short, styled
+from ....core.words import sentence
 from ..periods import first_days, noun, period_names
 from ..scoring import risk_curve
 from ..workshop import Workshop
@@ -26,7 +26,7 @@ class _Timeline:
 
     def __init__(self, shop: Workshop) -> None:
         self.shop = shop
-        self.names = [name[0].upper() + name[1:] for name in period_names(shop)]
+        self.names = list(map(sentence, period_names(shop)))
         days = first_days(shop)
         self.dated = bool(days)
         if days:
@@ -73,7 +73,7 @@ def gantt_figure(shop: Workshop, schedule: Array) -> go.Figure:
         hoverinfo="text",
     )
     rows = len(shop.names)
-    _label_rows(figure, [_short(name) for name in shop.names])
+    _label_rows(figure, [short(name, ending=10) for name in shop.names])
     return time.finish(figure, height=max(200, 100 + 20 * rows), barmode="overlay")
 
 
@@ -101,21 +101,19 @@ def grouped_gantt_figure(shop: Workshop, schedule: Array) -> go.Figure:
     return figure.update_xaxes(showgrid=False).update_yaxes(showgrid=False)
 
 
-def _short(name: str) -> str:
-    return name if len(name) <= 28 else f"{name[:17]}…{name[-10:]}"
-
-
 def _label_rows(figure: go.Figure, labels: list[str]) -> None:
     figure.update_yaxes(
         tickvals=list(range(len(labels))),
-        ticktext=[plain(label) for label in labels],
+        ticktext=labels,
         range=[len(labels) - 0.5, -0.5],
     )
 
 
-def risk_figure(shop: Workshop, schedules: Mapping[str, Array]) -> go.Figure:
+def risk_figure(
+    shop: Workshop, schedules: Mapping[str, Array], colours: Sequence[str] = ()
+) -> go.Figure:
     time, figure = _Timeline(shop), go.Figure()
-    looks = zip(cycle(PALETTE[:4]), cycle(("solid", "dot", "dashdot")))
+    looks = zip(colours or PALETTE, DASHES, strict=False)
     for (name, schedule), (colour, dash) in zip(schedules.items(), looks, strict=False):
         figure.add_scatter(
             x=time.middles,
@@ -132,7 +130,7 @@ def risk_figure(shop: Workshop, schedules: Mapping[str, Array]) -> go.Figure:
             y=[100 * shop.settings.max_risk] * 2,
             name="Ceiling",
             mode="lines",
-            line={"color": RED, "dash": "dash"},
+            line={"color": GREY, "dash": "longdash"},
             hoverinfo="skip",
         )
     figure.update_yaxes(rangemode="tozero")

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ....core.alternatives import Alternatives, Array, Solution
 from ....core.model import Panel
-from ....core.words import amount
+from ....core.words import amount, sentence
 from ..periods import noun, period_names
 from ..plan import decision, describe
 from ..scoring import component_risk, risk_curve
@@ -17,13 +17,12 @@ from .measure import RISK
 
 
 def choice_panels(shop: Workshop, solution: Solution, shortlist: Alternatives) -> list[Panel]:
-    row, name = shortlist.decisions[0], shortlist.ids[0]
-    name = f"Schedule {name}" if name.isdigit() else name
+    row, name = shortlist.decisions[0], f"Schedule {shortlist.ids[0]}"
     schedule = shop.unpack(row)
     curve, periods = risk_curve(shop, schedule), period_names(shop)
     by_period = pd.DataFrame(
         {
-            "When": [period[0].upper() + period[1:] for period in periods],
+            "When": list(map(sentence, periods)),
             "Services": schedule.sum(axis=0),
             "Capacity": shop.capacity,
             "Risk (%)": (100 * curve).round(1),
@@ -35,7 +34,7 @@ def choice_panels(shop: Workshop, solution: Solution, shortlist: Alternatives) -
             "Risk over time",
             f"{RISK} It peaks at {amount(criteria(shop.settings)[2], curve.max())} in "
             f"{periods[curve.argmax()]}.",
-            charts.risk_figure(shop, {name: schedule}),
+            charts.risk_figure(shop, {name: schedule}, shortlist.colours),
             by_period[["When", "Risk (%)"]],
             half=True,
         ),

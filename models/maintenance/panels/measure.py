@@ -8,7 +8,7 @@ import pandas as pd
 from ....core.alternatives import Evidence
 from ....core.model import Panel
 from ....core.tables.spec import Table
-from ....core.words import amount, count, heading, number, percent
+from ....core.words import amount, count, heading, number, percent, rough
 from ..feasibility import proven_obstacle
 from ..obvious import NAMES
 from ..periods import noun
@@ -35,7 +35,7 @@ def findings(shop: Workshop, evidence: Evidence) -> str:
     breakdowns = number(idle["reactive_repairs"], idle["reactive_repairs"] / 10)
     text = (
         f"With no planned work, expect about {breakdowns} breakdowns in "
-        f"{count(shop.size[1], noun(shop))}, at a cost of {amount(cost, idle['cost'])}."
+        f"{count(shop.size[1], noun(shop))}, at a cost of {amount(cost, rough(idle['cost']))}."
     )
     allowed = [rule for rule in rules if rules[rule]["feasible"]]
     if not allowed:
@@ -46,7 +46,7 @@ def findings(shop: Workshop, evidence: Evidence) -> str:
     within = " under your risk ceiling" if shop.settings.max_risk < 1 else ""
     return (
         f"{text} The cheapest simple rule{within} is to {_rule(shop, rules[best])}, which costs "
-        f"{amount(cost, rules[best]['values']['cost'])}."
+        f"{amount(cost, rough(rules[best]['values']['cost']))}."
     )
 
 
@@ -63,7 +63,7 @@ def measure_panels(shop: Workshop, evidence: Evidence) -> list[Panel]:
     rules, named = evidence.details["baselines"], criteria(shop.settings)
     table = pd.DataFrame(
         {"Rule": f"{NAMES[key]}: {_rule(shop, rule)}"}
-        | {one.label: amount(one, rule["values"][one.name]) for one in named}
+        | {one.label: amount(one, rough(rule["values"][one.name])) for one in named}
         for key, rule in rules.items()
     )
     if shop.settings.max_risk < 1:

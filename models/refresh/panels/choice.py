@@ -8,14 +8,14 @@ import plotly.graph_objects as go
 
 from ....core.alternatives import Alternatives, Array, Solution
 from ....core.model import Panel
-from ....core.plots.theme import BLUE, GREY, ORANGE, PALETTE, faded, plain, styled
-from ....core.words import number, percent
+from ....core.plots.theme import BLUE, GREY, ORANGE, PALETTE, faded, plain, short, styled
+from ....core.words import number, percent, titled
 from ..buys import buys_by_year
 from ..plan import buy_chances
 from ..simulate import costs_by_year, display_runs
 from ..solve import draws
 from ..system import System, describe, spans_of, years_of
-from .measure import MOST_PARTS, short_name
+from .measure import MOST_PARTS
 
 
 def choice_panels(system: System, solution: Solution, shortlist: Alternatives) -> list[Panel]:
@@ -28,7 +28,7 @@ def choice_panels(system: System, solution: Solution, shortlist: Alternatives) -
 
 
 def _in_todays_money(system: System, label: str) -> str:
-    return f"{label} in today's money ({system.settings.currency})".removesuffix(" ()")
+    return titled(f"{label} in today's money", system.settings.currency)
 
 
 def _timeline(system: System, name: str, schedule: Array) -> Panel:
@@ -91,7 +91,7 @@ def _timeline(system: System, name: str, schedule: Array) -> Panel:
     figure.update_xaxes(range=[0, system.horizon], dtick=-(-system.horizon // 20), showgrid=False)
     figure.update_yaxes(
         tickvals=np.arange(len(shown)),
-        ticktext=[f"{short_name(parts.names[row])} " for row in shown],
+        ticktext=[f"{short(parts.names[row], 24, ending=8)} " for row in shown],
         range=[len(shown) - 0.5, -0.5],
         showgrid=False,
     )

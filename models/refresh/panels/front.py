@@ -10,8 +10,9 @@ import plotly.graph_objects as go
 
 from ....core.alternatives import Alternatives, Array, Solution
 from ....core.model import Panel
+from ....core.plots.pieces import log_axis
 from ....core.plots.theme import BLUE, GREEN, GREY, ORANGE, RED, faded, plain, styled
-from ....core.words import count, number
+from ....core.words import count, number, titled
 from ..system import System, describe
 from .measure import (
     cost_heading,
@@ -147,21 +148,13 @@ def _by_refresh_cost(system: System, solution: Solution) -> Panel:
         line={"color": GREY, "dash": "dash", "width": 2},
         hoverinfo="skip",
     )
-    unit = f" ({system.settings.currency})" if system.settings.currency else ""
-    styled(figure, x=f"Cost of one refresh{unit}", y="Years from now", height=height)
-    steps = (1, 2, 5) if edges[-1] / edges[0] < 3e3 else (1,)
-    ticks = [step * 10.0**power for power in range(-6, 19) for step in steps]
-    ticks = [tick for tick in ticks if edges[0] <= tick <= edges[-1]]
-    figure.update_xaxes(
-        type="log",
-        range=np.log10(edges[[0, -1]]).tolist(),
-        tickvals=ticks,
-        ticktext=[number(tick) for tick in ticks],
-    )
+    currency = system.settings.currency
+    styled(figure, x=titled("Cost of one refresh", currency), y="Years from now", height=height)
+    figure.update_xaxes(range=np.log10(edges[[0, -1]]).tolist(), **log_axis(edges[0], edges[-1]))
     figure.update_yaxes(range=[0, system.horizon], dtick=-(-system.horizon // 10))
     table = pd.DataFrame(
         {
-            f"Refresh cost from{unit}": [number(change) for change in changes],
+            titled("Refresh cost from", currency): [number(change) for change in changes],
             "Cheapest schedule": [describe(each).capitalize() for each in winners],
         }
     )

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from ....core.alternatives import Evidence
 from ....core.model import Panel
-from ....core.plots.theme import BLUE, GREY, ORANGE, PALETTE, faded, plain, styled
+from ....core.plots.theme import BLUE, GREY, ORANGE, PALETTE, faded, short, styled
 from ....core.words import count, heading, listing, percent
 from ..plan import buy_chances
 from ..settings import criteria
@@ -20,10 +20,6 @@ MOST_PARTS = 8
 
 def cost_heading(system: System) -> str:
     return heading(criteria(system.settings)[0])
-
-
-def short_name(name: str) -> str:
-    return plain(name if len(name) <= 24 else f"{name[:23]}…")
 
 
 def findings(system: System, evidence: Evidence) -> str:
@@ -60,7 +56,7 @@ def _availability(system: System) -> Panel:
         figure.add_scatter(
             x=x,
             y=np.round(100 * y, 1),
-            name=short_name(parts.names[row]),
+            name=short(parts.names[row], 24, ending=8),
             mode="lines",
             # Parts with the same life share a curve, and dashes let both show.
             line={"color": PALETTE[place], "dash": ("solid", "solid", "dash", "dot")[place % 4]},

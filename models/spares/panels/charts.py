@@ -8,9 +8,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ....core.alternatives import Alternatives, Array
+from ....core.plots.pieces import band, log_axis
 from ....core.plots.theme import BLUE, GREEN, GREY, PALETTE, PINK, RED, faded, plain, styled
-from ....core.words import number
-from ..answers import available, money
+from ....core.words import titled
+from ..answers import available
 from ..fleet import Fleet
 from ..obvious import CURRENT, RULE
 from ..simulator.performance import PERIODS, Performance
@@ -24,18 +25,14 @@ _SYMBOLS = {CURRENT: "diamond-open", RULE: "square-open"}
 Stocks = Mapping[str, Performance]
 
 
-def _cost_axis(fleet: Fleet) -> str:
-    return f"Cost ({fleet.settings.currency})" if fleet.settings.currency else "Cost"
-
-
-def _bar_style(name: str) -> dict[str, object]:
+def _bar_style(name: str, chosen: str) -> dict[str, object]:
     if name == RULE:
         hatching = {"shape": "/", "fgcolor": GREY, "bgcolor": faded(GREY, 0.1), "size": 6}
         return {"color": GREY, "pattern": hatching}
-    return {"color": _COLOURS.get(name, BLUE)}
+    return {"color": _COLOURS.get(name, chosen)}
 
 
-def by_site_figure(fleet: Fleet, stocks: Stocks) -> go.Figure:
+def by_site_figure(fleet: Fleet, stocks: Stocks, chosen: str) -> go.Figure:
     figure = go.Figure()
     for name, stock in stocks.items():
         figure.add_bar(
@@ -43,17 +40,17 @@ def by_site_figure(fleet: Fleet, stocks: Stocks) -> go.Figure:
             y=100 * stock.by_site,
             error_y={"array": 100 * stock.site_margin, "thickness": 1.2, "color": GREY},
             name=plain(name),
-            marker=_bar_style(name),
+            marker=_bar_style(name, chosen),
             hovertemplate="%{x}: %{y:.3~r}%",
         )
     return styled(figure, y=DOWN, height=320, showlegend=True, xaxis_type="category")
 
 
-def over_time_figure(fleet: Fleet, stocks: Stocks) -> go.Figure:
+def over_time_figure(fleet: Fleet, stocks: Stocks, chosen: str) -> go.Figure:
     years = (np.arange(PERIODS) + 0.5) * fleet.settings.service_life / PERIODS
     figure = go.Figure()
     for name, stock in stocks.items():
-        colour = _COLOURS.get(name, BLUE)
+        colour = _COLOURS.get(name, chosen)
         figure.add_trace(_band(years, stock.by_period, stock.period_margin, colour))
         figure.add_scatter(
             x=years,
@@ -70,20 +67,11 @@ def over_time_figure(fleet: Fleet, stocks: Stocks) -> go.Figure:
 
 
 def _band(x: Array, mean: Array, margin: Array, colour: str, least: float = 0) -> go.Scatter:
-    edge = np.concatenate([mean + margin, (mean - margin)[::-1]])
-    return go.Scatter(
-        x=np.concatenate([x, x[::-1]]),
-        y=100 * np.clip(edge, least, 1),
-        mode="lines",
-        fill="toself",
-        fillcolor=faded(colour, 0.2),
-        line_width=0,
-        hoverinfo="skip",
-        showlegend=False,
-    )
+    low, high = 100 * np.clip([mean - margin, mean + margin], least, 1)
+    return band(x, low, high, colour)
 
 
-def shares_figure(fleet: Fleet, stocks: Stocks) -> go.Figure:
+def shares_figure(fleet: Fleet, stocks: Stocks, chosen: str) -> go.Figure:
     shares = np.array([stock.share for stock in stocks.values()])
     shown = np.argsort(-shares[0], kind="stable")[:MOST_PARTS_SHOWN]
     figure = go.Figure()
@@ -93,7 +81,7 @@ def shares_figure(fleet: Fleet, stocks: Stocks) -> go.Figure:
             x=100 * share[shown],
             orientation="h",
             name=plain(name),
-            marker=_bar_style(name),
+            marker=_bar_style(name, chosen),
             hovertemplate="%{y}: %{x:.1f}%",
         )
     styled(figure, x="Share of the downtime (%)", height=320, showlegend=True)
@@ -116,7 +104,7 @@ def front_figure(
 
     def points(values: Array, names: Sequence[str], **style: object) -> go.Scatter:
         notes = [
-            plain(f"{name}: {money(fleet, price)}, {available(lost)} available")
+            plain(f"{name}: {fleet.money(price)}, {available(lost)} available")
             for name, (price, lost) in zip(names, values, strict=True)
         ]
         y = 100 * np.maximum(values[:, 1], least)
@@ -143,9 +131,8 @@ def front_figure(
     for (name, values), (colour, symbol) in zip(answered, rings, strict=False):
         marker = {"color": colour, "symbol": symbol, "size": 16, "line": {"width": 2.5}}
         figure.add_trace(points(values[None], [name], name=name, mode="markers", marker=marker))
-    styled(figure, x=_cost_axis(fleet), y=DOWN, height=420)
-    ticks = np.outer(10.0 ** np.arange(-7, 3), [1, 2, 5] if least > 1e-4 else [1]).ravel()
-    return figure.update_yaxes(type="log", tickvals=ticks, ticktext=[number(t) for t in ticks])
+    styled(figure, x=titled("Cost", fleet.settings.currency), y=DOWN, height=420)
+    return figure.update_yaxes(**log_axis(100 * least, 100))
 
 
 def spending_figure(fleet: Fleet, front: Alternatives) -> go.Figure:
@@ -176,4 +163,6 @@ def spending_figure(fleet: Fleet, front: Alternatives) -> go.Figure:
             fillcolor=faded(colour, 0.75),
             hovertemplate="%{y:,.0f}",
         )
-    return styled(figure, x=_cost_axis(fleet), y="Spent", legend_traceorder="normal")
+    return styled(
+        figure, x=titled("Cost", fleet.settings.currency), y="Spent", legend_traceorder="normal"
+    )

@@ -33,6 +33,6 @@ def choice_panels(fleet: Fleet, solution: Solution, shortlist: Alternatives) -> 
             f"How many of each part each store holds: {describe(fleet, chosen.rows)} in all.",
             table=store_table(fleet, fleet.stock(chosen.rows)),
         ),
-        *downtime_panels(fleet, {name: chosen} | baselines),
+        *downtime_panels(fleet, {name: chosen} | baselines, *shortlist.colours[:1]),
         service_panel(fleet, chosen, f"Waits and fill rates: {name.lower()}"),
     ]

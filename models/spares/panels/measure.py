@@ -8,11 +8,13 @@ import pandas as pd
 
 from ....core.alternatives import Evidence
 from ....core.model import Panel
+from ....core.tables.spec import Table
 from ....core.words import count, percent
-from ..answers import available, money
+from ..answers import available
 from ..diagram import Block
 from ..fleet import Fleet
 from ..obvious import CURRENT, RULE, SUFFICIENT, UNLIMITED_SPARES, obvious_stocks
+from ..settings import SparesSettings
 from .drawing import MOST_BOXES, boxes_drawn, diagram_figure
 from .shared import (
     comparison_table,
@@ -27,7 +29,7 @@ def findings(fleet: Fleet, evidence: Evidence) -> str:
     name, stock = next(iter(stocks.items()))
     subject = "Your current stock" if name == CURRENT else "Stocking by the rule of thumb"
     text = (
-        f"{subject} costs {money(fleet, float(stock.values[0]))} and keeps the average system "
+        f"{subject} costs {fleet.money(float(stock.values[0]))} and keeps the average system "
         f"available {available(float(stock.values[1]))} of the time. Unlimited spares would give "
         f"{available(float(stocks[UNLIMITED_SPARES].values[1]))}."
     )
@@ -85,3 +87,17 @@ def _diagram_panel(fleet: Fleet) -> Panel:
         "each other are backups, and the caption says how many of them must work."
     )
     return Panel(title, text, diagram_figure(fleet.system, names), table, advanced=boxes > 60)
+
+
+def table_summary(settings: SparesSettings, name: str, table: Table) -> str:
+    frame, rows = table.frame, len(table.frame)
+    if name == "sites":
+        return f"{count(int(frame['systems'].sum()), 'system')} at {count(rows, 'site')}."
+    if name == "stock":
+        return f"{count(int(frame['quantity'].sum()), 'spare')} in {count(frame['site'].nunique(), 'store')}."
+    nouns = {
+        "parts": ("type of part", "types of part"),
+        "diagram": ("block",),
+        "shipping": ("route",),
+    }
+    return f"{count(rows, *nouns[name])}."

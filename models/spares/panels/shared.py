@@ -9,8 +9,9 @@ import pandas as pd
 
 from ....core.alternatives import Alternatives, Array, Solution
 from ....core.model import Panel
+from ....core.plots.theme import BLUE
 from ....core.words import number, percent
-from ..answers import available, money
+from ..answers import available
 from ..fleet import Fleet
 from ..obvious import UNLIMITED_SPARES
 from ..simulator.performance import Performance
@@ -31,7 +32,7 @@ def comparison_table(fleet: Fleet, stocks: charts.Stocks) -> pd.DataFrame:
     def line(name: str, stock: Performance) -> dict[str, str]:
         low, high = stock.interval
         counted = {
-            "Cost": money(fleet, float(stock.values[0])),
+            "Cost": fleet.money(float(stock.values[0])),
             "Spares": f"{fleet.stock(stock.rows).sum():,}",
             "Teams": f"{fleet.teams(stock.rows):,}",
             "Team load": percent(float(stock.team_load)),
@@ -52,7 +53,9 @@ def store_table(fleet: Fleet, cells: Array) -> pd.DataFrame:
     return table
 
 
-def downtime_panels(fleet: Fleet, stocks: charts.Stocks) -> list[Panel]:
+def downtime_panels(fleet: Fleet, stocks: charts.Stocks, chosen: str = BLUE) -> list[Panel]:
+    """`chosen` is the colour of any stock that is not an obvious one."""
+
     def numbers(heading: str, labels: object, field: str) -> pd.DataFrame:
         columns = {f"{name} (%)": 100 * getattr(each, field) for name, each in stocks.items()}
         return pd.DataFrame({heading: labels, **columns}).round(3)
@@ -64,14 +67,14 @@ def downtime_panels(fleet: Fleet, stocks: charts.Stocks) -> list[Panel]:
             "Which parts cause the downtime",
             "An outage counts against each part whose repair alone would have averted it."
             + (f" These are the worst {charts.MOST_PARTS_SHOWN}." if cut else ""),
-            charts.shares_figure(fleet, stocks),
+            charts.shares_figure(fleet, stocks, chosen),
             numbers("Part", fleet.parts.names, "share"),
             half=True,
         ),
         Panel(
             "Which sites suffer",
             "The share of the time that a system there is down. Whiskers show the 95% range.",
-            charts.by_site_figure(fleet, stocks),
+            charts.by_site_figure(fleet, stocks, chosen),
             numbers("Site", fleet.sites, "by_site"),
             half=True,
         ),
@@ -79,7 +82,7 @@ def downtime_panels(fleet: Fleet, stocks: charts.Stocks) -> list[Panel]:
             "Downtime over the service life",
             "Parts start new and stores full, so a line that climbs means wear or a growing "
             "repair queue. Bands show the 95% range.",
-            charts.over_time_figure(fleet, stocks),
+            charts.over_time_figure(fleet, stocks, chosen),
             numbers("Period ending in year", years, "by_period"),
         ),
     ]

@@ -9,6 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ....core.alternatives import Alternatives, Array
+from ....core.plots.pieces import legend_key
 from ....core.plots.theme import BLUE, GREY, ORANGE, RED, faded, ordered_colours, styled
 from ....core.words import number
 from ..scoring import Reliabilities
@@ -76,9 +77,7 @@ def slots_chart(stock: Stock, ages: Array, slots: Array, names: Sequence[str]) -
             hoverinfo="skip",
         )
     )
-    for name, colour in zip(stock.slot_names, colours, strict=True):
-        marker = {"color": colour, "symbol": "square", "size": 12}
-        figure.add_scatter(x=[None], y=[None], mode="markers", marker=marker, name=name)
+    figure.add_traces(list(map(legend_key, stock.slot_names, colours)))
     unit = stock.unit
     styled(
         figure,
@@ -186,7 +185,4 @@ def shade_untested(figure: go.Figure, oldest_test: float, end: float) -> None:
         figure.add_vrect(
             oldest_test, end, fillcolor=faded(ORANGE, 0.14), line_width=0, layer="below"
         )
-        marker = {"color": faded(ORANGE, 0.4), "symbol": "square", "size": 12}
-        figure.add_scatter(
-            x=[None], y=[None], mode="markers", marker=marker, name="Older than any test"
-        )
+        figure.add_trace(legend_key("Older than any test", faded(ORANGE, 0.4)))

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from ....core.alternatives import Array, Evidence
 from ....core.model import Panel
+from ....core.plots.pieces import band, round_step
 from ....core.plots.theme import BLUE, GREY, RED, faded, styled
 from ....core.words import amount, count, number, percent
 from ..reliability.curve import Curve, Shape
@@ -96,12 +97,12 @@ def measure_panels(stock: Stock, evidence: Evidence) -> list[Panel]:
 
 def _observed(records: Records, curve: Curve) -> pd.DataFrame:
     """Pass rates in bands of age, with Wilson's 90% intervals, beside what the curve expects."""
-    band, tested = age_bands(records)
+    group, tested = age_bands(records)
 
     def average(values: Array) -> Array:
-        return np.bincount(band, values * records.tested) / tested
+        return np.bincount(group, values * records.tested) / tested
 
-    rate = np.bincount(band, records.passed) / tested
+    rate = np.bincount(group, records.passed) / tested
     pull = 1.645**2 / tested
     centre = (rate + pull / 2) / (1 + pull)
     reach = np.sqrt(pull * rate * (1 - rate) + pull**2 / 4) / (1 + pull)
@@ -147,15 +148,7 @@ def _curve_panel(stock: Stock, curve: Curve, observed: pd.DataFrame) -> Panel:
     low, median, high = np.quantile(rates, [INTERVAL[0], 0.5, INTERVAL[1]], axis=1)
     mean = rates.mean(axis=1)
     figure = go.Figure()
-    figure.add_scatter(
-        x=[*ages, *ages[::-1]],
-        y=[*high, *low[::-1]],
-        mode="none",
-        fill="toself",
-        fillcolor=faded(BLUE, 0.2),
-        name="90% range",
-        hoverinfo="skip",
-    )
+    figure.add_trace(band(ages, low, high, BLUE, name="90% range"))
     figure.add_scatter(
         x=ages,
         y=mean,
@@ -183,9 +176,7 @@ def _curve_panel(stock: Stock, curve: Curve, observed: pd.DataFrame) -> Panel:
 
 def _histogram(stock: Stock) -> Panel:
     unit = stock.unit
-    rough = (np.ptp(stock.ages) or stock.ages[0] or 1.0) / 14
-    steps = np.array([1, 2, 5, 10]) * 10.0 ** np.floor(np.log10(rough))
-    width = steps[np.abs(np.log(steps / rough)).argmin()]
+    width = round_step((np.ptp(stock.ages) or stock.ages[0] or 1.0) / 20)
     starts, which = np.unique(np.floor(stock.ages / width + 1e-9) * width, return_inverse=True)
     units = np.bincount(which, stock.sizes).astype(np.int64)
     bands = [f"{number(start, width)} to {number(start + width, width)}" for start in starts]

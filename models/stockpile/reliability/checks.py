@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ....core.errors import InputError
 from ....core.words import count
-from ..settings import Prior
+from ..settings import Prior, StockpileSettings
 from .curve import Shape
 from .records import Records
 
@@ -41,11 +41,11 @@ def check_fittable(records: Records, shape: Shape, prior: Prior) -> None:
         raise InputError(
             f"{records.source}: log age cannot be used, because 0 has no logarithm and the age "
             f"is 0 in {count(int(records.tested[0]), 'test')} of {records.tests:,}. Turn off the "
-            "setting log_age (Use the logarithm of age), or leave out --log-age."
+            f"setting {StockpileSettings.named('log_age')}."
         )
     if prior == "flat" and (cause := why_unfittable(records)):
         raise InputError(
             f"{records.source}: {cause}. With the flat prior, which assumes nothing, there is no "
-            "usable answer. Add tests, or choose the weakly informative prior: on Measure under "
-            'How reliability is fitted, with the setting prior = "weak", or with --prior weak.'
+            "usable answer. Add tests, or assume a little: change the setting "
+            f"{StockpileSettings.named('prior')} to weak, the weakly informative prior."
         )

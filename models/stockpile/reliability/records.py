@@ -17,7 +17,6 @@ from ..cells import (
     missing_column,
     numbers,
     quantities_of,
-    refuse_rows,
     stated_ages,
 )
 
@@ -79,7 +78,7 @@ def _ages(table: Table, unit: str) -> Array:
         return stated_ages(table, unit)
     if filled(table, "manufactured") and filled(table, "test_date"):
         dates = table.frame["test_date"]
-        refuse_rows(table, "test_date", dates.isna().to_numpy(), "the date is blank")
+        table.refuse(dates.isna().to_numpy(), "the date is blank", "test_date")
         return ages_on(table, dates, unit, "the date of the test")
     raise missing_column(table, "age", "dates in the columns manufactured and test_date")
 
@@ -90,16 +89,14 @@ def _outcomes(table: Table) -> Array:
         tested = numbers(table, "tested")
         if filled(table, "passed") and filled(table, "failed"):
             both = numbers(table, "passed") + numbers(table, "failed")
-            refuse_rows(
-                table, "tested", both != tested, "the passes and failures do not add up to it"
-            )
+            table.refuse(both != tested, "the passes and failures do not add up to it", "tested")
         for column, order in (("failed", 1), ("passed", -1)):
             if filled(table, column):
                 some = numbers(table, column)
-                refuse_rows(table, column, some > tested, f"more units {column} than were tested")
+                table.refuse(some > tested, f"more units {column} than were tested", column)
                 return np.array([tested - some, some])[::order]
         fault = "a number tested needs a column failed beside it, with the number that failed"
-        refuse_rows(table, "tested", (tested != 1) & ("result" in table.frame), fault)
+        table.refuse((tested != 1) & ("result" in table.frame), fault, "tested")
     if "result" in table.frame:
         passes = table.frame["result"].to_numpy(bool)
         return np.array([passes, ~passes], dtype=float) * quantities_of(table)

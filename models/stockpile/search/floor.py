@@ -11,6 +11,7 @@ from ....core.alternatives import Array
 from ....core.errors import InputError
 from ....core.words import number
 from ..scoring import WORST, Space
+from ..settings import StockpileSettings
 from .descent import descend
 from .enumeration import every_plan
 from .moves import rounded
@@ -79,7 +80,7 @@ def _impossible(floor: float, reached: float, bound: float) -> InputError:
     safe = number(np.floor(reached * 1e4) / 100, 0.01)
     verdict = "no plan can reach" if bound < floor else "no plan was found that reaches"
     return InputError(
-        f"Setting reliability_floor (Lowest acceptable reliability in a period): {verdict} "
+        f"Setting {StockpileSettings.named('reliability_floor')}: {verdict} "
         f"{number(100 * floor, 1e-4)}% in every period. The best found keeps its worst period at "
         f"{safe}%. Lower the floor to that or less, or lower the demand so that the weakest "
         "units can stay in reserve."

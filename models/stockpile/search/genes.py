@@ -35,8 +35,8 @@ class Genes:
         if stock.total > MOST_UNITS:
             raise InputError(
                 f"A genetic search handles each unit on its own, and so takes at most "
-                f"{MOST_UNITS:,}, but {stock.units.source} holds {stock.total:,}. Set method "
-                "(Search method) to refined."
+                f"{MOST_UNITS:,}, but {stock.units.source} holds {stock.total:,}. Set "
+                f"{stock.settings.named('method')} to refined."
             )
         return cls(space, stock.group_of_unit)
 

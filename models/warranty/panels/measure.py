@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from ....core.alternatives import Array, Evidence
 from ....core.model import Panel
+from ....core.plots.pieces import round_step
 from ....core.plots.theme import BLUE, SEQUENTIAL, styled
 from ....core.words import heading, number, percent
 from ..product import RD, TIME, Product, terms
@@ -73,8 +74,7 @@ def measure_panels(product: Product, evidence: Evidence) -> list[Panel]:
 
 def _usage(product: Product) -> Panel:
     reach = max(float(product.usage.quantile(np.array([0.995]))[0]), product.usage.mean)
-    power = 10 ** np.floor(np.log10(reach / 25))
-    width = next(power * step for step in (1, 2, 5, 10) if power * step >= reach / 25)
+    width = round_step(reach / 25)
     edges = width * np.arange(np.ceil(reach / width) + 2)
     shares = np.diff(product.usage.share_up_to(edges[1:]), prepend=0)
     ranges = [f"{kilometres(edge)} to {kilometres(edge + width)}" for edge in edges[:-1]]

@@ -40,7 +40,7 @@ def test_a_bad_component_is_named_by_its_row(row, words):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"blackouts": [[99, 101]]}, r"blackouts: \[99, 101\] is outside the horizon"),
+        ({"blackouts": [[99, 101]]}, r"blackouts .*\[99, 101\] is outside the horizon"),
         ({"blackouts": [[0, 2]]}, "blackouts.*outside the horizon"),
         ({"blackouts": [[5, 2]]}, "blackouts.*ends before it starts"),
         ({"max_risk": 1.5}, "max_risk"),

@@ -108,7 +108,7 @@ UNFITTABLE = {
 @pytest.mark.parametrize("cause", UNFITTABLE)
 def test_the_flat_prior_names_what_it_cannot_fit_and_the_weak_one_is_labelled(cause):
     text = "age,result\n" + UNFITTABLE[cause]
-    with pytest.raises(InputError, match=f"tests.csv: .*{cause}.*--prior weak"):
+    with pytest.raises(InputError, match=f"tests.csv: .*{cause}.*setting prior .* to weak"):
         fitted(text)
     fit = fitted(text, prior="weak")
     assert "weakly informative prior" in fit["warnings"][0] and cause in fit["warnings"][0]

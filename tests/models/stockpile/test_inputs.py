@@ -48,7 +48,7 @@ def test_the_summaries_say_what_was_read():
         (
             {"units": "id,manufactured\na,2020-01-31"},
             {"demand": [1], "as_of": "2019-01-01"},
-            "row 2, column manufactured: .* after as_of",
+            "row 2, column manufactured: .* after the start of the plan",
         ),
         ({}, {"demand": [100, 101]}, "Setting demand .* 201 units, but units.csv holds only 200"),
         ({}, {"demand": [0]}, "Setting demand"),

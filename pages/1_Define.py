@@ -30,7 +30,9 @@ with frame.step_page("Define") as workspace:
     table_cards(workspace, early_tables)
     with st.container():
         column_pickers(workspace)
-    settings_form(workspace, "define")
+    not_given = {spec.name for spec in workspace.inputs.missing} - set(workspace.drafted.tables)
+    if not_given.isdisjoint(early_tables):
+        settings_form(workspace, "define")
     if labels:
         with st.expander("Hard limits") if early_tables else st.container():
             if not early_tables:

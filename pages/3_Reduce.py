@@ -16,7 +16,9 @@ with frame.step_page("Reduce") as workspace:
     frame.solve_if_instant(workspace)
     job, decision = work.last_job(workspace), None
     with st.container():
-        if workspace.inputs.stale("solution"):
+        if work.searching(job):
+            text.answer(f"Searching for every {noun} that no other beats on all criteria.")
+        elif workspace.inputs.stale("solution"):
             text.answer(
                 f"The inputs have changed, so the {noun}s found before are out of date. Search again."
             )

@@ -98,6 +98,8 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(folder):
         (("decide", "t.csv", *CRITERIA, "--weight", "cost=nan"), "not a number"),
         (("decide", "t.csv", *CRITERIA, "--plan", "p.pdf"), "p.pdf"),
         (("decide", "t.csv", *CRITERIA, "--save", "study.toml"), "does not end in .dmrcs"),
+        (("decide", "gap.csv", *CRITERIA), "out with --skip-incomplete."),
+        (("fit", "passes.csv"), "change --prior to weak"),
         (("run", "t.csv"), "t.csv"),
         (("run", "study.toml", "--set", "skip_incomplet=true"), "Did you mean skip_incomplete"),
         (("compare", "study.toml"), "no search algorithm"),
@@ -106,6 +108,8 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(folder):
 )
 def test_bad_input_exits_with_2_and_one_message(folder, arguments, named):
     (folder / "study.toml").write_text('model = "table"\n[tables]\noptions = "t.csv"\n')
+    (folder / "gap.csv").write_text("name,cost,life\na,1,\nb,2,3\n")
+    (folder / "passes.csv").write_text("age,result\n1,pass\n2,pass\n")
     done = dmrcs(*arguments)
     assert (done.returncode, done.stdout) == (2, "")
     assert named in done.stderr

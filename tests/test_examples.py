@@ -8,6 +8,7 @@ import pytest
 from dmrcs.api import Result
 from dmrcs.core.explain import panels
 from dmrcs.core.plots.numbers import numbers_of
+from dmrcs.core.plots.theme import PALETTE
 from dmrcs.core.study.folder import load_study, write_example
 from dmrcs.core.study.inputs import Inputs
 from dmrcs.models import BUILT_IN, get_model
@@ -71,3 +72,19 @@ def test_every_chart_says_how_to_read_it_and_has_its_numbers(name):
         panels.trade_off_panel(decision),
     ]
     assert [p.title for p in shown if p.figure and not (p.text and len(numbers_of(p)))] == []
+
+
+@pytest.mark.parametrize("name", BUILT_IN[1:])
+def test_the_numbers_on_a_front_have_no_gaps(name):
+    ids = list(Result(shipped(name)).front.index)
+    assert ids == [str(number + 1) for number in range(len(ids))]
+
+
+@pytest.mark.parametrize("name", ["spares", "refresh", "warranty", "maintenance"])
+def test_a_choice_keeps_its_colour_in_the_models_own_charts(name):
+    result = Result(shipped(name))
+    second = result._decision.front.ids[result._decision.shortlist[1]]
+    decision = result.prefer(choice=second)._decision
+    traces = [t for p in panels.choice_panels(decision) if p.figure for t in p.figure.data]
+    own = [t.to_json() for t in traces if t.name in (decision.name(decision.chosen), "Under cover")]
+    assert own and all(PALETTE[1] in trace for trace in own)

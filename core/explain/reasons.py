@@ -140,11 +140,12 @@ def _reach(decision: Decision) -> str:
     share, samples = landscape.share[row], landscape.share_samples
     where = "all possible weightings" if landscape.region.whole else "your weight region"
     margin = f" (sampled: ±{100 * sampling_error(samples):.1f} points)" if samples else ""
-    wins = (
-        f"wins for {percent(share)} of {where}"
-        if share
-        else "is a compromise that never comes first on score"
-    )
+    if share:
+        wins = f"wins for {percent(share)} of {where}"
+    elif landscape.region.whole:
+        wins = "is a compromise that never comes first on score"
+    else:
+        wins = "never comes first inside your weight region"
     margin = margin if share else " in the weightings sampled" if samples else ""
     worst = percent(landscape.worst_efficiency[row])
     return (

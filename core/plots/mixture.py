@@ -22,7 +22,7 @@ MAX_CLICKABLE_CELLS = 60
 MAX_DRAWN_CELLS = 500
 MAX_BARS = 10
 # In sides of the triangle.
-LETTER_WIDTH, LINE_HEIGHT = 0.016, 0.035
+LETTER_WIDTH, LINE_HEIGHT, MARKER_WIDTH = 0.016, 0.035, 0.04
 
 
 def cells_on(landscape: Landscape, plane: Plane) -> list[Cell]:
@@ -52,13 +52,16 @@ def mixture_figure(
     landscape = cast.landscape
     cells = cells_on(landscape, plane)
     middles = np.array([_middle(plane, cell) for cell in cells[:MAX_CLICKABLE_CELLS]])
-    traces = [*_patches(cast, plane, cells), _labels(landscape, plane, cells)]
+    marker = np.zeros((0, 2)) if weights is None else plane.points(weights[None])
+    traces = [*_patches(cast, plane, cells), _labels(landscape, plane, cells, marker)]
+    notes = plane.corner_labels(landscape.criteria)
     if (outline := plane.region_outline(landscape.region)) is not None:
         traces.append(region_trace(outline, showlegend=True))
     if stakeholders:
         traces.append(_stakeholders(plane, stakeholders))
+        notes += _name_tags(plane, stakeholders)
     if weights is not None:
-        traces.append(weights_trace(plane.points(weights[None])))
+        traces.append(weights_trace(marker))
     traces.append(_click_targets(cast, plane, np.vstack([plane.grid(), middles])))
     x, y = plane.axes()
     return assembled(
@@ -66,7 +69,7 @@ def mixture_figure(
         height=260 if plane.is_strip else 520,
         xaxis=x,
         yaxis=y,
-        annotations=plane.corner_labels(landscape.criteria),
+        annotations=notes,
         hoverdistance=60,
         dragmode=False,
         legend=FIXED_LEGEND,
@@ -96,8 +99,8 @@ def _patches(cast: Cast, plane: Plane, cells: list[Cell]) -> list[dict[str, Any]
     return traces
 
 
-def _labels(landscape: Landscape, plane: Plane, cells: list[Cell]) -> dict[str, Any]:
-    """The narrowest cells are labelled first, and the others make way without leaving their own."""
+def _labels(landscape: Landscape, plane: Plane, cells: list[Cell], marker: Array) -> dict[str, Any]:
+    """Labels make way for the marker and for those of narrower cells, without leaving their own."""
     wide = [cell for cell in cells if cell.share >= LABEL_FROM][::-1]
     names = [landscape.front.ids[cell.rows[0]] for cell in wide]
     level = [f" +{len(cell.rows) - 1}" if len(cell.rows) > 1 else "" for cell in wide]
@@ -107,8 +110,9 @@ def _labels(landscape: Landscape, plane: Plane, cells: list[Cell]) -> dict[str, 
             for name, more in zip(names, level, strict=True)
         ]
     ).reshape(-1, 2)
-    points = np.zeros_like(sizes)
-    for index, cell in enumerate(wide):
+    points = np.vstack([marker, np.zeros_like(sizes)])
+    sizes = np.vstack([np.full_like(marker, MARKER_WIDTH), sizes])
+    for index, cell in enumerate(wide, len(marker)):
         middle = plane.points(_middle(plane, cell)[None])
         spokes = plane.shape(cell.corners) - middle
         places = middle + np.vstack([[0, 0], *(reach * spokes for reach in (0.2, 0.4, 0.6))])
@@ -116,8 +120,8 @@ def _labels(landscape: Landscape, plane: Plane, cells: list[Cell]) -> dict[str, 
         points[index] = places[room.clip(0).prod(axis=2).sum(axis=1).argmin()]
     return {
         "type": "scatter",
-        "x": points[:, 0],
-        "y": points[:, 1],
+        "x": points[len(marker) :, 0],
+        "y": points[len(marker) :, 1],
         "text": [short(name, 16) + more for name, more in zip(names, level, strict=True)],
         "mode": "text",
         "textfont": {"size": 12},
@@ -132,9 +136,7 @@ def _stakeholders(plane: Plane, stakeholders: Compromise) -> dict[str, Any]:
         "type": "scatter",
         "x": points[:, 0],
         "y": points[:, 1],
-        "mode": "markers+text",
-        "text": [f"<b>{short(name, 16)}</b>" for name in stakeholders.names],
-        "textposition": "top center",
+        "mode": "markers",
         "marker": {
             "symbol": "diamond",
             "size": 12,
@@ -144,6 +146,15 @@ def _stakeholders(plane: Plane, stakeholders: Compromise) -> dict[str, Any]:
         "name": "Stakeholders",
         "hoverinfo": "skip",
     }
+
+
+def _name_tags(plane: Plane, stakeholders: Compromise) -> list[dict[str, Any]]:
+    """White on dark, to read over any patch in either theme."""
+    tag = {"showarrow": False, "yshift": 19, "bgcolor": "rgba(26, 29, 35, 0.85)", "borderpad": 2}
+    return [
+        {"x": x, "y": y, "text": f'<span style="color:white">{short(name, 16)}</span>', **tag}
+        for name, (x, y) in zip(stakeholders.names, plane.points(stakeholders.weights), strict=True)
+    ]
 
 
 def _click_targets(cast: Cast, plane: Plane, weights: Array) -> dict[str, Any]:

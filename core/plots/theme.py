@@ -50,6 +50,7 @@ LAYOUT: dict[str, Any] = {
     "colorway": PALETTE,
     "font": {"size": 13},
     "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "title": None},
+    "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": GREY, "activecolor": BLUE},
     "hoverlabel": {"namelength": -1},
 }
 AXIS: dict[str, Any] = {"automargin": True, "zeroline": False, "gridcolor": faded(GREY, 0.22)}

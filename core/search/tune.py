@@ -35,6 +35,8 @@ from .trials import (
 
 TUNING_SEEDS = 2
 TEST_SEEDS = 6
+NOTICEABLE = 0.001
+"""The smallest gain, as a share of the hypervolume, that is called worth keeping."""
 NO_SMAC = (
     'Tuning needs SMAC3, which is not installed. In a clone of dmrcs, run: pip install ".[tune]"'
 )
@@ -244,8 +246,10 @@ def _verdict(details: Mapping[str, Any], before: str) -> str:
         return f"None of {trials} beat the {before} settings, so there is nothing to change."
     gain, margin = details["gain"]["mean"], details["gain"]["margin"]
     level = details["default"]["hypervolume"]["mean"] or 1
-    change, doubt = (number(100 * size / level, 0.01) for size in (abs(gain), margin))
-    if details["improved"]:
+    change, doubt = (number(100 * size / level, 10 * size / level) for size in (abs(gain), margin))
+    if details["improved"] and gain < NOTICEABLE * level:
+        verdict = "The tuned settings are better, but by too little to notice."
+    elif details["improved"]:
         verdict = "The tuned settings are better, and worth keeping."
     elif gain < -margin:
         verdict = f"The tuned settings are worse: stay with the {before} ones."

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import streamlit as st
 
 from ...core.search.algorithms import LABELS
@@ -35,29 +37,38 @@ def algorithms_panel(workspace: Workspace) -> None:
     show_job(workspace, job, *STEPS)
 
 
-def _evaluations(key: str) -> int | None:
-    return st.number_input(
-        "Evaluations in each run", 100, 1_000_000, None, 500, placeholder="As in a search", key=key
+def _start_button(workspace: Workspace, label: str, step: str, *fields: str, **look: Any) -> None:
+    """Starts `step` with the widgets keyed `step-field`, read at the click so that none is stale."""
+
+    def clicked() -> None:
+        options = {name: st.session_state[f"{step}-{name}"] for name in (*fields, "evaluations")}
+        start(workspace, step, **options)
+
+    st.number_input(
+        "Evaluations in each run",
+        min_value=100,
+        max_value=1_000_000,
+        value=None,
+        step=500,
+        placeholder="As in a search",
+        key=f"{step}-evaluations",
     )
+    st.button(label, on_click=guarded(clicked), **look)
 
 
 def _compare(workspace: Workspace) -> None:
     st.caption("Each algorithm gets the same number of evaluations, on several seeds.")
     algorithms = st.multiselect(
-        "Algorithms", list(LABELS), list(LABELS), format_func=LABELS.__getitem__
+        "Algorithms",
+        list(LABELS),
+        list(LABELS),
+        format_func=LABELS.__getitem__,
+        key="compare-algorithms",
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        seeds = st.number_input("Seeds", 1, 30, 3)
-        options = {
-            "algorithms": algorithms,
-            "seeds": seeds,
-            "evaluations": _evaluations("compare-evaluations"),
-        }
-        st.button(
-            "Compare the algorithms",
-            on_click=guarded(start, workspace, "compare", **options),
-            disabled=not algorithms,
-        )
+        st.number_input("Seeds", 1, 30, 3, key="compare-seeds")
+        label = "Compare the algorithms"
+        _start_button(workspace, label, "compare", "algorithms", "seeds", disabled=not algorithms)
     if result := workspace.inputs.current("comparison"):
         found = unpack_evidence(result)
         warnings(found.warnings)
@@ -72,9 +83,8 @@ def _tune(workspace: Workspace) -> None:
         "SMAC tries settings for the search, and the best is judged on seeds that it never saw."
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        trials = st.number_input("Trials", 2, 500, 20)
-        options = {"trials": trials, "evaluations": _evaluations("tune-evaluations")}
-        st.button("Tune the search", on_click=guarded(start, workspace, "tune", **options))
+        st.number_input("Trials", 2, 500, 20, key="tune-trials")
+        _start_button(workspace, "Tune the search", "tune", "trials")
     if result := workspace.inputs.current("tuning"):
         found = unpack_evidence(result)
         warnings(found.warnings)

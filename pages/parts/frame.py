@@ -28,6 +28,15 @@ from .workspace import Workspace
 
 STEPS = ("Define", "Measure", "Reduce", "Combine", "Select")
 STYLE = (ASSETS / "style.css").read_text(encoding="utf-8")
+# After a button changes the page, Streamlit leaves the scrolling and the focus at its foot.
+START_AT_THE_TOP = """<script>{
+const page = '%s', main = document.querySelector('[data-testid=stMain]');
+if (window.dmrcsPage && window.dmrcsPage !== page) {
+  main.scrollTo(0, 0);
+  main.focus({preventScroll: true});
+}
+window.dmrcsPage = page;
+}</script>"""
 
 
 def script(step: str) -> str:
@@ -37,6 +46,7 @@ def script(step: str) -> str:
 def begin(title: str) -> Visitor:
     st.set_page_config(page_title=f"{title} · dmrcs", page_icon=ASSETS / "icon.svg", layout="wide")
     st.html(f"<style>{STYLE}</style>")
+    st.html(START_AT_THE_TOP % title, unsafe_allow_javascript=True)
     return current_visitor()
 
 

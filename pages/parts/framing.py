@@ -133,7 +133,7 @@ def _anchors(workspace: Workspace, decision: Decision) -> None:
                 workspace, anchors=anchors | ({} if value is None else {name: {**ends, end: value}})
             )
 
-        about, *fields = st.columns([3, 1, 1], vertical_alignment="center")
+        about, *fields = st.columns([3, 2, 2], vertical_alignment="center")
         about.markdown(f"**{md(criterion.label)}**")
         for field, end in zip(fields, ends, strict=True):
             with field:

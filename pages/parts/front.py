@@ -16,7 +16,7 @@ from .panels import show_panel, show_panels, show_table
 from .settings_form import has_questions, settings_form
 from .text import md
 from .widgets import bound, guarded, opened
-from .work import show_job, start
+from .work import searching, show_job, start
 from .workspace import Workspace
 
 MAX_LISTED = 1_000
@@ -39,8 +39,7 @@ def search_controls(workspace: Workspace, job: Job | None) -> None:
     job = None if job and job.request["step"] in ANALYST_STEPS else job
     show_job(workspace, job, "solve")
     with st.container():
-        searching = job and job.active and job.request["step"] == "solve"
-        if not (searching or workspace.guest or workspace.inputs.solution):
+        if not (searching(job) or workspace.guest or workspace.inputs.solution):
             label = md(f"Find the best {workspace.model.noun}s")
             st.button(
                 label,

@@ -61,7 +61,7 @@ def limits_form(workspace: Workspace) -> None:
     for criterion in workspace.inputs.criteria:
         bounds = limits.get(criterion.name, Bounds())
         about, *fields = st.container(key=f"limit-{criterion.name}").columns(
-            [3, 1, 1], vertical_alignment="center"
+            [2, 1, 1], vertical_alignment="center"
         )
         description = f"  \n:gray[{md(criterion.description)}]" if criterion.description else ""
         about.markdown(f"**{md(criterion.label)}**: {md(direction(criterion))}{description}")

@@ -23,6 +23,8 @@ CHART = {
     "displaylogo": False,
     "showSendToCloud": False,
     "modeBarButtonsToRemove": [
+        "zoom2d",
+        "pan2d",
         "select2d",
         "lasso2d",
         "autoScale2d",

@@ -12,12 +12,10 @@ from ...core.study.inputs import peeked
 from ...core.study.study import TableFile
 from ...core.tables.limits import FILE_BYTES
 from ...core.tables.spec import Table, TableSpec
-from ...core.words import count
+from ...core.words import count, listing
 from .panels import show_table
 from .table_edits import answer_question, drafted_inputs, take_file
-from .table_tabs import (
-    table_tabs,
-)
+from .table_tabs import table_tabs
 from .text import md
 from .widgets import guarded, opened
 from .workspace import Workspace
@@ -51,6 +49,8 @@ def _card(workspace: Workspace, spec: TableSpec) -> None:
     with st.container():
         if file:
             table = _status(workspace, spec, file)
+        elif needed := [each.label or each.name for each in spec.columns if each.required]:
+            st.caption(md(f"Columns it needs: {listing(needed)}."))
     if not workspace.guest:
         # A new key empties the uploader, so that the same file can be sent again once it is mended.
         key = f"upload-{spec.name}-{st.session_state.get('uploads', 0)}"

@@ -42,6 +42,10 @@ def last_job(workspace: Workspace) -> Job | None:
     return job
 
 
+def searching(job: Job | None) -> bool:
+    return bool(job and job.active and job.request["step"] == "solve")
+
+
 def show_job(workspace: Workspace, job: Job | None, *steps: str) -> None:
     """The progress of any job under way, or how one of `steps` ended if it ended badly."""
     with st.container():

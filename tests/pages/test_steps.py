@@ -58,3 +58,20 @@ def test_quick_changes_to_an_example_all_go_to_one_copy():
     page.switch_page("app.py").run()
     page.query_params = {"example": "table"}
     assert page.switch_page(STEPS[3]).run().slider[0].value == 33
+
+
+def test_messages_name_settings_as_the_form_does():
+    page = shown(STEPS[0], example="maintenance")
+    page.number_input(key="setting-max_risk").set_value(150).run()
+    assert "Setting “Risk ceiling”: should be at most 100%, but it is 150%." in page.error[0].value
+    page = shown(STEPS[0], example="warranty")
+    page.number_input(key="setting-claims_budget").set_value(5).run()
+    assert "“Units you expect to sell” (in Define, under “Budget and price”)" in page.error[0].value
+
+
+def test_limits_that_cross_are_refused_in_the_criterions_own_words():
+    page = shown(STEPS[0], example="stockpile")
+    page.number_input(key="low-average_reliability").set_value(60).run()
+    page.number_input(key="high-average_reliability").set_value(50).run()
+    assert page.error[0].value == "Average reliability cannot be both at least 60% and at most 50%."
+    assert page.number_input(key="high-average_reliability").value is None

@@ -30,6 +30,8 @@ IDLE = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScrip
     && document.querySelector('[data-testid=stMain] [data-testid=stElementContainer]')
     && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
     && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(c => c.querySelector('.main-svg'))"""
+FOCUSED = """e => e.matches('body, [data-testid=stMain]') ? ''
+    : e.getAttribute('aria-label')?.replace(/^Help for .*/, '') ?? e.labels?.[0]?.innerText ?? e.innerText"""
 
 
 def launch_chromium(playwright):
@@ -205,6 +207,26 @@ class Tab:
             self.page.keyboard.press("PageUp")
         self.page.wait_for_timeout(300)
         return self.settle()
+
+    def tab_to(self, label):
+        """Press Tab until a control with this in its name has the focus."""
+        for _ in range(80):
+            self.page.keyboard.press("Tab")
+            if label in self.page.evaluate(f"({FOCUSED})(document.activeElement)"):
+                return self
+        raise AssertionError(f"The Tab key never reaches {label}.")
+
+    def press(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+        self.page.wait_for_timeout(300)
+        return self.settle()
+
+    def type(self, text):
+        """Type over whatever the focused field holds."""
+        self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.type(text)
+        return self
 
     def click_map(self, across, up):
         """Click the mixture plot, at fractions of its plotting area."""

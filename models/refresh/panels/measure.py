@@ -93,4 +93,4 @@ def _obvious(system: System) -> Panel:
         | dict(zip(map(heading, criteria(system.settings)), scores.T.round(), strict=True))
     )
     text = "Shorter bars cost less. The whisker shows how far the real cost typically strays."
-    return Panel("How the obvious plans score", text, figure, table, half=True)
+    return Panel("How the obvious schedules score", text, figure, table, half=True)

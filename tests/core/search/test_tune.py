@@ -29,6 +29,10 @@ def test_tuning_mends_poor_settings_on_unseen_seeds(tmp_path, monkeypatch, capfd
     verdict = tuning_panels(evidence)[0]
     assert "worth keeping" in verdict.text
     assert list(verdict.table["Settings"]) == ["Current", "Tuned"]
+    evidence.details["gain"].update(mean=2e-4 * details["default"]["hypervolume"]["mean"])
+    assert "too little to notice. After 8 trials, hypervolume rose by 0.02%" in (
+        tuning_panels(evidence)[0].text
+    )
     assert capfd.readouterr() == ("", "")
     assert not list(tmp_path.iterdir())
 

@@ -1,4 +1,4 @@
-"""What Measure shows: how long the parts stay on sale, and the obvious plans."""
+"""What Measure shows: how long the parts stay on sale, and the obvious schedules."""
 
 from __future__ import annotations
 

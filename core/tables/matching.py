@@ -98,6 +98,12 @@ def _suits(cells: Cells, column: Column) -> bool:
     return not mostly_dates(sample)
 
 
+def _wanted(column: Column) -> str:
+    if not column.label or _alike(column.label, column.name):
+        return quoted(column.name)
+    return f"{quoted(column.label)} ({quoted(column.name)} in the template)"
+
+
 def match_columns(
     cells: Mapping[str, Cells], spec: TableSpec, chosen: Mapping[str, str], findings: Findings
 ) -> dict[str, str]:
@@ -105,12 +111,12 @@ def match_columns(
     headers = list(cells)
     found = candidates(headers, spec, chosen, cells)
     absent = [
-        quoted(chosen.get(column.name) or column.name)
+        quoted(chosen[column.name]) if chosen.get(column.name) else _wanted(column)
         for column in spec.columns
         if column.name not in found and (column.required or chosen.get(column.name))
     ]
     if spec.columns and not found and not absent and not spec.keep_others:
-        absent = [quoted(column.name) for column in spec.columns]
+        absent = [quoted(column.label or column.name) for column in spec.columns]
     if absent:
         raise InputError(
             f"{findings.source} has no column {listing(absent, last='or')}. "

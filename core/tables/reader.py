@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import Literal
 
@@ -71,7 +72,9 @@ def read_table(
     others = {h: cells for h, cells in body.cells.items() if h not in mapping.values()}
     if not spec.keep_others and any(column.name not in mapping for column in spec.columns):
         _note_unused(others, findings)
-    return _table(grids, body, findings, values, mapping, units, others if spec.keep_others else {})
+    kept = others if spec.keep_others else {}
+    table = _table(grids, body, findings, values, mapping, units, kept)
+    return replace(table, labels={column.name: column.label for column in spec.columns})
 
 
 def peek(content: bytes, filename: str, options: ReadOptions = _NO_ANSWERS) -> Table:

@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from ..errors import InputError
 from ..words import listing
+from .findings import quoted
 
 Kind = Literal["id", "text", "number", "integer", "date", "outcome"]
 
@@ -98,6 +99,12 @@ class Table:
     sheets: tuple[str, ...] = ()
     sheet: str = ""
     encoding: str = ""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """Column name in the spec -> its label, which the reader also accepts as a header."""
+
+    def named(self, column: str) -> str:
+        """A column as a message names it: by the user's own header, or else by its label."""
+        return quoted(self.mapping.get(column) or self.labels.get(column) or column)
 
     def numbers(self, column: str, blank: np.ndarray | float = np.nan) -> np.ndarray:
         """A column of numbers, with `blank` in its empty cells, or throughout if it is absent."""
@@ -109,5 +116,5 @@ class Table:
         rows = self.frame.index[np.asarray(faulty)]
         if len(rows):
             where = f"row{'s' * (len(rows) > 1)} {listing(rows)}"
-            where += f", column {self.mapping.get(column, column)}" if column else ""
+            where += f", column {self.named(column)}" if column else ""
             raise InputError(f"{self.source}, {where}: {fault}.")

@@ -105,12 +105,13 @@ def prepare(settings: MaintenanceSettings, tables: Mapping[str, Table]) -> Works
 
 def _ages(table: Table) -> Array:
     life, age, remaining = (table.numbers(c) for c in ("life", "age", "remaining_life"))
+    whole, used, left = map(table.named, ("life", "age", "remaining_life"))
     faults = {
-        "give an age or a remaining_life (a new component has an age of 0)": (
+        f"fill in {used} or {left} (a new component has an age of 0)": (
             np.isnan(age) & np.isnan(remaining)
         ),
-        "remaining_life is more than life, which is the life when new": remaining > life,
-        "age and remaining_life do not add up to life. Give only one of them": (
+        f"{left} is more than {whole}, the whole life": remaining > life,
+        f"{used} and {left} do not add up to {whole}. Give only one of them": (
             np.abs(np.maximum(life - age, 0) - remaining) > 1e-6 * life
         ),
     }

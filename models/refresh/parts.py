@@ -52,7 +52,8 @@ def read_parts(settings: RefreshSettings, table: Table) -> Parts:
     shape = table.numbers("weibull_shape", 1)
     mean_over_scale = np.array([math.gamma(1 + 1 / each) for each in shape])
     demand, deviation = table.numbers("annual_demand"), table.numbers("demand_sd")
-    table.refuse(deviation > 10 * demand, "demand_sd is over ten times annual_demand")
+    fault = f"{table.named('demand_sd')} is over ten times {table.named('annual_demand')}"
+    table.refuse(deviation > 10 * demand, fault)
     own_spread = deviation / np.where(demand > 0, demand, 1)
     return Parts(
         names=tuple(frame["part"]),
@@ -71,9 +72,10 @@ def _known_life(settings: RefreshSettings, table: Table) -> Array:
         return years
     dates = table.frame["end_date"]
     dated = dates.notna().to_numpy()
-    table.refuse(dated & ~np.isnan(years), "give months_left or end_date, not both")
+    left, end = table.named("months_left"), table.named("end_date")
+    table.refuse(dated & ~np.isnan(years), f"give {left} or {end}, not both")
     if settings.start_date is None:
-        table.refuse(dated, f"an end_date needs the setting {settings.named('start_date')}")
+        table.refuse(dated, f"a date under {end} needs the setting {settings.named('start_date')}")
         return years
     days = (dates - pd.Timestamp(settings.start_date)).dt.days.to_numpy(dtype=float)
     return np.where(dated, np.maximum(days / 365.25, 0), years)

@@ -188,14 +188,16 @@ def _read_parts(table: Table) -> Parts:
     low, high = table.numbers("interval_min"), table.numbers("interval_max")
     refuse(
         (scrap > 0) & np.isnan(table.numbers("lead_time")),
-        "is scrapped and bought again, so it needs a lead_time",
+        f"is scrapped and bought again, so it needs a time under {table.named('lead_time')}",
     )
     refuse(
         (scrap < 1) & np.isnan(table.numbers("repair_time")),
-        "needs a repair_time, or a scrap_share of 1 if it is never repaired",
+        f"needs a time under {table.named('repair_time')}, or 1 under "
+        f"{table.named('scrap_share')} if it is never repaired",
     )
-    refuse(np.isnan(low) != np.isnan(high), "needs both interval_min and interval_max, or neither")
-    refuse(low > high, "has an interval_min above its interval_max")
+    shortest, longest = table.named("interval_min"), table.named("interval_max")
+    refuse(np.isnan(low) != np.isnan(high), f"needs both {shortest} and {longest}, or neither")
+    refuse(low > high, f"has {shortest} above {longest}")
     choices = {}
     for part in np.flatnonzero(~np.isnan(low)).tolist():
         between = np.geomspace(low[part], high[part], INTERVAL_STEPS)
@@ -232,8 +234,8 @@ def _read_shipping(
     for part, site in np.argwhere(np.isnan(to_depot)):
         raise InputError(
             f"{site_table.source}, row {site_table.frame.index[site]}: {sites[site]} has no "
-            f"shipping time for {parts[part]}. Fill in to_depot there, or add a row to the table "
-            "of shipping times by part."
+            f"shipping time for {parts[part]}. Fill in {site_table.named('to_depot')} there, or "
+            "add a row to the table of shipping times by part."
         )
     return to_depot, np.where(np.isnan(from_depot), to_depot, from_depot)
 

@@ -80,7 +80,8 @@ def _ages(table: Table, unit: str) -> Array:
         dates = table.frame["test_date"]
         table.refuse(dates.isna().to_numpy(), "the date is blank", "test_date")
         return ages_on(table, dates, unit, "the date of the test")
-    raise missing_column(table, "age", "dates in the columns manufactured and test_date")
+    dates_instead = f"dates under {table.named('manufactured')} and {table.named('test_date')}"
+    raise missing_column(table, "age", dates_instead)
 
 
 def _outcomes(table: Table) -> Array:

@@ -25,8 +25,8 @@ def problem(components=GOOD, slots=None, **settings):
         ("fan,5,0,,,1,2,1.5", "shock_probability"),
         ("fan,5,0,,0,1,2,0", "shape"),
         ("pump,5,0,,,1,2,0", "pump"),
-        ("fan,5,,,,1,2,0", "age or a remaining_life"),
-        ("fan,5,,6,,1,2,0", "more than life"),
+        ("fan,5,,,,1,2,0", "'age' or 'remaining_life'"),
+        ("fan,5,,6,,1,2,0", "more than 'life'"),
         ("fan,5,1,1,,1,2,0", "do not add up"),
     ],
 )

@@ -124,6 +124,8 @@ def test_prices_in_another_currency_bring_a_warning():
         (f"{HEADER}\na,24,1,-1", {}, r"row 2.*unit_cost"),
         (f"{HEADER}\na,24,-1,1", {}, r"row 2.*annual_demand"),
         (f"{HEADER},demand_sd\na,24,0,1,5", {}, r"row 2.*demand_sd"),
+        ("part,life,Demand,price,demand sd\na,24,0,1,5", {}, "'demand sd' is over .* 'Demand'"),
+        ("part,life,price\na,24,1", {}, r"no column 'Units needed a year' \('annual_demand' in"),
         (f"{HEADER},end_date\na,24,1,1,2031-02-20", {}, r"row 2.*start_date"),
         (f"{HEADER},end_date,months_left\na,24,1,1,2031-02-20,3", {}, r"row 2.*not both"),
         (None, {"refresh_cost": -1}, "refresh_cost"),

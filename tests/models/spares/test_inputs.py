@@ -58,7 +58,12 @@ def test_interval_choices_run_from_never_to_the_shortest_and_include_the_present
         ("diagram", "Type 2", "Type 1", "has no block for Type 2"),
         ("diagram", "Type 3,3", "Type 3,3000000", "holds 3,000,008 parts"),
         ("parts", ",88", ",-88", "-88"),
-        ("parts", ",88", ",", "row 2: Type 1 needs a repair_time"),
+        (
+            "parts",
+            ",88",
+            ",",
+            "row 2: Type 1 needs a time under 'repair_time'",
+        ),
         ("parts", ",500,", ",0.001,", "row 4: Type 3 would be replaced about 6e+09 times"),
         ("sites", "Field 3", "depot", "row 4: the name depot is kept"),
         ("sites", ",10", ",1000000", "1,000,013 systems of 11 parts"),
@@ -79,9 +84,9 @@ def test_a_fault_is_named(table, old, new, message):
 @pytest.mark.parametrize(
     ("columns", "message"),
     [
-        ({"scrap_share": 0.5}, "needs a lead_time"),
-        ({"interval_min": 5}, "needs both interval_min and interval_max"),
-        ({"interval_min": 5, "interval_max": 4}, "interval_min above its interval_max"),
+        ({"scrap_share": 0.5}, "needs a time under 'Lead time"),
+        ({"interval_min": 5}, "needs both 'interval_min' and 'Longest interval to try"),
+        ({"interval_min": 5, "interval_max": 4}, "'interval_min' above 'interval_max'"),
     ],
 )
 def test_columns_that_go_together(columns, message):

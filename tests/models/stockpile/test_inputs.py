@@ -35,20 +35,24 @@ def test_the_summaries_say_what_was_read():
         ({"tests": "years_old,result\n1,pass"}, {}, "tests.csv has no column age"),
         ({"tests": "age,colour\n1,red"}, {}, "tests.csv has no column result"),
         ({"tests": "age,result\n1,pass\n-2,fail"}, {}, "tests.csv, row 3"),
-        ({"tests": "age,result\n1,pass\n,fail"}, {}, "tests.csv, row 3, column age: .*empty"),
+        ({"tests": "age,result\n1,pass\n,fail"}, {}, "tests.csv, row 3, column 'age': .*empty"),
         ({"tests": "age,result\n1,pass\nold,fail"}, {}, "tests.csv, row 3"),
         ({"tests": "age,result\nold,fail"}, {}, "tests.csv, row 2"),
         ({"tests": "age,result\n"}, {}, "tests.csv"),
         ({"tests": "age,tested,failed\n1,0,0"}, {}, "tests.csv holds no tests"),
-        ({"tests": "age,tested,failed\n1,4,1\n2,4,5"}, {}, "row 3, column failed: more units"),
-        ({"tests": "age,tested,result\n1,2019,pass"}, {}, "row 2, column tested: .*column failed"),
+        ({"tests": "age,tested,failed\n1,4,1\n2,4,5"}, {}, "row 3, column 'failed': more units"),
+        (
+            {"tests": "age,tested,result\n1,2019,pass"},
+            {},
+            "row 2, column 'tested': .*column failed",
+        ),
         ({"units": "id,age\na,1\na,2"}, {"demand": [1]}, "units.csv"),
         ({"units": "id,colour\na,red"}, {"demand": [1]}, "units.csv has no column age"),
         ({"units": "id,manufactured\na,2020-01-31"}, {"demand": [1]}, "setting as_of"),
         (
             {"units": "id,manufactured\na,2020-01-31"},
             {"demand": [1], "as_of": "2019-01-01"},
-            "row 2, column manufactured: .* after the start of the plan",
+            "row 2, column 'manufactured': .* after the start of the plan",
         ),
         ({}, {"demand": [100, 101]}, "Setting demand .* 201 units, but units.csv holds only 200"),
         ({}, {"demand": [0]}, "Setting demand"),
@@ -67,9 +71,17 @@ def test_the_summaries_say_what_was_read():
             {"demand": [1, 1]},
             r"2 units \(ID a and b\) must be used in period 1, where the demand is only 1",
         ),
-        ({"units": THREE.format("3,", ",", ",")}, {"demand": [1, 1]}, "row 2, column pinned: 3 is"),
-        ({"units": THREE.format(",", "1,1", ",")}, {"demand": [1, 1]}, "row 3, column barred"),
-        ({"units": THREE.format(",", ",", ",soon")}, {"demand": [1]}, "row 4, column barred: soon"),
+        (
+            {"units": THREE.format("3,", ",", ",")},
+            {"demand": [1, 1]},
+            "row 2, column 'pinned': 3 is",
+        ),
+        ({"units": THREE.format(",", "1,1", ",")}, {"demand": [1, 1]}, "row 3, column 'barred'"),
+        (
+            {"units": THREE.format(",", ",", ",soon")},
+            {"demand": [1]},
+            "row 4, column 'barred': soon",
+        ),
         ({"current_plan": "id,period\nnobody,1"}, {}, "current_plan.csv, row 2.*no such ID"),
         ({"current_plan": "id,period\n1,1\n1,2"}, {}, "rows 2 and 3.*more of this than"),
         ({"current_plan": "id,period\n1,1"}, {}, "uses 1 unit in period 1, but the demand is 50"),
@@ -180,7 +192,7 @@ def test_ones_under_failed_beside_a_quantity_are_a_question():
 
 
 def test_tests_with_no_outcome_are_never_counted_as_passes():
-    with pytest.raises(InputError, match=r"rows 2 and 4, column tested: .* do not add up"):
+    with pytest.raises(InputError, match=r"rows 2 and 4, column 'tested': .* do not add up"):
         counts("age,tested,passed,failed\n1,10,9,0\n2,10,9,1\n3,10,5,2")
 
 

@@ -59,7 +59,8 @@ def difference(criterion: Criterion, size: float) -> str:
     if criterion.levels:
         return count(round(abs(size)), "level")
     if criterion.percent:
-        return f"{number(100 * abs(size), 10 * abs(size))} percentage points"
+        points = number(100 * abs(size), 10 * abs(size))
+        return f"{points} percentage point{'' if points == '1' else 's'}"
     return with_unit(number(rough(abs(size))), criterion.unit)
 
 

@@ -14,6 +14,9 @@ from ..words import count, difference, listing, percent
 CLEAR_LEAD = 0.9
 """The share of draws in which one alternative must lead before the lead counts as real."""
 
+SLIGHT = 0.002
+"""A computed difference below this share of the front's range is not worth a number."""
+
 VARIANTS = {
     "front": "scaling by the front",
     "all": "scaling by all options",
@@ -91,6 +94,9 @@ def trade(decision: Decision, row: int, other_name: str, other_values: Array) ->
     lead = as_costs(other_values, decision.criteria) - decision.front.costs[row]
     size = np.abs(decision.front.values[row])
     lead[np.abs(lead) <= 1e-12 * size] = 0
+    least = 0 if decision.model.listed else SLIGHT * np.ptp(decision.front.values, axis=0)
+    slight = (lead != 0) & (np.abs(lead) < least)
+    lead[slight] = 0
 
     def side(sign: int) -> str:
         return listing(
@@ -103,12 +109,14 @@ def trade(decision: Decision, row: int, other_name: str, other_values: Array) ->
         )
 
     gains, losses = side(1), side(-1)
-    parts = [
-        f"better on {gains}" if gains else "",
-        f"worse on {losses}" if losses else "worse on nothing" if gains else "level on everything",
-    ]
-    joint = ", but " if losses else ", and "
-    return f"Against {other_name}, it is {joint.join(filter(None, parts))}."
+    near = listing(c.label for c, close in zip(decision.criteria, slight, strict=True) if close)
+    if not (gains or losses):
+        return f"Against {other_name}, it is {'all but ' if near else ''}level on everything."
+    said = ", but ".join(
+        filter(None, [gains and f"better on {gains}", losses and f"worse on {losses}"])
+    )
+    rest = f", and all but level on {near}" if near else "" if losses else ", and worse on nothing"
+    return f"Against {other_name}, it is {said}{rest}."
 
 
 def reasons(decision: Decision) -> list[str]:

@@ -52,8 +52,8 @@ def mixture_figure(
     landscape = cast.landscape
     cells = cells_on(landscape, plane)
     middles = np.array([_middle(plane, cell) for cell in cells[:MAX_CLICKABLE_CELLS]])
-    marker = np.zeros((0, 2)) if weights is None else plane.points(weights[None])
-    traces = [*_patches(cast, plane, cells), _labels(landscape, plane, cells, marker)]
+    taken = _marked_boxes(plane, weights, stakeholders)
+    traces = [*_patches(cast, plane, cells), _labels(landscape, plane, cells, taken)]
     notes = plane.corner_labels(landscape.criteria)
     if (outline := plane.region_outline(landscape.region)) is not None:
         traces.append(region_trace(outline, showlegend=True))
@@ -61,7 +61,7 @@ def mixture_figure(
         traces.append(_stakeholders(plane, stakeholders))
         notes += _name_tags(plane, stakeholders)
     if weights is not None:
-        traces.append(weights_trace(marker))
+        traces.append(weights_trace(plane.points(weights[None])))
     traces.append(_click_targets(cast, plane, np.vstack([plane.grid(), middles])))
     x, y = plane.axes()
     return assembled(
@@ -99,8 +99,21 @@ def _patches(cast: Cast, plane: Plane, cells: list[Cell]) -> list[dict[str, Any]
     return traces
 
 
-def _labels(landscape: Landscape, plane: Plane, cells: list[Cell], marker: Array) -> dict[str, Any]:
-    """Labels make way for the marker and for those of narrower cells, without leaving their own."""
+def _marked_boxes(plane: Plane, weights: Array | None, stakeholders: Compromise | None) -> Array:
+    """The centre, width and height of the weights marker, and of each stakeholder with their name."""
+    boxes = []
+    if weights is not None:
+        boxes.append([*plane.points(weights[None])[0], MARKER_WIDTH, MARKER_WIDTH])
+    if stakeholders:
+        places = plane.points(stakeholders.weights)
+        for name, (x, y) in zip(stakeholders.names, places, strict=True):
+            width = LETTER_WIDTH * (min(len(name), 16) + 2)
+            boxes.append([x, y + LINE_HEIGHT, width, 3 * LINE_HEIGHT])
+    return np.reshape(boxes, (-1, 4))
+
+
+def _labels(landscape: Landscape, plane: Plane, cells: list[Cell], taken: Array) -> dict[str, Any]:
+    """Labels make way for what is `taken` and for those of narrower cells, without leaving their own."""
     wide = [cell for cell in cells if cell.share >= LABEL_FROM][::-1]
     names = [landscape.front.ids[cell.rows[0]] for cell in wide]
     level = [f" +{len(cell.rows) - 1}" if len(cell.rows) > 1 else "" for cell in wide]
@@ -110,9 +123,9 @@ def _labels(landscape: Landscape, plane: Plane, cells: list[Cell], marker: Array
             for name, more in zip(names, level, strict=True)
         ]
     ).reshape(-1, 2)
-    points = np.vstack([marker, np.zeros_like(sizes)])
-    sizes = np.vstack([np.full_like(marker, MARKER_WIDTH), sizes])
-    for index, cell in enumerate(wide, len(marker)):
+    points = np.vstack([taken[:, :2], np.zeros_like(sizes)])
+    sizes = np.vstack([taken[:, 2:], sizes])
+    for index, cell in enumerate(wide, len(taken)):
         middle = plane.points(_middle(plane, cell)[None])
         spokes = plane.shape(cell.corners) - middle
         places = middle + np.vstack([[0, 0], *(reach * spokes for reach in (0.2, 0.4, 0.6))])
@@ -120,8 +133,8 @@ def _labels(landscape: Landscape, plane: Plane, cells: list[Cell], marker: Array
         points[index] = places[room.clip(0).prod(axis=2).sum(axis=1).argmin()]
     return {
         "type": "scatter",
-        "x": points[len(marker) :, 0],
-        "y": points[len(marker) :, 1],
+        "x": points[len(taken) :, 0],
+        "y": points[len(taken) :, 1],
         "text": [short(name, 16) + more for name, more in zip(names, level, strict=True)],
         "mode": "text",
         "textfont": {"size": 12},

@@ -22,7 +22,7 @@ from ..decide.verdict import (
     scores_by_draw,
 )
 from ..errors import InputError
-from ..words import listing
+from ..words import amount, listing
 from .inputs import AnyModel, Inputs
 from .study import Result, unpack_solution
 
@@ -85,10 +85,14 @@ class Decision:
 
     def values_of(self, row: int) -> list[tuple[str, str]]:
         """Each criterion's label, and the row's value on it with its unit."""
-        return [
-            (criterion.label, self.landscape.show(column, self.front.values[row, column]))
-            for column, criterion in enumerate(self.criteria)
-        ]
+        shown = []
+        for column, criterion in enumerate(self.criteria):
+            value = self.front.values[row, column]
+            # Tables need more digits to tell rows apart than an estimate standing alone deserves.
+            estimate = criterion.percent and not self.model.listed and 0.1 <= value < 0.99
+            text = amount(criterion, value) if estimate else self.landscape.show(column, value)
+            shown.append((criterion.label, text))
+        return shown
 
     @property
     def chosen(self) -> int:

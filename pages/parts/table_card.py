@@ -49,8 +49,8 @@ def _card(workspace: Workspace, spec: TableSpec) -> None:
     with st.container():
         if file:
             table = _status(workspace, spec, file)
-        elif needed := [each.label or each.name for each in spec.columns if each.required]:
-            st.caption(md(f"Columns it needs: {listing(needed)}."))
+        elif len(needed := [each.label or each.name for each in spec.columns if each.required]) > 1:
+            st.caption(md(f"It needs at least these columns: {listing(needed)}."))
     if not workspace.guest:
         # A new key empties the uploader, so that the same file can be sent again once it is mended.
         key = f"upload-{spec.name}-{st.session_state.get('uploads', 0)}"

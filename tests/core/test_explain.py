@@ -2,6 +2,8 @@
 
 import numpy as np
 
+import dmrcs
+from dmrcs.core.explain.reasons import trade
 from support.tables import maximise_all
 
 CORNERS_AND_MIDDLE = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [0.6, 0.6, 0.6]]
@@ -27,3 +29,22 @@ def test_stakeholders_are_named_on_the_map_as_plain_text():
     tags = [note.text for note in result.figures()["mixture"].layout.annotations]
     assert sum("Plant" in tag for tag in tags) == 1
     assert not any("<i>" in tag for tag in tags)
+
+
+def test_estimates_get_no_more_digits_than_they_deserve():
+    decision = dmrcs.example("stockpile")._decision
+    own = decision.front.values[decision.chosen]
+    assert decision.values_of(decision.chosen)[0][1] == f"{100 * own[0]:.3g}%"
+    assert trade(decision, decision.chosen, "B", own).endswith("is level on everything.")
+    assert trade(decision, decision.chosen, "B", own + 1e-8).endswith(
+        "all but level on everything."
+    )
+    assert trade(decision, decision.chosen, "B", own + np.array([1e-8, 0.01, 0])) == (
+        "Against B, it is better on Spread between periods by 1 percentage point, "
+        "and all but level on Average reliability."
+    )
+
+
+def test_the_smallest_difference_in_a_users_own_table_is_stated():
+    result = maximise_all([[1000, 0], [999.5, 1], [0, 2]], weights={"c0": 1, "c1": 1})
+    assert "worse on c0 by 0.5" in " ".join(result.to_dict()["reasons"])

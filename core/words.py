@@ -36,7 +36,13 @@ def rough(value: float, resolution: float | None = None) -> float:
 
 
 def money(value: float, currency: str) -> str:
-    return with_unit(number(rough(value)), currency)
+    return _measured(rough(value), currency)
+
+
+def _measured(value: float, unit: str, resolution: float | None = None) -> str:
+    text = number(value, resolution)
+    half_its_cents = unit in CURRENCY_SIGNS and text[-2:-1] == "."
+    return with_unit(f"{value:,.2f}" if half_its_cents else text, unit)
 
 
 def with_unit(text: str, unit: str) -> str:
@@ -51,7 +57,7 @@ def amount(criterion: Criterion, value: float, resolution: float | None = None) 
         return criterion.levels[min(max(round(value), 1), len(criterion.levels)) - 1]
     if criterion.percent:
         return number(100 * value, resolution and 100 * resolution) + "%"
-    return with_unit(number(value, resolution), criterion.unit)
+    return _measured(value, criterion.unit, resolution)
 
 
 def difference(criterion: Criterion, size: float) -> str:
@@ -61,7 +67,7 @@ def difference(criterion: Criterion, size: float) -> str:
     if criterion.percent:
         points = number(100 * abs(size), 10 * abs(size))
         return f"{points} percentage point{'' if points == '1' else 's'}"
-    return with_unit(number(rough(abs(size))), criterion.unit)
+    return _measured(rough(abs(size)), criterion.unit)
 
 
 def titled(label: str, unit: str) -> str:

@@ -8,7 +8,7 @@ from dmrcs.core.words import listing
 from dmrcs.pages.parts import frame, text, work
 from dmrcs.pages.parts.panels import show_panels
 from dmrcs.pages.parts.settings_form import settings_form
-from dmrcs.pages.parts.table_card import table_cards
+from dmrcs.pages.parts.table_card import MORE, table_cards
 from dmrcs.pages.parts.widgets import guarded
 
 with frame.step_page("Measure") as workspace:
@@ -24,11 +24,15 @@ with frame.step_page("Measure") as workspace:
             )
         elif error:
             st.error(text.md(workspace.worded(error)), icon=":material/error:")
-            st.page_link(
-                frame.script("Define"),
-                label="Change the settings in Define",
-                query_params=workspace.address,
-            )
+            if workspace.worded(error) == str(error) and workspace.study.tables:
+                st.caption(f"Upload a mended file, or open “{MORE}” under the table.")
+            else:
+                st.page_link(
+                    frame.script("Define"),
+                    label="Change the settings in Define",
+                    icon=":material/arrow_back:",
+                    query_params=workspace.address,
+                )
         elif evidence:
             found = model.findings(inputs.problem, evidence) if model.findings else ""
             text.answer(workspace.worded(found or "Your data is ready."))

@@ -21,8 +21,8 @@ VARIANTS = {
     "front": "scaling by the front",
     "all": "scaling by all options",
     "custom": "your own worst and best values",
-    "additive": "the additive form",
-    "multiplicative": "the multiplicative form",
+    "additive": "the criteria's scores added instead of multiplied",
+    "multiplicative": "the criteria's scores multiplied instead of added",
 }
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import InputError
 from ..settings import validate
 from ..tables.spec import ReadOptions
-from .inputs import AnyModel
+from .inputs import AnyModel, peeked
 from .study import Blob, Study, TableFile
 
 
@@ -76,3 +76,21 @@ def with_answer(file: TableFile, key: str, value: object) -> TableFile:
     else:
         options[key] = value
     return replace(file, options=validate(ReadOptions, options, "Reading option"))
+
+
+def with_layout_of(file: TableFile, earlier: TableFile) -> TableFile:
+    """A mended `file` with the sheet and columns chosen for the `earlier` one, where it has them.
+
+    Answers about what the cells mean are asked again, since nothing shows that they still hold.
+    """
+    try:
+        if earlier.options.sheet in peeked(file).sheets:
+            file = with_answer(file, "sheet", earlier.options.sheet)
+        headers = peeked(file).headers
+        unchanged = headers == peeked(earlier).headers
+    except InputError:
+        return file
+    for name, header in earlier.options.columns.items():
+        if unchanged or header in headers:
+            file = with_answer(file, f"columns.{name}", header)
+    return file

@@ -98,6 +98,12 @@ def _suits(cells: Cells, column: Column) -> bool:
     return not mostly_dates(sample)
 
 
+def lacking(headers: Sequence[str], spec: TableSpec, chosen: Mapping[str, str]) -> list[Column]:
+    """The required columns that no header fits."""
+    found = candidates(headers, spec, chosen)
+    return [column for column in spec.columns if column.required and column.name not in found]
+
+
 def _wanted(column: Column) -> str:
     if not column.label or _alike(column.label, column.name):
         return quoted(column.name)
@@ -135,12 +141,12 @@ def match_columns(
                 f"columns.{column.name}",
                 {header: header for header in options},
             )
-        for name, header in mapping.items():
-            if header == options[0] and name != column.name:
-                raise InputError(
-                    f"{findings.source}: the column {quoted(header)} cannot be both "
-                    f"{quoted(name)} and {quoted(column.name)}."
-                )
+        for other in (each for each in spec.columns if mapping.get(each.name) == options[0]):
+            first, second = (quoted(each.label or each.name) for each in (other, column))
+            raise InputError(
+                f"{findings.source}: the column {quoted(options[0])} cannot be both {first} and "
+                f"{second}. Choose it for one of them. {column.help}".rstrip()
+            )
         mapping[column.name] = options[0]
     _ask_if_counts(cells, spec, chosen, mapping, findings)
     if strangers := sorted(chosen.keys() - {column.name for column in spec.columns}):

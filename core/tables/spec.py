@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -39,6 +39,8 @@ class Column:
     maximum: float | None = None
     unit: str = ""
     """A unit of time that the model needs. A header that states another one is converted."""
+    currency: str | None = None
+    """The study's currency, if this is money. Amounts stated in thousands are then multiplied out."""
     needs: str = ""
     """An optional column is only looked for when the column of this name was found."""
     could_be: str = ""
@@ -61,6 +63,12 @@ class TableSpec:
     required: bool = True
     keep_others: bool = False
     """Keep the columns that the spec does not name, as text, in `Table.others`."""
+
+
+def priced(spec: TableSpec, currency: str, *names: str) -> TableSpec:
+    """`spec` with these columns as amounts of money."""
+    columns = (replace(c, currency=currency) if c.name in names else c for c in spec.columns)
+    return replace(spec, columns=tuple(columns))
 
 
 class ReadOptions(BaseModel):

@@ -58,6 +58,11 @@ def standard(unit: str) -> str:
     return _STANDARD.get(word) or (word.upper() if word.upper() in _CURRENCY_CODES else unit)
 
 
+def without_pieces(unit: str) -> str:
+    """`pcs/month` is a rate per month, and `pcs` alone says nothing about time."""
+    return standard(re.sub(r"(?i)^(?:pcs|pieces|units?|items|ea|each|qty)\b\.?", "", unit))
+
+
 def is_currency(unit: str) -> bool:
     return unit in _CURRENCY_CODES or (len(unit) == 1 and unicodedata.category(unit) == "Sc")
 

@@ -12,6 +12,7 @@ from . import units
 from .dates import read_dates
 from .findings import Field, quoted, rows_named
 from .grid import Cells, Grid
+from .money import in_whole_money
 from .numbers import Numbers, Written, proven_marks, read_numbers, written_number
 from .outcomes import read_outcomes
 from .spec import Column, ReadOptions
@@ -57,6 +58,8 @@ def read_column(
         rows = rows_named(field.rows[numbers.missing])
         field.note(f"{rows} counted as empty. So does a formula error, and this workbook has some")
     values, unit = _in_wanted_unit(field, column, numbers, grid)
+    if column.currency is not None:
+        values = in_whole_money(field, values, unit, column.currency)
     _check_range(field, column, values, unit)
     return values, unit
 
@@ -164,19 +167,25 @@ def _in_wanted_unit(
 
     named = units.split_header(column.name)[1]
     wanted = column.unit or (named if units.is_known(named) else "")
+    if wanted.startswith("per "):
+        unit = units.without_pieces(unit)
     if not wanted or not unit or units.agree("%" if unit == "percent" else unit, wanted):
         return values, unit
+    needed = f"numbers {wanted}" if wanted.startswith("per ") else wanted
     if ratio := units.ratio(unit, wanted):
         field.note(f"the numbers were converted from {unit} to {wanted}")
         with np.errstate(over="ignore"):
             values = values * ratio[0] / ratio[1]
         field.reject(np.isinf(values), "is too large")
     elif units.is_known(unit) or unit == "percent":
-        field.reject_column(f"the numbers are in {unit}, but {wanted} are needed")
-    elif re.search(r"\d|thousand|hundred", unit) or any(
+        field.reject_column(
+            f"the numbers are in {unit}, but {needed} are needed. Correct the header, or choose "
+            "another column"
+        )
+    elif re.search(r"(?i)\d|thousand|hundred|illion|^k\b", unit) or any(
         units.standard(word) in units.HOURS_IN.keys() - {wanted} for word in unit.split()
     ):
-        field.reject_column(f"{quoted(unit)} cannot be converted. Give the numbers in {wanted}")
+        field.reject_column(f"{quoted(unit)} cannot be converted. Give {needed}")
     else:
         field.note(f"{quoted(unit)} is not a known unit, so the numbers were taken as {wanted}")
     return values, wanted

@@ -25,7 +25,7 @@ def describe(shop: Workshop, row: Array) -> str:
     load = shop.unpack(row).sum(axis=0)
     if not load.any():
         return "no planned work"
-    used = count(int(np.count_nonzero(load)), noun(shop))
+    used = f"{np.count_nonzero(load):,} of the {count(len(load), noun(shop))}"
     return f"{count(int(load.sum()), 'service')} in {used}"
 
 
@@ -34,8 +34,8 @@ def plan(shop: Workshop, solution: Solution, row: Array) -> pd.DataFrame:
     periods, components = np.nonzero(schedule.T)
     columns: dict[str, object] = {noun(shop).capitalize(): periods + 1}
     if days := first_days(shop):
-        columns["From"] = [days[period].isoformat() for period in periods]
-        columns["Done by"] = [(days[period + 1] - DAY).isoformat() for period in periods]
+        columns["From"] = [days[period] for period in periods]
+        columns["Done by"] = [days[period + 1] - DAY for period in periods]
     columns["Component"] = [shop.names[component] for component in components]
     risk = component_risk(shop, schedule)[components, periods]
     columns["Risk before service (%)"] = (100 * risk).round(1)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ...core.tables.spec import Column, TableSpec, optional
 from .settings import MaintenanceSettings
 
 
 def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
     unit = settings.period_length
-
+    money: dict[str, Any] = {"minimum": 0, "maximum": 1e15, "currency": settings.currency}
     components = (
         Column("component", "id", "Component", synonyms=("name", "id", "part", "asset")),
         Column(
@@ -45,8 +47,8 @@ def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
             synonyms=("beta",),
             above=0,
         ),
-        Column("planned_cost", "number", "Cost of a service", minimum=0, maximum=1e15),
-        Column("failure_cost", "number", "Cost of a breakdown", minimum=0, maximum=1e15),
+        Column("planned_cost", "number", "Cost of a service", **money),
+        Column("failure_cost", "number", "Cost of a breakdown", **money),
         optional(
             "shock_probability",
             "number",
@@ -71,7 +73,7 @@ def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
         TableSpec(
             "components",
             "Components",
-            "One row for each component: its life, how much of it is used, and its costs.",
+            "One row for each component: its life, its age or remaining life, and its costs.",
             components,
             required=settings.scenario is None,
         ),

@@ -6,7 +6,7 @@ from . import plan, settings, solve, system
 from .panels.choice import choice_panels
 from .panels.front import front_panels
 from .panels.measure import findings, measure_panels
-from .tables import PARTS
+from .tables import table_specs
 
 MODEL = Model(
     name="refresh",
@@ -14,7 +14,7 @@ MODEL = Model(
     summary="Parts go off sale. Decide when to redesign, and when to buy them for life instead.",
     noun="schedule",
     settings=settings.RefreshSettings,
-    tables=lambda _: (PARTS,),
+    tables=table_specs,
     criteria=settings.criteria,
     example=Example(
         question="In which years should we redesign the system?",

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ...core.tables.spec import Column, TableSpec, optional
+from ...core.tables.spec import Column, TableSpec, optional, priced
+from .settings import RefreshSettings
 
 PARTS = TableSpec(
     "parts",
@@ -73,3 +74,7 @@ PARTS = TableSpec(
         ),
     ),
 )
+
+
+def table_specs(settings: RefreshSettings) -> tuple[TableSpec, ...]:
+    return (priced(PARTS, settings.currency, "unit_cost"),)

@@ -9,7 +9,7 @@ from .panels.choice import choice_panels
 from .panels.front import front_panels
 from .panels.measure import findings, measure_panels, table_summary
 from .settings import SparesSettings, criteria
-from .tables import TABLES
+from .tables import TABLES, table_specs
 
 MODEL = Model(
     name="spares",
@@ -17,7 +17,7 @@ MODEL = Model(
     summary="Decide how many spares to hold at each site, and how many repair teams to employ.",
     noun="plan",
     settings=SparesSettings,
-    tables=lambda settings: TABLES,
+    tables=table_specs,
     criteria=criteria,
     example=Example(
         question="How many spares and repair teams should support our 23 systems?",

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...core.tables.spec import Column, TableSpec, optional
+from ...core.tables.spec import Column, TableSpec, optional, priced
+from .settings import SparesSettings
 
 DEPOT = "Depot"
 _OPTIONAL: dict[str, Any] = {"required": False, "blank_ok": True}
@@ -109,7 +110,8 @@ DIAGRAM = TableSpec(
 SITES = TableSpec(
     "sites",
     "Sites",
-    "Where the systems run. Each site has its own store, and one depot serves them all.",
+    "Where the systems run, and the hours that shipping to the one depot takes. Each site has "
+    "its own store.",
     (
         Column("site", "id", "Site", synonyms=("name", *_SITE_WORDS)),
         Column("systems", "integer", "Systems", synonyms=("fleet", "units"), minimum=1),
@@ -157,3 +159,7 @@ STOCK = TableSpec(
 )
 
 TABLES = (PARTS, DIAGRAM, SITES, SHIPPING, STOCK)
+
+
+def table_specs(settings: SparesSettings) -> tuple[TableSpec, ...]:
+    return priced(PARTS, settings.currency, "price", "repair_cost"), *TABLES[1:]

@@ -138,7 +138,7 @@ def _observed(table: Table) -> Observed:
         frame["customers"].to_numpy(dtype=float) if "customers" in frame else np.ones(len(frame))
     )
     if not (counts * rates).any():
-        raise InputError(f"{table.source} has no customer with {COLUMN} above 0.")
+        raise InputError(f"{table.source} has no customer with {table.named(COLUMN)} above 0.")
     distinct, which = np.unique(rates[counts > 0], return_inverse=True)
     return Observed(distinct, np.bincount(which, counts[counts > 0]) / counts.sum())
 

@@ -29,8 +29,7 @@ def parse_list(label: str, text: str, *, paired: bool) -> list[Any]:
         try:
             ends = [float(end) for end in (word.split("-", 1) if paired else [word])]
         except ValueError:
-            raise InputError(
-                f"{label}: '{word}' is not {'a range' if paired else 'a number'}."
-            ) from None
+            wanted = "a number or a range such as 10-12" if paired else "a number"
+            raise InputError(f"{label}: in “{text}”, '{word}' is not {wanted}.") from None
         items.append([ends[0], ends[-1]] if paired else ends[0])
     return items

@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 import contextlib
+from functools import partial
 
 import streamlit as st
 
 from ...core.errors import AmbiguousInput, InputError
+from ...core.study.draft import fault
 from ...core.study.edits import table_file
 from ...core.study.inputs import peeked
 from ...core.study.study import TableFile
 from ...core.tables.limits import FILE_BYTES
+from ...core.tables.matching import lacking
 from ...core.tables.spec import Table, TableSpec
-from ...core.words import count, listing
+from ...core.words import count, listing, sentence
 from .panels import show_table
 from .table_edits import answer_question, drafted_inputs, take_file
 from .table_tabs import table_tabs
 from .text import md
-from .widgets import guarded, opened
+from .widgets import bound, guarded, opened
 from .workspace import Workspace
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 3, 12
+MORE = "View, edit or change how it is read"
 
 
 def table_cards(workspace: Workspace, names: list[str]) -> None:
@@ -57,10 +61,7 @@ def _card(workspace: Workspace, spec: TableSpec) -> None:
         upload = guarded(_uploaded, workspace, spec, key)
         label = f"{'Replace' if file else 'Upload'} it: CSV, Excel, OpenDocument or Parquet"
         st.file_uploader(label, key=key, on_change=upload, max_upload_size=FILE_BYTES >> 20)
-    more = opened(
-        "View, edit or change how it is read" if file else "Paste it, type it or get a template",
-        f"more-{spec.name}",
-    )
+    more = opened(MORE if file else "Paste it, type it or get a template", f"more-{spec.name}")
     if more.open:
         with more:
             table_tabs(workspace, spec, file, table)
@@ -81,27 +82,52 @@ def _status(workspace: Workspace, spec: TableSpec, file: TableFile) -> Table | N
         st.markdown(
             f":red[:material/error:] {md(file.filename)} cannot be used yet: see the message at the top."
         )
+        _ask_for_columns(workspace, spec, file)
         return None
     summarise = workspace.model.table_summary
     summary = (summarise and summarise(inputs.settings, spec.name, table)) or count(
         len(table.frame), "row"
     )
     badge = " :orange-badge[Example]" if file.example else ""
-    st.markdown(f":green[:material/check_circle:] **{md(table.source)}**{badge}  \n{md(summary)}")
+    faulty = str(fault(inputs)).startswith(table.source)
+    mark = ":red[:material/error:]" if faulty else ":green[:material/check_circle:]"
+    summary += " See the message at the top." if faulty else ""
+    st.markdown(f"{mark} **{md(table.source)}**{badge}  \n{md(summary)}")
     labels = {column.name: column.label or column.name for column in spec.columns}
     renamed = [
         f"{labels[name]} from “{header}”"
         for name, header in table.mapping.items()
         if header != name
     ]
-    for note in [*([f"Read: {'; '.join(renamed)}."] if renamed else []), *table.notes]:
-        st.caption(md(note))
+    notes = [sentence(note.removeprefix(f"{table.source}: ")) for note in table.notes]
+    if said := [*([f"Read: {'; '.join(renamed)}."] if renamed else []), *notes]:
+        st.caption(md("\n".join(said)))
     with contextlib.suppress(InputError):
         preview = peeked(file, table.sheet).others.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
         preview = preview.loc[:, (preview != "").any()]
         own_names = {name: labels[name] for name, header in table.mapping.items() if header == name}
         show_table(preview.rename(columns=own_names))
     return table
+
+
+def _ask_for_columns(workspace: Workspace, spec: TableSpec, file: TableFile) -> None:
+    """A needed column that was not found is usually there under another name."""
+    if workspace.guest or spec.keep_others:
+        return
+    with contextlib.suppress(InputError):
+        raw = peeked(file)
+        for column in lacking(raw.headers, spec, file.options.columns):
+            bound(
+                st.selectbox,
+                f"Which column holds “{column.label or column.name}”?",
+                options=raw.headers,
+                index=None,
+                placeholder="Choose one of your columns",
+                help=column.help,
+                key=f"lacking-{spec.name}-{column.name}",
+                value=None,
+                save=partial(answer_question, workspace, spec, file, f"columns.{column.name}"),
+            )
 
 
 def _uploaded(workspace: Workspace, spec: TableSpec, key: str) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ...core.errors import InputError
 from ...core.study.draft import Draft, columns_kept
-from ...core.study.edits import with_answer
+from ...core.study.edits import with_answer, with_layout_of
 from ...core.study.inputs import Inputs, peeked
 from ...core.study.study import TableFile
 from ...core.tables.reader import sheets_for
@@ -40,7 +40,18 @@ def take_file(workspace: Workspace, spec: TableSpec, file: TableFile) -> None:
                 or present.filename == file.filename
             ):
                 tables[name] = replace(file, options=ReadOptions(sheet=sheet))
+    for name, present in study.tables.items():
+        if not present.example and (name in tables or _is_sheet_of(present, file)):
+            tables[name] = with_layout_of(tables.get(name, file), present)
     offer_tables(workspace, spec, tables)
+
+
+def _is_sheet_of(present: TableFile, workbook: TableFile) -> bool:
+    """Whether a table came from an earlier version of this workbook, which still has its sheet."""
+    with contextlib.suppress(InputError):
+        same_name = present.filename == workbook.filename
+        return same_name and present.options.sheet in peeked(workbook).sheets
+    return False
 
 
 def offer_tables(workspace: Workspace, spec: TableSpec, tables: dict[str, TableFile]) -> None:

@@ -25,6 +25,8 @@ from .workspace import Workspace
 
 MAX_EDITABLE_ROWS = 5_000
 AUTOMATIC = "Work it out"
+ROW = " row"
+"""The row numbers that messages cite. No header starts with a space."""
 READING = {
     "encoding": ("Text encoding", ENCODINGS),
     "delimiter": ("Between cells", DELIMITERS),
@@ -104,23 +106,21 @@ def _editor(
     key = f"editor-{spec.name}-{file.blob.digest if file else ''}"
     with st.form(key, border=False):
         edited = st.data_editor(
-            cells.reset_index(drop=True),
+            cells.reset_index(names=ROW),
             num_rows="dynamic",
             hide_index=True,
+            column_config={ROW: st.column_config.Column("Row", width=50, disabled=True)},
             height=300,
             placeholder="",
-        )
+        ).drop(columns=ROW)
         if st.form_submit_button("Save these rows"):
             if file and raw:
                 # The cells keep their spelling, so only the answers about layout lapse.
                 layout = {"sheet": None, "encoding": None, "delimiter": None, "header_row": None}
                 options = file.options.model_copy(update=layout)
-                new = TableFile(
-                    f"{PurePath(file.filename).stem}.csv",
-                    Blob(to_csv(edited)),
-                    options,
-                    file.example,
-                )
+                stem = PurePath(file.filename).stem
+                name = f"{stem} (edited {spec.name}).csv" if raw.sheets else f"{stem}.csv"
+                new = TableFile(name, Blob(to_csv(edited)), options, file.example)
             else:
                 new = TableFile(f"{spec.name}.csv", Blob(to_csv(edited)))
             guarded(offer_tables, workspace, spec, {spec.name: new})()

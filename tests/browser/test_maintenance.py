@@ -20,7 +20,7 @@ def test_the_example_ends_in_a_feasible_plan_and_a_calendar(tab):
 
     plan = pd.read_csv(io.BytesIO(tab.download("Plan as CSV")))
     load = plan["Week"].value_counts()
-    assert f"{len(plan)} services in {len(load)} weeks" in tab.text
+    assert f"{len(plan)} services in {len(load)} of the" in tab.text
     assert load.max() <= 4
     assert not set(load.index) & {29, 30, 31, 32, 51, 52, 53, 81, 82, 83, 84}
     assert tab.download("Calendar").count(b"BEGIN:VEVENT") == len(load)

@@ -23,6 +23,8 @@ from .shared import (
     store_table,
 )
 
+OVERWORKED = 0.9
+
 
 def findings(fleet: Fleet, evidence: Evidence) -> str:
     stocks = obvious_stocks(evidence)
@@ -33,6 +35,9 @@ def findings(fleet: Fleet, evidence: Evidence) -> str:
         f"available {available(float(stock.values[1]))} of the time. Unlimited spares would give "
         f"{available(float(stocks[UNLIMITED_SPARES].values[1]))}."
     )
+    if stock.team_load > OVERWORKED:
+        load = percent(float(stock.team_load))
+        text += f" The repair teams are busy {load} of the time, so parts queue for them."
     if stock.share.any() and len(fleet.parts.names) > 1:
         worst = fleet.parts.names[stock.share.argmax()]
         text += f" {worst} causes the most downtime: {percent(stock.share.max())} of it."

@@ -26,8 +26,11 @@ def charts(shop, row):
 def test_the_plan_lists_each_job_with_its_dates():
     shop, row = case(start_date=datetime.date(2028, 1, 31), period_length="months")
     assert MODEL.decision(shop, row) == {AWKWARD: [2], "007": [1, 2]}
-    assert MODEL.describe(shop, row) == "3 services in 2 months"
-    assert MODEL.plan(shop, None, row).to_numpy().tolist() == [
+    assert MODEL.describe(shop, row) == "3 services in 2 of the 6 months"
+    assert MODEL.plan(shop, None, row)["From"][0] == datetime.date(2028, 1, 31)
+    assert MODEL.plan(shop, None, row).astype(
+        {"From": str, "Done by": str}
+    ).to_numpy().tolist() == [
         [1, "2028-01-31", "2028-02-28", "007", 5, 100],
         [2, "2028-02-29", "2028-03-30", AWKWARD, 10, 100],
         [2, "2028-02-29", "2028-03-30", "007", 5, 100],

@@ -15,6 +15,7 @@ from dmrcs.core.search.compare import compare
 from dmrcs.core.study.archive import to_archive
 from dmrcs.core.study.edits import with_settings
 from dmrcs.core.study.inputs import Inputs
+from dmrcs.models.examples import solved_example
 from dmrcs.models.spares import MODEL
 from dmrcs.models.spares.simulator.simulate import fresh_luck, score, search_luck
 from support.spares import RICH, many_parts, one_part
@@ -205,3 +206,11 @@ def test_teams_may_be_free(method):
 def test_an_example_table_left_beside_ones_own_is_named_as_such():
     with pytest.raises(InputError, match=r"still holds the example's data\. Replace or remove"):
         _ = inputs_for("spares", one_part(systems=1, mttf=9, repair_time=1)).problem
+
+
+def test_overworked_teams_are_named_as_a_cause():
+    inputs = inputs_for("spares", current_teams=3)
+    evidence = MODEL.measure(inputs.problem, Run())
+    assert "teams are busy over 99% of the time" in MODEL.findings(inputs.problem, evidence)
+    example = Inputs(MODEL, solved_example("spares"))
+    assert "busy" not in MODEL.findings(example.problem, example.evidence)

@@ -21,7 +21,7 @@ SIGNATURES = {
     "Example": "question caveat tables settings",
     "Panel": "title text figure table half advanced",
     "TableSpec": "name title description columns required keep_others",
-    "Column": "name kind label help required blank_ok synonyms minimum above maximum unit needs could_be",
+    "Column": "name kind label help required blank_ok synonyms minimum above maximum unit needs could_be currency",
     "Model": "name title summary noun settings tables criteria example assumptions listed prepare measure solve "
     "search decision describe plan downloads draws answers follow_up table_summary findings measure_panels "
     "front_panels choice_panels",

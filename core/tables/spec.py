@@ -39,12 +39,12 @@ class Column:
     maximum: float | None = None
     unit: str = ""
     """A unit of time that the model needs. A header that states another one is converted."""
-    currency: str | None = None
-    """The study's currency, if this is money. Amounts stated in thousands are then multiplied out."""
     needs: str = ""
     """An optional column is only looked for when the column of this name was found."""
     could_be: str = ""
     """What this column is instead, if the outcome that it `needs` turns out to be a count."""
+    currency: str | None = None
+    """The study's currency, if this is money. Amounts stated in thousands are then multiplied out."""
 
 
 def optional(name: str, kind: Kind, label: str, help: str = "", **options: Any) -> Column:

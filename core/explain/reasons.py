@@ -17,6 +17,9 @@ CLEAR_LEAD = 0.9
 SLIGHT = 0.002
 """A computed difference below this share of the front's range is not worth a number."""
 
+SLIGHT_PERCENTAGE = 0.00025
+"""Nor is one below this share of the way to 0% or 100%: 0.01 points at 60%, far less at 99.9%."""
+
 VARIANTS = {
     "front": "scaling by the front",
     "all": "scaling by all options",
@@ -94,8 +97,7 @@ def trade(decision: Decision, row: int, other_name: str, other_values: Array) ->
     lead = as_costs(other_values, decision.criteria) - decision.front.costs[row]
     size = np.abs(decision.front.values[row])
     lead[np.abs(lead) <= 1e-12 * size] = 0
-    least = 0 if decision.model.listed else SLIGHT * np.ptp(decision.front.values, axis=0)
-    slight = (lead != 0) & (np.abs(lead) < least)
+    slight = (lead != 0) & (np.abs(lead) < _least_worth_stating(decision, row))
     lead[slight] = 0
 
     def side(sign: int) -> str:
@@ -117,6 +119,15 @@ def trade(decision: Decision, row: int, other_name: str, other_values: Array) ->
     )
     rest = f", and all but level on {near}" if near else "" if losses else ", and worse on nothing"
     return f"Against {other_name}, it is {said}{rest}."
+
+
+def _least_worth_stating(decision: Decision, row: int) -> Array:
+    """For each criterion. The figures in a user's own table are facts, however close they are."""
+    values = decision.front.values
+    if decision.model.listed:
+        return np.zeros(values.shape[1])
+    room = np.minimum(values[row], 1 - values[row]) * [each.percent for each in decision.criteria]
+    return np.maximum(SLIGHT * np.ptp(values, axis=0), SLIGHT_PERCENTAGE * room)
 
 
 def reasons(decision: Decision) -> list[str]:

@@ -28,10 +28,10 @@ def save(tab, name, height, heading=None):
 
 with sync_playwright() as playwright, tempfile.TemporaryDirectory() as home, Server(home) as server:
     tab = Tab(launch_chromium(playwright), server)
-    save(tab.open(), "home", 840)
+    save(tab.open(), "home", 812)
     save(tab.open("/Define?example=stockpile"), "define", 940)
     save(tab.step("Measure"), "measure", 1340)
-    save(tab.step("Reduce"), "reduce", 1060)
+    save(tab.step("Reduce"), "reduce", 1085)
     save(tab.step("Combine").move_weight(1, 4), "combine", 930)
-    save(tab.step("Select"), "select", 860)
+    save(tab.step("Select"), "select", 835)
     save(tab, "efficiency", 1330, "How close each stays")

@@ -33,5 +33,5 @@ with sync_playwright() as playwright, tempfile.TemporaryDirectory() as home, Ser
     save(tab.step("Measure"), "measure", 1340)
     save(tab.step("Reduce"), "reduce", 1085)
     save(tab.step("Combine").move_weight(1, 4), "combine", 930)
-    save(tab.step("Select"), "select", 835)
+    save(tab.step("Select"), "select", 808)
     save(tab, "efficiency", 1330, "How close each stays")

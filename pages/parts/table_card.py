@@ -97,7 +97,7 @@ def _status(workspace: Workspace, spec: TableSpec, file: TableFile) -> Table | N
     renamed = [
         f"{labels[name]} from “{header}”"
         for name, header in table.mapping.items()
-        if header != name
+        if header.casefold() not in (name, labels[name].casefold())
     ]
     notes = [sentence(note.removeprefix(f"{table.source}: ")) for note in table.notes]
     if said := [*([f"Read: {'; '.join(renamed)}."] if renamed else []), *notes]:

@@ -11,7 +11,7 @@ run: .venv/run-ready
 	$(BIN)/dmrcs $(ARGS)
 
 test: .venv/test-ready chromium
-	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 3 $(ARGS)
 
 check: .venv/test-ready
 	$(BIN)/ruff check .

@@ -19,8 +19,9 @@ MODEL = Model(
     example=Example(
         question="How many years and kilometres should our warranty cover?",
         caveat=(
-            "They come from Table 1 of Asadi, Saidi Mehrabad and Fathi Aghdam (2019), and describe "
-            "no real product: with them, every offer costs more than the product sells for."
+            "The example's figures are from Table 1 of Asadi, Saidi Mehrabad and Fathi Aghdam "
+            "(2019), and describe no real product: with them, every offer costs more than the "
+            "product sells for."
         ),
     ),
     assumptions=(

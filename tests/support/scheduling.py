@@ -1,7 +1,7 @@
 """Share the tests among workers so that little is done twice and none idles at the end."""
 
 import pytest
-from xdist.scheduler import LoadScopeScheduling
+from xdist.scheduler import LoadFileScheduling
 
 # Longest first: the short files that follow fill whatever gaps these leave.
 LONGEST = (
@@ -16,17 +16,16 @@ LONGEST = (
 )
 
 
-class ByModelOrFile(LoadScopeScheduling):
+class ByModelOrFile(LoadFileScheduling):
     """A model's tests stay on one worker, which compiles it and solves its example once."""
 
     def _split_scope(self, nodeid):
-        file = nodeid.partition("::")[0]
+        file = super()._split_scope(nodeid)
         return file.rpartition("/")[0] if file.startswith("tests/models/") else file
 
 
 @pytest.hookimpl
 def pytest_xdist_make_scheduler(config, log):
-    config.option.loadscopereorder = False
     return ByModelOrFile(config, log)
 
 

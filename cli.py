@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import re
 import sys
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,14 +13,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 from typer import Argument, Option
 
-from .core.errors import AmbiguousInput, InputError
+from .core.errors import InputError
 
 if TYPE_CHECKING:
     from .core.study.inputs import Inputs
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-
-SETTING_FLAGS = {"fit": ("log_age", "prior"), "decide": ("skip_incomplete",)}
 
 StudyPath = Annotated[Path, Argument(metavar="STUDY", help="A study.toml or a saved .dmrcs file.")]
 Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a setting.")]
@@ -408,37 +405,14 @@ def work() -> None:
     serve(partial(perform, get_model=get_model))
 
 
-def _how_to_answer(question: AmbiguousInput) -> str:
-    column = question.key.removeprefix("columns.")
-    if sys.argv[1] not in ("fit", "decide"):
-        flag = f"--set {question.table}.{question.key}="
-        flag = "--set pass_value=" if question.key == "pass_value" else flag
-    elif column == question.key or column in ("age", "result", "tested", "failed"):
-        flag = f"--{column.replace('_', '-')} "
-    elif sys.argv[1] == "decide":
-        return f"Name the column by its whole header: {' or '.join(question.choices)}."
-    else:
-        flag = f"--column {column}="
-    answers = [
-        f"{flag}'{value}' ({words})" if words != value else f"{flag}'{value}'"
-        for value, words in question.choices.items()
-    ]
-    return f"Add {' or '.join(answers)}."
-
-
-def _with_flags(message: str) -> str:
-    """`fit` and `decide` have a flag where a study has a setting."""
-    for key in SETTING_FLAGS.get(sys.argv[1] if sys.argv[1:] else "", ()):
-        message = re.sub(rf"the setting {key} \(.*?\)", f"--{key.replace('_', '-')}", message)
-    return message
-
-
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         app(prog_name="dmrcs")
     except InputError as error:
-        advice = f" {_how_to_answer(error)}" if isinstance(error, AmbiguousInput) else ""
-        print(f"Error: {_with_flags(str(error))}{advice}", file=sys.stderr)
+        from .core.terminal.advice import in_flags
+
+        command = sys.argv[1] if sys.argv[1:] else ""
+        print(f"Error: {in_flags(error, command)}", file=sys.stderr)
         sys.exit(2)

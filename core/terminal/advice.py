@@ -1,0 +1,39 @@
+"""Errors as the command line words them: with the flag that puts each right."""
+
+from __future__ import annotations
+
+import re
+
+from ..errors import AmbiguousInput, InputError
+
+SETTING_FLAGS = {"fit": ("log_age", "prior"), "decide": ("skip_incomplete",)}
+
+
+def in_flags(error: InputError, command: str) -> str:
+    advice = f" {_how_to_answer(error, command)}" if isinstance(error, AmbiguousInput) else ""
+    return f"{_with_flags(str(error), command)}{advice}"
+
+
+def _how_to_answer(question: AmbiguousInput, command: str) -> str:
+    column = question.key.removeprefix("columns.")
+    if command not in ("fit", "decide"):
+        flag = f"--set {question.table}.{question.key}="
+        flag = "--set pass_value=" if question.key == "pass_value" else flag
+    elif column == question.key or column in ("age", "result", "tested", "failed"):
+        flag = f"--{column.replace('_', '-')} "
+    elif command == "decide":
+        return f"Name the column by its whole header: {' or '.join(question.choices)}."
+    else:
+        flag = f"--column {column}="
+    answers = [
+        f"{flag}'{value}' ({words})" if words != value else f"{flag}'{value}'"
+        for value, words in question.choices.items()
+    ]
+    return f"Add {' or '.join(answers)}."
+
+
+def _with_flags(message: str, command: str) -> str:
+    """`fit` and `decide` have a flag where a study has a setting."""
+    for key in SETTING_FLAGS.get(command, ()):
+        message = re.sub(rf"the setting {key} \(.*?\)", f"--{key.replace('_', '-')}", message)
+    return message

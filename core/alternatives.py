@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -42,6 +44,49 @@ class Criterion:
     """How a user's table writes it, if as dates, durations or ratings."""
 
 
+def _as_seen(text: str) -> str:
+    """A page shows any run of spaces as one, and an accent alike however it is encoded."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def distinct(texts: Sequence[str]) -> list[str]:
+    """`texts`, with (2), (3) and so on after each that reads as an earlier one does."""
+    taken, uses, found = set(map(_as_seen, texts)), Counter[str](), []
+    for text in texts:
+        seen = _as_seen(text)
+        uses[seen] += 1
+        if uses[seen] > 1:
+            while _as_seen(f"{text} ({uses[seen]})") in taken:
+                uses[seen] += 1
+            text = f"{text} ({uses[seen]})"
+        found.append(text)
+    return found
+
+
+def told_apart(criteria: Sequence[Criterion]) -> tuple[Criterion, ...]:
+    """Criteria that share a label get their units after it, or failing that their names."""
+    labels = [each.label for each in criteria]
+    if len(set(map(_as_seen, labels))) == len(labels):
+        return tuple(criteria)
+
+    def with_unit(each: Criterion) -> str:
+        unit = "%" if each.percent else each.unit
+        return f"{each.label} ({unit})" if unit else each.label
+
+    def with_name(each: Criterion) -> str:
+        return each.name if each.label in each.name else f"{each.label} ({each.name})"
+
+    for longer in (with_unit, with_name):
+        uses = Counter(map(_as_seen, labels))
+        labels = [
+            longer(each) if uses[_as_seen(label)] > 1 else label
+            for each, label in zip(criteria, labels, strict=True)
+        ]
+    return tuple(
+        replace(each, label=label) for each, label in zip(criteria, distinct(labels), strict=True)
+    )
+
+
 def as_costs(values: Array, criteria: Sequence[Criterion]) -> Array:
     """`values` with every criterion turned so that less is better."""
     costs = np.array(values, dtype=float)
@@ -70,7 +115,7 @@ class Alternatives:
     """
 
     criteria: tuple[Criterion, ...]
-    """What each column of `values` measures."""
+    """What each column of `values` measures. Any that share a label are told apart."""
     ids: tuple[str, ...]
     """One distinct id for each alternative."""
     values: Array
@@ -88,6 +133,7 @@ class Alternatives:
             raise ValueError(f"Expected {shape} values and one decision for each id.")
         if not np.isfinite(self.values).all():
             raise ValueError("Every criterion needs a finite value for every alternative.")
+        object.__setattr__(self, "criteria", told_apart(self.criteria))
 
     @classmethod
     def numbered(

@@ -24,7 +24,11 @@ def contender_names(contenders: Alternatives, praise: Praise) -> list[str]:
         return ["Best overall"]
     varied = np.flatnonzero(np.ptp(contenders.costs, axis=0) > 0).tolist()
     standing = Scaling.spanning(contenders.costs).desirability(contenders.costs)
-    words = [praise.get(each.name) or _plain_praise(each) for each in contenders.criteria]
+    stems = [_stem(each.label).casefold() for each in contenders.criteria]
+    words = [
+        praise.get(each.name) or _plain_praise(each, whole=stems.count(stem) > 1)
+        for each, stem in zip(contenders.criteria, stems, strict=True)
+    ]
     names: dict[int, str] = {}
     second, first = np.sort(standing, axis=0)[-2:]
     for column in sorted(varied, key=lambda column: second[column] - first[column]):
@@ -49,8 +53,13 @@ def contender_names(contenders: Alternatives, praise: Praise) -> list[str]:
     return [names[row] for row in range(len(contenders))]
 
 
-def _plain_praise(criterion: Criterion) -> tuple[str, str]:
-    label = re.sub(r"\s*[(\[].*[)\]]$", "", criterion.label).replace("_", " ") or criterion.label
+def _stem(label: str) -> str:
+    return re.sub(r"\s*[(\[].*[)\]]$", "", label).replace("_", " ") or label
+
+
+def _plain_praise(criterion: Criterion, *, whole: bool) -> tuple[str, str]:
+    """A `whole` label keeps the words in brackets, which are all that tells it from another."""
+    label = criterion.label if whole else _stem(criterion.label)
     label = label.lower() if label[1:].islower() else label
     if criterion.goal == "min" and label in ("price", "cost"):
         return "cheap", "cheapest"

@@ -219,10 +219,14 @@ class Decision:
         group, own = self.front.take(self.contenders), self.preferences.labels
         taken = {own[each].casefold() for each in group.ids if each in own}
         defaults = contender_names(group, self.model.praise)
-        return {
-            row: own.get(each) or (f"{name} ({each})" if name.casefold() in taken else name)
-            for row, each, name in zip(self.contenders, group.ids, defaults, strict=True)
-        }
+        labels = {}
+        for row, each, name in zip(self.contenders, group.ids, defaults, strict=True):
+            label = own.get(each) or (f"{name} ({each})" if name.casefold() in taken else name)
+            # A contender may have been called "Plan 7", which is what another plan goes by.
+            numbered = self.prefix and label.startswith(self.prefix)
+            other = numbered and self.front.row_of.get(label.removeprefix(self.prefix), row) != row
+            labels[row] = f"{label} ({self.prefix.lower()}{each})" if other else label
+        return labels
 
     def name(self, row: int) -> str:
         """The user's own name for it, or else a contender's label, or else its number."""

@@ -12,6 +12,7 @@ from ...core.search.algorithms import LABELS
 from ...core.study.compute import tuned_settings
 from ...core.study.draft import Draft
 from ...core.study.packing import unpack_comparison, unpack_tuned
+from .choices import multiselect
 from .jobs import show_job, start
 from .panels import show_panels
 from .text import warnings
@@ -57,10 +58,10 @@ def _start_button(workspace: Workspace, label: str, step: str, *fields: str, **l
 
 def _compare(workspace: Workspace) -> None:
     st.caption("Each algorithm gets the same number of evaluations, on several seeds.")
-    algorithms = st.multiselect(
+    algorithms = multiselect(
         "Algorithms",
         list(LABELS),
-        list(LABELS),
+        default=list(LABELS),
         format_func=LABELS.__getitem__,
         key="compare-algorithms",
     )

@@ -19,6 +19,7 @@ from ...core.study.stated import unused_priorities, with_stated_priorities
 from ...core.study.study import Study
 from ...core.tables.reader import column_kinds
 from ...core.tables.spec import Column, Table
+from .choices import multiselect, selectbox
 from .limits_form import value_input
 from .table_edits import drafted_inputs
 from .text import md
@@ -53,7 +54,7 @@ def column_pickers(workspace: Workspace) -> None:
             continue
         with st.columns(3)[0]:
             bound(
-                st.selectbox,
+                selectbox,
                 field.title or name,
                 options=table.headers,
                 index=None,
@@ -121,7 +122,7 @@ def _criteria(workspace: Workspace, setting: str, table: Table) -> None:
     others = [header for header in chosen if header not in table.headers]
     if len(usable) > MAX_LISTED:
         rest = [header for header in usable if header not in chosen]
-        usable = [*chosen, *st.multiselect("More columns to choose from", rest)]
+        usable = [*chosen, *multiselect("More columns to choose from", rest)]
     st.caption("Pick 2 to 10 columns. The rest ride along as notes.")
     for header in dict.fromkeys([*usable, *others]):
         entry = chosen.get(header, {})
@@ -134,7 +135,7 @@ def _criteria(workspace: Workspace, setting: str, table: Table) -> None:
         worded = bool(entry.get("levels")) or kinds.get(header) in ("words", "ladder")
         with goal:
             bound(
-                st.selectbox,
+                selectbox,
                 header,
                 options=["", "max", "min"] if worded else ["", "max", "min", "target"],
                 format_func=lambda each: GOALS[each or None],
@@ -152,7 +153,7 @@ def _criteria(workspace: Workspace, setting: str, table: Table) -> None:
                     if word
                 }
                 bound(
-                    st.multiselect,
+                    multiselect,
                     f"Order of {header}",
                     options=list(words.values()),
                     placeholder="Its usual order, or pick your own"

@@ -8,6 +8,7 @@ from ...core.decide.curves import PRESETS, preset
 from ...core.explain.panels import labels_of
 from ...core.plots.curves import curve_figure
 from ...core.study.decision import Decision
+from .choices import selectbox
 from .panels import CHART
 from .widgets import bound
 from .workspace import Workspace
@@ -27,7 +28,8 @@ def curves_form(workspace: Workspace, decision: Decision) -> None:
     scaling = landscape.straight_scaling(landscape.framing.scale)
     left, right = st.columns([2, 3], gap="large")
     varied = [column for column, slope in enumerate(scaling.per_unit) if slope]
-    column = left.selectbox("Criterion", varied, format_func=lambda each: criteria[each].label)
+    with left:
+        column = selectbox("Criterion", varied, format_func=lambda each: criteria[each].label)
     criterion = criteria[column]
     points = decision.preferences.curves.get(criterion.name, ())
     scores = tuple(score for _, score in points)

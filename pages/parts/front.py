@@ -17,6 +17,7 @@ from ...core.study.basis import OWN_PLAN
 from ...core.study.compute import worth_searching_within
 from ...core.study.decision import Decision
 from .algorithms import STEPS as ANALYST_STEPS
+from .choices import multiselect
 from .jobs import searching, show_job, start
 from .own_plan import own_plan
 from .panels import show_panel, show_panels, show_table
@@ -142,10 +143,10 @@ def _pairs(decision: Decision) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if len(labels) > 2:
             usual = most_opposed(panels.labels_of(decision))
-            picked = st.multiselect(
+            picked = multiselect(
                 "The criteria to draw",
                 range(len(labels)),
-                usual,
+                default=usual,
                 format_func=labels.__getitem__,
                 max_selections=panels.MAX_PAIRED,
                 key=f"paired-{'-'.join(labels)}",

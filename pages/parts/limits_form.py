@@ -14,6 +14,7 @@ from ...core.errors import InputError
 from ...core.tables.findings import quoted
 from ...core.tables.notations import typed_value
 from ...core.words import titled
+from .choices import selectbox
 from .text import md
 from .widgets import bound, number, opened
 from .workspace import Workspace
@@ -41,7 +42,7 @@ def value_input(criterion: Criterion, label: str, value: float | None, **options
     known = int(value) if value is not None and value in places else None
     words = dict(zip(places, criterion.levels, strict=True))
     bound(
-        st.selectbox,
+        selectbox,
         label,
         options=places,
         format_func=words.get,

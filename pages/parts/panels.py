@@ -13,6 +13,7 @@ from ...core.explain.tabulate import shortlist_key, shortlist_table
 from ...core.model import Panel
 from ...core.plots.numbers import numbers_of
 from ...core.study.decision import Decision
+from .choices import selectbox
 from .text import md
 from .widgets import opened
 
@@ -80,7 +81,7 @@ def show_panels(panels: Sequence[Panel], key: str, *, folded: bool = False) -> N
     subjects = list(dict.fromkeys(panel.subject for panel in panels if panel.subject))
     above, subject = st.container(), ""
     if subjects:
-        subject = st.selectbox("Charts for", subjects, key=f"subject-{key}", width=320)
+        subject = selectbox("Charts for", subjects, key=f"subject-{key}", width=320)
     shown = [panel for panel in panels if panel.subject in ("", subject)]
     plain = [panel for panel in shown if not panel.advanced]
     lead = _lead_length(plain) if folded else len(plain)

@@ -11,6 +11,7 @@ from ...core.explain import firmness
 from ...core.study.decision import Decision
 from ...core.study.inputs import Inputs
 from ...core.study.study import Study
+from .choices import multiselect
 from .limits_form import value_input
 from .text import md
 from .widgets import bound
@@ -56,7 +57,7 @@ def region_form(workspace: Workspace, decision: Decision) -> None:
     )
     pairs = list(dict.fromkeys([*permutations(labels, 2), *preferences.orderings]))
     bound(
-        st.multiselect,
+        multiselect,
         "Orderings",
         options=pairs,
         format_func=lambda pair: f"{labels[pair[0]]} counts at least as much as {labels[pair[1]]}",

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-import streamlit as st
 
 from ...core.study.decision import MAX_SHORTLIST, Decision
+from .choices import multiselect
 from .widgets import bound
 from .workspace import Workspace
 
@@ -20,7 +20,7 @@ def pickable(decision: Decision) -> list[str]:
 
 def shortlist_picker(workspace: Workspace, decision: Decision) -> None:
     bound(
-        st.multiselect,
+        multiselect,
         f"The {decision.model.noun}s to compare (the recommended one is always added)",
         options=pickable(decision),
         format_func=lambda name: decision.name(decision.front.row_of[name]),

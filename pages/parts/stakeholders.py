@@ -8,6 +8,7 @@ from ...core.errors import InputError
 from ...core.explain import tabulate
 from ...core.study.decision import Decision
 from ...core.words import percent
+from .choices import selectbox
 from .panels import show_table
 from .text import md
 from .widgets import guarded
@@ -61,7 +62,7 @@ def stakeholders(workspace: Workspace, decision: Decision) -> None:
         workspace.prefer_one("stakeholders", st.session_state["who"], lambda _: None)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.selectbox("Stakeholder", settled.names, width=260, key="who")
+        selectbox("Stakeholder", settled.names, width=260, key="who")
         st.button("Use their weights", on_click=guarded(use_weights))
         if not workspace.guest:
             st.button("Remove them", on_click=guarded(remove))

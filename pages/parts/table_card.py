@@ -17,6 +17,7 @@ from ...core.tables.matching import lacking
 from ...core.tables.sizes import FILE_BYTES
 from ...core.tables.spec import Table, TableSpec
 from ...core.words import count, listing, sentence
+from .choices import selectbox
 from .panels import show_table
 from .table_edits import answer_question, drafted_inputs, take_file
 from .table_tabs import table_tabs
@@ -159,7 +160,7 @@ def _ask_for_columns(workspace: Workspace, spec: TableSpec, file: TableFile) -> 
         raw = peeked(file)
         for column in lacking(raw.headers, spec, file.options.columns):
             bound(
-                st.selectbox,
+                selectbox,
                 f"Which column holds “{column.label or column.name}”?",
                 options=raw.headers,
                 index=None,

@@ -21,6 +21,7 @@ from ...core.tables.priorities import ROW_ROLES
 from ...core.tables.records import QUOTES
 from ...core.tables.spec import EVENTS, TIMES, Table, TableSpec
 from ...core.tables.writer import to_csv
+from .choices import selectbox
 from .panels import show_table
 from .table_edits import answer_question, drafted_inputs, offer_tables
 from .widgets import bound, guarded, number
@@ -148,7 +149,7 @@ def _reading(
     ) -> None:
         choices = choices | ({} if value is None or value in choices else {str(value): str(value)})
         bound(
-            st.selectbox,
+            selectbox,
             label,
             options=list(choices),
             format_func=choices.__getitem__,

@@ -10,6 +10,7 @@ from ...core.errors import InputError
 from ...core.explain import explorer, panels, reasons
 from ...core.plots.weight_plane import Plane
 from ...core.study.decision import Decision
+from .choices import multiselect
 from .panels import CHART
 from .text import md
 from .widgets import guarded
@@ -43,10 +44,10 @@ def weight_map(decision: Decision) -> Plane:
     if len(decision.criteria) > 3:
         labels = [criterion.label for criterion in decision.criteria]
         heaviest = sorted((-decision.verdict.weights).argsort(kind="stable")[:3].tolist())
-        picked = st.multiselect(
+        picked = multiselect(
             "The three criteria on the map",
             range(len(labels)),
-            heaviest,
+            default=heaviest,
             format_func=labels.__getitem__,
             max_selections=3,
             key=f"slice-{'-'.join(labels)}",

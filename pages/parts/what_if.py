@@ -16,6 +16,7 @@ from ...core.what_if import changes, compute
 from ...core.what_if.analysis import Analysis
 from ...core.words import sentence
 from . import jobs, text
+from .choices import multiselect, selectbox
 from .panels import show_panel, show_table
 from .settings_form import setting_field
 from .text import md
@@ -117,7 +118,7 @@ def _form(workspace: Workspace) -> None:
         and key != "criteria"
     }
     st.text_input("Its name", key="scenario-name", placeholder="For example: A bad year", width=400)
-    scaled = st.multiselect(
+    scaled = multiselect(
         "Figures that are higher or lower",
         scalable,
         format_func=lambda key: sentence(scalable[key]),
@@ -130,7 +131,7 @@ def _form(workspace: Workspace) -> None:
             _row_picker(workspace, key)
     chosen = []
     if settable:
-        chosen = st.multiselect(
+        chosen = multiselect(
             "Settings that are different",
             settable,
             format_func=settable.__getitem__,
@@ -180,6 +181,4 @@ def _row_picker(workspace: Workspace, key: str) -> None:
         return
     names = list(dict.fromkeys(row_names(inputs.table(name), inputs.specs[name])))
     if 1 < len(names) <= MOST_ROWS:
-        st.selectbox(
-            "For", names, index=None, placeholder="All of them", key=f"row-{key}", width=300
-        )
+        selectbox("For", names, index=None, placeholder="All of them", key=f"row-{key}", width=300)

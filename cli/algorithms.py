@@ -45,12 +45,13 @@ def compare(
     """Run the search algorithms side by side, at an equal number of evaluations."""
     from ..api import Result
     from ..core.explain.algorithms import comparison_panels
+    from ..core.explain.exports import check_outputs
     from ..core.study.packing import unpack_comparison
 
     options = given(algorithms=algorithm or None, seeds=seeds, evaluations=evaluations)
-    inputs = computed(
-        "compare", load(study, settings, seed), workers, scheduler, no_cache, **options
-    )
+    inputs = load(study, settings, seed)
+    check_outputs(inputs, {"study": save})
+    inputs = computed("compare", inputs, workers, scheduler, no_cache, **options)
     if save:
         Result(computed("adopt", inputs, workers, scheduler, False)).save(save)
     found = unpack_comparison(inputs.study.results["comparison"])
@@ -77,13 +78,17 @@ def tune(
 ) -> None:
     """Tune the search's settings with SMAC, and judge them on seeds that tuning never saw."""
     from ..core.explain.algorithms import tuning_panels
+    from ..core.files import check_writable
     from ..core.study.compute import tuned_settings
-    from ..core.study.folder import store_settings
+    from ..core.study.folder import store_settings, study_file
     from ..core.study.packing import unpack_tuned
     from ..models import get_model
 
     options = given(algorithm=algorithm, trials=trials, evaluations=evaluations)
-    inputs = computed("tune", load(study, settings, seed), workers, scheduler, no_cache, **options)
+    inputs = load(study, settings, seed)
+    if keep:
+        check_writable(study_file(study))
+    inputs = computed("tune", inputs, workers, scheduler, no_cache, **options)
     if keep:
         store_settings(study, tuned_settings(inputs), get_model)
     _show_findings(inputs, unpack_tuned(inputs.study.results["tuning"]), tuning_panels, as_json)

@@ -54,6 +54,11 @@ class Outcome:
         study.preferences.check_names(criteria)
         return replace(inputs, study=study)
 
+    def check_paths(self, inputs: Inputs) -> None:
+        from ..core.explain.exports import check_outputs
+
+        check_outputs(inputs, {"study": self.save, "report": self.report, "plan": self.plan})
+
     def write(self, result: Result) -> None:
         for path, write in (
             (self.save, result.save),

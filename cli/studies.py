@@ -80,6 +80,7 @@ def run(
     )
     inputs = outcome.preferring(load(study, settings, seed))
     inputs = with_own_plan(inputs, own_plan) if own_plan else inputs
+    outcome.check_paths(inputs)
     with running(workers, scheduler, no_cache) as how:
         inputs = compute.completed(inputs, how)
         if search_within:
@@ -122,6 +123,7 @@ def what_if(
 
     outcome = Outcome(weight, worth, prefer, limit, form, scale, save, report)
     inputs = outcome.preferring(load(study, None, seed))
+    outcome.check_paths(inputs)
     changes, factors = flags.settings(settings or []), flags.numbers("--multiply", multiply or [])
     if changes or factors:  # a slip should not wait for the search
         checked(inputs, changes, factors)

@@ -126,9 +126,10 @@ def decide(
         use_priorities,
     )
     inputs = with_own_plan(inputs, own_plan) if own_plan else inputs
-    if not (use_priorities or weight or worth) and (unused := unused_priorities(inputs)):
-        output.warn([f"The table gives {unused} of its own. Add --use-priorities to use them."])
     outcome = Outcome(
         weight, worth, prefer, limit, form, scale, save, report, plan, as_json, others, brief, top
     )
+    outcome.check_paths(inputs)
+    if not (use_priorities or weight or worth) and (unused := unused_priorities(inputs)):
+        output.warn([f"The table gives {unused} of its own. Add --use-priorities to use them."])
     outcome.deliver(outcome.preferring(computed("solve", inputs, 1, None, False)))

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import permutations
 from pathlib import Path
 
 from ..errors import InputError
-from ..files import read_file
+from ..files import check_writable, read_file, real_path
 from ..model import Download
 from ..study.decision import Decision
 from ..study.edits import with_settings
+from ..study.inputs import Inputs
 from ..study.study import Blob, Study, TableFile
 from ..tables.spec import ReadOptions
 from ..tables.writer import to_csv, to_xlsx
+
+ENDINGS = {"study": (".dmrcs",), "report": (".html", ".htm"), "plan": ()}
+"""An existing file is replaced by each kind of output only if its name has one of these."""
 
 
 def own_downloads(decision: Decision) -> list[Download]:
@@ -33,15 +40,34 @@ def plan_file(decision: Decision, filename: str) -> bytes:
     if ending == ".xlsx":
         return to_xlsx({"Plan": decision.plan()})
     others = {Path(each.filename).suffix: each.content for each in own_downloads(decision)}
-    if ending not in others:
-        raise InputError(
-            f"The plan file {filename} must end in {' or '.join(['.csv', '.xlsx', *others])}."
-        )
+    _check_plan_name(filename, others)
     return others[ending]
+
+
+def _check_plan_name(filename: str, others: Collection[str]) -> None:
+    endings = dict.fromkeys([".csv", ".xlsx", *others])
+    if Path(filename).suffix.lower() not in endings:
+        raise InputError(f"The plan file {filename} must end in {' or '.join(endings)}.")
+
+
+def check_outputs(inputs: Inputs, paths: Mapping[str, Path | None]) -> None:
+    """Refuse before the solving what would be refused after it. Keys are those of `ENDINGS`."""
+    given = {kind: path for kind, path in paths.items() if path}
+    for kind, path in given.items():
+        check_target(path, inputs.study, *ENDINGS[kind])
+    places = {kind: Path(os.path.normcase(real_path(path))) for kind, path in given.items()}
+    for one, other in permutations(given, 2):
+        if places[other].is_relative_to(places[one]):
+            raise InputError(
+                f"{given[one]} cannot hold both the {one} and the {other}. Give each its own file."
+            )
+    if "plan" in given and inputs.model.downloads is None:
+        _check_plan_name(given["plan"].name, ())
 
 
 def check_target(path: Path, study: Study, *endings: str) -> None:
     """A slip in a file's name must not cost the user their data."""
+    check_writable(path)
     if not path.is_file():
         return
     size = path.stat().st_size

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import os
 import textwrap
 import tomllib
 from collections.abc import Callable, Mapping
@@ -14,7 +16,7 @@ from pydantic import Field
 
 from ..decide.preferences import Preferences
 from ..errors import InputError
-from ..files import read_file, write_file
+from ..files import check_writable, read_file, write_file
 from ..settings import Record, presentation, validate
 from ..tables.spec import ReadOptions
 from .archive import MAX_SEED, from_archive, to_archive
@@ -33,9 +35,14 @@ class StudyToml(Record):
     preferences: Preferences = Field(default_factory=Preferences)
 
 
+def study_file(path: Path) -> Path:
+    # Unlike pathlib, os.path takes a name that is too long for one that is not there.
+    return path / "study.toml" if os.path.isdir(path) else path  # noqa: PTH112
+
+
 def load_study(path: Path, get_model: Callable[[str], AnyModel]) -> Study:
     """A `study.toml`, a folder that holds one, or a saved `.dmrcs` file."""
-    path = path / "study.toml" if path.is_dir() else path
+    path = study_file(path)
     content = read_file(path)
     if _is_archive(path, content):
         return from_archive(content, path.name)
@@ -85,7 +92,7 @@ def store_settings(
     path: Path, changes: Mapping[str, Any], get_model: Callable[[str], AnyModel]
 ) -> None:
     """Change settings in a study's own file, keeping a `study.toml`'s comments and layout."""
-    path = path / "study.toml" if path.is_dir() else path
+    path = study_file(path)
     content = read_file(path)
     if _is_archive(path, content):
         study = from_archive(content, path.name)
@@ -98,16 +105,26 @@ def store_settings(
 
 
 def write_example(model: AnyModel, folder: Path, variant: str = "") -> list[Path]:
-    """Write `study.toml` and the example's tables, refusing to overwrite anything."""
+    """Write `study.toml` and the example's tables, refusing to overwrite anything.
+
+    `study.toml` comes last, and a table that is already there as it should be is left alone. So
+    an attempt that was cut short, however abruptly, can be made again.
+    """
     study = example_study(model, variant)
     files = {folder / file.filename: file.blob.content for file in study.tables.values()}
-    files = {folder / "study.toml": _annotated(Inputs(model, study), variant).encode(), **files}
-    for path in files:
-        if path.exists():
+    toml = folder / "study.toml"
+    wanted = {**files, toml: _annotated(Inputs(model, study), variant).encode()}
+    there = [path for path in (toml, *files) if os.path.lexists(path)]
+    for path in there:
+        if path == toml or not path.is_file() or read_file(path) != wanted[path]:
             raise InputError(f"{path} already exists. Choose another folder.")
-    for path, content in files.items():
-        write_file(path, content)
-    return list(files)
+    check_writable(toml)
+    with contextlib.ExitStack() as undo:
+        for path in (path for path in wanted if path not in there):
+            write_file(path, wanted[path])
+            undo.callback(path.unlink, missing_ok=True)
+        undo.pop_all()
+    return [toml, *files]
 
 
 def _annotated(inputs: Inputs, variant: str) -> str:

@@ -27,6 +27,9 @@ Schema = TypeVar("Schema", bound=BaseModel)
 Step = Literal["define", "measure", "reduce"]
 METHOD: dict[str, Any] = {"step": "reduce", "group": "Method", "affects": "search"}
 """A setting of the search. It is shown beside the seed."""
+MAX_DIGITS, MAX_NESTING = 300, 20
+TOO_MANY_DIGITS = 10**MAX_DIGITS
+SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 class Record(BaseModel):
@@ -157,8 +160,27 @@ PLAINER = {
 }
 
 
+def _excess(value: object, depth: int = 0) -> str:
+    """What Python could not print or store about a value, or "" if there is nothing."""
+    if isinstance(value, int) and abs(value) >= TOO_MANY_DIGITS:
+        return f"holds a number of more than {MAX_DIGITS} digits"
+    if isinstance(value, str) and SURROGATE.search(value):
+        return "holds text that is not valid Unicode"
+    if not isinstance(value, dict | list | tuple):
+        return ""
+    if depth == MAX_NESTING:
+        return f"is nested more than {MAX_NESTING} deep"
+    items = [*value, *value.values()] if isinstance(value, dict) else value
+    return next(filter(None, (_excess(each, depth + 1) for each in items)), "")
+
+
 def validate(schema: type[Schema], values: Mapping[str, Any], noun: str = "Setting") -> Schema:
     """`values` checked against `schema`, with every fault named in one message."""
+    for key, value in values.items() if isinstance(values, Mapping) else ():
+        if excess := _excess(value):
+            raise InputError(
+                f"{noun} {key} {excess}.", setting=str(key) if issubclass(schema, Settings) else ""
+            )
     try:
         return schema.model_validate(values)
     except ValidationError as error:

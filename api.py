@@ -20,7 +20,7 @@ from .core.life.distributions import TITLES, Distribution
 from .core.settings import validate
 from .core.study import compute
 from .core.study.archive import to_archive
-from .core.study.basis import OWN_PLAN, migrated
+from .core.study.basis import OWN_PLAN
 from .core.study.decision import Decision
 from .core.study.edits import blank_study, table_file, with_answer, with_overrides
 from .core.study.folder import load_study
@@ -302,7 +302,7 @@ def with_own_plan(inputs: Inputs, plan: TableSource) -> Inputs:
     file = table_file(inputs.model, OWN_PLAN, *_file_of(plan, OWN_PLAN))
     if isinstance(plan, pd.DataFrame):
         file = with_answer(file, "decimal", ".")
-    study = migrated(inputs.model, inputs.study).with_table(OWN_PLAN, file)
+    study = inputs.study.with_table(OWN_PLAN, file)
     return Inputs(inputs.model, study)
 
 

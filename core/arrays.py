@@ -15,16 +15,15 @@ Array = NDArray[Any]
 MAX_UNPACKED_BYTES = 1 << 30
 
 
-def pack_arrays(arrays: Mapping[str, Array]) -> bytes:
+def pack_arrays(arrays: Mapping[str, Array], *, compress: bool = True) -> bytes:
     """NumPy's `.npz` format, with fixed time stamps."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, array in arrays.items():
             entry = io.BytesIO()
             np.save(entry, np.asarray(array), allow_pickle=False)
-            archive.writestr(
-                zipfile.ZipInfo(f"{name}.npy"), entry.getvalue(), zipfile.ZIP_DEFLATED, 1
-            )
+            method = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
+            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), entry.getvalue(), method, 1)
     return buffer.getvalue()
 
 

@@ -6,10 +6,11 @@ import io
 import json
 import zipfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import PurePosixPath
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import AliasChoices, Field, StringConstraints, TypeAdapter, field_validator
+from pydantic import Field, StringConstraints, TypeAdapter, field_validator
 
 from ..decide.preferences import Preferences
 from ..errors import InputError
@@ -17,14 +18,19 @@ from ..settings import Record, validate
 from ..tables.spec import ReadOptions
 from ..version import VERSION
 from .basis import is_fingerprint
+from .migration.manifest import upgraded
 from .packing import UNPACK
-from .study import Blob, ResultName, SavedResult, Study, TableFile
+from .saved_tables import unpack_table
+from .study import Blob, ResultName, SavedResult, SavedTable, Study, TableFile
 
-FORMAT = 2
+FORMAT = 3
 MANIFEST = "study.json"
 MAX_BYTES = 200 << 20
 MAX_UNPACKED_BYTES = 500 << 20
 MAX_SEED = 2**32 - 1
+
+
+TableName = Annotated[str, StringConstraints(pattern=r"^[\w-]+$")]
 
 
 class Member(Record):
@@ -40,11 +46,15 @@ class TableEntry(Record):
     variant: str = ""
 
 
-class ResultEntry(Record):
-    basis: str = Field(validation_alias=AliasChoices("basis", "fingerprint"))
+class PackedEntry(Record):
     document: Member
     arrays: Member
-    legacy: bool = False
+
+
+class ResultEntry(PackedEntry):
+    basis: str
+    tables: dict[TableName, PackedEntry] = Field(default_factory=dict)
+    old_format: Literal[1, 2] | None = None
 
     @field_validator("basis")
     @classmethod
@@ -62,7 +72,8 @@ class Manifest(Record):
     seed: int = Field(ge=0, le=MAX_SEED)
     settings: dict[str, Any]
     preferences: Preferences
-    tables: dict[Annotated[str, StringConstraints(pattern=r"^[\w-]+$")], TableEntry]
+    confirmed: list[str] = Field(default_factory=list)
+    tables: dict[TableName, TableEntry]
     results: dict[ResultName, ResultEntry]
 
 
@@ -77,6 +88,13 @@ def to_files(study: Study) -> tuple[Manifest, dict[str, Blob]]:
         suffix = PurePosixPath(filename).suffix
         return suffix if suffix[1:].isalnum() else ".txt"
 
+    def as_read(table: SavedTable) -> PackedEntry:
+        # Named by content, so that results which share a reading store it once.
+        return PackedEntry(
+            document=member(f"read/{table.name}-{table.document.digest[:16]}.json", table.document),
+            arrays=member(f"read/{table.name}-{table.arrays.digest[:16]}.npz", table.arrays),
+        )
+
     manifest = Manifest(
         format=FORMAT,
         version=VERSION,
@@ -85,6 +103,7 @@ def to_files(study: Study) -> tuple[Manifest, dict[str, Blob]]:
         seed=study.seed,
         settings=dict(study.settings),
         preferences=study.preferences,
+        confirmed=sorted(study.confirmed),
         tables={
             name: TableEntry(
                 file=member(f"tables/{name}{ending(file.filename)}", file.blob),
@@ -100,7 +119,8 @@ def to_files(study: Study) -> tuple[Manifest, dict[str, Blob]]:
                 basis=result.basis,
                 document=member(f"results/{name}.json", result.document),
                 arrays=member(f"results/{name}.npz", result.arrays),
-                legacy=result.legacy,
+                tables={table.name: as_read(table) for table in result.tables},
+                old_format=result.old_format,
             )
             for name, result in study.results.items()
         },
@@ -118,10 +138,11 @@ def from_files(document: object, fetch: Callable[[Member], Blob], source: str) -
             f"to {FORMAT}). Upgrade dmrcs to open it."
         )
     try:
-        manifest = validate(Manifest, document, "Entry")
+        manifest = validate(Manifest, upgraded(document), "Entry")
     except InputError as error:
         raise InputError(f"{source} is damaged. {error}") from None
 
+    @cache
     def checked(member: Member) -> Blob:
         blob = fetch(member)
         if blob.digest != member.sha256:
@@ -145,10 +166,15 @@ def from_files(document: object, fetch: Callable[[Member], Blob], source: str) -
                 entry.basis,
                 checked(entry.document),
                 checked(entry.arrays),
-                entry.legacy or manifest.format == 1,
+                tuple(
+                    SavedTable(table, checked(read.document), checked(read.arrays))
+                    for table, read in entry.tables.items()
+                ),
+                entry.old_format,
             )
             for name, entry in manifest.results.items()
         },
+        frozenset(manifest.confirmed),
     )
 
 
@@ -205,6 +231,8 @@ def from_archive(content: bytes, filename: str) -> Study:
     for name, result in study.results.items():
         try:
             UNPACK[name](result)
+            for table in result.tables:
+                unpack_table(table)
         except InputError as error:
             raise InputError(f"{filename}: {error}") from None
     return study

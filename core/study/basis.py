@@ -8,16 +8,17 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 from ..model import Model
-from ..settings import presentation
+from ..settings import Settings, presentation, validate
 from ..stages import STAGES, Stage
-from .study import ResultName, Study
+from ..tables.spec import TableSpec
+from .study import ResultName, SavedResult, Study
 
 OWN_PLAN = "own_plan"
+YOUR_PLAN = "Your plan"
 
 
 def basis_of(study: Study) -> str:
@@ -34,13 +35,21 @@ def is_fingerprint(basis: str) -> bool:
 
 def digest(model: Model[Any, Any], basis: str, result: ResultName) -> str:
     """Changes exactly when this result would."""
-    stage: Stage = "fit" if result == "evidence" else "search"
-    later_settings, later_tables, defaults = _after(model, stage)
+    later_settings, _, defaults = _after(model, _stage(result))
     name, seed, settings, tables = json.loads(basis)
     # A setting that a later release adds is absent from older studies, and has its default.
     settings = {k: v for k, v in {**defaults, **settings}.items() if k not in later_settings}
-    ignored = later_tables | ({OWN_PLAN} - {result})
+    ignored = _ignored(model, result)
     return _hashed([name, seed, settings, {k: v for k, v in tables.items() if k not in ignored}])
+
+
+def _stage(result: ResultName) -> Stage:
+    return "fit" if result == "evidence" else "search"
+
+
+def _ignored(model: Model[Any, Any], result: ResultName) -> set[str]:
+    """The tables that make no difference to this result."""
+    return _after(model, _stage(result))[1] | ({OWN_PLAN} - {result})
 
 
 @lru_cache(maxsize=32)
@@ -67,14 +76,31 @@ def fingerprint(model: Model[Any, Any], basis: str) -> str:
     return _hashed([name, seed, {k: v for k, v in settings.items() if k not in asked}, tables])
 
 
-def migrated(model: Model[Any, Any], study: Study) -> Study:
-    """`study` with a basis for each current result of format 1. It must precede any edit."""
-    if not any(is_fingerprint(each.basis) for each in study.results.values()):
-        return study
-    basis = basis_of(study)
-    current = fingerprint(model, basis)
-    results = {
-        name: replace(each, basis=basis) if each.basis == current else each
-        for name, each in study.results.items()
-    }
-    return replace(study, results=results)
+def holds(model: Model[Any, Any], basis: str, name: ResultName, result: SavedResult) -> bool:
+    """Whether the inputs of `basis` would give that result."""
+    if is_fingerprint(result.basis):
+        return result.basis == fingerprint(model, basis)
+    return result.basis == basis or digest(model, result.basis, name) == digest(model, basis, name)
+
+
+def specs_of(model: Model[Any, Any], settings: Settings) -> dict[str, TableSpec]:
+    """The model's tables, and last the one for a plan of the user's own."""
+    specs = {spec.name: spec for spec in model.tables(settings)}
+    if model.own_plan and model.score:
+        specs[OWN_PLAN] = TableSpec(
+            OWN_PLAN,
+            YOUR_PLAN,
+            f"A downloaded {model.noun}, edited as you like, to score beside the rest.",
+            tuple(model.own_plan.columns(settings)),
+            required=False,
+            keep_others=True,
+            affects="display",
+        )
+    return specs
+
+
+def sources(model: Model[Any, Any], basis: str, result: ResultName) -> dict[str, TableSpec]:
+    """The tables that this result rests on, each with what was asked of it at the time."""
+    _, _, settings, tables = json.loads(basis)
+    specs, ignored = specs_of(model, validate(model.settings, settings)), _ignored(model, result)
+    return {name: spec for name, spec in specs.items() if name in tables and name not in ignored}

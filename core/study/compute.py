@@ -17,15 +17,11 @@ from ..model import Search
 from ..results import Baselines, Evidence, Solution
 from ..search.algorithms import ALGORITHMS
 from . import packing
-from .basis import OWN_PLAN
-from .inputs import YOUR_PLAN, Inputs
+from .basis import OWN_PLAN, YOUR_PLAN
+from .inputs import Inputs
 from .study import ResultName, SavedResult, Study
 
 Results = dict[ResultName, SavedResult]
-
-
-def _saved(inputs: Inputs, packed: packing.Packed) -> SavedResult:
-    return SavedResult(inputs.basis, *packed, legacy=bool(inputs.outdated))
 
 
 def measure(inputs: Inputs, run: Run) -> Results:
@@ -36,7 +32,7 @@ def measure(inputs: Inputs, run: Run) -> Results:
         return {"evidence": result}
     with threadpool_limits(1):
         evidence = inputs.model.measure(problem, replace(run, seed=inputs.study.seed))
-    return {"evidence": _saved(inputs, packing.pack_evidence(evidence))}
+    return {"evidence": inputs.saved("evidence", packing.pack_evidence(evidence))}
 
 
 def _measured(inputs: Inputs, run: Run) -> tuple[Results, Evidence, Run]:
@@ -70,7 +66,7 @@ def _finished(
     solution = replace(
         solution, warnings=tuple(dict.fromkeys([*evidence.warnings, *solution.warnings]))
     )
-    saved = _saved(inputs, packing.pack_solution(solution, searched))
+    saved = inputs.saved("solution", packing.pack_solution(solution, searched))
     return {"solution": saved, **_own_plan(inputs, evidence, run.part(1, 1))}
 
 
@@ -123,8 +119,8 @@ def answer(inputs: Inputs, run: Run) -> Results:
         solution = inputs.model.answer(
             inputs.problem, evidence, packing.unpack_solution(result), run
         )
-    packed = packing.pack_solution(solution, packing.searched_limits(result))
-    return {"solution": SavedResult(result.basis, *packed, legacy=result.legacy)}
+    document, arrays = packing.pack_solution(solution, packing.searched_limits(result))
+    return {"solution": replace(result, document=document, arrays=arrays)}
 
 
 def _own_plan(inputs: Inputs, evidence: Evidence, run: Run) -> Results:
@@ -134,7 +130,7 @@ def _own_plan(inputs: Inputs, evidence: Evidence, run: Run) -> Results:
     with threadpool_limits(1):
         scores = inputs.model.score(inputs.problem, evidence, np.asarray(decision)[None], run)
     plan = Baselines.of(inputs.criteria, {YOUR_PLAN: decision}, scores)
-    return {"own_plan": _saved(inputs, packing.pack_own_plan(plan))}
+    return {"own_plan": inputs.saved("own_plan", packing.pack_own_plan(plan))}
 
 
 def score_own_plan(inputs: Inputs, run: Run) -> Results:
@@ -165,7 +161,7 @@ def compare(inputs: Inputs, run: Run, **options: Any) -> Results:
     comparison = compare_algorithms(problem, run, tuning=tuning, **options)
     return {
         **results,
-        "comparison": _saved(inputs, packing.pack_comparison(comparison)),
+        "comparison": inputs.saved("comparison", packing.pack_comparison(comparison)),
     }
 
 
@@ -190,14 +186,14 @@ def tune(inputs: Inputs, run: Run, **options: Any) -> Results:
     if (method := getattr(inputs.settings, "method", None)) in ALGORITHMS:
         options.setdefault("algorithm", method)
     tuned = tune_algorithm(search.problem(inputs.problem, evidence, run), run, **options)
-    return {**results, "tuning": _saved(inputs, packing.pack_tuned(tuned))}
+    return {**results, "tuning": inputs.saved("tuning", packing.pack_tuned(tuned))}
 
 
 def with_results(inputs: Inputs, results: Mapping[ResultName, SavedResult]) -> Study:
     """The study with new results. A new front numbers its plans afresh, so the shortlist and the
     choice follow their plans if the inputs are the same, and are otherwise cleared."""
     old, new = inputs.study.results.get("solution"), results.get("solution")
-    study = inputs.afresh().study if new and not new.legacy else inputs.study
+    study = inputs.afresh().study if new and not inputs.rests_on_old_reading(new) else inputs.study
     if old and new and old.arrays != new.arrays and not inputs.model.own_names:
         before, after = (packing.unpack_solution(each).alternatives for each in (old, new))
         preferences, same_inputs = study.preferences, inputs.current("solution") is not None

@@ -8,9 +8,10 @@ from typing import Any
 
 from ..errors import InputError
 from ..settings import presentation
-from .basis import OWN_PLAN, migrated
+from .basis import OWN_PLAN
 from .edits import with_settings
 from .inputs import AnyModel, Inputs
+from .migration.results import migrated
 from .study import Study, TableFile
 
 

@@ -9,8 +9,8 @@ from typing import Any
 from ..errors import InputError
 from ..settings import validate
 from ..tables.spec import ReadOptions
-from .basis import migrated
 from .inputs import AnyModel, peeked
+from .migration.results import migrated
 from .study import Blob, Study, TableFile
 
 

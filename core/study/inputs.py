@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
@@ -18,35 +18,44 @@ from ..tables.reader import peek, read_table
 from ..tables.spec import ReadOptions, Table, TableSpec
 from ..words import listing
 from . import rereading
-from .basis import OWN_PLAN, basis_of, digest, fingerprint, is_fingerprint
-from .packing import unpack_evidence, unpack_own_plan, unpack_solution
-from .study import Blob, ResultName, SavedResult, Study, TableFile
+from .basis import OWN_PLAN, basis_of, digest, holds, is_fingerprint, sources, specs_of
+from .migration.results import migrated
+from .packing import Packed, unpack_evidence, unpack_own_plan, unpack_solution
+from .saved_tables import pack_table, unpack_table
+from .study import Blob, ResultName, SavedResult, SavedTable, Study, TableFile
 
 AnyModel = Model[Any, Any]
-YOUR_PLAN = "Your plan"
 
 
 class MissingTable(InputError):
     pass
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Inputs:
     """Equal inputs hash alike whatever their weights and results, so they make cache keys."""
 
-    model: AnyModel = field(compare=False)
-    study: Study = field(compare=False)
+    model: AnyModel
+    study: Study
     factors: tuple[Factor, ...] = ()
     """What a scenario multiplies. They are never saved."""
-    _key: tuple[object, ...] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        if self.model.way:
-            object.__setattr__(
-                self, "model", self.model.way(self.study.settings, self.study.tables)
-            )
+        object.__setattr__(
+            self, "model", self.model.for_study(self.study.settings, self.study.tables)
+        )
+        object.__setattr__(self, "study", migrated(self.model, self.study))
+
+    @cached_property
+    def _key(self) -> tuple[object, ...]:
         files = tuple((file.filename, file.example) for file in self.study.tables.values())
-        object.__setattr__(self, "_key", (id(self.model), self.basis, files, self._legacy))
+        return id(self.model), self.basis, files, self.factors, tuple(self._superseded)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Inputs) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
 
     @cached_property
     def basis(self) -> str:
@@ -72,21 +81,7 @@ class Inputs:
 
     @cached_property
     def specs(self) -> dict[str, TableSpec]:
-        """The model's tables, and last the one for a plan of the user's own."""
-        specs = {spec.name: spec for spec in self.model.tables(self.settings)}
-        if self.model.own_plan and self.model.score:
-            columns = tuple(self.model.own_plan.columns(self.settings))
-            about = f"A downloaded {self.model.noun}, edited as you like, to score beside the rest."
-            specs[OWN_PLAN] = TableSpec(
-                OWN_PLAN,
-                YOUR_PLAN,
-                about,
-                columns,
-                required=False,
-                keep_others=True,
-                affects="display",
-            )
-        return specs
+        return specs_of(self.model, self.settings)
 
     @property
     def own_decision(self) -> Array | None:
@@ -100,30 +95,54 @@ class Inputs:
         return Limits.of(self.study.preferences.limits, self.criteria)
 
     def table(self, name: str) -> Table:
-        legacy = name != OWN_PLAN and bool(self.outdated)
-        table = read(self.study.tables[name], self.specs[name], legacy=legacy)
+        """As the file reads, unless a current result was computed from another reading of it."""
+        saved = next((each for each in self._superseded if each.name == name), None)
+        table = unpack_table(saved) if saved else read(self.study.tables[name], self.specs[name])
         for each in self.factors:
             table = multiplied(table, self.specs[name], each) if each.table == name else table
         return table
 
-    @property
-    def _legacy(self) -> bool:
-        return any(each.legacy and self.current(name) for name, each in self.study.results.items())
+    def saved(self, name: ResultName, packed: Packed) -> SavedResult:
+        """A new result, with these inputs and the tables that it rests on."""
+        names = sources(self.model, self.basis, name)
+        tables = (pack_table(each, self.table(each)) for each in names)
+        return SavedResult(self.basis, *packed, tuple(filter(None, tables)))
 
     @cached_property
-    def outdated(self) -> tuple[str, ...]:
-        """Warnings, if the saved results rest on a reading of the tables that is no longer ours.
+    def _superseded(self) -> dict[SavedTable, str]:
+        """The current results' tables whose files now read differently, each with what changed."""
+        found: dict[str, tuple[SavedTable, str]] = {}
+        for name in sorted(self.study.results, key=lambda name: name != "solution"):
+            result = self.current(name)
+            if not (result and result.tables):
+                continue
+            specs = sources(self.model, result.basis, name)
+            for saved in result.tables:
+                if saved.name in specs and saved.name not in found:
+                    file = self.study.tables[saved.name]
+                    found[saved.name] = saved, _change(saved, *_as_key(file, specs[saved.name]))
+        return {saved: change for saved, change in found.values() if change}
 
-        The tables are then read as they were, so that the plans still fit them.
-        """
-        return _outdated(self) if self._legacy else ()
+    @property
+    def outdated(self) -> tuple[str, ...]:
+        """Warnings, if the saved results rest on a reading of the tables that is no longer ours."""
+        return tuple(f"{change} {rereading.ADVICE}" for change in self._superseded.values())
+
+    def rests_on_old_reading(self, result: SavedResult) -> bool:
+        return not self._superseded.keys().isdisjoint(result.tables)
 
     def afresh(self) -> Inputs:
         """These inputs as they read today, without any results that rest on another reading."""
         if not self.outdated:
             return self
-        results = {name: each for name, each in self.study.results.items() if not each.legacy}
-        study = self.study.preferring(shortlist=None, choice=None, labels={})
+        study = self.study
+        results = {
+            name: each
+            for name, each in study.results.items()
+            if not self.rests_on_old_reading(each)
+        }
+        if "solution" in study.results.keys() - results.keys():
+            study = study.preferring(shortlist=None, choice=None, labels={}, reason="")
         return Inputs(self.model, replace(study, results=results))
 
     @property
@@ -167,11 +186,7 @@ class Inputs:
 
     def holds(self, name: ResultName, result: SavedResult) -> bool:
         """Whether these inputs would give that result."""
-        if is_fingerprint(result.basis):
-            return result.basis == fingerprint(self.model, self.basis)
-        return result.basis == self.basis or digest(self.model, result.basis, name) == self.digest(
-            name
-        )
+        return holds(self.model, self.basis, name, result)
 
     def stale(self, name: ResultName) -> bool:
         return name in self.study.results and self.current(name) is None
@@ -221,24 +236,22 @@ def _shown(
     )
 
 
-def read(file: TableFile, spec: TableSpec, *, legacy: bool = False) -> Table:
-    return _read(file.blob, file.filename, spec, file.options.model_dump_json(), legacy)
+def read(file: TableFile, spec: TableSpec) -> Table:
+    return _read(*_as_key(file, spec))
+
+
+def _as_key(file: TableFile, spec: TableSpec) -> tuple[Blob, str, TableSpec, str]:
+    return file.blob, file.filename, spec, file.options.model_dump_json()
 
 
 @lru_cache(maxsize=24)
-def _read(blob: Blob, filename: str, spec: TableSpec, options: str, legacy: bool) -> Table:
-    answers = ReadOptions.model_validate_json(options)
-    return read_table(blob.content, filename, spec, answers, legacy=legacy)
+def _read(blob: Blob, filename: str, spec: TableSpec, options: str) -> Table:
+    return read_table(blob.content, filename, spec, ReadOptions.model_validate_json(options))
 
 
-@lru_cache(maxsize=12)
-def _outdated(inputs: Inputs) -> tuple[str, ...]:
-    changes = [
-        rereading.difference(read(file, spec, legacy=True), partial(read, file, spec))
-        for name, spec in inputs.specs.items()
-        if name != OWN_PLAN and (file := inputs.study.tables.get(name))
-    ]
-    return tuple(f"{change} {rereading.ADVICE}" for change in changes if change)
+@lru_cache(maxsize=24)
+def _change(saved: SavedTable, blob: Blob, filename: str, spec: TableSpec, options: str) -> str:
+    return rereading.difference(saved, partial(_read, blob, filename, spec, options), spec)
 
 
 def peeked(file: TableFile, sheet: str = "", spec: TableSpec | None = None) -> Table:

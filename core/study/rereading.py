@@ -1,58 +1,110 @@
-"""Results saved in study format 1, whose tables the reader may now understand differently."""
+"""How a file reads today, against the table that a saved result was computed from."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
 from ..errors import InputError
-from ..tables import legacy, units
+from ..tables import units
 from ..tables.findings import quoted
-from ..tables.spec import Table
-from ..words import listing, sentence
+from ..tables.spec import Table, TableSpec
+from ..words import count, listing, sentence
+from .saved_tables import pack_table, unpack_table
+from .study import SavedTable
 
 ADVICE = (
     "The saved result is shown as it was. To work it out from the file as it reads now, run the "
     "study with --no-cache, or make a fresh copy of it in the dashboard."
 )
+_MOST_SHOWN = 3
 
 
-def difference(then: Table, read_now: Callable[[], Table]) -> str:
-    """A sentence on how the table's reading has changed, or "" if it has not."""
-    opening = f"This study was saved by an earlier version of dmrcs, and {then.source}"
+def difference(saved: SavedTable, read_now: Callable[[], Table], spec: TableSpec) -> str:
+    """Sentences on how the table's reading has changed, or "" if no result could depend on it."""
+    opening = "This study was saved by an earlier version of dmrcs, and"
     try:
         now = read_now()
     except InputError as error:
-        return f"{opening} could not be used as it is today. {str(error).splitlines()[0]}"
-    if not now.frame.index.equals(then.frame.index):
-        changed = "other rows count"
-    elif now.names != then.names:
-        changed = "its rows get other names"
-    elif columns := [name for name in {**then.mapping, **now.mapping} if _differs(name, then, now)]:
-        headers = listing(quoted(now.mapping.get(name) or then.mapping[name]) for name in columns)
-        changed = f"the values under {headers} change"
-    else:
+        source, cause = unpack_table(saved).source, str(error).splitlines()[0]
+        return f"{opening} {source} could not be used as it is today. {cause}"
+    if pack_table(saved.name, now) == saved:
+        return ""
+    then = unpack_table(saved)
+    if not (changed := _changes(then, now, spec)):
         return ""
     news = [sentence(n.removeprefix(f"{now.source}: ")) for n in now.notes if n not in then.notes]
-    return " ".join([f"{opening} now reads differently: {changed}.", *news[:3]])
+    said = f"{opening} {then.source} now reads differently: {changed}."
+    return " ".join([said, *news[:_MOST_SHOWN]])
 
 
-def _differs(name: str, then: Table, now: Table) -> bool:
-    if name not in then.frame or name not in now.frame:
-        return (name in then.frame) != (name in now.frame)
+def _changes(then: Table, now: Table, spec: TableSpec) -> str:
+    if not now.frame.index.equals(then.frame.index):
+        if len(now.frame) == len(then.frame):
+            return "other rows count"
+        return f"{count(len(then.frame), 'row')} counted then, and {len(now.frame):,} now"
+    if not _names(then).equals(_names(now)):
+        return "its rows get other names"
+    fixed = {column.name for column in spec.columns if column.unit}
+    columns = dict.fromkeys([*then.frame, *now.frame, *then.units, *now.units])
+    changes = [_change(name, then, now, name in fixed) for name in columns]
+    return listing(dict.fromkeys(filter(None, changes)), _MOST_SHOWN)
+
+
+def _names(table: Table) -> pd.Series:
+    return table.others[table.names] if table.names else pd.Series()
+
+
+def _change(name: str, then: Table, now: Table, fixed_unit: bool) -> str:
+    """What became of one column. `fixed_unit` says that the reader converts it to the model's unit."""
+    header = now.mapping.get(name) or then.mapping.get(name)
+    # A column that is derived, such as a life from two dates, has no header to name it by.
+    what = f"the values under {quoted(header)}" if header else "the values worked out from it"
+    if (name in then.frame) != (name in now.frame):
+        return f"{what} are {'now read' if name in now.frame else 'no longer read'}"
+    if name in now.frame and len(rows := np.flatnonzero(_unequal(name, then, now))):
+        old, new = (_shown(table, name, rows[0]) for table in (then, now))
+        place = f"{'column' if now.turned else 'row'} {now.frame.index[rows[0]]}"
+        sample = f" ({old} then and {new} now, in {place})" if header and old != new else ""
+        return f"{what} change{sample}"
+    if not fixed_unit and _telling_unit(then, name) != _telling_unit(now, name):
+        return f"{what} are in another unit"
+    return ""
+
+
+def _unequal(name: str, then: Table, now: Table) -> np.ndarray:
     old, new = then.frame[name], now.frame[name]
-    if {then.units.get(name), now.units.get(name)} == {"%", "percent"}:
-        return True  # 0.2 was shown as 20%, and is now shown as 0.2%
-    if name == "age" and _time_unit(then) != _time_unit(now):
-        return True  # the same ages, but in another unit
-    if now.units.get(name) == "km per year":
-        old = old * legacy.km_a_year(then, name)
-    if old.dtype == new.dtype == float:
-        return not np.allclose(old, new, rtol=1e-13, atol=0, equal_nan=True)
-    return not old.equals(new)
+    if not old.dtype == new.dtype == float:
+        same = (old.astype(object) == new.astype(object)) | (old.isna() & new.isna())
+        return ~same.to_numpy()
+    pairs = [(old, new)]
+    if (name in then.spreads) != (name in now.spreads):
+        return np.ones(len(old), bool)
+    if name in now.spreads:
+        pairs += zip(
+            vars(then.spreads[name]).values(), vars(now.spreads[name]).values(), strict=True
+        )
+    return ~np.all(
+        [np.isclose(*pair, rtol=1e-13, atol=0, equal_nan=True) for pair in pairs], axis=0
+    )
 
 
-def _time_unit(table: Table) -> str:
-    unit = table.units.get("age", "")
-    return unit if unit in units.HOURS_IN else ""
+def _shown(table: Table, name: str, row: int) -> str:
+    value = table.frame[name].iloc[row]
+    if pd.isna(value):
+        return "empty"
+    if isinstance(value, pd.Timestamp):
+        return str(value).removesuffix(" 00:00:00")
+    if not isinstance(value, float):
+        return quoted(str(value))
+    written = table.notations[name].written(value) if name in table.notations else ""
+    percentage = table.units.get(name) == "%"
+    return written or (f"{100 * value:,.12g}%" if percentage else f"{value:,.12g}")
+
+
+def _telling_unit(table: Table, name: str) -> str:
+    """The unit, if it changes what the same numbers mean: 0.2 is 20% in `%`, and 0.2% in `percent`."""
+    unit = table.units.get(name, "")
+    return unit if unit in ("%", "percent") or unit in units.HOURS_IN else ""

@@ -45,6 +45,15 @@ class TableFile:
 
 
 @dataclass(frozen=True)
+class SavedTable:
+    """A table as it was read for a result."""
+
+    name: str
+    document: Blob
+    arrays: Blob
+
+
+@dataclass(frozen=True)
 class SavedResult:
     """A computed result as it is stored."""
 
@@ -52,8 +61,10 @@ class SavedResult:
     """The inputs that it came from, as JSON. Format 1 kept only a fingerprint of them."""
     document: Blob
     arrays: Blob
-    legacy: bool = False
-    """It was computed from the tables as study format 1 read them."""
+    tables: tuple[SavedTable, ...] = ()
+    """The tables that it was computed from, which a later reader might understand differently."""
+    old_format: int | None = None
+    """The study format, 1 or 2, that saved it without those, until the migration adds them."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +76,8 @@ class Study:
     tables: Mapping[str, TableFile] = field(default_factory=dict)
     preferences: Preferences = field(default_factory=Preferences)
     results: Mapping[ResultName, SavedResult] = field(default_factory=dict)
+    confirmed: frozenset[str] = frozenset()
+    """The settings that the user has given or vouched for, even if they equal a default."""
 
     def preferring(self, /, **changes: Any) -> Study:
         return replace(self, preferences=self.preferences.changed(**changes))

@@ -32,7 +32,7 @@ _BARE_NUMBER = rb"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
 _CONTROLS = bytes([*range(9), 11, 12, *range(14, 32)])
 
 
-def read_delimited(content: bytes, filename: str, options: ReadOptions, legacy: bool) -> Grid:
+def read_delimited(content: bytes, filename: str, options: ReadOptions, _: bool = False) -> Grid:
     data, encoding, guess = to_utf8(content, filename, options.encoding)
     data, lines = _plain_text(data, filename)
     # Excel obeys this line and hides it, so it has no row number.
@@ -41,7 +41,7 @@ def read_delimited(content: bytes, filename: str, options: ReadOptions, legacy: 
     data = data[declared.end() :] if declared else data
     delimiter = options.delimiter or (declared[1].decode() if declared else _detect(data))
     delimiter = _NAMED.get(delimiter.lower(), delimiter)
-    if not (legacy or options.delimiter or declared) and _is_spaced(data):
+    if not (options.delimiter or declared) and _is_spaced(data):
         data, delimiter = _with_tabs(data), "\t"
     if delimiter != _ONE_COLUMN and not re.fullmatch(r"[\t !#-/:-@\[-`{-~]", delimiter):
         raise InputError(
@@ -56,7 +56,7 @@ def read_delimited(content: bytes, filename: str, options: ReadOptions, legacy: 
     columns, fields = _split_regular(data, delimiter, lines), None
     if columns is None:
         columns, fields = _split_irregular(
-            split_records(data, delimiter, filename, "cell" if legacy else options.quotes), filename
+            split_records(data, delimiter, filename, options.quotes), filename
         )
     _check_size(filename, len(columns[0]) - 1, len(columns))
     columns = [tidy(column) for column in columns]

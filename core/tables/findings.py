@@ -35,8 +35,6 @@ class Findings:
     """The name of the column that is being read."""
     problems: list[tuple[int, str, str]] = field(default_factory=list)
     unlisted: int = 0
-    legacy: bool = False
-    """Read by the rules of study format 1, for a result that was computed under them."""
 
     def note(self, text: str) -> None:
         self.notes.append(f"{self.source}: {text}")

@@ -46,13 +46,9 @@ def without_footer(body: Grid, findings: Findings, trade_study: bool) -> Grid:
         column, text = next((i, text) for i, text in enumerate(lines[row]) if text)
         above = [line[column] for line in lines[:end]]
         word = column and " " not in text and ":" not in text
-        if (
-            text in above
-            or is_missing(text)
-            or (word and (findings.legacy or width(lines[row]) < 2))
-        ):
+        if text in above or is_missing(text) or (word and width(lines[row]) < 2):
             return False
-        if not findings.legacy and _is_remark(lines[row], lines[:end], values, trade_study):
+        if _is_remark(lines[row], lines[:end], values, trade_study):
             return True
         if word:
             return False

@@ -37,7 +37,7 @@ def header_position(
         top += grid.lines(slice(len(top), position + 2))
         return position, True
 
-    trade_study = spec.trade_study and not findings.legacy
+    trade_study = spec.trade_study
     start = _below_the_preamble(top) if trade_study or options.header_row == 0 else 0
     position = start + _header_by_shape(top[start:], grid.rows[start:])
     if options.header_row == 0:

@@ -48,7 +48,7 @@ def find_body(
 ) -> Body:
     """Without `ask`, a row that may or may not be an option stays."""
     grid = _without_empty_rows(grid)
-    trade_study = spec.trade_study and not findings.legacy
+    trade_study = spec.trade_study
     top = grid.lines(slice(0, 2 * MARGIN))
     position, headed = header_position(grid, top, spec, options, findings)
     names = header_names(grid, top, position) if headed else [""] * len(grid.columns)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 
 from ..errors import InputError
 from ..words import listing
@@ -49,6 +48,11 @@ _LOOSE = len(_NAMINGS)
 _COUNTING = {"n", "nr", "num", "number", "count", "qty", "quantity", "total", "units"}
 
 
+def naming(header: str, column: Column) -> int | None:
+    """0 if a header is the column's name, 1 if it is alike, and 2 if it is a synonym."""
+    return next((rank for rank, test in enumerate(_NAMINGS) if test(header, column)), None)
+
+
 def _stem(text: str, column: Column) -> str:
     """A name without its unit, and without words such as `number of`."""
     spare = {"of", "in", "the"} | (_COUNTING if column.measure == "count" else set())
@@ -79,11 +83,9 @@ def _is_loosely_named(header: str, column: Column) -> bool:
     return False
 
 
-def _strength(header: str, column: Column, cells: Cells | None, *, legacy: bool) -> int | None:
+def _strength(header: str, column: Column, cells: Cells | None) -> int | None:
     """How well a header fits a column, where 0 is best."""
-    named = next((rank for rank, test in enumerate(_NAMINGS) if test(header, column)), None)
-    if legacy:
-        return named
+    named = naming(header, column)
     if (column.share_of or column.kind == "outcome") and in_header(header, column).is_share:
         # `% failed` is no outcome, and gives way to a count.
         fits = column.share_of and (named is not None or _is_loosely_named(header, column))
@@ -135,7 +137,7 @@ def candidates(
                 if options := [h for h in ranks if ranks[h] == strength and h not in taken]:
                     found[column.name] = options
                     taken.update(options if len(options) == 1 else ())
-        counts = set() if spec.legacy else _settle_counts(spec, found, fits, chosen, cells)
+        counts = _settle_counts(spec, found, fits, chosen, cells)
         stranded = [c for c in columns if c.needs and c.needs not in found and c.name not in counts]
         if not stranded:
             break
@@ -161,10 +163,10 @@ def _fits(
     fits: dict[str, dict[str, int]] = {column.name: {} for column in columns}
     for header in headers:
         own = cells[header] if cells else None
-        ranks = [(c, _strength(header, c, own, legacy=spec.legacy)) for c in columns]
+        ranks = [(c, _strength(header, c, own)) for c in columns]
         named = [(column, rank) for column, rank in ranks if rank is not None]
-        suited = [(c, rank) for c, rank in named if own is None or _suits(own, c, spec.legacy)]
-        if not suited and not spec.legacy:
+        suited = [(c, rank) for c, rank in named if own is None or _suits(own, c)]
+        if not suited:
             # No other column explains these cells, so they are read, and reported.
             suited = [(column, _LOOSE + 3) for column, _ in named]
         for column, rank in suited:
@@ -207,14 +209,15 @@ def _named(name: str, headers: Sequence[str]) -> list[str]:
     return [name] if name in headers else [h for h in headers if _alike(h, name)]
 
 
-def _suits(cells: Cells, column: Column, legacy: bool) -> bool:
+def _suits(cells: Cells, column: Column) -> bool:
     """`Tested` may head dates or counts, so an optional column passes over the wrong kind."""
     if column.required or column.kind not in ("number", "integer", "date"):
         return True
     sample = cells.sample(30)
     if column.kind == "date":
-        years = not legacy and only_years(sample)
-        return years or mostly_dates(sample, serials=True) or not mostly_numbers(sample)
+        return (
+            only_years(sample) or mostly_dates(sample, serials=True) or not mostly_numbers(sample)
+        )
     return not mostly_dates(sample)
 
 
@@ -235,7 +238,7 @@ def match_columns(
 ) -> dict[str, str]:
     """Column name -> header, in the spec's order. Each header is used at most once."""
     headers = list(cells)
-    found = candidates(headers, replace(spec, legacy=findings.legacy), chosen, cells)
+    found = candidates(headers, spec, chosen, cells)
     absent = [
         quoted(chosen[column.name]) if chosen.get(column.name) else _wanted(column)
         for column in spec.columns

@@ -46,12 +46,7 @@ _MOST_WORDS = 12
 
 
 def read_table(
-    content: bytes,
-    filename: str,
-    spec: TableSpec,
-    options: ReadOptions = _NO_ANSWERS,
-    *,
-    legacy: bool = False,
+    content: bytes, filename: str, spec: TableSpec, options: ReadOptions = _NO_ANSWERS
 ) -> Table:
     """The table that `spec` describes.
 
@@ -59,21 +54,18 @@ def read_table(
     `InputError`, which lists the problems together.
     """
     try:
-        table = _read(content, filename, replace(spec, legacy=legacy), options)
-        return spec.derive(table, options) if spec.derive else table
+        return read_grids(open_grids(content, filename, options), filename, spec, options)
     except InputError as error:
         error.table = spec.name
         raise
 
 
-def _read(content: bytes, filename: str, spec: TableSpec, options: ReadOptions) -> Table:
-    legacy = spec.legacy
-    grids = open_grids(content, filename, options, legacy)
-    if options.sheet and is_workbook(content):
-        grid = named_sheet(grids, options.sheet, filename)
-    else:
-        grid = choose_sheet(grids, spec, options, filename, legacy)
-    findings = Findings(grid.source, spec.name, list(grid.notes), legacy=legacy)
+def read_grids(
+    grids: tuple[Grid, ...], filename: str, spec: TableSpec, options: ReadOptions
+) -> Table:
+    """The same, for a file that is already open."""
+    grid = choose_sheet(grids, spec, options, filename)
+    findings = Findings(grid.source, spec.name, list(grid.notes))
     body = find_body(grid, spec, options, findings)
     mapping = match_columns(body.cells, spec, options.columns, findings)
     if not len(body.grid):
@@ -101,7 +93,7 @@ def _read(content: bytes, filename: str, spec: TableSpec, options: ReadOptions) 
             options=options,
             earlier=values,
         )
-        if spec.trade_study and column.kind == "number" and not legacy:
+        if spec.trade_study and column.kind == "number":
             read = partial(_criterion, column.name, options, neighbours, plainly)
             beside = estimates_beside(header, free, list(body.cells))
             if uncertain := read_uncertain(field, options, read):
@@ -123,17 +115,17 @@ def _read(content: bytes, filename: str, spec: TableSpec, options: ReadOptions) 
     if not spec.keep_others and any(column.name not in mapping for column in spec.columns):
         _note_unused(free, findings)
     kept = free if spec.keep_others else {}
-    table = _table(grids, body, findings, values, mapping, units, kept)
-    if not legacy:
-        ask_about_siblings(table, body.cells, spec, options)
-    return replace(
+    table = assembled(grids, body, findings, values, mapping, units, kept)
+    ask_about_siblings(table, body.cells, spec, options)
+    table = replace(
         table,
         labels={column.name: column.label for column in spec.columns},
         name=spec.name,
         notations=notations,
         spreads=spreads,
-        names=_column_of_names(table, body, legacy) if spec.trade_study else None,
+        names=_column_of_names(table, body) if spec.trade_study else None,
     )
+    return spec.derive(table, options) if spec.derive else table
 
 
 def _criterion(
@@ -151,12 +143,12 @@ class _TurnedField(Field):
         )
 
 
-def _column_of_names(table: Table, body: Body, legacy: bool) -> str | None:
+def _column_of_names(table: Table, body: Body) -> str | None:
     """The first column if it tells the rows apart, or else a later one that is headed like names."""
-    for position, header in enumerate(table.headers[:1] if legacy else table.headers):
+    for position, header in enumerate(table.headers):
         likely = heads_names(header) and not re.search(r"(?i)year|size", header)
         if position == 0:
-            likely = legacy or holds_names(header, body.cells[header], whole_numbers=True)
+            likely = holds_names(header, body.cells[header], whole_numbers=True)
         if likely and header in table.others and table.others[header].is_unique:
             return header
     return None
@@ -184,7 +176,7 @@ def peek(
         comma = options.decimal == "," or proven_marks(columns.values()) == {","}
         if comma or len(columns) == 1:
             columns = {h: _spelled(cells, "," if comma else ".") for h, cells in columns.items()}
-    return _table(grids, body, findings, {}, {}, {}, columns)
+    return assembled(grids, body, findings, {}, {}, {}, columns)
 
 
 def sheets_for(content: bytes, filename: str, specs: Iterable[TableSpec]) -> dict[str, str]:
@@ -232,7 +224,7 @@ def _spelled(cells: Cells, mark: str) -> Cells:
     return Cells(pc.if_else(pa.array(cells.stored), text, cells.text))
 
 
-def _table(
+def assembled(
     grids: tuple[Grid, ...],
     body: Body,
     findings: Findings,

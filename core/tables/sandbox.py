@@ -17,7 +17,9 @@ from ..errors import InputError
 from . import sizes, unpack
 
 
-def unpacked(kind: str, content: bytes, filename: str, *flags: str) -> bytes:
+def unpacked(
+    kind: str, content: bytes, filename: str, *flags: str, script: str = unpack.__file__
+) -> bytes:
     """The output of the unpacking process, which is stopped if it outgrows its allowance."""
     # Thread pools and Arrow's own allocator reserve memory that would count against the cap.
     frugal = {"OPENBLAS_NUM_THREADS": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
@@ -31,7 +33,7 @@ def unpacked(kind: str, content: bytes, filename: str, *flags: str) -> bytes:
         upload = Path(folder, f"upload.{kind}")
         upload.write_bytes(content)
         with subprocess.Popen(
-            [sys.executable, "-P", "-W", "ignore", unpack.__file__, upload, *flags],
+            [sys.executable, "-P", "-W", "ignore", script, upload, *flags],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,

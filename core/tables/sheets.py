@@ -25,9 +25,7 @@ def named_sheet(grids: Sequence[Grid], name: str, filename: str) -> Grid:
     return found[0]
 
 
-def likely_sheets(
-    grids: Sequence[Grid], spec: TableSpec, options: ReadOptions, legacy: bool = False
-) -> dict[str, int]:
+def likely_sheets(grids: Sequence[Grid], spec: TableSpec, options: ReadOptions) -> dict[str, int]:
     """The sheets that could be the table, each with how many of its columns they have."""
     shown = [grid for grid in grids if not grid.hidden] or grids
     if named := [grid for grid in shown if _is_named_for(grid, spec)]:
@@ -37,7 +35,7 @@ def likely_sheets(
     for grid in shown:
         try:
             start = grid.take(slice(0, _ROWS_TO_JUDGE))
-            body = find_body(start, spec, options, Findings("", legacy=legacy), ask=False)
+            body = find_body(start, spec, options, Findings(""), ask=False)
         except InputError:
             continue
         matched = candidates(list(body.cells), spec, options.columns, body.cells)
@@ -50,12 +48,14 @@ def likely_sheets(
 
 
 def choose_sheet(
-    grids: Sequence[Grid], spec: TableSpec, options: ReadOptions, filename: str, legacy: bool
+    grids: Sequence[Grid], spec: TableSpec, options: ReadOptions, filename: str
 ) -> Grid:
+    if options.sheet and grids[0].sheet:
+        return named_sheet(grids, options.sheet, filename)
     shown = [grid.sheet for grid in grids if not grid.hidden]
     if len(grids) == 1 or len(shown) == 1:
         return next((grid for grid in grids if not grid.hidden), grids[0])
-    likely = list(likely_sheets(grids, spec, options, legacy))
+    likely = list(likely_sheets(grids, spec, options))
     if len(likely) == 1:
         return named_sheet(grids, likely[0], filename)
     offered = likely or shown or [grid.sheet for grid in grids]

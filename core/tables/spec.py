@@ -126,8 +126,6 @@ class TableSpec:
     its numbers may be durations, dates or ratings."""
     affects: Stage = "fit"
     """The first stage that a change to it makes stale: the `fit`, the `search` or the `display`."""
-    legacy: bool = False
-    """Set by the reader: headers are matched by the rules of study format 1."""
     offered: bool = False
     """Its card is in plain view even if it is not required."""
     implied: tuple[tuple[str, Stage], ...] = ()

@@ -8,19 +8,15 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from . import legacy
 from .as_stated import as_stated
 from .cell_units import without_unit_words
 from .conversion import converted, need_of
 from .dates import read_dates, read_years, without_endless
 from .findings import Field, quoted, rows_named
 from .grid import Cells, Grid
-from .legacy import shown_as_percentages
 from .numbers import Numbers, Written, proven_marks, read_numbers, written_number
 from .outcomes import read_outcomes
 from .spec import Column, ReadOptions
-
-__all__ = ["Values", "as_strings", "read_column", "shown_as_percentages"]
 
 Values: TypeAlias = np.ndarray | pd.api.extensions.ExtensionArray
 
@@ -59,6 +55,23 @@ def read_column(
             _check_unique(field)
         return as_strings(field.cells), ""
 
+    numbers, need = written_numbers(field, column, grid, neighbours, options), need_of(column)
+    answer = options.units.get(column.name, "")
+    if need:
+        whole = (earlier or {}).get(column.share_of)
+        whole = None if whole is None else np.asarray(whole)
+        values, unit = converted(field, column, need, numbers, answer, whole)
+    else:
+        values, unit = as_stated(field, column, numbers, answer)
+    field.reject(np.isinf(values), "is too large")
+    return _checked(field, column, values, unit), unit
+
+
+def written_numbers(
+    field: Field, column: Column, grid: Grid, neighbours: list[Cells], options: ReadOptions
+) -> Numbers:
+    """The numbers as they are written, before any unit is converted."""
+
     def read(cells: Cells) -> Numbers:
         return read_numbers(
             cells,
@@ -66,8 +79,8 @@ def read_column(
             lambda position, number: _settle_mark(field, position, number, grid, neighbours),
         )
 
-    numbers, need = read(field.cells), need_of(column)
-    if need:
+    numbers = read(field.cells)
+    if need_of(column):
         numbers = without_unit_words(field.cells, column, numbers, read)
     field.reject(
         np.isnan(numbers.values) & ~numbers.missing,
@@ -81,17 +94,7 @@ def read_column(
     if grid.formula_errors and column.blank_ok and numbers.missing.any():
         rows = rows_named(field.rows[numbers.missing])
         field.note(f"{rows} counted as empty. So does a formula error, and this workbook has some")
-    answer = options.units.get(column.name, "")
-    if field.findings.legacy:
-        values, unit = legacy.in_released_unit(field, column, numbers, grid)
-    elif need:
-        whole = (earlier or {}).get(column.share_of)
-        whole = None if whole is None else np.asarray(whole)
-        values, unit = converted(field, column, need, numbers, answer, whole)
-    else:
-        values, unit = as_stated(field, column, numbers, answer)
-    field.reject(np.isinf(values), "is too large")
-    return _checked(field, column, values, unit), unit
+    return numbers
 
 
 def _settle_mark(

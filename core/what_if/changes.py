@@ -10,7 +10,7 @@ from typing import Any
 from ..decide.scenarios import Scenario
 from ..errors import InputError
 from ..settings import presentation, validate
-from ..study.basis import OWN_PLAN, migrated
+from ..study.basis import OWN_PLAN
 from ..study.edits import with_settings
 from ..study.inputs import Inputs
 from ..tables.factors import Factor, numeric_columns
@@ -19,7 +19,7 @@ from ..words import finder, listing
 
 def changed(inputs: Inputs, scenario: Scenario) -> Inputs:
     """With no results, except a fit that the changes leave as it is."""
-    model, study = inputs.model, migrated(inputs.model, inputs.study).with_table(OWN_PLAN, None)
+    model, study = inputs.model, inputs.study.with_table(OWN_PLAN, None)
     study = with_settings(model, study, scenario.set)
     factors = []
     for key, factor in scenario.multiply.items():

@@ -18,7 +18,6 @@ from ..results import Evidence
 from ..study import compute, packing
 from ..study.decision import Decision
 from ..study.inputs import Inputs
-from ..study.study import SavedResult
 from .changes import changed, estimates
 from .judge import Judge
 
@@ -223,7 +222,7 @@ def findings_for(
 
 
 def as_results(inputs: Inputs, findings: Findings) -> compute.Results:
-    return {"what_if": SavedResult(inputs.basis, *packing.pack_findings(findings))}
+    return {"what_if": inputs.saved("what_if", packing.pack_findings(findings))}
 
 
 def what_if(inputs: Inputs, run: Run, search: str = "") -> compute.Results:

@@ -9,7 +9,6 @@ import numpy as np
 
 from ...core.alternatives import Array
 from ...core.errors import InputError
-from ...core.tables import legacy
 from ...core.tables.spec import Table
 from .settings import KM, WarrantySettings
 
@@ -131,7 +130,7 @@ def read_usage(settings: WarrantySettings, table: Table | None) -> Usage:
 
 def _observed(table: Table) -> Observed:
     frame = table.frame
-    rates = frame[COLUMN].to_numpy(dtype=float) * legacy.km_a_year(table, COLUMN) / KM
+    rates = frame[COLUMN].to_numpy(dtype=float) / KM
     counts = (
         frame["customers"].to_numpy(dtype=float) if "customers" in frame else np.ones(len(frame))
     )

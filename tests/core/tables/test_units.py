@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from dmrcs.core.errors import AmbiguousInput, InputError
+from dmrcs.core.study.migration.format_1 import read_format_1
 from dmrcs.core.tables.reader import read_table
 from dmrcs.core.tables.spec import Column, ReadOptions, TableSpec
 from dmrcs.models import BUILT_IN, get_model
@@ -35,7 +36,8 @@ TABLES = {
 def read(model, text, *, legacy=False, **options):
     found = get_model(model)
     spec = next(s for s in found.tables(found.settings()) if s.name == TABLES[model][0])
-    return read_table(text.encode(), "f.csv", spec, ReadOptions(**options), legacy=legacy)
+    reader = read_format_1 if legacy else read_table
+    return reader(text.encode(), "f.csv", spec, ReadOptions(**options))
 
 
 def one(model, column, header, cell, **options):
@@ -282,7 +284,7 @@ def test_a_far_future_date_is_no_known_end(known, never):
         ("refresh", "unit_cost", "unit_cost ($k)", 1.1, 1100, "$k"),
         ("spares", "repair_cost", "repair_cost", "30%", 0.3, "%"),
         ("stockpile", "failed", "% failed", 5, 5, None),
-        ("warranty", "annual_kilometres", "Miles per year", 100, 100, "per year"),
+        ("warranty", "annual_kilometres", "Miles per year", 100, 100 * 1.609344, "km per year"),
     ],
 )
 def test_format_1_keeps_its_values(model, column, header, cell, value, unit):

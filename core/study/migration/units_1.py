@@ -10,12 +10,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from . import units
-from .as_stated import common_unit
-from .findings import Field
-from .grid import Cells, Grid
-from .numbers import Numbers
-from .spec import Column, Table
+from ...tables import units
+from ...tables.as_stated import common_unit
+from ...tables.findings import Field
+from ...tables.numbers import Numbers
+from ...tables.spec import Column
 
 _SCALES = {
     3: "k 000 000s thousand thousands thou ths tsd",
@@ -27,17 +26,17 @@ _IN_A_YEAR = {"month": 12.0, "week": 52.18, "day": 365.25}
 
 
 def in_released_unit(
-    field: Field, column: Column, numbers: Numbers, grid: Grid
+    field: Field, column: Column, numbers: Numbers, percent_formats: bool
 ) -> tuple[np.ndarray, str]:
+    """`percent_formats` says that some cell of the workbook is formatted as a percentage."""
     header = units.split_header(field.header)[1]
     values, unit = numbers.values, common_unit(numbers, header)
     if units.is_currency(unit) and unit in header:
         unit = header
-    if (
-        unit == "%"
-        and "%" not in numbers.units
-        and not shown_as_percentages(field.cells, values, grid)
-    ):
+    # Under a `(%)` header, 0.12 may be a spreadsheet's way of storing 12%.
+    stored = field.cells.stored is not None and bool(field.cells.stored.any())
+    fractions = stored and percent_formats and not (np.abs(values) > 1).any()
+    if unit == "%" and "%" not in numbers.units and not fractions:
         if column.maximum == 1:
             values = units.scaled(values, units.ONE / 100)
         else:
@@ -54,22 +53,15 @@ def in_released_unit(
         values, unit = _in_time(values, unit, wanted), wanted
     if column.currency is not None:
         values = units.scaled(values, Fraction(10) ** _power(field.header, unit))
+    if column.unit == "km per year":
+        values, unit = values * _km_a_year(field.header, unit), column.unit
     return values, unit
 
 
-def shown_as_percentages(cells: Cells, values: np.ndarray, grid: Grid) -> bool:
-    """Under a `(%)` header, whether 0.12 is a spreadsheet's way of storing 12%."""
-    stored = cells.stored is not None and bool(cells.stored.any())
-    return stored and grid.percent_formats and not (np.abs(values) > 1).any()
-
-
-def km_a_year(table: Table, column: str) -> float:
-    """What is left to multiply a column of distances by. Format 1 left that to the model."""
-    unit = table.units.get(column, "")
-    if unit == "km per year":
-        return 1.0
+def _km_a_year(header: str, unit: str) -> float:
+    """What the warranty model multiplied a column of distances by."""
     period = re.split(r"\s*(?:/|\bper\s|\ba\s)\s*", unit.lower(), maxsplit=1)[1:]
-    stated = f"{table.mapping.get(column, '')} {unit}".lower()
+    stated = f"{header} {unit}".lower()
     in_miles = re.search(r"(?<![a-z])(mi|miles)(?![a-z])", stated)
     return (float(units.Unit("miles").size) if in_miles else 1) * _IN_A_YEAR.get("".join(period), 1)
 

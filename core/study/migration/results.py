@@ -1,0 +1,55 @@
+"""Gives a result of an older format its basis and the tables that it was computed from."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from ...errors import InputError
+from ...model import Model
+from ...tables.reader import read_grids
+from ...tables.spec import ReadOptions, TableSpec
+from ..basis import basis_of, holds, is_fingerprint, sources
+from ..saved_tables import pack_table
+from ..study import Blob, SavedTable, Study
+from .format_1 import read_format_1
+from .grids import old_grids
+
+
+def migrated(model: Model[Any, Any], study: Study) -> Study:
+    """`study` with its current results in today's format. It must precede any edit.
+
+    A stale result waits, since it becomes current again if the change is undone.
+    """
+    if not any(each.old_format for each in study.results.values()):
+        return study
+    model = model.for_study(study.settings, study.tables)
+    now, results = basis_of(study), dict(study.results)
+    for name, result in study.results.items():
+        if not (result.old_format and holds(model, now, name, result)):
+            continue
+        basis = now if is_fingerprint(result.basis) else result.basis
+        # Inputs that no release could read are refused by the live reader, which says why.
+        with contextlib.suppress(InputError):
+            tables = []
+            for table, spec in sources(model, basis, name).items():
+                file = study.tables[table]
+                options = file.options.model_dump_json()
+                tables.append(_as_read(result.old_format, file.blob, file.filename, spec, options))
+            result = replace(result, tables=tuple(filter(None, tables)))
+        results[name] = replace(result, basis=basis, old_format=None)
+    return replace(study, results=results)
+
+
+@lru_cache(maxsize=24)
+def _as_read(
+    format: int, blob: Blob, filename: str, spec: TableSpec, answers: str
+) -> SavedTable | None:
+    options = ReadOptions.model_validate_json(answers)
+    if format == 1:
+        table = read_format_1(blob.content, filename, spec, options)
+    else:
+        table = read_grids(old_grids(blob.content, filename, options), filename, spec, options)
+    return pack_table(spec.name, table)

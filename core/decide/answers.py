@@ -12,8 +12,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..alternatives import Array, Criterion, as_costs
+from ..errors import InputError
 from .desirability import Scaling
 from .preferences import Answer, Framing
+from .programs import SolverFailed, linear_program
 from .region import SLACK, Region
 
 ABOUT_THE_SAME = 0.97
@@ -32,6 +34,8 @@ class Narrowed:
     """Each answer that was set aside, with the fewest earlier ones that it cannot stand beside."""
     off_scale: tuple[int, ...] = ()
     """Those set aside because they turn on values that the present scale cannot score."""
+    unchecked: tuple[int, ...] = ()
+    """Those set aside because the solver failed on them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +50,7 @@ def narrowed(
     region: Region, criteria: Sequence[Criterion], scaling: Scaling, framing: Framing
 ) -> Narrowed:
     cuts: dict[int, Cut] = {}
-    conflicts, off_scale = {}, []
+    conflicts, off_scale, unchecked = {}, [], []
     for number, answer in enumerate(framing.answers):
         if answer.skipped:
             continue
@@ -55,17 +59,28 @@ def narrowed(
             off_scale.append(number)
             continue
         cut = _cut(pair, answer.same, framing)
-        if _room(region, [*cuts.values(), cut]):
-            cuts[number] = cut
-            continue
-        needed = list(cuts)
-        for earlier in cuts:
-            rest = [each for each in needed if each != earlier]
-            needed = needed if _room(region, [*map(cuts.__getitem__, rest), cut]) else rest
-        conflicts[number] = tuple(needed)
+        try:
+            if _room(region, [*cuts.values(), cut]):
+                cuts[number] = cut
+            else:
+                conflicts[number] = _contradicted(region, cuts, cut)
+        except SolverFailed:
+            unchecked.append(number)
     walls = [wall for cut in cuts.values() for wall in (*cut.walls, *cut.faces)]
-    left = region.cut(np.array(walls)) if walls else region
-    return Narrowed(left, tuple(cuts), conflicts, tuple(off_scale))
+    try:
+        left = region.cut(np.array(walls)) if walls else region
+    except (SolverFailed, InputError):  # they have room, so to find none is a failure too
+        return Narrowed(region, (), conflicts, tuple(off_scale), tuple(sorted([*unchecked, *cuts])))
+    return Narrowed(left, tuple(cuts), conflicts, tuple(off_scale), tuple(unchecked))
+
+
+def _contradicted(region: Region, cuts: Mapping[int, Cut], cut: Cut) -> tuple[int, ...]:
+    """Earlier answers that leave `cut` no room, none of which can be spared."""
+    needed = list(cuts)
+    for earlier in cuts:
+        rest = [each for each in needed if each != earlier]
+        needed = needed if _room(region, [*map(cuts.__getitem__, rest), cut]) else rest
+    return tuple(needed)
 
 
 def _desirabilities(
@@ -103,12 +118,10 @@ def _cut(pair: Array, same: bool, framing: Framing) -> Cut:
 
 def _room(region: Region, cuts: Sequence[Cut]) -> bool:
     """Whether some weighting meets them all with a margin: max m with wall·w + m ≤ 0."""
-    from scipy.optimize import linprog
-
     strict = np.vstack([cut.walls for cut in cuts])
     walls = np.vstack([strict, region.walls, *(cut.faces for cut in cuts)])
     margin = np.eye(walls.shape[1] + 1)[-1]
-    solved = linprog(
+    solved = linear_program(
         -margin,
         np.column_stack([walls, np.arange(len(walls)) < len(strict)]),
         np.zeros(len(walls)),
@@ -116,4 +129,4 @@ def _room(region: Region, cuts: Sequence[Cut]) -> bool:
         [1.0],
         (0, 1),
     )
-    return bool(solved.success and -solved.fun > 10 * SLACK)
+    return bool(solved is not None and -solved.fun > 10 * SLACK)

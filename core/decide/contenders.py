@@ -7,7 +7,7 @@ region by `guarantee`, whose weak spots become further probes.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,8 @@ class Contenders:
     rows: tuple[int, ...]
     efficiency: float
     """At every weighting in the region, one of them gets at least this share of the best score."""
+    solved: bool = True
+    """False if HiGHS failed, so that `efficiency` may be too low and `rows` not the best few."""
 
 
 def contenders(desirability: Array, form: Form, region: Region, share: Array) -> Contenders:
@@ -36,13 +38,16 @@ def contenders(desirability: Array, form: Form, region: Region, share: Array) ->
     winners = np.flatnonzero(share)
     first = np.unique(desirability[winners].round(11), axis=0, return_index=True)[1]
     rows = winners[np.sort(first)].tolist()
-    while len(rows) <= MAX_CONTENDERS:
+    solved = True
+    while solved and len(rows) <= MAX_CONTENDERS:
         proved = guarantee(desirability, form, region.vertices, rows)
+        solved = proved.solved
         if proved.efficiency > 1 - 1e-7:
             return Contenders(tuple(rows), 1.0)
         # A winner that sampling missed, or that wins only where some weight is 0.
         rows.append(int(scores(desirability, proved.weak_spots[0], form).argmax()))
-    return _cover(desirability, form, region)
+    found = _cover(desirability, form, region)
+    return replace(found, solved=solved and found.solved)
 
 
 def _cover(desirability: Array, form: Form, region: Region) -> Contenders:
@@ -67,8 +72,8 @@ def _cover(desirability: Array, form: Form, region: Region) -> Contenders:
             proved = guarantee(desirability, form, region.vertices, rows)
             enough -= 0.02 * (enough < GOOD_ENOUGH)
         if len(among) == len(desirability):
-            found.append(Contenders(tuple(rows), proved.efficiency))
-            if proved.efficiency >= enough:
+            found.append(Contenders(tuple(rows), proved.efficiency, proved.solved))
+            if proved.efficiency >= enough or not proved.solved:
                 break
         spots = proved.weak_spots[:WEAK_SPOTS]
         top, winners = _winners(desirability, form, spots)
@@ -126,7 +131,8 @@ def _swapped(shortfall: Array, rows: list[int]) -> list[int]:
 def _least_cover(covers: Array, most: int) -> list[int] | None:
     """The fewest rows that cover every column, if `most` will do.
 
-    An integer program covers a few columns, and those that its answer misses are added.
+    An integer program covers a few columns, and those that its answer misses are added. If HiGHS
+    fails or runs out of nodes, the caller keeps its greedy cover, and proves that instead.
     """
     from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -142,9 +148,10 @@ def _least_cover(covers: Array, most: int) -> list[int] | None:
         solved = milp(
             cost, integrality=1, bounds=Bounds(0, 1), constraints=needs, options={"node_limit": 50}
         )
-        if solved.x is None:
+        # A search that was cut short may still hold a cover, so that is checked, not the status.
+        rows = first[:0] if solved.x is None else first[solved.x > 0.5]
+        if len(rows) > most or not covers[rows][:, columns].any(axis=0).all():
             return None
-        rows = first[solved.x > 0.5]
         missed = np.flatnonzero(~covers[rows].any(axis=0))
         if not len(missed):
             return list(map(int, rows))

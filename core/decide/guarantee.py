@@ -21,6 +21,7 @@ import numpy as np
 from ..alternatives import Array
 from .desirability import TIE, scores
 from .preferences import Form
+from .programs import SolverFailed, linear_program
 
 BATCH, MAX_BATCHES = 24, 60
 
@@ -28,11 +29,14 @@ BATCH, MAX_BATCHES = 24, 60
 @dataclass(frozen=True, eq=False)
 class Guarantee:
     efficiency: float
-    """Proved for every weighting. It is the exact worst case unless `MAX_BATCHES` ran out."""
+    """Proved for every weighting. It is the exact worst case if `solved`, unless
+    `MAX_BATCHES` ran out."""
     weak_spots: Array
     """Weightings at which the few do badly, worst first."""
     rivals: Array
     """The row that beats them at each."""
+    solved: bool = True
+    """False if it rests on a game that HiGHS failed on, and so may be too low."""
 
 
 def guarantee(
@@ -41,27 +45,29 @@ def guarantee(
     score = scores(desirability, vertices, form)
     own = score[list(rows)]
     bound = _cleared(own, score)
-    worst = 1.0
+    worst, unsolved = 1.0, np.zeros(len(score), bool)
     found: list[tuple[float, int, Array]] = []
     for _ in range(MAX_BATCHES):
-        doubtful = np.flatnonzero(bound < worst - TIE)
+        doubtful = np.flatnonzero((bound < worst - TIE) & ~unsolved)
         if not len(doubtful):
             break
         # The weakest bounds find the worst case. They are all alike, so others clear more rivals.
         places = np.geomspace(1, len(doubtful), BATCH).astype(int) - 1
         places = np.union1d(places, np.arange(min(BATCH // 3, len(doubtful))))
         batch = doubtful[np.argsort(bound[doubtful], kind="stable")[places]]
-        values, blends, spots = _games(own, score[batch], form)
+        values, blends, spots, unsolved[batch] = _games(own, score[batch], form)
         bound[doubtful] = np.maximum(
             bound[doubtful], _cleared(scores(own.T, blends, form).T, score[doubtful])
         )
-        bound[batch], worst = values, min(worst, values.min())
+        values = np.where(unsolved[batch], np.maximum(values, bound[batch]), values)
+        bound[batch], worst = values, values.min(where=~unsolved[batch], initial=worst)
         found += zip(values, batch, spots @ vertices, strict=True)
     found.sort(key=lambda each: each[0])
     return Guarantee(
         float(min(worst, bound.min() + TIE)),
         np.reshape([each[2] for each in found], (-1, vertices.shape[1])),
         np.array([each[1] for each in found], dtype=int),
+        not (bound[unsolved] < worst - TIE).any(),
     )
 
 
@@ -75,14 +81,12 @@ def _cleared(blends: Array, rivals: Array) -> Array:
         return np.minimum(1 / lead, 1)
 
 
-def _games(own: Array, rivals: Array, form: Form) -> tuple[Array, Array, Array]:
-    """Against each rival: the worst ratio, the best blend, and the worst blend of vertices."""
-    from scipy.optimize import linprog
-    from scipy.sparse import block_diag
-
+def _games(own: Array, rivals: Array, form: Form) -> tuple[Array, Array, Array, Array]:
+    """Against each rival: the worst ratio, the best blend, the worst blend of vertices, and
+    whether the game is unsolved. The ratio is worked out from the blend, so it holds either way."""
     values, blends = np.zeros(len(rivals)), np.full((len(rivals), len(own)), 1 / len(own))
     spots = (rivals > 0).astype(float)
-    games = []
+    games, unsolved = [], np.zeros(len(rivals), bool)
     for index, rival in enumerate(rivals):
         at = np.flatnonzero(rival > 0)
         ratio = own[:, at] / rival[at]
@@ -91,24 +95,45 @@ def _games(own: Array, rivals: Array, form: Form) -> tuple[Array, Array, Array]:
         if len(who):
             payoff = np.minimum(ratio, 1e6) if form == "additive" else np.log(ratio[who])
             games.append((index, who, at, payoff))
-    if games:
-        # One program holds all the games. Each has variables (λ, t): max t, t ≤ λ·Pᵥ, Σλ = 1.
-        payoffs = [payoff for *_, payoff in games]
-        is_value = np.concatenate([[False] * len(each) + [True] for each in payoffs])
-        solved = linprog(
+    payoffs = [payoff for *_, payoff in games]
+    for (index, who, at, payoff), found in zip(games, _strategies(payoffs), strict=True):
+        unsolved[index] = found is None
+        blend, against = found or _even_strategies(payoff)
+        value = (blend @ payoff).min()
+        values[index] = value if form == "additive" else np.exp(value)
+        blends[index] = np.bincount(who, blend, len(own))
+        spots[index, at] = against / (rivals[index, at] if form == "additive" else 1)
+    return values, blends, spots / spots.sum(axis=1, keepdims=True), unsolved
+
+
+def _strategies(payoffs: list[Array]) -> list[tuple[Array, Array] | None]:
+    """Each game's best blends of rows and of columns, or None where HiGHS fails."""
+    from scipy.sparse import block_diag
+
+    if not payoffs:
+        return []
+    # One program holds all the games. Each has variables (λ, t): max t, t ≤ λ·Pᵥ, Σλ = 1.
+    is_value = np.concatenate([[False] * len(each) + [True] for each in payoffs])
+    try:
+        solved = linear_program(
             -1.0 * is_value,
             block_diag([np.column_stack([-each.T, np.ones(each.shape[1])]) for each in payoffs]),
             np.zeros(sum(each.shape[1] for each in payoffs)),
             block_diag([np.append(np.ones(len(each)), 0)[None] for each in payoffs]),
-            np.ones(len(games)),
+            np.ones(len(payoffs)),
             np.column_stack([np.where(is_value, -np.inf, 0), np.full(len(is_value), np.inf)]),
         )
-        primal = np.split(solved.x, np.flatnonzero(is_value)[:-1] + 1)
-        dual = np.split(-solved.ineqlin.marginals, np.cumsum([p.shape[1] for p in payoffs])[:-1])
-        for (index, who, at, payoff), x, y in zip(games, primal, dual, strict=True):
-            blend = x[:-1].clip(0) / x[:-1].clip(0).sum()
-            value = (blend @ payoff).min()
-            values[index] = value if form == "additive" else np.exp(value)
-            blends[index] = np.bincount(who, blend, len(own))
-            spots[index, at] = y.clip(0) / (rivals[index, at] if form == "additive" else 1)
-    return values, blends, spots / spots.sum(axis=1, keepdims=True)
+    except SolverFailed:
+        solved = None
+    if solved is None:
+        # One badly scaled game need not spoil the rest.
+        return [None] if len(payoffs) == 1 else [_strategies([each])[0] for each in payoffs]
+    primal = np.split(solved.x.clip(0), np.flatnonzero(is_value)[:-1] + 1)
+    dual = np.split(-solved.ineqlin.marginals, np.cumsum([p.shape[1] for p in payoffs])[:-1])
+    return [(x[:-1] / x[:-1].sum(), y.clip(0)) for x, y in zip(primal, dual, strict=True)]
+
+
+def _even_strategies(payoff: Array) -> tuple[Array, Array]:
+    """With no solver: all rows alike, against the column where the best of them does worst."""
+    rows, columns = payoff.shape
+    return np.full(rows, 1 / rows), 1.0 * (np.arange(columns) == payoff.max(axis=0).argmin())

@@ -11,6 +11,7 @@ import numpy as np
 from ..alternatives import Array, Criterion
 from ..errors import InputError
 from .preferences import Framing
+from .programs import SolverFailed, intersection, linear_program
 
 SLACK = 1e-7
 
@@ -87,19 +88,24 @@ def weight_region(criteria: Sequence[Criterion], framing: Framing) -> Region:
     walls += [unit[less] - unit[more] for more, less in framing.orderings if more != less]
     if len(walls) == size:
         return Region(np.eye(size), np.array(walls), size - 1)
-    return _polytope(np.array(walls))
+    try:
+        return _polytope(np.array(walls))
+    except SolverFailed:
+        raise InputError(
+            "The solver could not work out which weights meet the weight ranges and orderings. "
+            "Widen the narrowest range, or drop an ordering."
+        ) from None
 
 
 def _polytope(walls: Array) -> Region:
     from scipy.linalg import null_space
-    from scipy.optimize import linprog
-    from scipy.spatial import HalfspaceIntersection
 
     size = walls.shape[1]
     farthest = [
-        linprog(wall, walls, np.zeros(len(walls)), np.ones((1, size)), [1.0]) for wall in walls
+        linear_program(wall, walls, np.zeros(len(walls)), np.ones((1, size)), [1.0])
+        for wall in walls
     ]
-    if not all(result.success for result in farthest):
+    if any(result is None for result in farthest):
         raise InputError(
             "No weights meet all the weight ranges and orderings at once. Weights add up to "
             "100%, so widen a range or drop an ordering."
@@ -117,7 +123,7 @@ def _polytope(walls: Array) -> Region:
         ends = -offsets / np.where(np.abs(slope) > 1e-12, slope, 1.0)
         local = np.array([[ends[slope < -1e-12].max()], [ends[slope > 1e-12].min()]])
     else:
-        hull = HalfspaceIntersection(np.column_stack([slopes, offsets]), np.zeros(dimension))
+        hull = intersection(np.column_stack([slopes, offsets]), np.zeros(dimension))
         _, first = np.unique(hull.intersections.round(8) + 0.0, axis=0, return_index=True)
         local = hull.intersections[first]
     if dimension == 2:

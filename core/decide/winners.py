@@ -18,8 +18,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..alternatives import Array
+from ..errors import InputError
 from .desirability import efficiency, linear_form, scores
 from .preferences import Form
+from .programs import SolverFailed, intersection
 from .region import Region
 
 BLOCK = 2_000_000
@@ -70,8 +72,6 @@ def _spanning(corners: Array) -> Array:
 
 def winning_cells(desirability: Array, form: Form, corners: Array) -> list[Cell]:
     """The exact cells in a segment (two corners) or a convex polygon (corners in order)."""
-    from scipy.spatial import HalfspaceIntersection
-
     linear, members = _possible_winners(desirability, corners, form)
     if len(members) == 1:
         return [Cell(members[0], corners, 1.0)]
@@ -94,7 +94,13 @@ def winning_cells(desirability: Array, form: Form, corners: Array) -> list[Cell]
             [0.0, 0.0, 1.0, -ceiling],
         ]
     )
-    body = HalfspaceIntersection(halfspaces, np.array([0.0, 0.0, ceiling - 1]), qhull_options="Q12")
+    try:
+        body = intersection(halfspaces, np.array([0.0, 0.0, ceiling - 1]), "Q12")
+    except SolverFailed:
+        raise InputError(
+            "The solver could not work out what wins at which weights. Round the values to "
+            "fewer digits, or widen the narrowest weight range."
+        ) from None
 
     owner = np.concatenate(body.dual_facets)
     points = np.repeat(body.intersections[:, :2], list(map(len, body.dual_facets)), axis=0)

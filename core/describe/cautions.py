@@ -32,6 +32,11 @@ def cautions(landscape: Landscape) -> list[str]:
             "scores them all 0 whenever every criterion has some weight. Use the additive "
             "form, or scale by your own worst and best."
         )
+    if not landscape.contenders.solved:
+        found.append(
+            "The solver failed while checking the contenders. They keep at least the share of the "
+            "best score that is stated, but may keep more, and a better set of them may exist."
+        )
     for criterion, values in zip(landscape.criteria, landscape.front.values.T, strict=True):
         bounds = landscape.framing.limits.get(criterion.name, Bounds())
         given = max(bounds.low or 0, bounds.high or 0, criterion.target or 0)
@@ -55,6 +60,10 @@ def answer_cautions(landscape: Landscape) -> list[str]:
     found += [
         f"Answer {number + 1} turns on values that the present scale cannot score. It is set aside."
         for number in narrowed.off_scale
+    ]
+    found += [
+        f"The solver could not work out which weights fit answer {number + 1}. It is set aside."
+        for number in narrowed.unchecked
     ]
     for number in narrowed.used:
         given = landscape.framing.answers[number].better

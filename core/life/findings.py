@@ -110,6 +110,11 @@ def warnings(
     means = interval(fit.draws.mean)
     cases = [
         (
+            ~fit.converged,
+            "The fit{of} stopped before it had settled on the best values, so the life and its "
+            "range may be off. Check the records for ages that are far out of line.",
+        ),
+        (
             records.failures == 0,
             "Nothing has failed{of}, so the life is only a cautious guess: it is worked out as if "
             "the oldest unit had just failed. The true life may be far longer.",

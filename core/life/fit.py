@@ -35,6 +35,8 @@ class Fit:
     log_likelihood: Array
     source: Array
     posterior: Posterior
+    converged: Array
+    """Whether both the estimate and the posterior were found."""
 
     @cached_property
     def draws(self) -> Life:
@@ -47,7 +49,8 @@ class Fit:
 
     @cached_property
     def comparison(self) -> dict[Distribution, Array]:
-        """Each distribution's AIC, with its shape fitted freely. NaN where failures are too few."""
+        """Each distribution's AIC, with its shape fitted freely. NaN where failures are too few,
+        or the fit does not converge."""
         enough = self.records.failures >= FEW
         found = {name: np.full(len(enough), np.nan) for name in TITLES}
         shared = Likelihood.of(self.records, "weibull").take(enough)
@@ -57,6 +60,7 @@ class Fit:
             coarse = replace(shared.coarse, distribution=name)
             best = maximum(coarse, np.full(enough.sum(), np.nan if free else 1), binned=True)
             value = replace(shared, distribution=name)(best.k[:, None], best.c[:, None])[:, 0]
+            value = np.where(best.converged, value, np.nan)
             aic[enough] = 2 * (1 + free) - 2 * shared.in_records_unit(value)
         return found
 
@@ -93,7 +97,8 @@ def fit(
     value = likelihood.in_records_unit(Likelihood.of(records, distribution)(k, c)[:, 0])
     value = np.where(records.failures > 0, value, np.nan)
     found = posterior(likelihood, best, prior_sd)
-    return Fit(records, distribution, likelihood.life(k, c)[:, 0], value, source, found)
+    life, converged = likelihood.life(k, c)[:, 0], best.converged & found.converged
+    return Fit(records, distribution, life, value, source, found, converged)
 
 
 def _with_a_failure(records: Records) -> Records:
@@ -139,6 +144,7 @@ def _lent_slope(
         # None has enough alone, so they share the one shape that suits them best together.
         together = Likelihood.of(records.pooled(), likelihood.distribution)
         shared = maximum(together, np.array([np.nan]))
-        if _too_thin(together, shared, np.array([FEW]), np.array([OWN]))[1][0]:
+        told = _too_thin(together, shared, np.array([FEW]), np.array([OWN]))[1]
+        if told[0] and shared.converged[0]:
             return shared.k[0] * per_unit, min(np.hypot(shared.error[0], BORROWED_SD), 1.0), True
     return np.ones(len(lenders)), ASSUMED_SD, False

@@ -22,6 +22,7 @@ from ..arrays import Array
 from .distributions import Distribution, Exponential, Gompertz, Life, Lognormal, Weibull
 from .records import Records
 
+NEWTON_STEPS = 100
 SLOPES = {
     "weibull": (0.1, 200.0),
     "lognormal": (0.1, 200.0),
@@ -216,6 +217,7 @@ class Maximum:
     """The standard error of ln k."""
     drift: Array
     """How fast the best c moves with k."""
+    converged: Array
 
 
 def maximum(likelihood: Likelihood, fixed: Array, *, binned: bool = False) -> Maximum:
@@ -231,9 +233,9 @@ def _newton(likelihood: Likelihood, k: Array, c: Array, free: Array) -> Maximum:
     low, high = SLOPES[likelihood.distribution]
     k, c, active = k.copy(), c.copy(), np.ones(len(k), bool)
     value = likelihood(k[:, None], c[:, None])[:, 0]
-    error, drift = np.zeros((2, len(k)))
+    error, drift, promised = np.zeros((3, len(k)))
     along_k, along_c = np.array([[1, -1, 0, 0, 1, -1], [0, 0, 1, -1, 1, -1]])
-    for _ in range(100):
+    for _ in range(NEWTON_STEPS):
         at = np.flatnonzero(active)
         part = likelihood if active.all() else likelihood.take(active)
         dk, dc = 1e-4 * np.maximum(k[at], 0.5), 1e-4
@@ -248,6 +250,7 @@ def _newton(likelihood: Likelihood, k: Array, c: Array, free: Array) -> Maximum:
         wanted = np.clip(wanted, np.maximum(k[at] / 4, low), np.minimum(4 * k[at], high))
         step_k = (wanted - k[at]) * free[at]
         step_c = np.clip(gc / cc, -3, 3) + drift[at] * step_k
+        promised[at] = np.abs(gk * step_k + gc * step_c)
         waiting = np.ones(len(at), bool)
         gain = np.zeros(len(at))
         for length in 0.25 ** np.arange(8):
@@ -257,10 +260,11 @@ def _newton(likelihood: Likelihood, k: Array, c: Array, free: Array) -> Maximum:
             gain[better] = (reached - value[at])[better]
             for current, new in zip((k, c, value), (*trial, reached), strict=True):
                 current[at[better]] = new[better]
-            waiting &= ~better & (np.abs(gk * step_k + gc * step_c) > 1e-9)
+            waiting &= ~better & (promised[at] > 1e-9)
             if not waiting.any():
                 break
         active[at] = gain > 1e-8
         if not active.any():
             break
-    return Maximum(k, c, value, error, drift)
+    # The last step's promised gain is its squared length in standard errors (Newton's decrement).
+    return Maximum(k, c, value, error, drift, np.isfinite(value) & (promised < 0.01))

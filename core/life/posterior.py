@@ -19,7 +19,7 @@ from ..arrays import Array
 from .distributions import Life
 from .likelihood import SLOPES, Likelihood, Maximum
 
-NODES, REACH = 57, 7.0
+NODES, REACH, NEWTON_STEPS = 57, 7.0, 40
 SKEWS = np.linspace(-2.0, 2.0, 160)
 """Values of 1 / √a, with the sign of the spread, at which the quantiles of ln G are worked out."""
 
@@ -35,6 +35,8 @@ class Posterior:
     mode: Array
     spread: Array
     a: Array
+    converged: Array
+    """By group: whether the mode was found at every node that matters."""
 
     def draws(self, size: int) -> Life:
         """(groups, size) lives, at the points of a lattice, so that a few stand for the whole."""
@@ -90,9 +92,9 @@ def posterior(likelihood: Likelihood, best: Maximum, prior_sd: Array) -> Posteri
     k = np.exp(log_k)
     if likelihood.conjugate:
         mode, a = likelihood.offset_for(k), likelihood.failures[:, None] + 0 * k
-        spread = np.ones_like(k)
+        spread, converged = np.ones_like(k), np.ones(len(k), bool)
     else:
-        mode, spread, a = _matched(likelihood, k)
+        mode, spread, a, converged = _matched(likelihood, k)
     # ∫ exp(ℓ) dc = exp(ℓ at the mode) · |spread| · Γ(a) eᵃ / aᵃ
     density = likelihood(k, mode) + np.log(np.abs(spread)) + gammaln(a) + a - a * np.log(a)
     # A flat prior on the log of the scale is 1 / k on c.
@@ -101,23 +103,26 @@ def posterior(likelihood: Likelihood, best: Maximum, prior_sd: Array) -> Posteri
     density -= ((log_k - centre[:, None]) / sd) ** 2 / 2
     density = np.exp(density - density.max(axis=1, keepdims=True))
     below = np.cumsum(density, axis=1) - (density + density[:, :1]) / 2
-    return Posterior(likelihood, log_k, below / below[:, -1:], mode, spread, a)
+    return Posterior(likelihood, log_k, below / below[:, -1:], mode, spread, a, converged)
 
 
-def _matched(likelihood: Likelihood, k: Array) -> tuple[Array, Array, Array]:
-    """For each slope, the mode in c, spread = ℓ″ / ℓ‴, and a = −ℓ″ spread²."""
+def _matched(likelihood: Likelihood, k: Array) -> tuple[Array, Array, Array, Array]:
+    """For each slope, the mode in c, spread = ℓ″ / ℓ‴, and a = −ℓ″ spread². Then, for each
+    group, whether Newton's method converged."""
     c, h = likelihood.offset_for(k), 0.02
-    for _ in range(40):
+    for _ in range(NEWTON_STEPS):
         low, middle, high = (likelihood(k, c + side * h) for side in (-1, 0, 1))
         bend = np.maximum(2 * middle - low - high, 1e-12) / h**2
-        step = np.clip((high - low) / (2 * h) / bend, -2, 2)
+        with np.errstate(over="ignore"):
+            step = np.clip((high - low) / (2 * h) / bend, -2, 2)
         c = c + step
         matters = middle > middle.max(axis=1, keepdims=True) - 50
-        if not (matters & (np.abs(step) * np.sqrt(bend) > 0.01)).any():
+        converged = ~(matters & (np.abs(step) * np.sqrt(bend) > 0.01)).any(axis=1)
+        if converged.all():
             break
     far_low, far_high, low, middle, high = (likelihood(k, c + s * h) for s in (-2, 2, -1, 0, 1))
     with np.errstate(over="ignore", invalid="ignore"):
         bend = np.clip((2 * middle - low - high) / h**2, 1e-6, 1e12)
         third = (far_high - far_low - 2 * (high - low)) / (2 * h**3)
         skew = np.clip(np.nan_to_num(np.abs(third) / bend**1.5), 1e-3, SKEWS[-1])
-    return c, np.where(third > 0, -1, 1) / (skew * np.sqrt(bend)), skew**-2
+    return c, np.where(third > 0, -1, 1) / (skew * np.sqrt(bend)), skew**-2, converged

@@ -66,7 +66,9 @@ def rinott_constant(systems: int, first_stage: int, confidence: float) -> float:
     high = 8.0
     while shortfall(high) < 0:
         high *= 4
-    return float(brentq(shortfall, 0.0, high, xtol=1e-8))
+    root, search = brentq(shortfall, 0.0, high, xtol=1e-8, full_output=True, disp=False)
+    # A constant that is too large costs replications, but keeps the confidence.
+    return float(root) if search.converged else high
 
 
 def nsgs(

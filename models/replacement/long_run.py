@@ -67,7 +67,11 @@ class LongRun:
             return math.inf
         bounds = self.ages[at - 1], self.ages[at + 1]
         tolerance = {"xatol": 1e-9 * bounds[1]}
-        return float(minimize_scalar(self.cost, bounds=bounds, options=tolerance).x)
+        found = minimize_scalar(self.cost, bounds=bounds, options=tolerance)
+        if found.success:
+            return float(found.x)
+        fine = np.linspace(*bounds, 10_001)[1:]
+        return float(fine[self.cost(fine).argmin()])
 
     def wear(self, ages: Array) -> Array:
         """How much more a unit of each age will cost than a new one, under the cheapest age.

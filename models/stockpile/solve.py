@@ -172,7 +172,7 @@ def _certified(stock: Stock, space: SearchSpace, solution: Solution, run: Run) -
     plans, (offset, factor) = solution.alternatives, criterion_scaling(stock)
     values = plans.values[on_front(plans.costs)]
     costs = (values - offset) / factor
-    gap = gap_of(space, costs, run)
+    gap, unproved = gap_of(space, costs, run)
     ranges = np.ptp(values, axis=0) * (np.ptp(costs, axis=0) > NO_RANGE)
     scales = {each.name: float(size) for each, size in zip(stock.criteria, ranges, strict=True)}
 
@@ -182,7 +182,7 @@ def _certified(stock: Stock, space: SearchSpace, solution: Solution, run: Run) -
     return replace(
         solution,
         details={"gap": {"mean": gap.mean, "worst": gap.worst, "scales": scales}, **others},
-        warnings=(*stock.unit_warnings, *_extrapolation_warning(stock, plans.decisions)),
+        warnings=(*stock.unit_warnings, *_extrapolation_warning(stock, plans.decisions), *unproved),
         notes=(gap.in_words(), *(note for note in solution.notes if note != outdated)),
         weightings=scaled_weights(costs) / np.abs(factor),
     )

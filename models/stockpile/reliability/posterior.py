@@ -14,6 +14,7 @@ import numpy as np
 from ....core.alternatives import Array
 from ....core.cache import cached_arrays
 from ....core.compiling import pymc_on_numba
+from ....core.errors import InputError
 from ....core.jobs.run import Run
 from ..settings import Prior
 from .curve import Shape
@@ -22,6 +23,7 @@ from .records import Records
 DRAWS = 3000
 CHAINS = 4
 WARM_UP = 300
+NEWTON_STEPS = 200
 TAIL = 30.0  # standard deviations; erfc underflows a little further out
 # Standard deviation of the weak prior on both coefficients, with age in standard deviations.
 # A probit curve matches a logit one whose coefficients are about 1.6 times as large.
@@ -70,7 +72,7 @@ class Posterior:
         """The mode, and a square root of the covariance of the normal that fits there."""
         design = np.column_stack([np.ones_like(self.position), self.position])
         mode = np.zeros(2)
-        for _ in range(200):  # Newton's method, which is safe because the density is log-concave
+        for _ in range(NEWTON_STEPS):  # safe, because the density is log-concave
             predictor = design @ mode
             (up, up_bend), (down, down_bend) = self._slopes(predictor), self._slopes(-predictor)
             gradient = design.T @ (self.passed * up - self.failed * down) - self.precision * mode
@@ -82,6 +84,13 @@ class Posterior:
             while self.log_density(mode + step) < self.log_density(mode):
                 step /= 2
             mode = mode + step
+        # The mode only places grids and the sampler, so a tenth of a deviation is near enough.
+        if not np.linalg.solve(information, gradient) @ gradient < 0.01:
+            raise InputError(
+                "The fit of the reliability curve did not settle on any best values. Check the "
+                "tests for ages that are far out of line, or use the weakly informative prior.",
+                table="tests",
+            )
         return mode, np.linalg.cholesky(np.linalg.inv(information))
 
     def _slopes(self, predictor: Array) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from ....core.jobs.run import Run
 from ....core.search.gap import Gap
 from ..scoring import SearchSpace
 from .enumeration import every_plan
-from .relaxation import Relaxation, even_weights
+from .relaxation import Relaxation, Relaxed, even_weights
 
 BINS = 200
 NO_RANGE = 1e-9
@@ -26,19 +26,30 @@ def scaled_weights(costs: Array) -> Array:
 
 def lower_bounds(space: SearchSpace, weights: Array, run: Run) -> Array:
     """For each row of weights on the criteria, a weighted cost that no plan can undercut."""
-    relaxation = Relaxation(space, BINS)
-    bounds = []
+    return np.array([each.bound for each in _relaxed(space, weights, run)])
+
+
+def _relaxed(space: SearchSpace, weights: Array, run: Run) -> list[Relaxed]:
+    relaxation, found = Relaxation(space, BINS), []
     for index, weight in enumerate(weights):
         run.report(index / len(weights), "Checking how near the best these plans are")
-        bounds.append(relaxation.solve(space.on_measures(weight)).bound)
-    return np.array(bounds)
+        found.append(relaxation.solve(space.on_measures(weight)))
+    return found
 
 
-def gap_of(space: SearchSpace, costs: Array, run: Run) -> Gap:
-    weights = scaled_weights(costs)
+def gap_of(space: SearchSpace, costs: Array, run: Run) -> tuple[Gap, list[str]]:
+    """With a warning if the solver failed."""
+    weights, failures = scaled_weights(costs), 0
     if (listed := every_plan(space)) is not None:
         everything = listed[1][space.shortfall(listed[1]) == 0][:, space.chosen]
         bounds = np.array([(everything @ weight).min() for weight in weights])
     else:
-        bounds = lower_bounds(space, weights, run)
-    return Gap.between(costs, weights, bounds)
+        relaxed = _relaxed(space, weights, run)
+        bounds = np.array([each.bound for each in relaxed])
+        failures = sum(not each.solved for each in relaxed)
+    warning = (
+        f"The solver failed at {failures} of the {len(weights)} weightings at which this front "
+        "was checked. The stated gap to the best possible still holds, but nothing closer could "
+        "be proved, and better plans may exist."
+    )
+    return Gap.between(costs, weights, bounds), [warning] if failures else []

@@ -69,20 +69,23 @@ def _by_integer_program(space: SearchSpace) -> Array | None:
         ],
         options={"node_limit": 2000},
     )
+    # Whatever the status, a plan counts only if it passes the checks below.
     if answer.x is None:
         return None
     plan = np.zeros(space.allowed.shape, dtype=np.int64)
     plan[group, slot] = np.rint(answer.x)
-    return plan if space.shortfall(space.measures(space.sums(plan))) == 0 else None
+    whole = (plan.sum(axis=1) == space.sizes).all() and (plan.sum(axis=0) == space.demand).all()
+    return plan if whole and space.shortfall(space.measures(space.sums(plan))) == 0 else None
 
 
 def _impossible(floor: float, reached: float, bound: float) -> InputError:
     safe = number(np.floor(reached * 1e4) / 100, 0.01)
     verdict = "no plan can reach" if bound < floor else "no plan was found that reaches"
+    unproved = "" if bound < floor else ", though none could be ruled out"
     return InputError(
         f"Setting {StockpileSettings.named('reliability_floor')}: {verdict} "
-        f"{number(100 * floor, 1e-4)}% in every period. The best found keeps its worst period at "
-        f"{safe}%. Lower the floor to that or less, or lower the demand so that the weakest "
-        "units can stay in reserve.",
+        f"{number(100 * floor, 1e-4)}% in every period{unproved}. The best found keeps its "
+        f"worst period at {safe}%. Lower the floor to that or less, or lower the demand so that "
+        "the weakest units can stay in reserve.",
         setting="reliability_floor",
     )

@@ -47,6 +47,8 @@ MOST_WEIGHTINGS = 91
 TANGENT_ROUNDS = 3
 EXCESS_COST = 1e4
 """Limits can be exceeded at this cost, so that impossible ones still give the nearest plan."""
+ANSWERED = ("Solved", "AlmostSolved", "PrimalInfeasible", "AlmostPrimalInfeasible")
+"""Clarabel's statuses that are no failure. Pooled groups may be unable to reach the floor."""
 NO_LIMITS = MeasureLimits(np.full(5, -np.inf), np.full(5, np.inf), np.ones(5))
 
 
@@ -61,6 +63,8 @@ class Relaxed:
     """How each bin of groups is split between the slots."""
     bound: float
     """No plan, whole or fractional, that is within the limits has lower weighted measures."""
+    solved: bool
+    """False if Clarabel failed. The bound still holds, but may be far too low."""
 
 
 class Relaxation:
@@ -77,12 +81,6 @@ class Relaxation:
         self.capped = np.flatnonzero(np.isfinite(self.limits.high))
         self.limited = np.flatnonzero(np.isfinite([self.limits.low, self.limits.high]).any(axis=0))
         self.matrix, self.sides, self.cones = self._constraints()
-        self.settings = clarabel.DefaultSettings()
-        self.settings.verbose = False
-        self.settings.max_threads = 1
-        self.settings.direct_solve_method = "qdldl"
-        self.settings.iterative_refinement_enable = False
-        self.settings.tol_gap_abs = self.settings.tol_gap_rel = self.settings.tol_feas = 1e-7
 
     def _constraints(self) -> tuple[sparse.csc_array, Array, list[object]]:
         """Variables: the cells, each slot's mean, each period's deviation, each limited measure's
@@ -156,7 +154,7 @@ class Relaxation:
         """The best fractional plan for these weights on the measures."""
         size = weights.max()
         weights = weights / size
-        shares, multipliers = self._optimum(weights, self.matrix, self.sides, self.cones)
+        shares, multipliers, solved = self._optimum(weights, self.matrix, self.sides, self.cones)
         on_limits = np.zeros(5)
         for each in self.capped:
             on_limits[each] = max(multipliers[self.blocks[f"limit {each}"]][0], 0)
@@ -164,12 +162,12 @@ class Relaxation:
         bound -= float(on_limits[self.capped] @ self.limits.high[self.capped])
         if np.isfinite(self.limits.low).any():
             shares = self._above_lower_limits(weights, shares)
-        return Relaxed(shares, size * bound)
+        return Relaxed(shares, size * bound, solved)
 
     def _optimum(
         self, weights: Array, matrix: sparse.csc_array, sides: Array, cones: list[object]
-    ) -> tuple[Array, Array]:
-        """Each bin's shares, and the multipliers."""
+    ) -> tuple[Array, Array, bool]:
+        """Each bin's shares, the multipliers, and whether Clarabel gave an answer."""
         used, cells = self.space.used, len(self.cells[0])
         # A variable that costs nothing could drift off without limit.
         nudged = np.maximum(weights, 1e-9)
@@ -183,10 +181,19 @@ class Relaxation:
             ]
         )
         flat = sparse.csc_array((len(costs), len(costs)))
-        answer = clarabel.DefaultSolver(flat, costs, matrix, sides, cones, self.settings).solve()
+        for careful in (False, True):
+            answer = clarabel.DefaultSolver(
+                flat, costs, matrix, sides, cones, _settings(careful)
+            ).solve()
+            if solved := str(answer.status) in ANSWERED:
+                break
+        multipliers = np.array(answer.z)
+        # Any multipliers give a bound, unless they are so large that rounding swamps it.
+        if not np.abs(multipliers).max() < (np.inf if solved else 1e6):
+            multipliers = np.zeros(len(sides))
         shares = np.zeros(self.coarse.allowed.shape)
         shares[self.cells] = np.clip(np.nan_to_num(answer.x[:cells]), 1e-12, 1e12)
-        return shares / shares.sum(axis=1, keepdims=True), np.nan_to_num(answer.z)
+        return shares / shares.sum(axis=1, keepdims=True), multipliers, solved
 
     def _above_lower_limits(self, weights: Array, shares: Array) -> Array:
         coarse, low = self.coarse, self.limits.low
@@ -245,6 +252,16 @@ class Relaxation:
         costs = np.einsum("gsf,sf->gs", space.features, slopes) + prices
         cheapest = np.where(space.allowed, costs, np.inf).min(axis=1)
         return float(space.sizes @ cheapest - prices @ space.demand + space.floor * phi.sum())
+
+
+def _settings(careful: bool) -> clarabel.DefaultSettings:
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    settings.max_threads = 1
+    settings.direct_solve_method = "qdldl"
+    settings.iterative_refinement_enable = careful
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-7
+    return settings
 
 
 def _direction(vector: Array) -> Array:

@@ -27,6 +27,8 @@ ELASTICITY = (1.0, 0.4)
 """The prior mean and deviation of d ln Λ / d ln r: claims about in proportion to usage."""
 STEP = 1e-3
 """For the Jacobian. SciPy's 1e-8 magnifies rounding until the draws differ between processors."""
+EVALUATIONS = (60, 300)
+"""The most for a fit, and for going on with one that has not converged."""
 
 Power = float | tuple[float, float, float]
 """Fixed, or else its least, its first guess and its most."""
@@ -89,8 +91,11 @@ class Form:
 
     def fitted(
         self, counts: Counts, start: Array | None = None, shift: float = 0.0
-    ) -> tuple[Array, float]:
-        """The parameters and their deviance. `shift` moves the prior, in its deviations."""
+    ) -> tuple[Array, float, bool]:
+        """The parameters, their deviance, and whether the fit converged.
+
+        `shift` moves the prior, in its deviations.
+        """
         from scipy.optimize import approx_fprime, least_squares
 
         def residuals(x: Array) -> Array:
@@ -105,33 +110,37 @@ class Form:
         scale = np.where(np.isinf(high), guess, 1.0)
         inside = np.clip(guess if start is None else start, low + 0.01 * scale, high - 0.01 * scale)
         jacobian = partial(approx_fprime, f=residuals, epsilon=STEP * scale)
-        found = least_squares(
-            residuals, inside, jacobian, (low, high), x_scale=scale, ftol=1e-5, max_nfev=60
-        )
-        return found.x, 2 * float(found.cost)
+        for most in EVALUATIONS:
+            found = least_squares(
+                residuals, inside, jacobian, (low, high), x_scale=scale, ftol=1e-5, max_nfev=most
+            )
+            if found.success:
+                break
+            inside = found.x
+        return found.x, 2 * float(found.cost), bool(found.success)
 
 
 def _redrawn(
     forms: list[Form], starts: list[Array], jobs: list[tuple[int, tuple[int, int]]]
-) -> list[tuple[Array, Array, float]]:
+) -> list[tuple[Array, Array, float, bool]]:
     found = []
     for form, seed in jobs:
         rng = np.random.default_rng(seed)
         counts = forms[form].cells.counts(rng)
-        terms, shares = forms[form].unpacked(
-            forms[form].fitted(counts, starts[form], rng.normal())[0]
-        )
-        found.append((np.pad(terms, ((0, MOST_TERMS - len(terms)), (0, 0))), shares, counts.cost))
+        x, _, converged = forms[form].fitted(counts, starts[form], rng.normal())
+        terms, shares = forms[form].unpacked(x)
+        terms = np.pad(terms, ((0, MOST_TERMS - len(terms)), (0, 0)))
+        found.append((terms, shares, counts.cost, converged))
     return found
 
 
-def fit(field: Field, draws: int, run: Run) -> tuple[ClaimRate, dict[str, float]]:
-    """With each form's share of the evidence."""
+def fit(field: Field, draws: int, run: Run) -> tuple[ClaimRate, dict[str, float], int]:
+    """With each form's share of the evidence, and how many fits did not converge."""
     cells = Cells(field)
     # The draws need only the claims, and the sales may be a million rows to send to a worker.
     cells.field = replace(field, sales=field.sales[["quantity"]].sum().to_frame().T)
     forms, counts = [Form.of(cells, powers) for powers in FORMS.values()], cells.counts()
-    starts, deviances = zip(*(form.fitted(counts) for form in forms), strict=True)
+    starts, deviances, first_converged = zip(*(form.fitted(counts) for form in forms), strict=True)
     scores = np.array(deviances) + PENALTY * np.array([len(each) for each in starts])
     evidence = np.exp((scores.min() - scores) / 2)
     evidence /= evidence.sum()
@@ -139,16 +148,18 @@ def fit(field: Field, draws: int, run: Run) -> tuple[ClaimRate, dict[str, float]
     jobs = [(int(form), (run.seed, draw)) for draw, form in enumerate(picks)]
     groups = [jobs[start : start + 20] for start in range(0, draws, 20)]
     done = run.map(partial(_redrawn, forms, list(starts)), groups, "Fitting the claim rate")
-    terms, shares, cost = map(
+    terms, shares, cost, converged = map(
         np.array, zip(*(each for group in done for each in group), strict=True)
     )
-    return ClaimRate(cells.scales, cells.rates, shares, terms, cost), dict(
-        zip(FORMS, evidence.tolist(), strict=True)
+    return (
+        ClaimRate(cells.scales, cells.rates, shares, terms, cost),
+        dict(zip(FORMS, evidence.tolist(), strict=True)),
+        first_converged.count(False) + int((~converged).sum()),
     )
 
 
 def measure(field: Field, run: Run) -> Evidence:
-    rate, forms = fit(field, DRAWS, run.part(0, 0.75))
+    rate, forms, unconverged = fit(field, DRAWS, run.part(0, 0.75))
     details: dict[str, Any] = {
         "units": int(field.sales["quantity"].sum()),
         "claims": int(field.claims["quantity"].sum()),
@@ -168,6 +179,13 @@ def measure(field: Field, run: Run) -> Evidence:
     ):
         if earlier.rates is None and earlier.claims["usage"].isna().all():
             earlier = replace(earlier, unit="")
-        then = fit(earlier, CHECK_DRAWS, run.part(0.75, 1))[0]
+        then, _, more = fit(earlier, CHECK_DRAWS, run.part(0.75, 1))
+        unconverged += more
         details["backtest"] = backtest(field, then, earlier.terms, np.arange(last - months, last))
-    return Evidence(details, vars(rate), (*field.notes, *check_warnings(field, details)))
+    warnings = [*field.notes, *check_warnings(field, details)]
+    if unconverged:
+        warnings.append(
+            f"In {unconverged:,} of the fits behind the claim rate, the solver stopped before it "
+            "had settled on the best values. The costs and their ranges may be off."
+        )
+    return Evidence(details, vars(rate), tuple(warnings))

@@ -4,6 +4,7 @@ import streamlit as st
 
 from dmrcs import InputError
 from dmrcs.pages.parts import home, page
+from dmrcs.pages.parts.access import sign_out
 from dmrcs.pages.parts.text import md
 from dmrcs.pages.parts.widgets import show_refusal
 from dmrcs.pages.parts.workspace import forget_copies
@@ -24,7 +25,7 @@ st.markdown(
 if visitor.signed_in:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(md(f"Signed in as {visitor.name}"), width="content")
-        st.button("Sign out", on_click=st.logout, type="tertiary")
+        st.button("Sign out", on_click=sign_out, type="tertiary")
 show_refusal()
 for part in (home.study_list, home.dropped_file, home.decision_cards):
     with st.container():

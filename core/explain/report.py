@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
@@ -13,6 +14,7 @@ from plotly.graph_objects import Figure
 from plotly.io import to_html
 from plotly.offline import get_plotlyjs
 
+from ..describe.dropped import LimitsNotMet
 from ..describe.rates import Rates
 from ..describe.values import exactly
 from ..model import ASSETS, Panel
@@ -20,6 +22,7 @@ from ..plots.weight_plane import Plane
 from ..settings import presentation
 from ..study.decision import Decision
 from ..study.folder import inline_toml
+from ..study.trial import Trial
 from ..version import VERSION
 from ..what_if.analysis import Analysis
 from ..what_if.compute import saved_findings
@@ -33,7 +36,7 @@ PAGE_WIDTH = 960
 LIBRARIES = ("numpy", "scipy", "pymoo", "pymc")
 
 
-def report_html(decision: Decision) -> str:
+def report_html(decision: Decision, trial: Trial | None = None) -> str:
     environment = Environment(
         loader=FileSystemLoader(ASSETS),
         autoescape=True,
@@ -66,14 +69,17 @@ def report_html(decision: Decision) -> str:
             *panels.many_criteria_panels(decision),
             *panels.efficiency_panels(decision),
         ]
+    whose = "The owner's" if trial else "Our"
     undecided = decision.footing == "open" and not decision.recorded
     return environment.get_template("report.html").render(
         plotly=Markup(get_plotlyjs()),
         question=study.question or model.title,
         model=model,
+        trial=trial and _trial(decision, trial),
         chosen=decision.name(chosen),
         description=decision.describe(chosen),
-        role="Our choice" if decision.recorded else reasons.role(decision),
+        role=f"{whose} choice" if decision.recorded else reasons.role(decision),
+        whose=whose,
         own_reason=decision.preferences.reason if decision.recorded else "",
         headline=reasons.headline(decision, recorded=decision.recorded),
         stand_in=reasons.stand_in(decision) if undecided else "",
@@ -123,6 +129,23 @@ def report_html(decision: Decision) -> str:
             [f"dmrcs {VERSION}", *(f"{name} {version(name)}" for name in LIBRARIES)]
         ),
     )
+
+
+def _trial(decision: Decision, trial: Trial) -> dict[str, Any]:
+    """Whose trial it is, and where the owner stands."""
+    try:
+        owners = Decision.of(replace(decision.inputs, study=trial.owners_study(decision)))
+    except LimitsNotMet:
+        stand = "Nothing meets the owner's own limits."
+        return {"guest": trial.guest, "stand": stand, "priorities": []}
+    name = owners.name(owners.chosen)
+    if owners.recorded:
+        stand = f"The owner has chosen {name}."
+    elif owners.footing == "open":
+        stand = "The owner has made no choice yet."
+    else:
+        stand = f"The owner's own priorities lead to {name}."
+    return {"guest": trial.guest, "stand": stand, "priorities": _priorities(owners)}
 
 
 def _explorer(decision: Decision) -> dict[str, Any]:

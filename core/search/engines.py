@@ -29,8 +29,18 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 from pymoo.util.reference_direction import das_dennis
 
 from ..alternatives import Array
+from ..private_parts import require
 
 PENALTY = 1e6
+OVERRIDDEN = (
+    "core.algorithm:Algorithm._initialize_infill",
+    "core.algorithm:Algorithm._infill",
+    "core.algorithm:Algorithm._advance",
+    "core.algorithm:Algorithm._set_optimum",
+    "core.survival:Survival._do",
+)
+
+require("pymoo", OVERRIDDEN)
 
 
 class Member(Individual):

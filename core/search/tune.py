@@ -14,6 +14,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..jobs.run import Run
+from ..private_parts import require
 from .algorithms import check_algorithm, full_tuning
 from .evolve import Evolved
 from .indicators import hypervolume, paired_margin
@@ -173,6 +174,7 @@ def _maximizer(space: Any, seed: int) -> Any:
     SMAC's usual local search goes through sets of strings, whose order differs between
     processes, so the same seed would not give the same result.
     """
+    require("smac", ["acquisition.maximizer:RandomSearch._maximize"])
     from smac.acquisition.maximizer import RandomSearch
 
     class BestOfRandom(RandomSearch):

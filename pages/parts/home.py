@@ -18,7 +18,7 @@ from ...core.study.study import Study
 from ...core.study.suggest import Suggestion, new_study, suggestions
 from ...core.tables.sizes import FILE_BYTES
 from ...models import get_model, model_names
-from .access import NOBODY, Visitor
+from .access import NOBODY, Visitor, current_right, under
 from .jobs import QUEUE
 from .page import script
 from .text import md
@@ -89,8 +89,10 @@ def study_list(visitor: Visitor) -> None:
     st.header("Your studies", anchor=False)
     place = st.container(gap="xsmall")
     everything = len(entries) > RECENT and st.toggle(f"Show all {len(entries)}")
+    right = current_right()
     for entry in entries if everything else entries[:RECENT]:
-        with place.container(horizontal=True, vertical_alignment="center", key=f"study-{entry.id}"):
+        row = place.container(horizontal=True, vertical_alignment="center", key=f"study-{entry.id}")
+        with row, under(right and right.to(entry.id)):
             _row(store, visitor, entry)
 
 

@@ -10,6 +10,7 @@ import streamlit as st
 from ...core.errors import InputError
 from ...core.jobs.queue import Job, JobQueue
 from ...core.jobs.run import core_count
+from .access import current_right
 from .text import md
 from .widgets import guarded
 from .workspace import Workspace
@@ -65,8 +66,8 @@ def show_job(workspace: Workspace, job: Job | None, *steps: str) -> None:
 
 
 def _progress(study_id: str, guest: bool) -> None:
-    job = QUEUE.get(study_id)
-    if job is None or not job.active:
+    job, right = QUEUE.get(study_id), current_right()
+    if job is None or not job.active or not (right and right.holds()):
         st.rerun()
     place = QUEUE.place(job)
     text = (

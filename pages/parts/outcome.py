@@ -13,6 +13,7 @@ from ...core.explain import tabulate
 from ...core.explain.exports import follow_up_study, own_downloads, plan_file
 from ...core.study.archive import to_archive
 from ...core.study.decision import Decision
+from ...core.study.trial import Trial
 from ...core.tables.writer import to_csv
 from .access import LOCAL_OWNER
 from .page import script
@@ -22,6 +23,10 @@ from .widgets import bound, guarded
 from .workspace import Workspace
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+TRIAL = (
+    "The report and the plans follow your trial priorities, and are marked as a guest's. The study "
+    "file keeps the owner's priorities, with any weights of yours as a stakeholder's."
+)
 
 
 def choice_form(workspace: Workspace, decision: Decision) -> None:
@@ -57,20 +62,28 @@ def choice_form(workspace: Workspace, decision: Decision) -> None:
         )
 
 
-def _report(decision: Decision) -> str:
+def _report(decision: Decision, trial: Trial | None) -> str:
     from ...core.explain.report import report_html
 
-    return report_html(decision)
+    return report_html(decision, trial)
 
 
-def _files(decision: Decision) -> list[tuple[str, Callable[[], bytes | str], str, str]]:
-    name = decision.model.name
+def _files(
+    decision: Decision, trial: Trial | None
+) -> list[tuple[str, Callable[[], bytes | str], str, str]]:
+    name = decision.model.name + ("-guest-trial" if trial else "")
+    report = partial(_report, decision, trial)
     return [
-        ("Decision report", partial(_report, decision), f"{name}-report.html", "text/html"),
+        ("Decision report", report, f"{name}-report.html", "text/html"),
         ("Plan as Excel", partial(plan_file, decision, "plan.xlsx"), f"{name}-plan.xlsx", XLSX),
         ("Plan as CSV", partial(plan_file, decision, "plan.csv"), f"{name}-plan.csv", "text/csv"),
         *(
-            (each.label, partial(bytes, each.content), each.filename, each.media_type)
+            (
+                each.label,
+                partial(bytes, each.content),
+                ("guest-trial-" if trial else "") + each.filename,
+                each.media_type,
+            )
             for each in own_downloads(decision)
         ),
         (
@@ -81,8 +94,8 @@ def _files(decision: Decision) -> list[tuple[str, Callable[[], bytes | str], str
         ),
         (
             "Study file",
-            partial(to_archive, decision.inputs.study),
-            f"{name}.dmrcs",
+            lambda: to_archive(trial.study(decision) if trial else decision.inputs.study),
+            f"{decision.model.name}.dmrcs",
             "application/zip",
         ),
     ]
@@ -91,22 +104,24 @@ def _files(decision: Decision) -> list[tuple[str, Callable[[], bytes | str], str
 def downloads(workspace: Workspace, decision: Decision) -> None:
     """Each file is made when it is asked for, and so holds an edit made just before the click."""
 
-    def content(filename: str) -> bytes | str:
-        makers = {name: make for _, make, name, _ in _files(Decision.of(workspace.inputs))}
-        return makers[filename]()
+    def content(label: str) -> bytes | str:
+        files = _files(Decision.of(workspace.inputs), workspace.trial)
+        return next(make for each, make, _, _ in files if each == label)()
 
-    with st.container(horizontal=True):
-        for index, (label, _, filename, media_type) in enumerate(_files(decision)):
+    with st.container(horizontal=True, key="downloads"):
+        for index, (label, _, filename, media_type) in enumerate(_files(decision, workspace.trial)):
             kind: Any = "secondary" if index else "primary"
             st.download_button(
                 md(label),
-                partial(content, filename),
+                partial(content, label),
                 filename,
                 media_type,
                 on_click="ignore",
                 icon=":material/download:",
                 type=kind,
             )
+    if workspace.guest:
+        st.caption(TRIAL if workspace.trial else "These files hold the owner's priorities.")
 
 
 def sharing(workspace: Workspace) -> None:

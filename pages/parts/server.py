@@ -14,12 +14,14 @@ from typing import Any
 from ...core.errors import InputError
 from ...core.files import write_file
 from .access import is_loopback
+from .patches import patch_streamlit
 from .sign_in import session_seconds
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
 
 
 def serve(host: str, port: int | None, base_path: str, browser: bool) -> None:
+    patch_streamlit()
     from streamlit import net_util
     from streamlit.web import bootstrap, cli
 

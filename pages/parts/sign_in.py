@@ -16,6 +16,7 @@ from streamlit.errors import StreamlitSecretNotFoundError
 
 from ...core.errors import InputError
 from ...core.words import listing
+from .patches import patch_streamlit
 
 SESSION_HOURS = 12
 SERVER_KEYS = ("redirect_uri", "cookie_secret")
@@ -27,6 +28,7 @@ WAS_ON = threading.Event()
 
 def session_seconds() -> float | None:
     """How long a sign-in lasts, or None if the server has no sign-in. Any doubt is an error."""
+    patch_streamlit()
     secrets = _secrets()
     if not isinstance(auth := secrets.get("auth"), Mapping):
         if WAS_ON.is_set():

@@ -25,7 +25,7 @@ GRACE = 10.0  # seconds between sweeps; it takes two to remove a download
 
 _handle = AppSession.handle_backmsg
 _sweep = MediaFileManager.remove_orphaned_files
-_drop = getattr(MediaFileManager, "_drop_deferred_id", None)
+_drop = MediaFileManager._drop_deferred_id
 _swept = -GRACE
 _spared: set[str] = set()
 _waiting: WeakKeyDictionary[AppSession, deque[BackMsg]] = WeakKeyDictionary()
@@ -58,12 +58,11 @@ def _hand_on(session: AppSession) -> None:
 
 
 def _in_callbacks(session: AppSession) -> bool:
-    """These names are private. If a later Streamlit drops one, nothing is held."""
-    thread = getattr(getattr(session, "_scriptrunner", None), "_script_thread", None)
+    thread = runner._script_thread if (runner := session._scriptrunner) else None
     if thread is None or not thread.is_alive():
         return False
     context = getattr(thread, SCRIPT_RUN_CONTEXT_ATTR_NAME, None)
-    return context is None or not getattr(context, "has_script_started", True)
+    return context is None or not context.has_script_started
 
 
 def _sweep_seldom(manager: MediaFileManager) -> None:
@@ -74,7 +73,7 @@ def _sweep_seldom(manager: MediaFileManager) -> None:
 
 
 def _spare_once(manager: MediaFileManager, file_id: str) -> None:
-    if _drop and file_id in _spared:
+    if file_id in _spared:
         _spared.remove(file_id)
         _drop(manager, file_id)
     else:

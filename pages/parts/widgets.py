@@ -9,18 +9,19 @@ from typing import Any
 import streamlit as st
 
 from ...core.errors import InputError
-from .access import admitted
+from .access import current_right
 from .text import md
 
 
 def guarded(action: Callable[..., object], *arguments: Any, **keywords: Any) -> Callable[[], None]:
     """A callback whose `InputError` is shown by the next run, and not raised.
 
-    It does nothing once the visitor's session has ended.
+    It does nothing once the right under which it was drawn has ended, and the next run says why.
     """
+    right = current_right()
 
     def callback() -> None:
-        if not admitted():
+        if not (right and right.holds()):
             return
         try:
             action(*arguments, **keywords)

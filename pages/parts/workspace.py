@@ -13,11 +13,13 @@ from typing import Any
 
 import streamlit as st
 
+from ...core.decide.preferences import Preferences
 from ...core.errors import InputError
 from ...core.study.draft import Draft
 from ...core.study.inputs import AnyModel, Inputs
 from ...core.study.store import Store, UnknownStudy
 from ...core.study.study import Study
+from ...core.study.trial import Trial
 from ...models import get_model
 from ...models.examples import solved_example
 from .access import Visitor
@@ -48,6 +50,8 @@ class Workspace:
     """The ids of this tab's copies of the examples."""
     example: str = ""
     """The name of the example that is open, until it has been copied."""
+    owners: Preferences | None = None
+    """For a guest, the preferences as they are stored."""
 
     @classmethod
     def from_address(cls, visitor: Visitor) -> Workspace | None:
@@ -70,9 +74,8 @@ class Workspace:
             preferences = study.preferences.changed(**own)
             if own:
                 preferences = preferences.only(Inputs(get_model(study.model), study).criteria)
-            return cls(
-                visitor, store, replace(study, preferences=preferences), study_id, address["link"]
-            )
+            tried = replace(study, preferences=preferences)
+            return cls(visitor, store, tried, study_id, address["link"], owners=study.preferences)
         if "example" in address:
             return cls(
                 visitor,
@@ -100,6 +103,13 @@ class Workspace:
     @property
     def guest(self) -> bool:
         return self.link is not None
+
+    @property
+    def trial(self) -> Trial | None:
+        """If a guest's priorities differ from the owner's."""
+        if self.owners is None or self.owners == self.study.preferences:
+            return None
+        return Trial(self.visitor.name, self.owners)
 
     @property
     def address(self) -> dict[str, str]:

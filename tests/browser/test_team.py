@@ -2,14 +2,21 @@
 
 import asyncio
 import contextlib
-import subprocess
-import sys
 import threading
 from types import SimpleNamespace
 
 import pytest
 
+from dmrcs.core.study.archive import from_archive
 from support.browser import Server, Tab, answers, free_port, wait_until
+from support.provider import (
+    auth_section,
+    authorize,
+    change_secrets,
+    mock_provider,
+    secrets_file,
+    signed_in,
+)
 
 
 @pytest.fixture(scope="module")
@@ -30,6 +37,14 @@ def shared_link(tab):
     return tab.page.get_by_test_id("stCode").inner_text().strip().removeprefix(tab.server.url)
 
 
+def assert_no_download(tab, label, reason):
+    downloads = []
+    tab.page.on("download", lambda download: downloads.append(download))
+    tab.page.get_by_role("button", name=label).click()
+    tab.sees(reason)
+    assert downloads == [] and "Traceback" not in tab.server.log.read_text()
+
+
 def test_visitors_are_kept_apart_and_a_guest_changes_nothing_but_stakeholders(new_tab, shared):
     owner = new_tab(shared).open("/Define?example=table").fill("The question", "A private matter")
     link = shared_link(owner.step("Combine").move_weight(0, 6))
@@ -47,9 +62,25 @@ def test_visitors_are_kept_apart_and_a_guest_changes_nothing_but_stakeholders(ne
     owner.step("Combine").sees("Rowan Compact scores highest").show("Stakeholders").sees(
         "The compromise is Larch HD"
     )
+
+    guest.step("Select").sees("marked as a guest's")
+    report = guest.download("Decision report").decode()
+    assert "A guest's trial." in report and '<div class="name">Larch HD<' in report
+    assert "own priorities lead to Rowan Compact" in report
+    kept, owners = (
+        from_archive(guest.download("Study file"), "").preferences,
+        owner.saved.preferences,
+    )
+    assert kept.weights == owners.weights
+    assert kept.stakeholders["Trial weights of a guest"] == owners.stakeholders["Plant"]
+    assert answers(guest.fetched)
+
     owner.step("Select").show("Record and share").expand("Share with colleagues").click(
         "Stop sharing"
     )
+    assert not answers(guest.fetched)
+    assert_no_download(guest, "Study file", "There is no such study")
+    assert b"A guest's trial" not in owner.download("Decision report")
     guest.open(link).sees("There is no such study")
 
 
@@ -111,57 +142,27 @@ def reverse_proxy(server):
         finished.set()
 
 
+@pytest.fixture(scope="module")
+def provider():
+    with mock_provider() as metadata:
+        yield metadata
+
+
+@pytest.fixture(scope="module")
+def sign_in_server(chromium, provider, tmp_path_factory):
+    """It starts without sign-in, but with other secrets in the user's home folder."""
+    user = tmp_path_factory.mktemp("user")
+    secrets_file(user).write_text('[database]\npassword = "x"\n')
+    with Server(tmp_path_factory.mktemp("sign-in"), env={"HOME": str(user)}) as server:
+        tab = Tab(chromium, server).open().sees("Decide when goals compete")
+        tab.context.close()
+        yield server
+
+
 @pytest.fixture
-def with_sign_in(chromium, tmp_path):
-    port, server = free_port(), Server(tmp_path)
-    metadata = f"http://127.0.0.1:{port}/.well-known/openid-configuration"
-    (tmp_path / ".streamlit").mkdir()
-    (tmp_path / ".streamlit" / "secrets.toml").write_text(
-        f'[auth]\nredirect_uri = "{server.url}/oauth2callback"\ncookie_secret = "{"s" * 48}"\n'
-        f'client_id = "dmrcs"\nclient_secret = "test"\nserver_metadata_url = "{metadata}"\n'
-    )
-    command = [
-        sys.executable,
-        "-m",
-        "oidc_provider_mock",
-        "--host",
-        "127.0.0.1",
-        "--port",
-        str(port),
-    ]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as provider:
-        try:
-            wait_until(lambda: answers(metadata), what="the provider")
-            with server:
-                yield server
-        finally:
-            provider.kill()
-
-
-def change_secrets(server, change):
-    path = server.home / ".streamlit" / "secrets.toml"
-    before = path.read_text()
-    # In one step: Streamlit polls the file, and can keep what it read of a half-written one.
-    path.with_suffix(".new").write_text(change(before))
-    path.with_suffix(".new").replace(path)
-    return before
-
-
-def signed_in(tab, account, path="/"):
-    # The provider's own page asks the internet for its style sheet. That request is never sent.
-    tab.context.route(
-        lambda url: not url.startswith("http://127.0.0.1:"), lambda route: route.abort()
-    )
-    return authorize(tab.open(path), account)
-
-
-def authorize(tab, account):
-    tab.page.get_by_role("button", name="Sign in").click()
-    tab.page.locator("input[name=sub]").fill(account)
-    tab.page.get_by_role("button", name="Authorize").first.click(no_wait_after=True)
-    tab.page.wait_for_url(f"{tab.server.url}/**")
-    tab.requests.clear()
-    return tab
+def with_sign_in(sign_in_server, provider):
+    secrets_file(sign_in_server.home).write_text(auth_section(sign_in_server, provider))
+    return sign_in_server
 
 
 def test_with_sign_in_studies_belong_to_their_owner(new_tab, with_sign_in):
@@ -183,6 +184,9 @@ def test_a_session_ends_at_its_limit_and_broken_settings_close_the_server(new_ta
     owner.sees("Signed in as").open("/Define?example=table").fill("The question", "Kept")
     address, watcher = f"/Define?study={owner.study_id}", new_tab(with_sign_in, own_profile=True)
 
+    left_open = Tab(None, with_sign_in, context=owner.context).open(address).step("Select")
+    assert left_open.download("Study file") and answers(left_open.fetched)
+
     sound = change_secrets(with_sign_in, lambda text: text.replace('"test"', '"te\\st"'))
     assert "Sign in" not in watcher.open(address).sees("This server is closed").text
     owner.fill("The question", "Changed while closed").sees("This server is closed")
@@ -190,8 +194,9 @@ def test_a_session_ends_at_its_limit_and_broken_settings_close_the_server(new_ta
 
     change_secrets(with_sign_in, lambda _: f"{sound}session_hours = 0.0001\n")
     wait_until(lambda: "Your session has ended" in owner.open(address).text)
+    assert not answers(left_open.fetched)
+    assert_no_download(left_open, "Decision report", "Your session has ended")
     change_secrets(with_sign_in, lambda _: sound)
-    # Streamlit polls the file, so another tab of the same account shows when the limit is back.
     beside = Tab(None, with_sign_in, context=owner.context)
     wait_until(lambda: "Signed in as" in beside.open().text)
 
@@ -203,3 +208,67 @@ def test_a_session_ends_at_its_limit_and_broken_settings_close_the_server(new_ta
     owner.page.route("**/auth/login*", slowly)
     authorize(owner, "first-account").sees("What are we deciding")
     assert owner.page.get_by_label("The question").first.input_value() == "Kept"
+
+
+def test_each_report_is_its_visitors_own_to_the_last_byte(new_tab, with_sign_in):
+    tabs = [signed_in(new_tab(with_sign_in, own_profile=True), name) for name in ("ann", "bob")]
+    for tab in tabs:
+        tab.sees("Signed in as").open("/Select?example=table").show("Record and share")
+    for tab, amount in zip([*tabs, *tabs], ("71,000", "72,000", "74,000", "74,000"), strict=True):
+        report = tab.fill("Why", f"It saves {amount}.").download("Decision report")
+        assert len(report) > 1 << 20 and f"It saves {amount}.".encode() in report
+    assert tabs[0].fetched != tabs[1].fetched
+
+
+def test_signing_out_holds_for_every_tab_and_device_of_the_account(new_tab, with_sign_in):
+    laptop = signed_in(new_tab(with_sign_in, own_profile=True), "cy").sees("Signed in as")
+    editing, reading = (Tab(None, with_sign_in, context=laptop.context) for _ in range(2))
+    editing.open("/Define?example=table").fill("The question", "Kept")
+    address = f"/Select?study={editing.study_id}"
+    assert reading.open(address).download("Study file") and answers(reading.fetched)
+    phone = signed_in(new_tab(with_sign_in, own_profile=True), "cy").sees("Kept")
+
+    laptop.page.get_by_role("button", name="Sign out").click()
+    laptop.page.wait_for_url("**/end_session*")
+    laptop.requests.clear()
+    assert not answers(reading.fetched)
+    assert_no_download(reading, "Decision report", "You have signed out")
+    editing.fill("The question", "Changed").sees("You have signed out")
+    assert editing.saved.question == "Kept"
+    # The phone still has its cookie.
+    assert "Kept" not in phone.open(address).sees("You have signed out").text
+    authorize(phone, "cy").sees("Which one, and how sure")
+
+
+def test_a_sign_in_that_fails_says_why_and_can_be_tried_again(new_tab, with_sign_in, provider):
+    tab = new_tab(with_sign_in, own_profile=True).open("/Combine?example=table")
+    authorize(tab, "dee", "Deny").sees("access was refused")
+    with mock_provider() as stopped:
+        sound = change_secrets(with_sign_in, lambda text: text.replace(provider, stopped))
+        tab.page.get_by_role("button", name="Sign in").click()
+        tab.page.locator("input[name=sub]").fill("dee")
+
+        def hold(route):
+            replies.append(route.fetch(max_redirects=0).headers["location"])
+            route.fulfill(body="")
+
+        replies = []
+        tab.page.route("**/oauth2/authorize*", hold, times=1)
+        with tab.page.expect_navigation():
+            tab.page.get_by_role("button", name="Authorize").first.click()
+    tab.open(replies[0].removeprefix(with_sign_in.url)).sees("could not be completed")
+    tab.page.get_by_role("button", name="Sign in").click()
+    tab.sees("cannot be reached")
+    change_secrets(with_sign_in, lambda _: sound)
+    authorize(tab, "dee").sees("What wins under which priorities")
+    with_sign_in.log.write_text("")  # Streamlit logs both faults in full
+
+
+def test_secrets_that_are_deleted_and_put_back_reopen_the_server(new_tab, with_sign_in):
+    tab = signed_in(new_tab(with_sign_in, own_profile=True), "eve").sees("Signed in as eve")
+    path = secrets_file(with_sign_in.home)
+    sound = path.read_text()
+    path.unlink()
+    tab.open().sees("This server is closed")
+    path.write_text(sound)
+    tab.open().sees("Signed in as eve")

@@ -12,7 +12,7 @@ from streamlit.testing.v1 import AppTest
 from streamlit.testing.v1.util import patch_config_options
 
 from dmrcs import InputError
-from dmrcs.pages.parts import access, sign_in
+from dmrcs.pages.parts import access, sign_in, sign_out
 from support.browser import free_port
 from support.studies import dmrcs
 
@@ -76,9 +76,32 @@ def test_sign_in_does_not_turn_off_while_the_server_runs(secrets, lose):
     secrets.write_bytes(SOUND)
     assert sign_in.session_seconds()
     lose(secrets)
-    st.secrets._reset()  # as Streamlit does when the file changes
     with pytest.raises(InputError, match="is gone"):
         sign_in.session_seconds()
+    secrets.write_bytes(SOUND)
+    assert sign_in.session_seconds()
+
+
+def test_a_second_file_takes_effect_while_the_server_runs(secrets):
+    (first := secrets.with_name("first.toml")).write_text('[database]\npassword = "x"')
+    with patch_config_options({"secrets.files": [str(first), str(secrets)]}):
+        assert sign_in.session_seconds() is None
+        secrets.write_bytes(SOUND)
+        assert sign_in.session_seconds() and st.secrets["auth"]["client_id"] == "dmrcs"
+
+
+@pytest.mark.parametrize("damaged", [False, True])
+def test_a_sign_out_outlasts_a_restart_and_ends_only_earlier_sign_ins(damaged):
+    account, now = f"idp|{damaged}", time.time()
+    for vouched in (now - 50, now - 90):
+        assert sign_out.sign_ins(account).stands(vouched)
+    sign_out.sign_ins(account).end_all()
+    if damaged:
+        sign_out.sign_ins(account).path.write_text("[1")
+    sign_out._read.cache_clear()
+    standing = [sign_out.sign_ins(account).stands(now + shift) for shift in (-90, -50, 60)]
+    assert standing == [False, False, True]
+    assert sign_out.sign_ins("idp|another").stands(now - 90)
 
 
 @pytest.mark.parametrize(

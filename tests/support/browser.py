@@ -310,6 +310,7 @@ class Tab:
     def download(self, label):
         with self.page.expect_download() as waiting:
             self.page.get_by_role("button", name=label).first.click()
+        self.fetched = waiting.value.url
         return Path(waiting.value.path()).read_bytes()
 
     @property

@@ -201,6 +201,8 @@ class Model(Generic[S, P]):
     """For a model that works in several ways: the one for these settings and names of tables."""
     starting: Mapping[str, Any] = field(default_factory=dict)
     """Settings for a study started in the dashboard, where released defaults would serve it badly."""
+    idle_settings: Callable[[P], Collection[str]] = lambda problem: ()
+    """Those marked `user_only` that make no difference to this problem, and so are not asked for."""
     assumptions: tuple[str, ...] = ()
     """Sentences for the report."""
     listed: bool = False

@@ -100,6 +100,10 @@ class Presentation:
     hidden: bool = False
     columns_of: str = ""
     """Its value names columns of this table."""
+    user_only: bool = False
+    """Only the user can know it. While it has its default or an example's value, the answer says so."""
+    sound_default: bool = False
+    """With `user_only`: its default makes nothing up, as is taken of any that is empty or zero."""
 
 
 def setting(default: Any, label: str, help: str = "", **options: Any) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dmrcs.core.words import listing
-from dmrcs.pages.parts import page, text
+from dmrcs.pages.parts import own_figures, page, text
 from dmrcs.pages.parts.column_picker import column_pickers
 from dmrcs.pages.parts.limits_form import criterion_line, limits_expander
 from dmrcs.pages.parts.settings_form import settings_form
@@ -38,6 +38,7 @@ with page.step_page("Define") as workspace:
     not_given = {spec.name for spec in workspace.inputs.missing} - set(workspace.drafted.tables)
     if not_given.isdisjoint(early_tables):
         settings_form(workspace, "define")
+        own_figures.notice(workspace, with_fields=False)
     if labels and not early_tables:
         st.subheader("What matters", anchor=False)
         text.bullets(map(criterion_line, workspace.inputs.criteria))

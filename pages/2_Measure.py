@@ -6,7 +6,7 @@ from dmrcs.core.explain import panels
 from dmrcs.core.study.basis import OWN_PLAN
 from dmrcs.core.study.draft import fault
 from dmrcs.core.words import listing
-from dmrcs.pages.parts import jobs, page, text
+from dmrcs.pages.parts import jobs, own_figures, page, text
 from dmrcs.pages.parts.panels import show_panels
 from dmrcs.pages.parts.settings_form import settings_form
 from dmrcs.pages.parts.table_card import MORE, table_cards
@@ -17,7 +17,8 @@ with page.step_page("Measure") as workspace:
     model, job = workspace.model, jobs.last_job(workspace)
     inputs = workspace.inputs
     error = fault(inputs)
-    evidence = None if error else inputs.evidence
+    asking = not error and own_figures.needed_first(workspace, to_measure=True)
+    evidence = None if error or asking else inputs.evidence
     with st.container():
         if inputs.missing:
             text.answer(
@@ -36,9 +37,12 @@ with page.step_page("Measure") as workspace:
                     icon=":material/arrow_back:",
                     query_params=workspace.address,
                 )
+        elif asking:
+            own_figures.ask(workspace)
         elif evidence:
             found = model.findings(inputs.problem, evidence) if model.findings else ""
             text.answer(workspace.worded(found or "Your data is ready."))
+            own_figures.notice(workspace)
             text.warnings(map(workspace.worded, evidence.warnings))
         elif workspace.guest:
             text.answer("The study's owner has not yet analysed this data.")

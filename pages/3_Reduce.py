@@ -6,7 +6,7 @@ from dmrcs.core.describe.cautions import cautions
 from dmrcs.core.describe.dropped import LimitsNotMet
 from dmrcs.core.explain import reasons
 from dmrcs.core.study.decision import Decision
-from dmrcs.pages.parts import contenders, front, jobs, page, text
+from dmrcs.pages.parts import contenders, front, jobs, own_figures, page, text
 from dmrcs.pages.parts.algorithms import algorithms_panel
 from dmrcs.pages.parts.limits_form import limits_expander
 from dmrcs.pages.parts.own_plan import score_if_waiting
@@ -17,8 +17,11 @@ with page.step_page("Reduce") as workspace:
     page.require_inputs(workspace)
     page.solve_if_instant(workspace)
     job, decision = score_if_waiting(workspace, jobs.last_job(workspace)), None
+    asking = not jobs.searching(job) and own_figures.needed_first(workspace)
     with st.container():
-        if jobs.searching(job):
+        if asking:
+            own_figures.ask(workspace, then_search=True)
+        elif jobs.searching(job):
             text.answer(f"Searching for every {noun} that no other beats on all criteria.")
         elif workspace.inputs.stale("solution"):
             text.answer(
@@ -32,6 +35,7 @@ with page.step_page("Reduce") as workspace:
             try:
                 decision = Decision.of(workspace.inputs)
                 text.answer(reasons.contenders_summary(decision))
+                own_figures.notice(workspace)
                 if not decision.landscape.no_trade_off:
                     contenders.cards(decision)
                 known = workspace.inputs.evidence
@@ -49,7 +53,7 @@ with page.step_page("Reduce") as workspace:
     with st.container():
         if decision and not decision.landscape.no_trade_off:
             contenders.renaming(workspace, decision)
-    if not workspace.model.instant:
+    if not (workspace.model.instant or asking):
         front.search_controls(workspace, job, len(decision.front) if decision else 0)
     with st.container():
         if workspace.inputs.solution:

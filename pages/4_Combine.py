@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dmrcs.core.explain import panels, reasons, tabulate
-from dmrcs.pages.parts import page, scoring_form, shortlist, text, weights
+from dmrcs.pages.parts import own_figures, page, scoring_form, shortlist, text, weights
 from dmrcs.pages.parts.curves_form import curves_form
 from dmrcs.pages.parts.panels import show_panel, show_panels, show_shortlist, show_table
 from dmrcs.pages.parts.questions import questions
@@ -19,10 +19,12 @@ with page.step_page("Combine") as workspace:
     preferences = decision.preferences
     if decision.landscape.no_trade_off:
         text.answer(reasons.headline(decision))
+        own_figures.notice(workspace)
         text.warnings(decision.warnings)
         show_table(tabulate.ranking_table(decision, 10))
     else:
         weights.live_answer(decision)
+        own_figures.notice(workspace)
         left, middle, right = st.container(key="priorities").columns([7, 8, 3.4], gap="medium")
         # The tab that opens is the way in which priorities were last given. It then stays put.
         if weights.KEY not in st.session_state:

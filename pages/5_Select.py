@@ -4,7 +4,7 @@ import streamlit as st
 
 from dmrcs.core.explain import firmness, gains, panels, ranks, reasons, tabulate
 from dmrcs.core.words import sentence
-from dmrcs.pages.parts import outcome, page, text
+from dmrcs.pages.parts import outcome, own_figures, page, text
 from dmrcs.pages.parts.panels import show_panels, show_shortlist, show_table
 from dmrcs.pages.parts.questions import questions
 from dmrcs.pages.parts.what_if import what_if_tab
@@ -18,6 +18,7 @@ with page.step_page("Select") as workspace:
     with st.container():
         if role == "Stand-in":
             text.answer(reasons.headline(decision), "No choice yet")
+            own_figures.notice(workspace)
             with st.container(width=700):
                 questions(workspace, decision)
             st.caption(text.md(reasons.stand_in(decision)))
@@ -25,6 +26,7 @@ with page.step_page("Select") as workspace:
             about = f"{sentence(described)}. " if described else ""
             ground = reasons.headline(decision, recorded=decision.recorded)
             text.answer(about + ground, f"{role}: {name}")
+            own_figures.notice(workspace)
             colours = map(panels.labels_of(decision).colour, gains.compared_rows(decision))
             show_table(gains.gains_table(decision), list(colours), "gains")
             with st.container(horizontal=True, vertical_alignment="center"):

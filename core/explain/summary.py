@@ -23,6 +23,7 @@ def all_warnings(decision: Decision) -> list[str]:
     inputs = decision.inputs
     read = [note for table in inputs.tables.values() for note in table.notes]
     found = [
+        inputs.made_up,
         inputs.caveat,
         *inputs.outdated,
         *read,

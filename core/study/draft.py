@@ -12,6 +12,7 @@ from .basis import OWN_PLAN
 from .edits import with_settings
 from .inputs import AnyModel, Inputs
 from .migration.results import migrated
+from .placeholders import dates_given
 from .study import Study, TableFile
 
 
@@ -45,6 +46,9 @@ class Draft:
         """`study` with these edits. Raises `InputError` if they are bad, or break a sound study."""
         edited = self.over(migrated(model, study))
         edited = with_settings(model, edited, {}) if self.settings else edited
+        edited = edited.confirming(self.settings)
+        for name, file in self.tables.items():
+            edited = edited.confirming(dates_given(name, file) if file and not file.example else ())
         inputs = Inputs(model, edited)
         for name in self.tables.keys() & edited.tables.keys():
             inputs.table(name)

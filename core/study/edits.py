@@ -11,6 +11,7 @@ from ..settings import validate
 from ..tables.spec import ReadOptions
 from .inputs import AnyModel, peeked
 from .migration.results import migrated
+from .placeholders import dates_given
 from .study import Blob, Study, TableFile
 
 
@@ -25,9 +26,8 @@ def example_study(model: AnyModel, variant: str = "") -> Study:
         name: TableFile(f"{name}.csv", Blob(path.read_bytes()), example=True, variant=variant)
         for name, path in example.tables.items()
     }
-    return with_overrides(
-        model, Study(model.name, example.question, tables=tables), example.settings
-    )
+    study = Study(model.name, example.question, tables=tables)
+    return replace(with_overrides(model, study, example.settings), confirmed=frozenset())
 
 
 def table_file(model: AnyModel, name: str, filename: str, content: bytes) -> TableFile:
@@ -47,7 +47,8 @@ def with_settings(model: AnyModel, study: Study, changes: Mapping[str, Any]) -> 
 def with_overrides(model: AnyModel, study: Study, overrides: Mapping[str, Any]) -> Study:
     """`study` with settings changed, where a key may also be an answer on how to read files.
 
-    `decimal` answers for every table, `tests.decimal` and `tests.columns.age` for one.
+    `decimal` answers for every table, `tests.decimal` and `tests.columns.age` for one. Whatever
+    is given counts as the user's own.
     """
     fields = model.settings.model_fields
     reading = {
@@ -55,7 +56,8 @@ def with_overrides(model: AnyModel, study: Study, overrides: Mapping[str, Any]) 
         for key, value in overrides.items()
         if key not in fields and ("." in key or key in ReadOptions.model_fields)
     }
-    study = with_settings(model, study, {k: v for k, v in overrides.items() if k not in reading})
+    settings = {key: value for key, value in overrides.items() if key not in reading}
+    study = with_settings(model, study, settings).confirming(settings)
     for key, value in reading.items():
         table, _, option = key.partition(".")
         if option and table not in study.tables:
@@ -63,6 +65,9 @@ def with_overrides(model: AnyModel, study: Study, overrides: Mapping[str, Any]) 
         for name in [table] if option else list(study.tables):
             file = study.tables[name]
             study = study.with_table(name, with_answer(file, option or key, value))
+            study = study.confirming(
+                dates_given(name, study.tables[name]) & {f"{name}.{option or key}"}
+            )
     return study
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
@@ -21,6 +22,7 @@ from . import rereading
 from .basis import OWN_PLAN, basis_of, digest, holds, is_fingerprint, sources, specs_of
 from .migration.results import migrated
 from .packing import Packed, unpack_evidence, unpack_own_plan, unpack_solution
+from .placeholders import Placeholder, borrowed_question, is_example, notice, placeholders
 from .saved_tables import pack_table, unpack_table
 from .study import Blob, ResultName, SavedResult, SavedTable, Study, TableFile
 
@@ -168,9 +170,10 @@ class Inputs:
         tables = {name: file for name, file in self.study.tables.items() if name != OWN_PLAN}
         borrowed = [name for name, file in tables.items() if file.example and name in self.specs]
         if not self.model.example.tables:
-            return (
+            said = (
                 f"Settings that you have not changed are the example's. {self.model.example.caveat}"
             )
+            return said if is_example(self.model, self.study) or self.placeholders else ""
         examples = (
             self.model.examples.get(tables[n].variant, self.model.example) for n in borrowed
         )
@@ -179,6 +182,23 @@ class Inputs:
             return caveats
         titles = listing(self.specs[name].title.lower() for name in borrowed)
         return f"Your data is mixed with example data ({titles}). {caveats}"
+
+    @property
+    def placeholders(self) -> tuple[Placeholder, ...]:
+        """The figures of a user's study that are still a default or an example's."""
+        if is_example(self.model, self.study):
+            return ()
+        found = placeholders(self.model, self.study)
+        with contextlib.suppress(InputError):  # until the problem is sound, any of them may matter
+            idle = self.model.idle_settings(self.problem) if found else ()
+            found = tuple(each for each in found if each.key not in idle)
+        return found
+
+    @property
+    def made_up(self) -> str:
+        """What must be said about those, and about a question that is still the example's."""
+        own = not is_example(self.model, self.study)
+        return notice(self.placeholders, own and borrowed_question(self.model, self.study))
 
     def current(self, name: ResultName) -> SavedResult | None:
         result = self.study.results.get(name)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -81,6 +81,9 @@ class Study:
 
     def preferring(self, /, **changes: Any) -> Study:
         return replace(self, preferences=self.preferences.changed(**changes))
+
+    def confirming(self, keys: Iterable[str]) -> Study:
+        return replace(self, confirmed=self.confirmed.union(keys))
 
     def with_table(self, name: str, file: TableFile | None) -> Study:
         tables = {**self.tables, name: file}

@@ -16,7 +16,15 @@ SYNTHETIC = "Try a synthetic scenario"
 
 
 class MaintenanceSettings(Settings):
-    horizon: int = setting(52, "Periods to plan", "How far ahead the schedule runs.", ge=1, le=2000)
+    horizon: int = setting(
+        52,
+        "Periods to plan",
+        "How far ahead the schedule runs.",
+        ge=1,
+        le=2000,
+        user_only=True,
+        sound_default=True,
+    )
     period_length: Literal["days", "weeks", "months"] = setting(
         "weeks",
         "Length of a period",
@@ -28,12 +36,21 @@ class MaintenanceSettings(Settings):
         "First day of period 1",
         "With it, periods are shown as dates and the plan can be saved to a calendar.",
         affects="display",
+        user_only=True,
     )
     capacity: int = setting(
-        3, "Jobs per period", "How many components can be serviced in one period.", ge=0, le=10**6
+        3,
+        "Jobs per period",
+        "How many components can be serviced in one period.",
+        ge=0,
+        le=10**6,
+        user_only=True,
     )
     blackouts: list[tuple[int, int]] = setting(
-        [], "Blackouts", "The first and last period, both included, of each stretch with no work."
+        [],
+        "Blackouts",
+        "The first and last period, both included, of each stretch with no work.",
+        user_only=True,
     )
     max_risk: float = setting(
         1.0,
@@ -43,6 +60,8 @@ class MaintenanceSettings(Settings):
         percent=True,
         ge=0,
         le=1,
+        user_only=True,
+        sound_default=True,
     )
     value_life_left: bool = setting(
         False,

@@ -18,7 +18,12 @@ METHODS = {
 
 class RefreshSettings(Settings):
     horizon: int = setting(
-        10, "Years of service left", "The system retires after this many years.", ge=1, le=100
+        10,
+        "Years of service left",
+        "The system retires after this many years.",
+        ge=1,
+        le=100,
+        user_only=True,
     )
     refresh_cost: float = setting(
         10_000.0,
@@ -26,6 +31,7 @@ class RefreshSettings(Settings):
         "One redesign of the whole system, which replaces every part with one that is on sale.",
         ge=0,
         le=1e15,
+        user_only=True,
     )
     discount_rate: float = setting(
         0.10,
@@ -34,6 +40,7 @@ class RefreshSettings(Settings):
         percent=True,
         ge=0,
         le=1,
+        user_only=True,
     )
     currency: str = currency_setting()
 
@@ -45,7 +52,11 @@ class RefreshSettings(Settings):
     )
     barred_years: list[int] = setting([], "Years that cannot have one", group=RULES)
     current_years: list[int] = setting(
-        [], "Refresh years in your current plan", "It is scored beside the others.", group=RULES
+        [],
+        "Refresh years in your current plan",
+        "It is scored beside the others.",
+        group=RULES,
+        user_only=True,
     )
 
     holding_rate: float = setting(
@@ -57,6 +68,7 @@ class RefreshSettings(Settings):
         percent=True,
         ge=0,
         le=10,
+        user_only=True,
     )
     demand_uncertainty: float = setting(
         0.0,
@@ -67,6 +79,7 @@ class RefreshSettings(Settings):
         percent=True,
         ge=0,
         le=10,
+        user_only=True,
     )
     start_date: date | None = setting(
         None,

@@ -11,7 +11,12 @@ TODAY, FIT = "What you do today", "How the records are used"
 
 class ReplacementSettings(Settings):
     planned_cost: float = setting(
-        1_000.0, "Cost of a planned replacement", "For one unit, fitted.", gt=0, le=1e15
+        1_000.0,
+        "Cost of a planned replacement",
+        "For one unit, fitted.",
+        gt=0,
+        le=1e15,
+        user_only=True,
     )
     failure_cost: float = setting(
         5_000.0,
@@ -19,6 +24,7 @@ class ReplacementSettings(Settings):
         "Everything that one failure in service costs, its replacement included.",
         ge=0,
         le=1e15,
+        user_only=True,
     )
     currency: str = currency_setting()
     horizon: int = setting(20, "Years to plan", "How far ahead the budget runs.", ge=1, le=100)
@@ -29,6 +35,7 @@ class ReplacementSettings(Settings):
         percent=True,
         ge=0,
         le=1,
+        user_only=True,
     )
 
     current_age: float | None = setting(
@@ -38,9 +45,15 @@ class ReplacementSettings(Settings):
         "the planned replacements in the records, if there are any.",
         group=TODAY,
         gt=0,
+        user_only=True,
     )
     current_most: int | None = setting(
-        None, "Most that you replace in a year", "Failures do not count.", group=TODAY, ge=0
+        None,
+        "Most that you replace in a year",
+        "Failures do not count.",
+        group=TODAY,
+        ge=0,
+        user_only=True,
     )
 
     distribution: Distribution = setting(

@@ -53,6 +53,7 @@ MODEL = Model(
         )
     },
     featured="turbines",
+    idle_settings=lambda fleet: () if fleet.fewest_teams else ("team_cost", "current_teams"),
     prepare=prepare,
     measure=solve.measure,
     solve=solve.solve,

@@ -26,6 +26,7 @@ class SparesSettings(Settings):
         percent=True,
         gt=0,
         lt=1,
+        user_only=True,
     )
     systems: int | None = setting(
         None,
@@ -41,13 +42,19 @@ class SparesSettings(Settings):
         le=8784,
     )
     service_life: float = setting(
-        10.0, "Service life (years)", "How long the fleet stays in service.", gt=0, le=200
+        10.0,
+        "Service life (years)",
+        "How long the fleet stays in service.",
+        gt=0,
+        le=200,
+        user_only=True,
     )
     team_cost: float = setting(
         50_000.0,
         "Yearly cost of a repair team",
         "Paid for every year of the service life. Repairs by contract need no team.",
         ge=0,
+        user_only=True,
     )
     currency: str = currency_setting()
     current_teams: int | None = setting(
@@ -58,6 +65,7 @@ class SparesSettings(Settings):
         group=OWNED,
         ge=0,
         le=100_000,
+        user_only=True,
     )
     owned_is_paid: bool = setting(
         False,
@@ -119,6 +127,7 @@ class SparesSettings(Settings):
         step="reduce",
         question=True,
         ge=0,
+        user_only=True,
     )
     target_availability: float | None = setting(
         None,
@@ -129,6 +138,7 @@ class SparesSettings(Settings):
         percent=True,
         gt=0,
         le=1,
+        user_only=True,
     )
     downtime_price: float | None = setting(
         None,
@@ -137,6 +147,7 @@ class SparesSettings(Settings):
         step="reduce",
         question=True,
         ge=0,
+        user_only=True,
     )
 
     method: Literal["vari-metric", "nsga2", "hybrid", "random", "ga"] = setting(

@@ -99,6 +99,7 @@ class StockpileSettings(Settings):
         min_length=1,
         max_length=MAX_PERIODS,
         affects="search",
+        user_only=True,
     )
     period_length: list[Annotated[float, Field(gt=0, le=1e12)]] = setting(
         [12.0],
@@ -107,11 +108,14 @@ class StockpileSettings(Settings):
         "end of their period.",
         min_length=1,
         affects="search",
+        user_only=True,
     )
     age_unit: AgeUnit = setting(
         "months",
         "Unit of age",
         "Ages, period lengths and the shelf life are all counted in this.",
+        user_only=True,
+        sound_default=True,
     )
     criteria: list[CriterionName] = setting(
         ["average_reliability", "reliability_spread", "uncertainty"],
@@ -138,6 +142,7 @@ class StockpileSettings(Settings):
         ge=0,
         le=1,
         affects="search",
+        user_only=True,
     )
     as_of: date | None = setting(
         None,

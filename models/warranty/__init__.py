@@ -22,7 +22,11 @@ def _way(given: Mapping[str, Any], tables: Collection[str]) -> Model[Any, Any]:
     return _WAITING if given.get("from_claims") is True else MODEL
 
 
-_SHARED: dict[str, Any] = {"way": _way, "more_examples": {"claims": claims.EXAMPLE}}
+_SHARED: dict[str, Any] = {
+    "way": _way,
+    "more_examples": {"claims": claims.EXAMPLE},
+    "starting": {"from_claims": True, "min_years": 1, "max_years": 6, "min_km": 20_000},
+}
 _WAITING, _GIVEN = (replace(each, **_SHARED) for each in (claims.WAITING, claims.GIVEN))
 
 MODEL = Model(
@@ -47,7 +51,7 @@ MODEL = Model(
         ),
     ),
     featured="claims",
-    starting={"from_claims": True, "min_years": 1, "max_years": 6, "min_km": 20_000},
+    idle_settings=lambda it: ("mean_km_per_year", "sd_km_per_year") if it.usage_source else (),
     **_SHARED,
     assumptions=assumptions_of("warranty"),
     prepare=product.prepare,

@@ -31,12 +31,20 @@ RD_HELP = "Spending on reliability for each unit sold, where 0.1 is a tenth of t
 
 
 class WarrantySettings(Settings):
-    min_years: float = setting(2.0, "Fewest years to offer", **YEARS, **SEARCH)
-    min_km: float = setting(50_000.0, "Fewest kilometres to offer", **DISTANCE, **SEARCH)
-    min_rd: float = setting(0.1, "Lowest R&D spend (× price)", RD_HELP, **RD, **SEARCH)
-    max_years: float = setting(10.0, "Most years to offer", **YEARS, **SEARCH)
-    max_km: float = setting(120_000.0, "Most kilometres to offer", **DISTANCE, **SEARCH)
-    max_rd: float = setting(2.0, "Highest R&D spend (× price)", RD_HELP, **RD, **SEARCH)
+    min_years: float = setting(2.0, "Fewest years to offer", user_only=True, **YEARS, **SEARCH)
+    min_km: float = setting(
+        50_000.0, "Fewest kilometres to offer", user_only=True, **DISTANCE, **SEARCH
+    )
+    min_rd: float = setting(
+        0.1, "Lowest R&D spend (× price)", RD_HELP, user_only=True, **RD, **SEARCH
+    )
+    max_years: float = setting(10.0, "Most years to offer", user_only=True, **YEARS, **SEARCH)
+    max_km: float = setting(
+        120_000.0, "Most kilometres to offer", user_only=True, **DISTANCE, **SEARCH
+    )
+    max_rd: float = setting(
+        2.0, "Highest R&D spend (× price)", RD_HELP, user_only=True, **RD, **SEARCH
+    )
 
     whole_years: bool = setting(False, "Whole years only", group=TERMS, **SEARCH)
     km_step: float | None = setting(
@@ -44,6 +52,7 @@ class WarrantySettings(Settings):
         "Kilometres in steps of",
         "Such as 10000. Blank allows any.",
         group=TERMS,
+        user_only=True,
         **DISTANCE,
         **SEARCH,
     )
@@ -70,14 +79,18 @@ class WarrantySettings(Settings):
         None, "Units you expect to sell", group=BUDGET, ge=1, le=10**12, **SEARCH
     )
     currency: str = currency_setting(group=BUDGET)
-    min_price: float = setting(1.0, "Lowest selling price", group=BUDGET, ge=0, le=1e12, **SEARCH)
-    max_price: float = setting(4.0, "Highest selling price", group=BUDGET, gt=0, le=1e12, **SEARCH)
+    min_price: float = setting(
+        1.0, "Lowest selling price", group=BUDGET, ge=0, le=1e12, user_only=True, **SEARCH
+    )
+    max_price: float = setting(
+        4.0, "Highest selling price", group=BUDGET, gt=0, le=1e12, user_only=True, **SEARCH
+    )
 
     current_years: float | None = setting(
-        None, "Current warranty: years", group=RIVALS, **YEARS, **SEARCH
+        None, "Current warranty: years", group=RIVALS, user_only=True, **YEARS, **SEARCH
     )
     current_km: float | None = setting(
-        None, "Current warranty: km", group=RIVALS, **DISTANCE, **SEARCH
+        None, "Current warranty: km", group=RIVALS, user_only=True, **DISTANCE, **SEARCH
     )
     current_rd: float | None = setting(
         None,
@@ -92,15 +105,16 @@ class WarrantySettings(Settings):
         "Rival's warranty: years",
         "Scored as if you offered it.",
         group=RIVALS,
+        user_only=True,
         **YEARS,
         **SEARCH,
     )
     rival_km: float | None = setting(
-        None, "Rival's warranty: km", group=RIVALS, **DISTANCE, **SEARCH
+        None, "Rival's warranty: km", group=RIVALS, user_only=True, **DISTANCE, **SEARCH
     )
 
     mean_km_per_year: float = setting(
-        40_000.0, "Kilometres a year, on average", step="measure", ge=1, le=1e8
+        40_000.0, "Kilometres a year, on average", step="measure", ge=1, le=1e8, user_only=True
     )
     sd_km_per_year: float = setting(
         20_000.0,
@@ -109,6 +123,7 @@ class WarrantySettings(Settings):
         step="measure",
         ge=0,
         le=1e9,
+        user_only=True,
     )
     usage_distribution: Literal["gamma", "lognormal"] = setting(
         "gamma",
@@ -118,25 +133,41 @@ class WarrantySettings(Settings):
         choices={"gamma": "Gamma", "lognormal": "Lognormal (more very heavy users)"},
     )
 
-    base_failure_rate: float = setting(0.002, "Failures a year when new and unused", **FAILURES)
-    failures_from_use: float = setting(2.0, "Added failures for each 10,000 km", **FAILURES)
-    failures_from_age: float = setting(0.05, "Added failures a year, per year of age", **FAILURES)
-    failures_from_wear: float = setting(
-        0.05, "Added failures a year, per 10,000 km so far", **FAILURES
+    base_failure_rate: float = setting(
+        0.002, "Failures a year when new and unused", user_only=True, **FAILURES
     )
-    failures_saved_by_rd: float = setting(1.9, "Failures a year saved by an R&D of 1", **FAILURES)
+    failures_from_use: float = setting(
+        2.0, "Added failures for each 10,000 km", user_only=True, **FAILURES
+    )
+    failures_from_age: float = setting(
+        0.05, "Added failures a year, per year of age", user_only=True, **FAILURES
+    )
+    failures_from_wear: float = setting(
+        0.05, "Added failures a year, per 10,000 km so far", user_only=True, **FAILURES
+    )
+    failures_saved_by_rd: float = setting(
+        1.9, "Failures a year saved by an R&D of 1", user_only=True, **FAILURES
+    )
 
-    base_price: float = setting(1.0, "Base price", gt=0, **MONEY)
+    base_price: float = setting(1.0, "Base price", gt=0, user_only=True, **MONEY)
     reliability_premium: float = setting(
         0.01,
         "Price premium for reliability",
         "The selling price is the base price, plus this divided by the failures a year.",
         ge=0,
+        user_only=True,
         **MONEY,
     )
-    repair_fixed_cost: float = setting(0.25, "Fixed cost of a repair", ge=0, **MONEY)
+    repair_fixed_cost: float = setting(
+        0.25, "Fixed cost of a repair", ge=0, user_only=True, **MONEY
+    )
     repair_price_share: float = setting(
-        0.2, "Further cost of a repair, as a share of the price", percent=True, ge=0, **MONEY
+        0.2,
+        "Further cost of a repair, as a share of the price",
+        percent=True,
+        ge=0,
+        user_only=True,
+        **MONEY,
     )
 
     usage_band: list[Annotated[float, Field(**DISTANCE)]] = setting(
@@ -169,7 +200,11 @@ class WarrantySettings(Settings):
     # Only a study of sales and claims uses the rest, and shows them.
     from_claims: bool = setting(False, "Fit the claim rate to sales and claims", hidden=True)
     as_of: date | None = setting(
-        None, "The records run to", "Left empty, they end with their last date.", hidden=True
+        None,
+        "The records run to",
+        "Left empty, they end with their last date.",
+        hidden=True,
+        user_only=True,
     )
     usage_unit: Literal["km", "miles", "hours", "cycles"] | None = setting(
         None, "Unit of usage", "If the claims' header does not say.", step="measure", hidden=True

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from functools import partial
 from types import NoneType, UnionType
@@ -67,6 +67,13 @@ def settings_form(
                 group.draw()
 
 
+def fields_form(workspace: Workspace, names: Iterable[str], prefix: str) -> None:
+    """These settings in plain view, wherever else they belong."""
+    group, fields = _Group(), workspace.model.settings.model_fields
+    group.narrow += [partial(_field, workspace, name, fields[name], prefix) for name in names]
+    group.draw()
+
+
 def has_questions(workspace: Workspace) -> bool:
     shown = map(presentation, workspace.model.settings.model_fields.values())
     return any(each.question and not each.hidden for each in shown)
@@ -81,12 +88,12 @@ def _kinds(annotation: Any) -> list[Any]:
     return [annotation]
 
 
-def _field(workspace: Workspace, name: str, field: FieldInfo) -> None:
+def _field(workspace: Workspace, name: str, field: FieldInfo, prefix: str = "setting") -> None:
     setting_field(
         field,
         workspace.drafted.settings.get(name, field.default),
         lambda new: workspace.edit(Draft({name: new})),
-        key=f"setting-{name}",
+        key=f"{prefix}-{name}",
         disabled=workspace.guest,
     )
 

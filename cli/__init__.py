@@ -5,15 +5,16 @@ from __future__ import annotations
 import os
 import sys
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 from typer import Option
 
-from ..core.errors import InputError
 from ..core.terminal.options import Scheduler
 from ..core.version import VERSION
 from .algorithms import compare, tune
+from .exits import ending_cleanly
 from .fitting import fit, life
 from .steps import given
 from .studies import new, run, what_if
@@ -62,16 +63,12 @@ def work() -> None:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:  # it was closed before the command began
+            setattr(sys, name, stream := Path(os.devnull).open("w"))  # noqa: SIM115
         # Windows would write files and pipes in its code page, which lacks most of Unicode.
         encoding = None if stream.isatty() else "utf-8"
-        stream.reconfigure(encoding=encoding, errors="backslashreplace")  # type: ignore[union-attr]
-    try:
+        stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    with ending_cleanly(sys.argv[1] if sys.argv[1:] else ""):
         # On Windows, Typer would expand $$, ~ and * in the names of columns and options.
         app(prog_name="dmrcs", windows_expand_args=False)
-    except InputError as error:
-        from ..core.terminal.advice import in_flags
-
-        command = sys.argv[1] if sys.argv[1:] else ""
-        print(f"Error: {in_flags(error, command)}", file=sys.stderr)
-        sys.exit(2)

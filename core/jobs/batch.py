@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import os
+import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import as_completed
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from functools import lru_cache, partial
+from itertools import islice
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
 from ..errors import InputError
 from .cluster import run_on_cluster
+from .interrupts import children_left_alone
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -61,13 +64,24 @@ def _in_processes(
         pool = get_reusable_executor(
             max_workers=workers, timeout=60, initializer=_end_with, initargs=(os.getpid(),)
         )
+        waiting = iter([place for place in range(len(items)) if place not in results])
+        places: dict[Future[Output], int] = {}
         try:
-            waiting = [place for place in range(len(items)) if place not in results]
-            places = {pool.submit(task, items[place]): place for place in waiting}
-            for future in as_completed(places):
-                results[places[future]] = future.result()
-                finished(len(results))
+            while len(results) < len(items):
+                with children_left_alone():
+                    for place in islice(waiting, 2 * workers - len(places)):
+                        places[pool.submit(task, items[place])] = place
+                for future in wait(places, return_when=FIRST_COMPLETED).done:
+                    results[places[future]] = future.result()
+                    del places[future]
+                    finished(len(results))
         except BaseException as error:
+            # loky prints a traceback if it is shut down with pieces that it has not yet taken up.
+            # So it is given few at a time, and a moment to take them.
+            for _ in range(100):
+                if all(future.running() or future.done() for future in places):
+                    break
+                time.sleep(0.01)
             pool.shutdown(wait=False, kill_workers=True)
             if not isinstance(error, TerminatedWorkerError):
                 raise
@@ -102,4 +116,5 @@ def _end_with(parent: int) -> None:
         finally:
             os._exit(1)
 
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears it too, and ends its workers
     threading.Thread(target=watch, daemon=True).start()

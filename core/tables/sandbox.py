@@ -29,9 +29,15 @@ def unpacked(
         "Look for stray cells far from the table, or save the table as CSV."
     )
     deadline = time.monotonic() + sizes.UNPACKING_SECONDS
-    with tempfile.TemporaryDirectory() as folder:
-        upload = Path(folder, f"upload.{kind}")
-        upload.write_bytes(content)
+    with contextlib.ExitStack() as stack:
+        try:
+            upload = Path(stack.enter_context(tempfile.TemporaryDirectory()), f"upload.{kind}")
+            upload.write_bytes(content)
+        except OSError as error:
+            raise InputError(
+                f"{filename} cannot be opened, since no temporary file can be written: "
+                f"{error.strerror}. Free some space, or save the table as CSV."
+            ) from None
         with subprocess.Popen(
             [sys.executable, "-P", "-W", "ignore", script, upload, *flags],
             stdin=subprocess.DEVNULL,

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....core.alternatives import Array
+from ....core.jobs.interrupts import interruptible
 from ....core.jobs.run import Run
 from ....core.results import Evidence
 from ....core.settings import validate
@@ -53,7 +54,8 @@ def fit(records: Records, shape: Shape, prior: Prior, run: Run) -> Evidence:
     # Grouping could turn a slight overlap of passes and failures into none.
     grouped = records if why_unfittable(grouped) and prior == "flat" else grouped
     posterior = Posterior.of(grouped, shape, prior)
-    sampled = sample(posterior, run)
+    with interruptible():
+        sampled = sample(posterior, run)
     draws = moment_matched(sampled["draws"], posterior)
     intercept, slope = posterior.in_user_units(draws)
     r_hat, ess = float(sampled["r_hat"].max()), float(sampled["ess"].min())

@@ -25,6 +25,7 @@ from .core.study.decision import Decision
 from .core.study.edits import blank_study, table_file, with_answer, with_overrides
 from .core.study.folder import load_study
 from .core.study.inputs import Inputs
+from .core.study.magnitudes import LARGEST, check_table
 from .core.study.stated import with_stated_priorities
 from .core.study.study import Study
 from .core.tables.reader import read_table
@@ -239,6 +240,7 @@ def fit(
     table = read_table(
         content, filename, stockpile.TESTS, validate(ReadOptions, reading or {}, "Reading option")
     )
+    check_table(table, stockpile.TESTS)
     found = stockpile.fit_tests(
         table, Run(seed=seed, cache=cache), link=link, log_age=log_age, prior=prior
     )
@@ -271,17 +273,19 @@ def fitted_lives(
     reading: Mapping[str, Any],
 ) -> tuple[Fit, list[str]]:
     from .core.life.fit import fit as fit_lives
-    from .core.life.records import Records
+    from .core.life.records import Records, check_groups
     from .core.life.table import RECORDS
 
     if distribution not in TITLES:
         raise InputError(f"There is no distribution {distribution}. Known: {', '.join(TITLES)}.")
     if shape is not None and not (distribution == "weibull" and 0.1 <= shape <= 200):
         raise InputError("A shape is from 0.1 to 200, and is for the Weibull distribution only.")
-    if forecast is not None and not 0 < forecast < np.inf:
-        raise InputError("The time to forecast must be above 0.")
+    if forecast is not None and not 0 < forecast <= LARGEST:
+        raise InputError(f"The time to forecast must be above 0, and at most {LARGEST:g}.")
     filename, content = _file_of(records, "records")
     table = read_table(content, filename, RECORDS, validate(ReadOptions, reading, "Reading option"))
+    check_table(table, RECORDS)
+    check_groups(table)
     lives = Records.of(table)
     shapes = None if shape is None else np.full(len(lives.names), shape)
     caveats = [

@@ -125,16 +125,17 @@ def what_if(
     inputs = outcome.preferring(load(study, None, seed))
     outcome.check_paths(inputs)
     changes, factors = flags.settings(settings or []), flags.numbers("--multiply", multiply or [])
+    scenarios = inputs.study.preferences.scenarios
     if changes or factors:  # a slip should not wait for the search
-        checked(inputs, changes, factors)
+        scenario = checked(inputs, changes, factors)
+        if save or report:
+            named = {", ".join([*(settings or []), *(multiply or [])]): scenario}
+            scenarios = inputs.study.preferring(scenarios=scenarios | named).preferences.scenarios
     with running(workers, scheduler, no_cache) as how:
         inputs = compute.completed(inputs, how)
         analysis = analysed(Decision.of(inputs), changes, factors, search, how)
     kept = compute.with_results(inputs, as_results(inputs, analysis.findings))
-    if once := analysis.scenarios.get(""):
-        named = {", ".join([*(settings or []), *(multiply or [])]): once}
-        kept = kept.preferring(scenarios=kept.preferences.scenarios | named)
-    outcome.write(Result(replace(inputs, study=kept)))
+    outcome.write(Result(replace(inputs, study=kept.preferring(scenarios=scenarios))))
     document = to_json(analysis)
     output.warn(document["warnings"])
     if as_json:

@@ -13,6 +13,7 @@ import numpy as np
 
 from .arrays import Array
 from .dominance import on_front
+from .errors import InputError
 from .notation import Notation
 
 __all__ = ["Alternatives", "Array", "Criterion", "Goal", "as_costs"]
@@ -131,8 +132,11 @@ class Alternatives:
         shape = (len(self.ids), len(self.criteria))
         if self.values.shape != shape or len(self.decisions) != len(self.ids):
             raise ValueError(f"Expected {shape} values and one decision for each id.")
-        if not np.isfinite(self.values).all():
-            raise ValueError("Every criterion needs a finite value for every alternative.")
+        if not (finite := np.isfinite(self.values).all(axis=0)).all():
+            raise InputError(
+                f"“{self.criteria[finite.argmin()].label}” has no finite value for these inputs. "
+                "Look for a figure that is far too large or too small, or in the wrong unit."
+            )
         object.__setattr__(self, "criteria", told_apart(self.criteria))
 
     @classmethod

@@ -16,7 +16,7 @@ CURRENCY_SIGNS = ("$", "€", "£", "¥", "₹")
 
 def number(value: float, resolution: float | None = None) -> str:
     """`value` to three significant digits, or fine enough to show a step of `resolution`."""
-    size = abs(resolution) if resolution else abs(value) / 100
+    size = abs(resolution) if resolution else abs(value) / 100 or abs(value)
     if value == 0 or not math.isfinite(value):
         return f"{abs(value) if value == 0 else value:g}"
     decimals = -math.floor(math.log10(size))

@@ -15,6 +15,7 @@ from .scenarios import Scenario
 
 Form = Literal["additive", "multiplicative"]
 Scale = Literal["front", "all", "custom"]
+MAX_ENTRIES = {"answers": 100, "stakeholders": 100, "scenarios": 50, "orderings": 200}
 
 
 def _usable(weights: dict[str, float]) -> dict[str, float]:
@@ -126,7 +127,17 @@ class Preferences(Framing):
     def changed(self, /, **changes: Any) -> Preferences:
         """New `weights` replace `worth`, and the other way round."""
         replaced = {"weights": None, "worth": None} if {"weights", "worth"} & {*changes} else {}
-        return validate(Preferences, {**self.model_dump(), **replaced, **changes}, "Preference")
+        new = validate(Preferences, {**self.model_dump(), **replaced, **changes}, "Preference")
+        new.check_growth(self)
+        return new
+
+    def check_growth(self, before: Preferences) -> None:
+        """The limits are on what is added. A study that was saved with more keeps them all."""
+        for name, most in MAX_ENTRIES.items():
+            if (size := len(getattr(self, name))) > max(most, len(getattr(before, name))):
+                raise InputError(
+                    f"A study can have at most {most} {name}, and this one would have {size:,}."
+                )
 
     def check_names(self, criteria: Sequence[Criterion]) -> None:
         known = [criterion.name for criterion in criteria]

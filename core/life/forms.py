@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..arrays import Array
 from ..errors import AmbiguousInput
+from ..notation import EPOCH
 from ..tables.findings import quoted, rows_named
 from ..tables.spec import TIMES, ReadOptions, Table
 from ..tables.unit_words import in_words
@@ -220,22 +221,27 @@ def _inspections(table: Table, population: int, notes: list[str]) -> pd.DataFram
 def _days(table: Table, name: str) -> Array:
     if name not in table.frame:
         return np.full(len(table.frame), np.nan)
-    return ((table.frame[name] - pd.Timestamp(0)) / pd.Timedelta(days=1)).to_numpy(float)
+    return ((table.frame[name] - pd.Timestamp(EPOCH)) / pd.Timedelta(days=1)).to_numpy(float)
 
 
 def _day(date: str) -> float:
-    return float((pd.Timestamp(date) - pd.Timestamp(0)).days)
+    return float((pd.Timestamp(date) - pd.Timestamp(EPOCH)).days)
 
 
 def _as_of(table: Table, options: ReadOptions, notes: list[str]) -> float:
     latest = np.fmax.reduce([_days(table, name) for name in DATES])
     if options.as_of:
+        if pd.Timestamp(options.as_of).year > pd.Timestamp.max.year:
+            raise table.error(
+                f"{table.source}: the records are said to end on {options.as_of}, which is "
+                "centuries from now. Check the year of their as-of date."
+            )
         fault = f"a date is later than {options.as_of}, when the records are said to end"
         table.refuse(latest >= _day(options.as_of) + 1, fault)
         return max(_day(options.as_of), float(np.nanmax(latest)))
     last = float(np.nanmax(latest))
     notes.append(
-        f"units still running were aged to {pd.Timestamp(last, unit='D'):%Y-%m-%d}, the last date "
+        f"units still running were aged to {np.datetime64(int(last // 1), 'D')}, the last date "
         "in the file. If the records run later than that, give their as-of date."
     )
     return last

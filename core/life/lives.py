@@ -15,7 +15,7 @@ from ..words import listing, name_key
 from . import findings
 from .distributions import Weibull
 from .fit import Fit, fit
-from .records import Records
+from .records import Records, check_groups
 from .table import RECORDS
 
 
@@ -23,7 +23,7 @@ def records_for(description: str = "") -> TableSpec:
     about = (
         f"They give a life to each part that has none typed. {description or RECORDS.description}"
     )
-    return replace(RECORDS, required=False, description=about)
+    return replace(RECORDS, required=False, description=about, check=check_groups)
 
 
 def type_column(name_column: str) -> Column:

@@ -11,12 +11,25 @@ import pandas as pd
 from ..arrays import Array
 from ..tables.spec import Table
 
+MAX_GROUPS = 5_000
+"""A fit and its draws take about 50 kB for each."""
+
 
 def numbered(names: pd.Series) -> tuple[Array, tuple[str, ...]]:
     """Each name's number, in order of first appearance, and each number's first spelling."""
     codes, spellings = pd.factorize(names)
     merged, _ = pd.factorize(spellings.str.lower().str.replace(r"\s+", " ", regex=True))
     return merged[codes], tuple(spellings[np.unique(merged, return_index=True)[1]].tolist())
+
+
+def check_groups(table: Table) -> None:
+    if (groups := len(numbered(table.frame["part"])[1])) > MAX_GROUPS:
+        raise table.error(
+            f"{table.source}, column {table.named('part')}: there are {groups:,} groups to fit, "
+            f"and the limit is {MAX_GROUPS:,}. Check that it names kinds of part and not single "
+            "units, or split the file.",
+            "part",
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 import textwrap
 import tomllib
 from collections.abc import Callable, Mapping
@@ -17,12 +18,17 @@ from pydantic import Field
 from ..decide.preferences import Preferences
 from ..errors import InputError
 from ..files import check_writable, read_file, write_file
-from ..settings import Record, presentation, validate
+from ..settings import MAX_DIGITS, MAX_NESTING, Record, presentation, validate
 from ..tables.spec import ReadOptions
 from .archive import MAX_SEED, from_archive, to_archive
 from .edits import blank_study, example_study, table_file, with_overrides
 from .inputs import AnyModel, Inputs
 from .study import Study
+
+LONG_KEY = re.compile(
+    r"""(?m)^[ \t\[]*+(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){100}"""
+)
+TOO_DEEP = f"this is nested more than {MAX_NESTING} deep."
 
 
 class StudyToml(Record):
@@ -66,14 +72,30 @@ def _decode(content: bytes) -> str:
         raise InputError("this is not UTF-8 text. Save it as UTF-8.") from None
 
 
+def parse_toml(text: str) -> dict[str, Any]:
+    """Raises `TOMLDecodeError` if it is not TOML, and `InputError` if it is too much for Python."""
+    # The parser's time and memory grow with the square of a key's length.
+    if LONG_KEY.search(text):
+        raise InputError(TOO_DEEP)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        raise
+    except RecursionError:
+        raise InputError(TOO_DEEP) from None
+    except ValueError:
+        raise InputError(f"this holds a number of more than {MAX_DIGITS} digits.") from None
+
+
 def _parse(content: bytes) -> dict[str, Any]:
     try:
-        return tomllib.loads(_decode(content))
+        return parse_toml(_decode(content))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"this is not valid TOML. {error}.") from None
 
 
 def _assemble(model: AnyModel, document: StudyToml, folder: Path) -> Study:
+    document.preferences.check_growth(Preferences())
     study = Study(model.name, document.question, document.seed, preferences=document.preferences)
     known = list(Inputs(model, blank_study(model)).specs)
     for name in {**document.tables, **document.reading}:
@@ -81,7 +103,7 @@ def _assemble(model: AnyModel, document: StudyToml, folder: Path) -> Study:
             raise InputError(f"there is no table called {name}. Known: {', '.join(known)}.")
     for name in known:
         path = folder / document.tables.get(name, f"{name}.csv")
-        if name in document.tables or path.is_file():
+        if name in document.tables or os.path.isfile(path):  # noqa: PTH113
             file = table_file(model, name, path.name, read_file(path))
             options = document.reading.get(name, ReadOptions())
             study = study.with_table(name, replace(file, options=options))
@@ -98,7 +120,10 @@ def store_settings(
         study = from_archive(content, path.name)
         write_file(path, to_archive(with_overrides(get_model(study.model), study, changes)))
         return
-    document = tomlkit.parse(_decode(content))
+    try:
+        document = tomlkit.parse(_decode(content))
+    except tomlkit.exceptions.TOMLKitError as error:
+        raise InputError(f"{path.name} cannot be changed: {error}.") from None
     for name, value in changes.items():
         document.setdefault("settings", {})[name] = tomlkit.value(inline_toml(value))
     write_file(path, tomlkit.dumps(document).encode())

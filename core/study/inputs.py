@@ -20,6 +20,7 @@ from ..tables.spec import ReadOptions, Table, TableSpec
 from ..words import listing
 from . import rereading
 from .basis import OWN_PLAN, basis_of, digest, holds, is_fingerprint, sources, specs_of
+from .magnitudes import check_settings, check_table
 from .migration.results import migrated
 from .packing import Packed, unpack_evidence, unpack_own_plan, unpack_solution
 from .placeholders import Placeholder, borrowed_question, is_example, notice, placeholders
@@ -90,6 +91,8 @@ class Inputs:
         """The decision that the user's own plan describes, if there is one."""
         if self.model.own_plan is None or OWN_PLAN not in self.study.tables:
             return None
+        if not (self.model.listed or self.current("own_plan")):
+            check_table(self.table(OWN_PLAN), self.specs[OWN_PLAN])
         return self.model.own_plan.decision(self.problem, self.table(OWN_PLAN))
 
     @property
@@ -162,6 +165,8 @@ class Inputs:
 
     @property
     def problem(self) -> Any:
+        if not (self.missing or self.current("solution")):
+            _check_magnitudes(self)
         return _prepare(self)
 
     @property
@@ -284,6 +289,15 @@ def peeked(file: TableFile, sheet: str = "", spec: TableSpec | None = None) -> T
 @lru_cache(maxsize=8)
 def _peek(blob: Blob, filename: str, options: str, spec: TableSpec | None) -> Table:
     return peek(blob.content, filename, ReadOptions.model_validate_json(options), spec)
+
+
+@lru_cache(maxsize=12)
+def _check_magnitudes(inputs: Inputs) -> None:
+    if not inputs.model.listed:
+        check_settings(inputs.settings)
+    for name, spec in inputs.specs.items():
+        if name in inputs.study.tables and name != OWN_PLAN:
+            check_table(inputs.table(name), spec)
 
 
 @lru_cache(maxsize=12)

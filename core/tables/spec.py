@@ -133,6 +133,8 @@ class TableSpec:
     column, and the model finds the factor in `Table.factors`. Each has the stage it affects."""
     derive: Callable[[Table, ReadOptions], Table] | None = None
     """Turns what was read into the table that the model gets. It may ask questions too."""
+    check: Callable[[Table], None] | None = None
+    """Refuses a table that is too much to solve. A saved result opens without it."""
 
 
 def priced(spec: TableSpec, currency: str, *names: str) -> TableSpec:

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..alternatives import Criterion
 from ..errors import InputError
+from ..study.folder import parse_toml
 from ..tables.notations import typed_value
 
 
@@ -53,13 +54,15 @@ def shares(flag: str, items: Iterable[str]) -> dict[str, float]:
 def settings(items: Iterable[str], flag: str = "--set") -> dict[str, Any]:
     """Each value is TOML, or else a bare word. `none` empties a setting, as TOML cannot."""
 
-    def parse(text: str) -> Any:
+    def parse(key: str, text: str) -> Any:
         try:
-            return tomllib.loads(f"value = {text}")["value"]
+            return parse_toml(f"value = {text}")["value"]
+        except InputError as error:
+            raise error.reworded(f"{flag} {key}: {error}") from None
         except tomllib.TOMLDecodeError:
             return None if text in ("", "none") else text
 
-    return {key: parse(text) for key, text in pairs(flag, items, overriding=True).items()}
+    return {key: parse(key, text) for key, text in pairs(flag, items, overriding=True).items()}
 
 
 def criterion_named(name: str, criteria: Sequence[Criterion]) -> str:

@@ -67,7 +67,7 @@ class Fleet:
             middle = np.quantile(planned.after, 0.5, weights=planned.count, method="inverted_cdf")
             age = float(f"{middle:.2g}")
         most = self.settings.current_most
-        return np.array([age, np.inf if most is None else most]) if age else None
+        return np.array([age, np.inf if most is None else most], float) if age else None
 
     def money(self, amount: float) -> str:
         return money(amount, self.settings.currency)

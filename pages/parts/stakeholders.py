@@ -14,8 +14,6 @@ from .text import md
 from .widgets import guarded
 from .workspace import Workspace
 
-MAX_STAKEHOLDERS = 30
-
 
 def join_form(workspace: Workspace, key: str, label: str, action: str) -> None:
     """Someone who answered questions gets the weights at the centre of what their answers leave."""
@@ -24,8 +22,6 @@ def join_form(workspace: Workspace, key: str, label: str, action: str) -> None:
         name, decision = st.session_state[f"{key}-name"].strip(), Decision.of(workspace.inputs)
         if not name:
             raise InputError("Give the stakeholder a name first.")
-        if len(decision.preferences.stakeholders) >= MAX_STAKEHOLDERS:
-            raise InputError(f"A study can have at most {MAX_STAKEHOLDERS} stakeholders.")
         weights = zip(decision.criteria, decision.verdict.weights.tolist(), strict=True)
         workspace.add_stakeholder(name, {criterion.name: weight for criterion, weight in weights})
         st.session_state[f"{key}-added"] = name

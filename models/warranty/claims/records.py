@@ -12,6 +12,7 @@ import pandas as pd
 
 from ....core.alternatives import Array
 from ....core.errors import InputError
+from ....core.notation import EPOCH
 from ....core.tables.findings import rows_named
 from ....core.tables.spec import Table
 from ....core.tables.unit_words import in_header
@@ -77,7 +78,7 @@ class Field:
 
 
 def days_of(dates: pd.Series) -> Array:
-    return np.floor((pd.to_datetime(dates) - pd.Timestamp(0)) / pd.Timedelta(days=1)).to_numpy(
+    return np.floor((pd.to_datetime(dates) - pd.Timestamp(EPOCH)) / pd.Timedelta(days=1)).to_numpy(
         float
     )
 
@@ -245,7 +246,7 @@ def _as_of(
     settings: ClaimsSettings, sales: Table, sold: Array, date: Array, notes: list[str]
 ) -> float:
     if settings.as_of:
-        return float((pd.Timestamp(settings.as_of) - pd.Timestamp(0)).days)
+        return float((pd.Timestamp(settings.as_of) - pd.Timestamp(EPOCH)).days)
     known = np.concatenate([sold, date, sold + sales.numbers("age")])
     if np.isnan(known).all():
         raise InputError(
@@ -255,7 +256,7 @@ def _as_of(
     last = np.nanmax(known)
     last = float(first_day(month_of(np.array(last)) + 1) - 1) if _by_month(date) else float(last)
     notes.append(
-        f"The records were taken to close on {pd.Timestamp(last, unit='D'):%Y-%m-%d}, where they "
+        f"The records were taken to close on {np.datetime64(int(last // 1), 'D')}, where they "
         f"end. If they run later, set {settings.named('as_of')}."
     )
     return last

@@ -180,10 +180,10 @@ def _excess(value: object, depth: int = 0) -> str:
 
 def validate(schema: type[Schema], values: Mapping[str, Any], noun: str = "Setting") -> Schema:
     """`values` checked against `schema`, with every fault named in one message."""
-    for key, value in values.items() if isinstance(values, Mapping) else ():
+    for name, value in values.items() if isinstance(values, Mapping) else ():
         if excess := _excess(value):
             raise InputError(
-                f"{noun} {key} {excess}.", setting=str(key) if issubclass(schema, Settings) else ""
+                f"{noun} {name} {excess}.", setting=name if issubclass(schema, Settings) else ""
             )
     try:
         return schema.model_validate(values)

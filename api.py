@@ -28,9 +28,9 @@ from .core.study.inputs import Inputs
 from .core.study.magnitudes import LARGEST, check_table
 from .core.study.stated import with_stated_priorities
 from .core.study.study import Study
+from .core.tables.frames import frame_file
 from .core.tables.reader import read_table
-from .core.tables.spec import ReadOptions
-from .core.tables.writer import to_csv
+from .core.tables.spec import ReadOptions, TableSpec
 from .core.what_if.analysis import analysed
 from .models import get_model
 from .models.examples import solved_example
@@ -310,11 +310,9 @@ def with_own_plan(inputs: Inputs, plan: TableSource) -> Inputs:
     return Inputs(inputs.model, study)
 
 
-def _file_of(source: TableSource, name: str) -> tuple[str, bytes]:
-    """A frame becomes a CSV file, so that it is checked and saved as any other table is."""
+def _file_of(source: TableSource, name: str, spec: TableSpec | None = None) -> tuple[str, bytes]:
     if isinstance(source, pd.DataFrame):
-        labelled = source.index.name is not None or not pd.api.types.is_integer_dtype(source.index)
-        return f"{name}.csv", to_csv(source.reset_index() if labelled else source)
+        return f"{name}.csv", frame_file(source, spec)
     return Path(source).name, read_file(Path(source))
 
 
@@ -323,13 +321,17 @@ def _own_inputs(
 ) -> Inputs:
     model = get_model(name)
     study: Study = replace(blank_study(model), seed=seed)
+    own = {key: value for key, value in settings.items() if key in model.settings.model_fields}
     known = Inputs(model, study).specs
+    specs = known | Inputs(model, with_overrides(model, study, own)).specs
     for table, source in tables.items():
         if table not in known:
             raise InputError(
                 f"The {name} model has no table called {table}. Known: {', '.join(known)}."
             )
-        study = study.with_table(table, table_file(model, table, *_file_of(source, table)))
+        study = study.with_table(
+            table, table_file(model, table, *_file_of(source, table, specs[table]))
+        )
     return Inputs(model, with_overrides(model, study, settings))
 
 

@@ -15,6 +15,7 @@ from ..model import Model
 from ..results import Baselines, Evidence, Solution
 from ..settings import Settings, validate
 from ..tables.factors import Factor, multiplied
+from ..tables.frames import is_frame
 from ..tables.reader import peek, read_table
 from ..tables.spec import ReadOptions, Table, TableSpec
 from ..words import listing
@@ -282,7 +283,7 @@ def _change(saved: SavedTable, blob: Blob, filename: str, spec: TableSpec, optio
 def peeked(file: TableFile, sheet: str = "", spec: TableSpec | None = None) -> Table:
     """The file's cells as text, whatever its model makes of them."""
     options = file.options.model_copy(update={"sheet": sheet} if sheet else {})
-    layout = spec if spec and spec.trade_study else None
+    layout = spec if spec and (spec.trade_study or is_frame(file.blob.content)) else None
     return _peek(file.blob, file.filename, options.model_dump_json(), layout)
 
 

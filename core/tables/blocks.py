@@ -35,6 +35,11 @@ def heads_names(header: str) -> bool:
     return bool(_NAMES.search(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header).casefold()))
 
 
+def names_options(header: str) -> bool:
+    """For a column that is not the first. A year or a size is then just a figure."""
+    return heads_names(header) and not re.search(r"(?i)year|size", header)
+
+
 def holds_names(header: str, cells: Cells, *, whole_numbers: bool) -> bool:
     """Whether a column could name the options. Numbers do under a header such as `Part no`."""
     sample = cells.sample(50)
@@ -92,13 +97,17 @@ def turned(block: Grid) -> Grid:
     """Rows as columns. The new rows are numbered as the file's columns are."""
     used = [i for i, cells in enumerate(block.columns) if cells.filled().any()]
     texts = np.array(block.lines(slice(None)), object)[:, used]
-    marks = [block.columns[i].stored for i in used]
-    blank = np.zeros(len(block), bool)
-    stored = np.column_stack([blank if each is None else each for each in marks])
-    typed = all(each is None for each in marks)
+
+    def across(own: list[np.ndarray | None], blank: object) -> Sequence[np.ndarray | None]:
+        if all(each is None for each in own):
+            return [None] * len(block)
+        return list(np.column_stack([np.full(len(block), blank) if e is None else e for e in own]))
+
+    stored = across([block.columns[i].stored for i in used], False)
+    looks = across([block.columns[i].looks for i in used], None)
     columns = (
-        Cells(pa.array(line, TEXT), None if typed else kinds)
-        for line, kinds in zip(texts, stored, strict=True)
+        Cells(pa.array(line, TEXT), *kinds)
+        for line, *kinds in zip(texts, stored, looks, strict=True)
     )
     rows = np.array(used) + block.first_column + 1
     return replace(

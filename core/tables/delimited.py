@@ -32,7 +32,7 @@ _BARE_NUMBER = rb"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
 _CONTROLS = bytes([*range(9), 11, 12, *range(14, 32)])
 
 
-def read_delimited(content: bytes, filename: str, options: ReadOptions, _: bool = False) -> Grid:
+def read_delimited(content: bytes, filename: str, options: ReadOptions) -> Grid:
     data, encoding, guess = to_utf8(content, filename, options.encoding)
     data, lines = _plain_text(data, filename)
     # Excel obeys this line and hides it, so it has no row number.

@@ -8,7 +8,6 @@ import re
 import zipfile
 import zlib
 from io import BytesIO
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +17,7 @@ from ..errors import InputError
 from . import sizes
 from .as_shown import as_shown
 from .delimited import read_delimited
+from .frames import frame_grid, is_frame
 from .grid import TEXT, Cells, Grid, tidy
 from .sandbox import unpacked
 from .spec import ReadOptions
@@ -32,16 +32,17 @@ _NOT_TABLES = {
     "a database": rb"SQLite format",
 }
 _ADVICE = "Use CSV, xlsx, xls, ods or Parquet."
-_PERCENT_FORMAT = rb'<xf [^>]*numFmtId="(9|10)"|formatCode="[^"]*%|<number:percentage-style'
+_UNDECIDED = (
+    "{}: on sheet '{}', a formula chooses the number format of some cells. They were read in "
+    "their own formats, so check their percentages and units."
+)
 
 
 def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _COMPOUND))
 
 
-def open_grids(
-    content: bytes, filename: str, options: ReadOptions, legacy: bool = False
-) -> tuple[Grid, ...]:
+def open_grids(content: bytes, filename: str, options: ReadOptions) -> tuple[Grid, ...]:
     """At least one grid. Sheets without cells are left out."""
     if len(content) > sizes.FILE_BYTES:
         raise InputError(
@@ -51,11 +52,13 @@ def open_grids(
         if re.match(signature, content[:64], re.DOTALL):
             raise InputError(f"{filename} is {kind}, not a table. {_ADVICE}")
     if is_workbook(content):
-        grids = _workbook(content, filename, legacy)
+        grids = _workbook(content, filename)
     elif content.startswith(_PARQUET) or content[:4] == content[-4:] == _PARQUET[:4]:
         grids = (_parquet(content, filename),)
+    elif is_frame(content):
+        grids = (frame_grid(content, filename),)
     else:
-        grids = (read_delimited(content, filename, options, legacy),)
+        grids = (read_delimited(content, filename, options),)
     grids = tuple(grid for grid in grids if any(cells.filled().any() for cells in grid.columns))
     if not grids:
         raise InputError(f"{filename} is empty.")
@@ -64,20 +67,22 @@ def open_grids(
 
 # A workbook is opened for its preview and again for each table in it.
 @functools.lru_cache(maxsize=2)
-def _workbook(content: bytes, filename: str, legacy: bool) -> tuple[Grid, ...]:
+def _workbook(content: bytes, filename: str) -> tuple[Grid, ...]:
     if content.startswith(_ZIP):
-        percent_formats, formula_errors = _inspect_archive(content, filename)
+        _inspect_archive(content, filename)
         kind = next((kind for part, kind in _MAIN_PARTS.items() if part in content), "xlsx")
     elif "EncryptedPackage".encode("utf-16-le") in content:
         raise _locked(filename)
     else:
-        kind, percent_formats, formula_errors = "xls", True, False
-    lines = BytesIO(unpacked(kind, content, filename, *["--unstyled"] * legacy))
+        kind = "xls"
+    lines = BytesIO(unpacked(kind, content, filename))
     sheets = []
     for line in lines:
-        name, hidden, (top, left), width = json.loads(line)
+        name, hidden, (top, left), width, undecided = json.loads(line)
         columns = tuple(_column(*json.loads(next(lines))) for _ in range(width))
-        sheets.append((name, hidden, top, left, columns))
+        notes = _formats_unseen(filename, columns) if kind == "xlsb" else ()
+        notes += (_UNDECIDED.format(filename, name),) * undecided
+        sheets.append((name, hidden, top, left, columns, notes))
     return tuple(
         Grid(
             f"{filename}, sheet '{name}'" if len(sheets) > 1 else filename,
@@ -86,11 +91,10 @@ def _workbook(content: bytes, filename: str, legacy: bool) -> tuple[Grid, ...]:
             first_column=left,
             sheet=name,
             hidden=hidden,
-            percent_formats=percent_formats and legacy,
-            formula_errors=formula_errors,
-            notes=_formats_unseen(filename, columns) if kind == "xlsb" else (),
+            notes=notes,
+            typed=True,
         )
-        for name, hidden, top, left, columns in sheets
+        for name, hidden, top, left, columns, notes in sheets
     )
 
 
@@ -106,17 +110,13 @@ def _formats_unseen(filename: str, columns: tuple[Cells, ...]) -> tuple[str, ...
     return (note,) if any(cells.holds("%") for cells in columns) else ()
 
 
-def _column(texts: list[str], kinds: str, *looks: Any) -> Cells:
+def _column(texts: list[str], kinds: str, formats: dict[str, list[int]]) -> Cells:
     stored = np.frombuffer(kinds.encode(), np.uint8) == ord("1")
-    texts = as_shown(texts, stored, *looks) if any(looks) else texts
-    return Cells(tidy(pa.array(texts, TEXT)), stored)
+    return as_shown(texts, stored, formats)
 
 
-def _inspect_archive(content: bytes, filename: str) -> tuple[bool, bool]:
-    """Refuse an archive that is too large, locked or damaged.
-
-    Says whether it has percentage styles and formula errors, neither of which the parser reports.
-    """
+def _inspect_archive(content: bytes, filename: str) -> None:
+    """Refuse an archive that is too large, locked or damaged."""
     damaged = InputError(f"{filename} is damaged and cannot be opened. Save it again.")
     if content.count(b"PK\x01\x02") > 100 * sizes.SHEETS:
         raise InputError(f"{filename} has too many parts to be a workbook. {_ADVICE}")
@@ -136,38 +136,32 @@ def _inspect_archive(content: bytes, filename: str) -> tuple[bool, bool]:
                 p.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for p in parts
             ):
                 raise damaged
-            percent_formats = formula_errors = False
             # Read to its end, a part that is larger than it claims fails its checksum.
             for part in parts:
                 with archive.open(part) as file:
                     block = file.read(sizes.MEGABYTE)
                     if part.filename.endswith("manifest.xml") and b":encryption-data" in block:
                         raise _locked(filename)
-                    if part.filename.endswith(("styles.xml", "content.xml")):
-                        percent_formats |= bool(re.search(_PERCENT_FORMAT, block))
                     while block:
-                        formula_errors |= b' t="e"' in block
                         block = file.read(sizes.MEGABYTE)
-            return percent_formats, formula_errors
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OverflowError, RuntimeError, ValueError):
         raise damaged from None
 
 
+@functools.lru_cache(maxsize=2)
 def _parquet(content: bytes, filename: str) -> Grid:
     table = pa.ipc.open_stream(unpacked("parquet", content, filename)).read_all()
     columns = []
     for field, column in zip(table.schema, table.columns, strict=True):
         header = re.sub(r"^__index_level_\d+__$", "", field.name)
         text = pa.concat_arrays([pa.array([header], TEXT), *column.chunks])
-        try:
-            text.validate(full=True)
-        except pa.ArrowInvalid:
-            raise InputError(f"{filename} is damaged: some of its text is not UTF-8.") from None
         if field.metadata:
             columns.append(Cells(tidy(text), np.arange(len(text)) > 0))
         else:
             text = pc.replace_substring_regex(text, r"^(\d{4}-\d\d-\d\d) 00:00:00[.0]*$", r"\1")
-            columns.append(Cells(tidy(text)))
-    return Grid(filename, tuple(columns), np.arange(1, len(table) + 2), named_columns=True)
+            columns.append(Cells(tidy(text), np.zeros(len(text), bool)))
+    return Grid(
+        filename, tuple(columns), np.arange(1, len(table) + 2), named_columns=True, typed=True
+    )

@@ -27,10 +27,13 @@ class Cells:
     text: pa.Array
     stored: np.ndarray | None = None
     """True where the file holds a number and not text. These are spelled with a decimal point."""
+    looks: np.ndarray | None = None
+    """What a workbook's format makes of each stored number: an `as_shown.Look`, or None."""
 
     def take(self, rows: np.ndarray | slice) -> Cells:
         text = self.text[rows] if isinstance(rows, slice) else self.text.take(rows)
-        return Cells(text, None if self.stored is None else self.stored[rows])
+        stored, looks = (None if each is None else each[rows] for each in (self.stored, self.looks))
+        return Cells(text, stored, looks)
 
     def filled(self) -> np.ndarray:
         ends = _offsets(self.text)
@@ -127,13 +130,13 @@ class Grid:
     hidden: bool = False
     named_columns: bool = False
     """The format itself says that the first row is the header."""
-    percent_formats: bool = False
-    """For a legacy reading alone: some cell of the workbook is formatted as a percentage."""
-    formula_errors: bool = False
-    """Some empty cells of the workbook may be on show as errors, such as #DIV/0!."""
     notes: tuple[str, ...] = ()
     turned: bool = False
     """Its rows are the file's columns, and `rows` numbers those from 1."""
+    typed: bool = False
+    """Its stored numbers are beyond doubt even where a unit follows them."""
+    index: Cells | None = None
+    """A DataFrame's own label for each row of the file, whichever rows are left."""
 
     def take(self, rows: np.ndarray | slice) -> Grid:
         return replace(

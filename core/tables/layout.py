@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from . import blocks, long_form
+from .as_shown import under_header
 from .findings import MOST_LISTED, Findings, rows_named
 from .footer import without_footer
 from .grid import TEXT, Cells, Grid
@@ -104,7 +105,10 @@ def find_body(
         body = without_references(body, numeric, guidance, options, findings, ask)
     if counter:
         findings.note(f"skipped column {letter}, which only counts the rows.")
-    cells = dict(zip(headers, body.columns, strict=True))
+    cells = {
+        header: under_header(header, each, trade_study)
+        for header, each in zip(headers, body.columns, strict=True)
+    }
     return Body(body, cells, guidance.by_header(headers), cell_rows)
 
 

@@ -149,6 +149,7 @@ def _pivot(
         padded = Cells(
             pa.concat_arrays([cells.text.cast(TEXT), pa.array([""], TEXT)]),
             None if cells.stored is None else np.append(cells.stored, False),
+            None if cells.looks is None else np.append(cells.looks, cells.looks[:1]),
         )
         for header, at in zip(headers, source.T, strict=True):
             stem, unit = split_header(header) if side else (header, "")
@@ -222,7 +223,7 @@ def _counts(events: Field, rest: Field, adds_up: bool) -> Cells:
 def _in_units(cells: Cells, units: Cells) -> Cells:
     pairs = zip(cells.text.to_pylist(), units.text.to_pylist(), strict=True)
     texts = [text if is_missing(text) else f"{text} {unit}".strip() for text, unit in pairs]
-    return replace(cells, text=pa.array(texts, TEXT))
+    return Cells(pa.array(texts, TEXT), cells.stored)
 
 
 def _cells(texts: list[str]) -> Cells:

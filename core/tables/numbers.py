@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from . import units
 from .grid import Cells
@@ -135,22 +136,30 @@ def proven_marks(columns: Iterable[Cells]) -> set[str]:
 
 
 def read_numbers(
-    cells: Cells, mark: str | None, settle: Callable[[int, Written], str] | None = None
+    cells: Cells,
+    mark: str | None,
+    settle: Callable[[int, Written], str] | None = None,
+    *,
+    typed: bool = False,
 ) -> Numbers:
     """The numbers in a column.
 
     Without a `mark`, the column's own cells decide. Where they cannot and it matters, `settle`
     is given the first cell in doubt. Plain numbers are converted in bulk, the rest one by one.
+    So are the stored numbers with units in a grid that is `typed`, whatever the mark.
     """
+    signed: dict[str, np.ndarray] = {}
+    if typed and cells.stored is not None and (cells.holds(" ") or cells.holds("%")):
+        cells, signed = _without_units(cells, cells.stored)
     filled = cells.filled()
     values, plain = _plain_numbers(cells, filled)
-    typed = plain if cells.stored is None else plain & ~cells.stored
+    keyed = plain if cells.stored is None else plain & ~cells.stored
     rest = np.flatnonzero(filled & ~plain)
     texts, codes = cells.take(rest).distinct()
     written = [written_number(text) for text in texts]
     if mark is None:
-        mark = _own_mark(cells, typed, rest, written, codes, settle)
-    if mark == "," and (dotted := typed & cells.matching(r"\.")).any():
+        mark = _own_mark(cells, keyed, rest, written, codes, settle)
+    if mark == "," and (dotted := keyed & cells.matching(r"\.")).any():
         rest = np.flatnonzero(filled & (~plain | dotted))
         texts, codes = cells.take(rest).distinct()
         written = [written_number(text) for text in texts]
@@ -160,7 +169,27 @@ def read_numbers(
     missing[rest] = np.array([is_missing(text) for text in texts], bool)[codes]
     stated = np.array([w.unit if w else "" for w in written], object)
     found = {unit: rest[(stated == unit)[codes]] for unit in dict.fromkeys(stated) if unit}
+    for unit, positions in signed.items():
+        found[unit] = np.union1d(found.get(unit, positions[:0]), positions)
     return Numbers(values, missing, found, mark)
+
+
+def _without_units(cells: Cells, stored: np.ndarray) -> tuple[Cells, dict[str, np.ndarray]]:
+    """The cells with their stored numbers bare, and the positions that had each unit."""
+    parts = pc.extract_regex(cells.text, r"^(?P<digits>-?[\d.]+(?:e[-+]\d+)?) ?(?P<unit>.*)$")
+    digits = parts.field("digits")
+    labels, codes = Cells(parts.field("unit")).distinct()
+    text = cells.text
+    found: dict[str, np.ndarray] = {}
+    for code in np.unique(codes[stored]).tolist():
+        if labels[code] and (number := written_number(f"1 {labels[code]}")) and number.unit:
+            rows, bare = stored & (codes == code), digits
+            if number.unit == "%":
+                rows &= ~Cells(digits).matching("e")
+                bare = pc.binary_join_element_wise(digits, *pa.array(["-2", "e"], digits.type))
+            text = pc.if_else(pa.array(rows), bare, text)
+            found[number.unit] = found.get(number.unit, False) | rows
+    return Cells(text, stored), {u: np.flatnonzero(rows) for u, rows in found.items() if rows.any()}
 
 
 def _plain_numbers(cells: Cells, filled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

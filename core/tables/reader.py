@@ -8,7 +8,7 @@ become values (`values`). Each step works out what it can and asks where the fil
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 from functools import partial
 from typing import Literal
@@ -22,11 +22,12 @@ from ..errors import InputError
 from ..notation import Notation
 from ..spreads import Spreads
 from ..words import listing
-from .as_shown import refuse_uncalculated
-from .blocks import heads_names, holds_names
+from .as_shown import note_formats, refuse_uncalculated
+from .blocks import holds_names, names_options
 from .dates import mostly_dates
 from .findings import Field, Findings, quoted
 from .formats import is_workbook, open_grids
+from .frames import with_index
 from .grid import TEXT, Cells, Grid, column_letter
 from .layout import Body, find_body
 from .matching import match_columns
@@ -66,7 +67,7 @@ def read_grids(
     """The same, for a file that is already open."""
     grid = choose_sheet(grids, spec, options, filename)
     findings = Findings(grid.source, spec.name, list(grid.notes))
-    body = find_body(grid, spec, options, findings)
+    body = with_index(find_body(grid, spec, options, findings), spec, options)
     mapping = match_columns(body.cells, spec, options.columns, findings)
     if not len(body.grid):
         raise InputError(f"{grid.source} has a header but no rows of data.")
@@ -108,6 +109,8 @@ def read_grids(
             notations |= {column.name: notation} if notation else {}
         else:
             values[column.name], unit = plainly(field)
+            if column.kind in ("number", "integer"):
+                note_formats(field)
         if unit:
             units[column.name] = unit
     findings.raise_problems()
@@ -146,7 +149,7 @@ class _TurnedField(Field):
 def _column_of_names(table: Table, body: Body) -> str | None:
     """The first column if it tells the rows apart, or else a later one that is headed like names."""
     for position, header in enumerate(table.headers):
-        likely = heads_names(header) and not re.search(r"(?i)year|size", header)
+        likely = names_options(header)
         if position == 0:
             likely = holds_names(header, body.cells[header], whole_numbers=True)
         if likely and header in table.others and table.others[header].is_unique:
@@ -162,7 +165,7 @@ def peek(
     A trade study is laid out as its `spec` would have it. Written with `to_csv`, the text reads
     back to the same values as the file itself.
     """
-    spec = spec if spec and spec.trade_study else _ANY_TABLE
+    layout = spec if spec and spec.trade_study else _ANY_TABLE
     grids = open_grids(content, filename, options)
     grid = grids[0]
     if options.sheet and is_workbook(content):
@@ -170,12 +173,13 @@ def peek(
     elif len(grids) > 1 and (likely := likely_sheets(grids, _ANY_TABLE, options)):
         grid = named_sheet(grids, next(iter(likely)), filename)
     findings = Findings(grid.source, notes=list(grid.notes))
-    body = find_body(grid, spec, options, findings, ask=False)
+    body = find_body(grid, layout, options, findings, ask=False)
+    body = with_index(body, spec, options) if spec else body
     columns = body.cells
     if not grid.encoding:
-        comma = options.decimal == "," or proven_marks(columns.values()) == {","}
-        if comma or len(columns) == 1:
-            columns = {h: _spelled(cells, "," if comma else ".") for h, cells in columns.items()}
+        marks = {options.decimal} if options.decimal else proven_marks(columns.values())
+        if "," in marks or len(columns) == 1:
+            columns = {h: _spelled(cells, marks, options) for h, cells in columns.items()}
     return assembled(grids, body, findings, {}, {}, {}, columns)
 
 
@@ -215,12 +219,14 @@ def _note_unused(others: Mapping[str, Cells], findings: Findings) -> None:
         findings.note(f"nothing was read from column {listing(map(quoted, unused), last='or')}.")
 
 
-def _spelled(cells: Cells, mark: str) -> Cells:
-    """Stored numbers with the given decimal mark, and never looking like thousands."""
+def _spelled(cells: Cells, marks: Set[str], options: ReadOptions) -> Cells:
+    """Stored numbers with the decimal mark of the text around them, and never like thousands."""
     if cells.stored is None:
         return cells
-    text = pc.replace_substring_regex(cells.text, r"^(-?[1-9]\d{0,2}\.\d{3})(%| \D+|)$", r"\10\2")
-    text = pc.replace_substring(text, ".", mark)
+    marks = marks if options.decimal else proven_marks([cells]) or marks
+    text = pc.replace_substring_regex(cells.text, r"^(-?[1-9]\d{0,2}\.\d{3})(%| .+|)$", r"\10\2")
+    if marks == {","}:
+        text = pc.replace_substring_regex(text, r"^(-?\d+)\.", r"\1,")
     return Cells(pc.if_else(pa.array(cells.stored), text, cells.text))
 
 

@@ -77,6 +77,7 @@ def written_numbers(
             cells,
             options.decimal,
             lambda position, number: _settle_mark(field, position, number, grid, neighbours),
+            typed=grid.typed,
         )
 
     numbers = read(field.cells)
@@ -91,9 +92,6 @@ def written_numbers(
         ),
     )
     _check_missing(field, column, numbers.missing, "number")
-    if grid.formula_errors and column.blank_ok and numbers.missing.any():
-        rows = rows_named(field.rows[numbers.missing])
-        field.note(f"{rows} counted as empty. So does a formula error, and this workbook has some")
     return numbers
 
 
@@ -102,6 +100,9 @@ def _settle_mark(
 ) -> str:
     """The decimal mark for a column whose own cells, such as 1,234, leave it open."""
     text = field.cells[position]
+    if grid.typed and grid.delimiter:
+        # pandas made numbers of a frame's other columns, so its source had a decimal point.
+        neighbours = [Cells(cells.text) for cells in neighbours]
     marks = proven_marks(cells for cells in neighbours if cells.holds(",") or grid.delimiter != ",")
     if grid.delimiter == ",":
         if marks != {","} and not field.cells.holds(","):

@@ -19,6 +19,7 @@ from ...core.results import Evidence, Solution
 from ...core.settings import ColumnCriterion, Settings, setting
 from ...core.spreads import BETA, EXACT, Spreads
 from ...core.tables.findings import quoted
+from ...core.tables.frames import INDEX
 from ...core.tables.grid import column_letter
 from ...core.tables.notations import typed_value
 from ...core.tables.spec import Column, Table, TableSpec
@@ -142,7 +143,7 @@ def prepare(settings: TableSettings, tables: Mapping[str, Table]) -> Options:
 
     rows = np.flatnonzero(complete)
     alternatives = Alternatives(tuple(named), tuple(names[rows].tolist()), values[rows], rows)
-    notes = table.others.drop(columns=[id_column], errors="ignore")
+    notes = table.others.drop(columns=[id_column, INDEX], errors="ignore")
     spreads = _spreads(settings, table, named, values)[rows]
     solution = Solution(alternatives, warnings=tuple(warnings), coverage="all")
     uncertain = spreads if (spreads.kind != EXACT).any() else None

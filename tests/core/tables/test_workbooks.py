@@ -156,4 +156,4 @@ def test_any_text_survives_csv(texts):
 def test_a_formula_error_where_blanks_are_allowed_is_noted():
     spec = TableSpec("units", "", "", (Column("age", "number", blank_ok=True),))
     table = read_table(workbook(A=[["id", "age"], ["a", 1], ["b", "#DIV/0!"]]), "f", spec)
-    assert "row 3 counted as empty" in table.notes[0]
+    assert "row 3 ('#DIV/0!') counted as empty" in table.notes[0]

@@ -1,0 +1,179 @@
+"""A DataFrame as a file, so that it is checked and saved as any other table is.
+
+The file is CSV under one line of JSON, which says what text alone would lose: the cells that are
+numbers, and the frame's own index.
+"""
+
+from __future__ import annotations
+
+import datetime as dt
+import json
+import numbers
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ..errors import InputError
+from .blocks import holds_names, names_options
+from .delimited import read_delimited
+from .grid import TEXT, Cells, Grid
+from .layout import Body
+from .matching import candidates
+from .spec import ReadOptions, TableSpec
+from .typed import as_duration, period_text
+from .writer import to_csv
+
+_SIGNATURE = b"# DataFrame saved by dmrcs: "
+INDEX = "DataFrame index"
+"""The header of the index, where it names a trade study's options."""
+
+_AS_WRITTEN = ReadOptions(encoding="utf-8", delimiter=",", quotes="cell")
+_NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
+_LONGEST_CELL = 100_000
+
+
+def frame_file(frame: pd.DataFrame, spec: TableSpec | None = None) -> bytes:
+    labels = None
+    if frame.index.name is not None or not pd.api.types.is_integer_dtype(frame.index):
+        frame = _with_index_as_columns(frame)
+    elif not frame.index.equals(pd.RangeIndex(len(frame))):
+        labels = _labels(frame.index)
+    headers = [_text(header) for header in frame.columns]
+    trade_study = spec is not None and spec.trade_study
+    criteria = _matched(headers, spec) if spec and trade_study else headers
+    columns = [
+        _column(frame.iloc[:, at].reset_index(drop=True), trade_study, header in criteria)
+        for at, header in enumerate(headers)
+    ]
+    cells = pd.DataFrame({at: column for at, (column, _) in enumerate(columns)})
+    about = {"numbers": [kinds for _, kinds in columns], "index": labels}
+    text = to_csv(cells.set_axis(headers, axis=1)).decode("utf-8-sig")
+    return _SIGNATURE + f"{json.dumps(about)}\n{text}".encode()
+
+
+def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    """A level that is already a column, as `set_index(drop=False)` leaves it, is not repeated."""
+    copies = [
+        name
+        for name in frame.index.names
+        if list(frame.columns).count(name) == 1
+        and frame.index.get_level_values(name).equals(pd.Index(frame[name]))
+    ]
+    return frame.drop(columns=copies).reset_index(allow_duplicates=True)
+
+
+def _labels(index: pd.Index) -> list[str]:
+    """A label that several rows share, as after `concat`, is told apart by the row's number."""
+    pairs = zip(index.tolist(), index.duplicated(keep=False), strict=True)
+    return [
+        f"{label} (row {row})" if shared else str(label)
+        for row, (label, shared) in enumerate(pairs, 2)
+    ]
+
+
+def _column(column: pd.Series, trade_study: bool, dated: bool) -> tuple[pd.Series, str]:
+    """What to write, and a 1 for each cell that is a number. One digit stands for all of them."""
+    types = pd.api.types
+    if types.is_bool_dtype(column) or types.is_datetime64_any_dtype(column):
+        return column, "0"
+    if types.is_float_dtype(column) or types.is_integer_dtype(column):
+        return column, "1"
+    values = [
+        None if missing else pd.Timedelta(value) if isinstance(value, np.timedelta64) else value
+        for value, missing in zip(column.tolist(), column.isna().tolist(), strict=True)
+    ]
+    unit = "hours"
+    if trade_study:
+        # A trade study counts pandas' own spelling in days and shows it, but knows no negative one.
+        durations = (value for value in values if isinstance(value, dt.timedelta))
+        unit = "days" if any(each.days < 0 for each in durations) else ""
+    cells = [_cell(value, unit, dated) for value in values]
+    kinds = "".join("01"[number] for _, number in cells)
+    texts = pd.Series([text for text, _ in cells], dtype=object)
+    return texts, kinds if len({*kinds}) > 1 else kinds[:1]
+
+
+def _cell(value: object, unit: str, dated: bool) -> tuple[str, bool]:
+    """The text, and whether it is a number. A duration is put in the `unit`, if there is one."""
+    if value is None or isinstance(value, str | bool):
+        return _text("" if value is None else value), False
+    if isinstance(value, dt.timedelta):
+        if unit:
+            return as_duration(value / dt.timedelta(**{unit: 1}), unit), True
+        return str(value), False
+    if isinstance(value, pd.Period) and dated:
+        return period_text(value), False
+    if isinstance(value, numbers.Integral | float | np.floating | Decimal):
+        return str(value), True
+    return _text(value), False
+
+
+def _text(value: object) -> str:
+    """Any value as text that a CSV file can hold."""
+    text = _NOT_TEXT.sub(" ", str(value))
+    return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"
+
+
+def _matched(headers: list[str], spec: TableSpec) -> Collection[str]:
+    """The headers that the spec reads as something other than text."""
+    found = candidates(headers, spec, {})
+    return {h for each in spec.columns if each.kind != "text" for h in found.get(each.name, ())}
+
+
+def is_frame(content: bytes) -> bool:
+    return content.startswith(_SIGNATURE)
+
+
+def frame_grid(content: bytes, filename: str) -> Grid:
+    line, _, text = content.removeprefix(_SIGNATURE).partition(b"\n")
+    grid = read_delimited(text, filename, _AS_WRITTEN)
+    try:
+        about = json.loads(line)
+        columns = tuple(
+            Cells(cells.text, _stored(kinds, len(grid))) if "1" in kinds else cells
+            for cells, kinds in zip(grid.columns, about["numbers"] or [""], strict=True)
+        )
+        index = Cells(pa.array(["", *about["index"]], TEXT)) if about["index"] else None
+        if index and (len(index) != len(grid) or index.text.null_count):
+            raise ValueError
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        raise InputError(
+            f"{filename} has been changed since it was saved from a DataFrame. Remove its first line."
+        ) from None
+    return replace(grid, columns=columns, encoding="", typed=True, index=index)
+
+
+def _stored(kinds: str, rows: int) -> np.ndarray:
+    marks = np.frombuffer(kinds.encode(), np.uint8) == ord("1")
+    return np.append(False, np.broadcast_to(marks, rows - 1))
+
+
+def with_index(body: Body, spec: TableSpec, options: ReadOptions) -> Body:
+    """The body with the frame's index as its first column, if nothing else gives the ids."""
+    grid = body.grid
+    if grid.index is None or grid.turned or body.cell_rows:
+        return body
+    found = candidates(list(body.cells), spec, options.columns, body.cells)
+    if spec.trade_study:
+        header = "" if _has_names(body, {h for each in found.values() for h in each}) else INDEX
+    else:
+        needed = (c.name for c in spec.columns if c.kind == "id" and c.required)
+        header = next((name for name in needed if name not in found), "")
+    if not header or header in body.cells:
+        return body
+    return replace(body, cells={header: grid.index.take(grid.rows - 1), **body.cells})
+
+
+def _has_names(body: Body, criteria: Collection[str]) -> bool:
+    """Whole numbers that merely happen to come first give way to the index."""
+    return any(
+        header not in criteria
+        and (names_options(header) if at else holds_names(header, cells, whole_numbers=False))
+        and len(cells.text.unique()) == len(cells)
+        for at, (header, cells) in enumerate(body.cells.items())
+    )

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
+from ...errors import InputError
 from ...tables.dates import mostly_dates
 from ...tables.findings import Field, Findings
 from ...tables.grid import Cells
@@ -35,6 +36,8 @@ def read_format_1(content: bytes, filename: str, spec: TableSpec, options: ReadO
     grid = choose_sheet(grids, plain, options, filename)
     findings = Findings(grid.source, spec.name, list(grid.notes))
     body = find_body(grid, plain, options, findings)
+    if not len(body.grid):
+        raise InputError(f"{grid.source} has a header but no rows of data.")
     chosen = _matched(body.cells, spec, options.columns)
     mapping = match_columns(body.cells, plain, chosen, findings)
 

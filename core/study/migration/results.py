@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...model import Model
 from ...tables.reader import read_grids
 from ...tables.spec import ReadOptions, TableSpec
-from ..basis import basis_of, holds, is_fingerprint, sources
+from ..basis import OWN_PLAN, basis_of, holds, is_fingerprint, sources
 from ..saved_tables import pack_table
 from ..study import Blob, SavedTable, Study
 from .format_1 import read_format_1
@@ -48,7 +48,7 @@ def _as_read(
     format: int, blob: Blob, filename: str, spec: TableSpec, answers: str
 ) -> SavedTable | None:
     options = ReadOptions.model_validate_json(answers)
-    if format == 1:
+    if format == 1 and spec.name != OWN_PLAN:  # which came with format 2
         table = read_format_1(blob.content, filename, spec, options)
     else:
         table = read_grids(old_grids(blob.content, filename, options), filename, spec, options)

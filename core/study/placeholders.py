@@ -57,7 +57,7 @@ def dates_given(table: str, file: TableFile) -> set[str]:
 
 def notice(found: Collection[Placeholder], question: bool) -> str:
     """What is said beside the answer, or "" if there is nothing to say."""
-    sentences = ["Made-up figures are in use, so this answer is not yet yours."] * bool(found)
+    sentences = ["Made-up figures are in use, so the results are not yet yours."] * bool(found)
     for from_example, opening in ((False, "By default"), (True, "From the example")):
         if said := [each.said for each in found if each.from_example == from_example]:
             sentences.append(f"{opening}, {listing(said, 30)}.")

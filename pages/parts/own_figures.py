@@ -6,12 +6,11 @@ import streamlit as st
 
 from ...core.settings import presentation
 from ...core.study.placeholders import QUESTION
+from ...core.words import listing
 from . import jobs, text
 from .settings_form import fields_form
 from .widgets import guarded, opened
 from .workspace import Workspace
-
-ASK = "First we need some figures that only you can know. Those below are made up."
 
 
 def needed_first(workspace: Workspace, *, to_measure: bool = False) -> bool:
@@ -31,7 +30,12 @@ def ask(workspace: Workspace, *, then_search: bool = False) -> None:
         if then_search:
             jobs.start(workspace, "solve")
 
-    text.answer(ASK)
+    fields = workspace.model.settings.model_fields
+    labels = [f"“{fields[e.key].title}”" for e in workspace.inputs.placeholders if e.key in fields]
+    text.answer(
+        "First we need figures that only you can know. "
+        f"{listing(labels, 5)} {'is' if len(labels) == 1 else 'are'} still made up."
+    )
     _fields(workspace)
     search = text.md(f"Find the best {workspace.model.noun}s")
     with st.container(horizontal=True):

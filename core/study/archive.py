@@ -25,8 +25,9 @@ from .study import Blob, ResultName, SavedResult, SavedTable, Study, TableFile
 
 FORMAT = 3
 MANIFEST = "study.json"
-MAX_BYTES = 200 << 20
-MAX_UNPACKED_BYTES = 500 << 20
+# Room for the largest table three times: as it was given, as it was read, and as a result.
+MAX_BYTES = 500 << 20
+MAX_UNPACKED_BYTES = 1000 << 20
 MAX_SEED = 2**32 - 1
 
 
@@ -186,6 +187,11 @@ def to_archive(study: Study) -> bytes:
     with zipfile.ZipFile(buffer, "w") as archive:
         for path, content in contents.items():
             archive.writestr(zipfile.ZipInfo(path), content, zipfile.ZIP_DEFLATED)
+    if buffer.tell() > MAX_BYTES or sum(map(len, contents.values())) > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"This study is too large for a study file, which holds {MAX_BYTES >> 20} MB, or "
+            f"{MAX_UNPACKED_BYTES >> 20:,} MB unpacked. Keep its tables with a study.toml instead."
+        )
     return buffer.getvalue()
 
 

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..tables import units
 from ..tables.findings import quoted
 from ..tables.spec import Table, TableSpec
-from ..words import count, listing, sentence
+from ..words import count, listing, number, sentence
 from .saved_tables import pack_table, unpack_table
 from .study import SavedTable
 
@@ -101,7 +101,7 @@ def _shown(table: Table, name: str, row: int) -> str:
         return quoted(str(value))
     written = table.notations[name].written(value) if name in table.notations else ""
     percentage = table.units.get(name) == "%"
-    return written or (f"{100 * value:,.12g}%" if percentage else f"{value:,.12g}")
+    return written or (f"{number(100 * value)}%" if percentage else number(value))
 
 
 def _telling_unit(table: Table, name: str) -> str:

@@ -17,7 +17,7 @@ from ...core.what_if.analysis import Analysis
 from ...core.words import sentence
 from . import jobs, text
 from .choices import multiselect, selectbox
-from .panels import show_panel, show_table
+from .panels import show_panel, show_panels, show_table
 from .settings_form import setting_field
 from .text import md
 from .widgets import guarded, opened
@@ -30,6 +30,7 @@ USUAL_CHANGE = 25  # per cent
 def what_if_tab(workspace: Workspace, decision: Decision) -> None:
     if reason := compute.obstacle(decision):
         st.markdown(md(reason))
+        show_panels(explain.report_panels(_analysis(decision)), "saved-what-if")
         return
     job = jobs.last_job(workspace)
     if job and job.state == "done":
@@ -38,7 +39,7 @@ def what_if_tab(workspace: Workspace, decision: Decision) -> None:
     if waiting and not workspace.guest and (job is None or job.state == "done"):
         jobs.start(workspace, "what_if")
         job = jobs.last_job(workspace)
-    analysis = Analysis(decision, compute.saved_findings(decision), decision.preferences.scenarios)
+    analysis = _analysis(decision)
     with st.container():
         jobs.show_job(workspace, job, "what_if")
         if waiting and workspace.guest:
@@ -53,6 +54,10 @@ def what_if_tab(workspace: Workspace, decision: Decision) -> None:
     if not workspace.guest and (form := opened("Add a scenario", "new-scenario")).open:
         with form:
             _form(workspace)
+
+
+def _analysis(decision: Decision) -> Analysis:
+    return Analysis(decision, compute.saved_findings(decision), decision.preferences.scenarios)
 
 
 def _break_even(workspace: Workspace, analysis: Analysis) -> None:

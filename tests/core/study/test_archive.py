@@ -74,6 +74,12 @@ def test_a_file_that_unpacks_past_the_limit_is_refused(study, monkeypatch):
         from_archive(bomb, "s.dmrcs")
 
 
+def test_no_file_is_written_that_could_not_be_opened(study, monkeypatch):
+    monkeypatch.setattr(archive, "MAX_BYTES", len(to_archive(study)) - 1)
+    with pytest.raises(InputError, match="too large for a study file"):
+        to_archive(study)
+
+
 def test_corruption_never_yields_another_study(study):
     content, chance, refused = to_archive(study), random.Random(1), 0
     for _ in range(400):

@@ -9,6 +9,7 @@ import pytest
 
 import dmrcs
 from dmrcs.api import load_inputs
+from dmrcs.core.jobs.run import Run
 from dmrcs.core.study import compute
 from dmrcs.core.study.archive import from_archive
 from dmrcs.core.study.draft import Draft
@@ -69,6 +70,37 @@ def test_the_migration_reads_each_table_as_the_release_did(name):
 @pytest.mark.parametrize("name", MODELS)
 def test_a_table_that_reads_as_before_gets_no_warning(name):
     assert not outdated(dmrcs.run(FORMAT_2 / f"{name}.dmrcs"))
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("scale-in-format", "under 'Price' change (1.2 then and 1,200,000 now, in row 2)"),
+        ("thousands-twice", "(15,000,000 then and 15,000 now, in row 2)"),
+        ("unit-on-show", "(1,500 then and 1.5 now, in row 2)"),
+        ("past-a-day", "(1900-01-01 06:00:00 then and 30 now, in row 2)"),
+        ("built-in-currency", "could not be used as it is today"),
+        ("far-date", "(1816-03-29 05:56:08 then and empty now, in row 2)"),
+        ("periods", "the values worked out from it change"),
+        ("from-format-1-weights-row", "4 rows counted then, and 3 now"),
+    ],
+)
+def test_a_file_that_was_misread_says_what_changed(name, said):
+    (warning,) = outdated(dmrcs.run(FORMAT_2 / "misread" / f"{name}.dmrcs"))
+    assert said in warning
+
+
+def test_what_the_release_overlooked_is_noted_though_no_value_changes():
+    for name, said in (("error-cells-xlsx", "#N/A"), ("two-currencies", "¥")):
+        result = dmrcs.run(FORMAT_2 / "misread" / f"{name}.dmrcs")
+        assert not outdated(result) and said in " ".join(result.warnings)
+
+
+def test_solving_again_gives_the_right_answer():
+    old = load_inputs(FORMAT_2 / "misread" / "scale-in-format.dmrcs", {}, None)
+    again = dmrcs.Result(compute.completed(old, Run(cache=False)))
+    assert (dmrcs.Result(old).recommended, again.recommended) == ("A", "B")
+    assert not outdated(again)
 
 
 def test_the_store_opens_and_keeps_its_results_through_edits(tmp_path):

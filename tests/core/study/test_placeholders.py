@@ -136,7 +136,9 @@ def test_a_study_toml_from_dmrcs_new_keeps_naming_the_examples_figures(tmp_path)
 
 def test_every_figure_in_a_study_toml_of_ones_own_is_ones_own(records):
     toml = records.with_name("study.toml")
-    toml.write_text('model = "replacement"\n[settings]\nplanned_cost = 1000\ndiscount_rate = 0.04\n')
+    toml.write_text(
+        'model = "replacement"\n[settings]\nplanned_cost = 1000\ndiscount_rate = 0.04\n'
+    )
     assert keys(load_inputs(toml, {}, None)) == ["failure_cost"]
 
 

@@ -243,6 +243,8 @@ class Model(Generic[S, P]):
     """What to do if this decision is chosen. Left out, the plan is the decision's JSON."""
     downloads: Callable[[P, Solution, Array], Sequence[Download]] | None = None
     """The plan in forms other than CSV and Excel."""
+    download_endings: Callable[[P], Collection[str]] | None = None
+    """Those of its `downloads`, such as `.ics`, so that a wrong one is refused before the solving."""
     draws: Callable[[P, Solution, Alternatives], Array | None] | None = None
     """Criteria under each draw or replication: (alternatives, draws, criteria), with draws shared
     between alternatives. Asked only for a shortlist, and the same on every call. None if nothing

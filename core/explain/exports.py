@@ -61,7 +61,10 @@ def check_outputs(inputs: Inputs, paths: Mapping[str, Path | None]) -> None:
             raise InputError(
                 f"{given[one]} cannot hold both the {one} and the {other}. Give each its own file."
             )
-    if "plan" in given and inputs.model.downloads is None:
+    model = inputs.model
+    if "plan" in given and model.download_endings:
+        _check_plan_name(given["plan"].name, model.download_endings(inputs.problem))
+    elif "plan" in given and not model.downloads:
         _check_plan_name(given["plan"].name, ())
 
 

@@ -101,7 +101,7 @@ def _flip(decision: Decision) -> str:
 def _repricing(decision: Decision) -> str:
     weights, row = decision.verdict.weights, decision.chosen
     found = smallest_repricing(decision.landscape, weights, row, decision.rivals_of(row))
-    if found is None:
+    if found is None or not np.isfinite(100 * found[2]):
         return "It is firm: no change in one exchange rate would put a different contender ahead."
     rival, column, factor = found
     change = f"{percent(abs(factor - 1))} {'more' if factor > 1 else 'less'}"

@@ -24,6 +24,7 @@ from .work_orders import lives_in_log
 
 AGES = ("time", "after", "before", "entry")
 DATES = ("installed", "failed_on", "removed", "date", "last_working")
+MAX_POPULATION = 1e18
 
 
 def lives_from(table: Table, options: ReadOptions) -> Table:
@@ -201,6 +202,8 @@ def _inspections(table: Table, population: int, notes: list[str]) -> pd.DataFram
     column = "count" if "count" in table.frame else "status"
     if not {"time", column} <= table.mapping.keys():
         raise table.error(f"{table.source} needs an age and a count for each inspection.")
+    if population > MAX_POPULATION:
+        raise table.error(f"{table.source}: at most {MAX_POPULATION:g} units can be counted.")
     found = pd.to_numeric(table.frame[column], errors="coerce").to_numpy(float)
     table.refuse(~((found >= 0) & (found % 1 == 0)), "this is not a count", column)
     table.refuse(np.isnan(table.numbers("time")), "there is no age", "time")

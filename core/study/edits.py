@@ -32,6 +32,7 @@ def example_study(model: AnyModel, variant: str = "") -> Study:
 
 def table_file(model: AnyModel, name: str, filename: str, content: bytes) -> TableFile:
     """A user's file, marked if it is just a copy of an example's."""
+    filename = filename.encode(errors="replace").decode()  # on Linux, a name may be any bytes
     for variant, example in model.examples.items():
         path = example.tables.get(name)
         if path and path.read_bytes().splitlines() == content[: 1 << 20].splitlines():

@@ -109,6 +109,7 @@ MODEL = Model(
     describe=plan.describe,
     plan=plan.plan,
     downloads=calendar_file.downloads,
+    download_endings=lambda shop: [".ics"] if shop.settings.start_date else [],
     draws=lambda shop, solution, shortlist: scores_by_draw(shop, shortlist.decisions),
     doubts=lambda shop, solution: shop.lives.by_draw(shop.draws),
     table_summary=table_summary,

@@ -45,6 +45,7 @@ MODEL = Model(
     describe=plan.describe,
     plan=lambda problem, _, policy: plan.budget(problem, policy),
     downloads=plan.downloads,
+    download_endings=lambda problem: [".csv"],
     draws=lambda problem, _, shortlist: solve.values_by_draw(problem, shortlist.decisions)[1],
     table_summary=lambda _, name, table: records_summary(table),
     findings=findings,

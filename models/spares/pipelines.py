@@ -7,8 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.alternatives import Array
+from ...core.errors import InputError
 from .fleet import Fleet
 from .parts import Parts
+
+MAX_PIPELINE = 200_000
+"""The search keeps the chance of every count up to a pipeline's, for each split of the stock."""
 
 
 def time_in_service(parts: Parts, part: int | slice, interval: Array) -> tuple[Array, Array]:
@@ -60,6 +64,15 @@ class Pipelines:
         returning = kept * repaired + parts.scrap_share * total * parts.lead_time
         local = demand * ((1 - parts.scrap_share) * parts.site_share)[:, None]
         resupply = (demand - local) * fleet.from_depot + local * parts.site_time[:, None]
+        fitting = total * np.fmax(parts.replace_time, parts.preventive_time)
+        away = returning + resupply.sum(axis=1) + fitting
+        if away.max() > MAX_PIPELINE:
+            raise InputError(
+                f"About {away.max():.2g} of {parts.names[away.argmax()]} would be in repair, in "
+                f"transit or being fitted at once, and the limit is {MAX_PIPELINE:,}. Check that its "
+                f"times are in hours, and that {fleet.settings.named('service_life')} is in years.",
+                table="parts",
+            )
         return cls(
             fleet, demand, demand - local, total * kept * ~parts.by_contract, returning, resupply
         )

@@ -210,6 +210,8 @@ def test_every_command_refuses_a_bad_path_before_it_solves(refusal, command):
         (("run", "s", "--report", "a", "--plan", "a/p.csv"), "both the report and the plan"),
         (("run", "s", "--plan", "s/components.csv"), "own tables"),
         (("what-if", "s", "--report", "s/study.toml"), "does not end in .html"),
+        (("run", "s", "--plan", "p.pdf"), "must end in .csv or .xlsx or .ics."),
+        (("run", "s", "--set", "start_date=none", "--plan", "p.ics"), "must end in .csv or .xlsx."),
         ((*DECIDE, "--plan", "p.ics"), "must end in .csv or .xlsx."),
     ],
 )

@@ -56,6 +56,7 @@ WAITING = Model(
     describe=plan.describe,
     plan=plan.plan,
     downloads=plan.downloads,
+    download_endings=lambda problem: [".csv"],
     draws=offers.draws,
     table_summary=table_summary,
     findings=findings,

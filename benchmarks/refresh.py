@@ -1,5 +1,6 @@
 """The refresh model: the exact front at scale, and ranking and selection's speed and accuracy."""
 
+import itertools
 import math
 import random
 import sys
@@ -33,12 +34,36 @@ def timed(work, repeats=1):
     return best, result
 
 
+def random_parts(rng, size):
+    columns = ["mean_life_months", "annual_demand", "unit_cost"]
+    parts = pd.DataFrame(rng.uniform((18, 10, 1), (120, 2000, 100), (size, 3)), columns=columns)
+    return parts.assign(part=range(size))
+
+
+def long_horizons():
+    print("50 parts over 60 and 100 years, against 40 (target: at most 20 times)")
+    parts = random_parts(np.random.default_rng(0), 50)
+    for cost, rate in itertools.product((1e4, 1e5, 1e6, 1e7, 1e8), (0.03, 0.1)):
+        times, figures = [], []
+        for horizon in (40, 60, 100):
+            settings = {"horizon": horizon, "refresh_cost": cost, "discount_rate": rate}
+            seconds, solution = timed(
+                lambda given=settings: (
+                    solved(inputs_for("refresh", {"parts": parts}, **given)).solution
+                ),
+                2,
+            )
+            times.append(seconds)
+            deviation = math.sqrt(1 + solution.details["front_tolerance"]) - 1
+            within = f"within {deviation:.2%}" if deviation else "exact"
+            figures.append(f"{seconds:.2f} s, {seconds / times[0]:.1f} times, {within}")
+        print(f"  refresh cost {cost:,.0f}, discount {rate:.0%}: {'; '.join(figures)}")
+
+
 def exact_at_scale():
     print("Exact front, 40 years and 1,000 parts, from the CSV to the saved front")
     rng = np.random.default_rng(0)
-    columns = ["mean_life_months", "annual_demand", "unit_cost"]
-    parts = pd.DataFrame(rng.uniform((18, 10, 1), (120, 2000, 100), (1000, 3)), columns=columns)
-    parts.insert(0, "part", range(1000))
+    parts = random_parts(rng, 1000)
     cases = [(cost, parts, "") for cost in (1e6, 1e7, 1e8, 1e9)]
     cases.append((1e8, parts.assign(weibull_shape=rng.uniform(0.7, 4, 1000)), ", Weibull lives"))
     for cost, table, remark in cases:
@@ -96,5 +121,6 @@ def accuracy(repeats=100):
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("exact", "speed", "accuracy"):
-        {"exact": exact_at_scale, "speed": speed, "accuracy": accuracy}[part]()
+    PARTS = {"exact": exact_at_scale, "long": long_horizons, "speed": speed, "accuracy": accuracy}
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()

@@ -45,13 +45,19 @@ def _weighted_winners(scaled: Array) -> Array:
 
 
 def _farthest_first(points: Array, start: list[int], size: int) -> list[int]:
-    chosen, columns = list(start), np.ascontiguousarray(points.T)
+    chosen, order = list(start), np.argsort(points[:, 0])
+    columns = np.ascontiguousarray(points[order].T)
     distance = np.full(len(points), np.inf)
     for position in range(size):
+        farthest = int(distance.argmax())
         if position == len(chosen):
-            chosen.append(int(distance.argmax()))
+            chosen.append(farthest)
         row = chosen[position]
-        distance = np.minimum(distance, ((columns - columns[:, [row]]) ** 2).sum(axis=0))
+        # No point is farther from the chosen than this, so those beyond it stay as they are.
+        reach = max(distance[farthest], 0) ** 0.5 + 1e-9
+        near = slice(*columns[0].searchsorted([points[row, 0] - reach, points[row, 0] + reach]))
+        squares = ((columns[:, near] - points[row, :, None]) ** 2).sum(axis=0)
+        distance[order[near]] = np.minimum(distance[order[near]], squares)
         distance[row] = -1
     return chosen
 

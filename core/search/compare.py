@@ -16,7 +16,7 @@ from .algorithms import ALGORITHMS, check_algorithm, full_tuning
 from .indicators import REFERENCE, paired_margin
 from .problem import SearchProblem, Tuning
 from .reports import Comparison
-from .trials import Trial, at_least, final_front, judge, portable, run_trial, trial_seeds
+from .trials import Trial, checked_count, final_front, judge, portable, run_trial, trial_seeds
 
 MERGED_FRONT = (
     "Distinct points that no run beat, as the search scored them. A study saved from them has "
@@ -39,8 +39,10 @@ def compare(
     for name in names:
         check_algorithm(name)
     tuning = full_tuning(problem.tunables, tuning)
-    budget = at_least("evaluations", problem.evaluations if evaluations is None else evaluations, 1)
-    shared = trial_seeds(run.seed, at_least("seeds", seeds, 1))
+    budget = checked_count(
+        "evaluations", problem.evaluations if evaluations is None else evaluations
+    )
+    shared = trial_seeds(run.seed, checked_count("seeds", seeds))
 
     trials = [Trial(problem, name, tuning, budget, seed) for name in names for seed in shared]
     message = f"Running {count(len(names), 'algorithm')} on {count(seeds, 'seed')}"

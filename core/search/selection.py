@@ -20,6 +20,8 @@ Simulate = Callable[[Generator, Array, int], Array]
 
 BLOCK = 1 << 18
 """Roughly the most numbers that are worked on at once."""
+MOST_COMPARISONS = 1e10
+"""Between two systems at one stage, in a run of KN. That is a minute or two of work."""
 
 
 class TooManyReplications(Exception):
@@ -34,6 +36,8 @@ class Selection:
     replications: Array
     survivors: Array
     """Which systems were still in the running after the first stage."""
+    comparisons: int = 0
+    """KN compares every pair at every stage, which can be more work than simulating them."""
 
 
 @lru_cache(maxsize=64)
@@ -139,14 +143,23 @@ def kn(
     h_squared = freedom * ((2 * (1 - confidence) / (systems - 1)) ** (-2 / freedom) - 1)
     covariance = np.cov(first)
     variances = covariance.diagonal()
-    reach = h_squared * (variances[:, None] + variances - 2 * covariance) / (2 * zone)
+    apart = variances[:, None] + variances - 2 * covariance
+    reach = h_squared * apart / (2 * zone)
 
     survivors = ~_behind(sums[None], reach, np.array([first_stage]), zone)[0]
     alive, reach = np.flatnonzero(survivors), reach[np.ix_(survivors, survivors)]
     stage, waiting = first_stage, np.empty((len(alive), 0))
+    comparisons, next_forecast = 0, first_stage
     # Once no allowance is left, whichever systems remain are level.
     while len(alive) > 1 and stage * zone / 2 < reach.max():
-        if counts.sum() > limit:
+        more = np.zeros(0)
+        if stage >= next_forecast:
+            errors = np.sqrt(np.maximum(apart[np.ix_(alive, alive)], 0) / stage)
+            more = np.maximum(_fewest_stages(sums[alive] / stage, errors, reach, zone) - stage, 0)
+            next_forecast = 2 * stage
+        # While m systems are left, each stage takes m² = 1 + 3 + … + (2m − 1) comparisons.
+        to_compare = more @ (2 * np.arange(len(more)) + 1)
+        if counts.sum() + more.sum() > limit or comparisons + to_compare > MOST_COMPARISONS:
             raise TooManyReplications
         if waiting.shape[1] == 0:
             waiting = simulate(rng, alive, max(1, min(stage // 2, BLOCK // len(alive))))
@@ -156,11 +169,24 @@ def kn(
         drops = np.flatnonzero(behind.any(axis=1))
         last = int(drops[0]) if len(drops) else len(running) - 1
         stage += last + 1
+        comparisons += behind.size * len(alive)
         sums[alive], counts[alive] = running[last], stage
         stay = ~behind[last]
         alive, reach, waiting = alive[stay], reach[np.ix_(stay, stay)], waiting[stay, last + 1 :]
     best = int(alive[sums[alive].argmin()])
-    return Selection(best, sums / counts, counts, survivors)
+    return Selection(best, sums / counts, counts, survivors, comparisons)
+
+
+def _fewest_stages(means: Array, errors: Array, reach: Array, zone: float) -> Array:
+    """The stages at which systems can be expected to drop out at the earliest, latest first.
+
+    One that trails another by Δ uses up its allowance at stage reach / (Δ + zone / 2). Δ is taken
+    three standard errors higher than it seems. The best stays as long as the runner-up.
+    """
+    trailing = np.maximum(means[:, None] - means + 3 * errors, 0)
+    stages = np.where(reach > 0, reach / (trailing + zone / 2), np.inf).min(axis=1)
+    stages = np.sort(stages[np.isfinite(stages)])[::-1]
+    return np.append(stages[1:2], stages[1:])
 
 
 def _behind(sums: Array, reach: Array, stages: Array, zone: float) -> Array:

@@ -31,6 +31,8 @@ INDICATORS = {
     "seconds": ("Seconds", 2),
 }
 """Each one's heading, and its decimals in a table."""
+COUNTS = {"evaluations": (1, 1_000_000), "seeds": (1, 1_000), "trials": (2, 10_000)}
+"""The least and the most that a comparison or a tuning takes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +77,11 @@ def trial_seeds(seed: int, count: int) -> list[int]:
     return list(range(first, first + count))
 
 
-def at_least(name: str, value: int, least: int) -> int:
-    if value < least:
-        raise InputError(f"Setting {name} should be at least {least}, but it is {value}.")
+def checked_count(name: str, value: int) -> int:
+    least, most = COUNTS[name]
+    if not least <= value <= most:
+        bound = f"at least {least}" if value < least else f"at most {most:,}"
+        raise InputError(f"Setting {name} should be {bound}, but it is {value}.")
     return value
 
 

@@ -22,7 +22,7 @@ from .problem import SearchProblem, Tunable, Tuning
 from .reports import Tuned
 from .trials import (
     Trial,
-    at_least,
+    checked_count,
     final_front,
     judge,
     run_trial,
@@ -57,9 +57,11 @@ def tune(
     if not smac_installed():
         raise InputError(NO_SMAC)
     check_algorithm(algorithm)
-    at_least("trials", trials, 2)
+    checked_count("trials", trials)
     default = full_tuning(problem.tunables, tuning)
-    budget = at_least("evaluations", problem.evaluations if evaluations is None else evaluations, 1)
+    budget = checked_count(
+        "evaluations", problem.evaluations if evaluations is None else evaluations
+    )
     seeds = trial_seeds(run.seed, TUNING_SEEDS + TEST_SEEDS)
     seen, unseen = seeds[:TUNING_SEEDS], seeds[TUNING_SEEDS:]
     share = trials * TUNING_SEEDS / (trials * TUNING_SEEDS + 2.5 * TEST_SEEDS)

@@ -12,16 +12,20 @@ from ...core.dominance import distinct_front
 from ...core.limits import Limits
 from .system import System
 
-MAX_LABELS = 100_000
-"""The most part-schedules kept for one year. Past it, those that nearly tie are merged."""
+MAX_LABELS, MAX_WORK = 100_000, 3_000_000
+"""For a whole front: the most part-schedules kept for one year, and compared over all years."""
+MERGED_LABELS = 10_000
+"""The most that are kept for one year once near ties are merged."""
+FINEST = 1e-4
+"""The narrowest box within which variances count as tied, in their logarithm."""
 
 
 @dataclass(frozen=True, eq=False)
 class Front:
     schedules: Array
     tolerance: float
-    """0 if the front is whole. Otherwise every schedule left out is matched to within this share
-    of its expected cost and of its variance, with no more refreshes."""
+    """0 if the front is whole. Otherwise every schedule left out is matched by one that is no
+    dearer and has no more refreshes, and whose variance is greater by at most this share."""
 
 
 def whole_front(
@@ -29,65 +33,118 @@ def whole_front(
     report: Callable[[float], None] = lambda done: None,
     limits: Limits | None = None,
 ) -> Front:
-    """One schedule for each point of the front.
+    """One schedule for each point of the front, or for each near tie if they are too many.
 
     A schedule on the front reaches each of its refreshes by a way that no other way beats, so
     each year keeps only the front of (mean, variance, refreshes) so far. With `limits`, it drops
     the ways that cannot end within them, and under a least number of refreshes it keeps a front
     for each count.
     """
-    horizon = system.horizon
-    labels, schedules = [np.zeros((1, 3))], [np.zeros((1, horizon // 8 + 1), dtype=np.uint8)]
-    slack, room = np.zeros(horizon + 1), _room(system, limits)
+    counts = np.broadcast_to(np.arange(system.horizon + 1) < system.horizon, system.means.shape)
+    steps = np.stack([system.means, system.variances, counts], axis=-1)
+    if whole := _front(steps, system.allowed, limits, lambda done: report(done**3 / 2), 0):
+        return whole
+    # Discounting makes near ties of all the ways to end, so from the end few are carried along.
+    steps, allowed = steps[::-1, ::-1].swapaxes(0, 1), system.allowed[::-1, ::-1].T
+    merged = _front(steps, allowed, limits, lambda done: report((1 + done**3) / 2), FINEST)
+    assert merged is not None
+    return Front(np.roll(merged.schedules[:, ::-1], 1, axis=1), merged.tolerance)
+
+
+def _front(
+    steps: Array,
+    allowed: Array,
+    limits: Limits | None,
+    report: Callable[[float], None],
+    width: float,
+) -> Front | None:
+    """With boxes of no `width` nothing is merged, and it is None if that takes too much work.
+
+    A label is a mean, the least variance of all the ways that it stands for, a count, and its own
+    variance. The ratio of the two variances at the end gives the tolerance.
+    """
+    horizon, to_come = len(allowed) - 1, _least_to_come(steps, allowed)
+    most = np.maximum(limits.high, 0) * (1 + 1e-9) if limits else np.full(3, np.inf)
+    room = most ** [1, 2, 1] - to_come
     by_count = limits is not None and limits.low[2] > 0
+    steps, work = steps[..., [0, 1, 2, 1]], 0
+    labels, schedules = [np.zeros((1, 4))], [np.zeros((1, horizon // 8 + 1), dtype=np.uint8)]
     for end in range(1, horizon + 1):
-        starts = np.flatnonzero(system.allowed[:, end])
+        starts = np.flatnonzero(allowed[:, end])
         if len(starts) == 0:
             labels.append(labels[0][:0])
             schedules.append(schedules[0][:0])
             continue
-        steps = np.column_stack(
-            [system.means[:, end], system.variances[:, end], np.full(horizon + 1, end < horizon)]
-        )
-        reached = np.concatenate([labels[start] + steps[start] for start in starts])
-        ranked = np.column_stack([reached, -reached[:, 2]]) if by_count else reached
-        rows = np.flatnonzero((reached <= room[end]).all(axis=1))
-        rows, step = _merged(ranked, rows[distinct_front(ranked[rows])])
-        slack[end] = slack[starts].max() + step
+        reached = np.concatenate([labels[start] + steps[start, end] for start in starts])
+        work += len(reached)
+        # Years to come are seldom less work than this one, so a hopeless try is given up early.
+        if not width and work + len(reached) * allowed[:, end + 1 :].any(axis=0).sum() > MAX_WORK:
+            return None
+        if limits:
+            rows = np.flatnonzero((reached[:, :3] <= room[end]).all(axis=1))
+            rows = rows[_unbeaten(reached[rows], by_count)]
+        else:
+            rows = _unbeaten(reached, by_count)
+        kept = reached[rows]
+        if width:
+            left, kept, width = _merged(kept, to_come[end, 1], width, by_count)
+            rows = rows[left]
+        elif len(rows) > MAX_LABELS:
+            return None
         marks = np.concatenate([schedules[start] for start in starts])[rows]
         marks[:, end // 8] |= 128 >> end % 8
-        labels.append(reached[rows])
+        labels.append(kept)
         schedules.append(marks)
-        report((end / horizon) ** 3)
+        report(end / horizon)
+    least, own = labels[-1][:, 1], labels[-1][:, 3]
+    excess = np.divide(own - least, least, out=np.zeros(len(own)), where=own > least)
     found = np.unpackbits(schedules[-1], axis=1, count=horizon).astype(bool)
-    return Front(found, float(np.expm1(slack[-1])))
+    return Front(found, float(excess.max(initial=0)))
 
 
-def _room(system: System, limits: Limits | None) -> Array:
-    """For each year, the most mean, variance and refreshes so far that can end within the limits."""
-    horizon = system.horizon
-    if limits is None:
-        return np.full((horizon + 1, 3), np.inf)
-    cost, deviation, refreshes = np.maximum(limits.high, 0) * (1 + 1e-9)
-    counts = np.broadcast_to(np.arange(horizon + 1) < horizon, system.means.shape)
-    steps = np.stack([system.means, system.variances, counts], axis=-1)
-    least_to_come = np.zeros((horizon + 1, 3))
-    for start in range(horizon - 1, -1, -1):
-        onward = (steps[start] + least_to_come)[system.allowed[start]]
-        least_to_come[start] = onward.min(axis=0, initial=1e300)
-    return np.array([cost, deviation**2, refreshes]) - least_to_come
+def _least_to_come(steps: Array, allowed: Array) -> Array:
+    """For each year, the least mean, variance and refreshes from there to the end."""
+    least = np.zeros((len(allowed), 3))
+    for start in range(len(allowed) - 2, -1, -1):
+        least[start] = (steps[start] + least)[allowed[start]].min(axis=0, initial=1e300)
+    return least
 
 
-def _merged(labels: Array, rows: Array) -> tuple[Array, float]:
-    """At most `MAX_LABELS` of `rows`, and the logarithm of the most that is lost by it."""
-    step = 0.0
-    while len(rows) > MAX_LABELS:
-        step = step * 4 or 1e-7
-        boxes = labels[rows]
-        # Only the variance is coarsened, so the cheapest way to each count always stays.
-        boxes[:, 1] = np.floor(np.log(boxes[:, 1] + 1e-300) / step)
-        rows = rows[distinct_front(boxes)]
-    return rows, step
+def _unbeaten(labels: Array, by_count: bool) -> Array:
+    # The cheapest of each count beats most of the rest, which then need no sorting.
+    mean, variance, count = labels[:, 0], labels[:, 1], labels[:, 2].astype(int)
+    lowest, its_variance = np.full((2, count.max(initial=0) + 1), np.inf)
+    np.minimum.at(lowest, count, mean)
+    leads = mean == lowest[count]
+    its_variance[count[leads]] = variance[leads]
+    rows = np.flatnonzero(leads | (variance < its_variance[count]))
+    costs = labels[rows, :3]
+    return rows[distinct_front(np.column_stack([costs, -costs[:, 2]]) if by_count else costs)]
+
+
+def _merged(
+    labels: Array, to_come: float, width: float, by_count: bool
+) -> tuple[Array, Array, float]:
+    """The rows that stand for the rest, their labels, and the width that left few enough.
+
+    Only the variance is coarsened, so the cheapest way to each count always stays.
+    """
+    logs = np.log(labels[:, 1] + to_come + 1e-300)
+    while True:
+        boxes = labels.copy()
+        boxes[:, 1] = np.floor((logs - logs.min(initial=0)) / width)
+        rows = _unbeaten(boxes, by_count)
+        if len(rows) <= min(MAX_LABELS, MERGED_LABELS):
+            break
+        width *= 1.25
+    # A dropped label is matched by one in a lower box, or by one in its own, which must own up.
+    box = np.unique(boxes[:, 1], return_inverse=True)[1]
+    least = np.full(len(labels), np.inf)
+    dropped = np.delete(np.arange(len(labels)), rows)
+    np.minimum.at(least, box[dropped], labels[dropped, 1])
+    kept = labels[rows]
+    kept[:, 1] = np.minimum(kept[:, 1], least[box[rows]])
+    return rows, kept, width
 
 
 def cheapest(system: System, refresh_cost: float) -> Array:

@@ -18,7 +18,7 @@ from .simulate import common_costs, independent_costs
 from .system import System, describe, years_of
 
 MOST_LIVES = 2e10
-"""The most part lives that one pick may simulate, which is a few minutes' work."""
+"""The most part lives that a pick, or all its repeats, may simulate: a few minutes' work."""
 CHECKING_LIVES = 4e8
 USUAL_REPEATS = 20
 
@@ -57,6 +57,15 @@ def pick(system: System, schedules: Array, zone: float, seed: tuple[int, ...]) -
         ) from None
 
 
+def _too_long(system: System, name: str, most: int) -> InputError:
+    lower = f"Lower it to {most:,} or less, or use" if most > 1 else "Use"
+    return InputError(
+        f"Setting {system.settings.named(name)}: {getattr(system.settings, name):,} needs too many "
+        f"simulated runs. {lower} the exact method.",
+        setting=name,
+    )
+
+
 def _lives_per_run(system: System, schedules: Array) -> float:
     # The few added parts stand for the work that a stretch takes however few its parts.
     return (len(system.parts) + 5) * (1 + float(schedules.sum(axis=1).mean()))
@@ -64,11 +73,17 @@ def _lives_per_run(system: System, schedules: Array) -> float:
 
 def rank(system: System, schedules: Array, zone: float, run: Run) -> Ranking:
     settings, name = system.settings, system.settings.method.upper()
+    lives = _lives_per_run(system, schedules)
+    if (most := int(MOST_LIVES / (lives * len(schedules)))) < settings.first_stage:
+        raise _too_long(system, "first_stage", most)
     run.report(0.0, f"Simulating {count(len(schedules), 'schedule')}")
     selection = pick(system, schedules, zone, (run.seed, 0))
     replications = int(selection.replications.sum())
-    affordable = CHECKING_LIVES / (replications * _lives_per_run(system, schedules))
-    repeats = settings.repeats or int(np.clip(affordable, 1, USUAL_REPEATS))
+    most = max(int(MOST_LIVES / (replications * lives + selection.comparisons)), 1)
+    affordable = CHECKING_LIVES / (replications * lives)
+    repeats = settings.repeats or int(np.clip(affordable, 1, min(most, USUAL_REPEATS)))
+    if repeats > most:
+        raise _too_long(system, "repeats", most)
     picks = [selection]
     if repeats > 1:
         seeds = [(run.seed, repeat) for repeat in range(1, repeats)]

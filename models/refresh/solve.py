@@ -11,9 +11,17 @@ from ...core.decide.thinning import spread_rows
 from ...core.jobs.run import Run
 from ...core.limits import Limits
 from ...core.results import Baselines, Coverage, Evidence, Scores, Solution
+from ...core.search.gap import at_most
 from ...core.words import count
 from .baselines import MARK, exact_scores, fixed_intervals, obvious_plans
-from .exact import cheapest, cheapest_by_refresh_cost, count_schedules, every_schedule, whole_front
+from .exact import (
+    Front,
+    cheapest,
+    cheapest_by_refresh_cost,
+    count_schedules,
+    every_schedule,
+    whole_front,
+)
 from .parts import DRAWS
 from .ranking import estimated_scores, rank
 from .settings import criteria
@@ -43,7 +51,7 @@ def solve(system: System, evidence: Evidence, run: Run) -> Solution:
         "cheapest_years": years_of(cheapest(system, settings.refresh_cost)),
     }
     allowed = count(possible, "schedule") if possible < 1e15 else f"{possible:.1e} schedules"
-    obvious, warnings = obvious_plans(system), list(system.parts.lives.warnings)
+    obvious, warnings = obvious_plans(system), [*system.parts.lives.warnings, *_merging(front)]
 
     if exact:
         schedules = _distinct(np.concatenate([front.schedules, candidates]))
@@ -59,12 +67,6 @@ def solve(system: System, evidence: Evidence, run: Run) -> Solution:
                 "That search leaves out how one fitted life ties the stretches together, which is "
                 "added afterwards. So a slightly more predictable schedule may exist."
             )
-        if front.tolerance:
-            warnings.append(
-                "The front is too large to hold whole, so near ties were merged. Each schedule "
-                "left out is matched by one that costs no more, has no more refreshes, and is at "
-                f"most {100 * front.tolerance:.2g}% more uncertain."
-            )
     else:
         ranking = rank(system, candidates, zone, run.part(0.1, 0.9))
         run.report(0.9, "Scoring every schedule on the same simulated futures")
@@ -76,11 +78,12 @@ def solve(system: System, evidence: Evidence, run: Run) -> Solution:
             "survivors": selection.survivors,
         }
         details |= ranking.details
+        kind = "nearly exact" if front.tolerance else "exact"
         scope = (
             f"All {allowed} that the rules allow were simulated."
             if enumerated
             else f"The rules allow {allowed}, too many to simulate, so {len(candidates):,} stood "
-            "for them: an even spread of the exact front, and the fixed intervals."
+            f"for them: an even spread of the {kind} front, and the fixed intervals."
         )
         estimates = (
             f"The criteria are estimates from {runs:,} further runs that all schedules share."
@@ -101,6 +104,16 @@ def solve(system: System, evidence: Evidence, run: Run) -> Solution:
     )
 
 
+def _merging(front: Front, scope: str = "") -> list[str]:
+    if not front.tolerance:
+        return []
+    return [
+        f"The front{scope} is too large to work out whole, so near ties were merged. Each schedule "
+        "left out is matched by one that costs no more, has no more refreshes, and is at most "
+        f"{at_most((1 + front.tolerance) ** 0.5 - 1)} more uncertain."
+    ]
+
+
 def score(system: System, evidence: Evidence, schedules: Array, run: Run) -> Scores:
     """In the same way as the front, so that a schedule on it is level with itself."""
     scores = exact_scores(system, schedules)
@@ -115,6 +128,8 @@ def solve_within(
     found = whole_front(
         system, lambda done: run.report(done, "Searching within the limits"), limits
     )
+    warnings = dict.fromkeys([*solution.warnings, *_merging(found, " within the limits")])
+    solution = replace(solution, warnings=tuple(warnings))
     schedules = (
         found.schedules[limits.met_by(system.score(found.schedules))]
         if len(found.schedules)

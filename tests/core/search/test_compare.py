@@ -80,6 +80,8 @@ def test_runs_that_find_nothing_feasible_count_as_zero():
     ("options", "words"),
     [
         ({"algorithms": []}, "at least one"),
+        ({"seeds": 10**12}, "seeds should be at most"),
+        ({"evaluations": 10**12}, "evaluations should be at most"),
         ({"algorithms": ["ga"]}, "no algorithm called ga"),
         ({"seeds": 0}, "seeds"),
         ({"evaluations": 60}, "No run found anything"),

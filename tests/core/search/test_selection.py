@@ -92,6 +92,24 @@ def test_one_system_a_clear_winner_and_exact_ties_need_no_second_stage(procedure
         assert (found.best, set(found.replications)) == (best, {30})
 
 
+def test_kn_foresees_that_it_would_pass_its_limit_and_only_then_refuses():
+    draw, asked = normal([0, 0.3, 0.5, 1], [1] * 4), []
+
+    def simulate(rng, rows, runs):
+        asked.append(len(rows) * runs)
+        return draw(rng, rows, runs)
+
+    def run(limit):
+        return kn(simulate, 4, np.random.default_rng(0), zone=1e-3, limit=limit).replications.sum()
+
+    needed = run(np.inf)
+    assert run(1.05 * needed) == needed
+    asked.clear()
+    with pytest.raises(TooManyReplications):
+        run(needed / 2)
+    assert sum(asked) < needed / 10
+
+
 @pytest.mark.parametrize("procedure", [nsgs, kn])
 def test_a_zone_that_is_too_narrow_or_not_positive_is_refused(procedure):
     simulate, rng = normal([0] * 8, [1] * 8), np.random.default_rng(0)

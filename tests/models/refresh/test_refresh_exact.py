@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, stats
 
+from dmrcs import Result
 from dmrcs.core.dominance import distinct_front
 from dmrcs.models.refresh import exact
 from dmrcs.models.refresh.buys import buys_by_year
@@ -159,6 +160,29 @@ def test_a_front_too_large_to_hold_keeps_its_stated_tolerance(monkeypatch):
     allowance = [1, math.sqrt(1 + merged.tolerance), 1]
     assert (kept <= whole[:, None] * allowance).all(axis=2).any(axis=1).all()
     assert "near ties were merged" in solved(inputs).solution.warnings[0]
+
+
+@pytest.mark.parametrize("rules", RULES)
+@pytest.mark.parametrize("seed", range(6))
+def test_a_front_that_is_too_much_work_keeps_its_stated_tolerance(monkeypatch, seed, rules):
+    system = random_system(seed, horizon=30, **rules)
+    whole = system.score(exact.whole_front(system).schedules)
+    monkeypatch.setattr(exact, "MAX_WORK", 0)
+    monkeypatch.setattr(exact, "MERGED_LABELS", len(whole) // 3 + 30)
+    merged = exact.whole_front(system)
+    kept = system.score(merged.schedules)
+    assert system.obeys_rules(merged.schedules).all()
+    matching = (kept[:, [0, 2]] <= whole[:, None, [0, 2]]).all(axis=2)
+    worst = (np.where(matching, kept[:, 1], np.inf).min(axis=1) ** 2 / whole[:, 1] ** 2).max() - 1
+    assert worst - 1e-12 <= merged.tolerance <= 10 * worst + 1e-3
+
+
+def test_a_merged_search_within_limits_states_its_tolerance(monkeypatch):
+    result = Result(solved(inputs_for("refresh", horizon=25)))
+    monkeypatch.setattr(exact, "MAX_LABELS", 200)
+    found = result.search_within({"refreshes": {"low": 20}})
+    assert found.front["refreshes"].min() == 20
+    assert "within the limits is too large" in str(found.warnings)
 
 
 @pytest.mark.parametrize("seed", range(4))

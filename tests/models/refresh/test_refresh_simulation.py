@@ -121,3 +121,22 @@ def test_too_many_schedules_to_simulate_are_sampled_and_it_says_so():
 def test_a_hopelessly_narrow_zone_names_its_setting():
     with pytest.raises(InputError, match="indifference_zone"):
         solved(inputs_for("refresh", method="nsgs", indifference_zone=1))
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("indifference_zone", {"indifference_zone": 1e-6}),
+        ("indifference_zone", {"first_stage": 2, "confidence": 0.9999}),
+        ("repeats", {"indifference_zone": 300, "repeats": 10_000}),
+        ("first_stage", {"first_stage": 2000}),
+    ],
+)
+def test_kn_refuses_work_without_end(name, settings):
+    rows = "".join(f"p{n},24,10,5\n" for n in range(5000))
+    many = {"parts": "part,mean_life_months,annual_demand,unit_cost\n" + rows}
+    with pytest.raises(InputError, match="too many simulated runs") as raised:
+        solved(
+            inputs_for("refresh", many if name == "first_stage" else {}, method="kn", **settings)
+        )
+    assert raised.value.setting == name

@@ -17,8 +17,8 @@ import numpy as np
 import pyarrow as pa
 
 from . import units
-from .findings import Field, quoted, rows_named
-from .grid import TEXT, Cells, tidy
+from .findings import Field, Findings, quoted, rows_named
+from .grid import TEXT, Cells, Grid, tidy
 from .number_formats import Section, section_for, sections
 from .numbers import is_missing
 from .spec import Column
@@ -27,6 +27,7 @@ from .unit_words import in_header, in_words
 
 # In a column of money, every letter that can be a scale is one.
 _MONEY = Column("", "number", currency="")
+_ERROR = r"^(#\S+[!?]|#N/A|#NV|Err:\d+)$"
 _SYMBOLS = r"(?<![^\W\d_])[$€£¥₹]"
 
 
@@ -159,6 +160,17 @@ def _needs_words(cells: Cells, looks: set[Look], trade_study: bool) -> bool:
     assert cells.looks is not None and cells.stored is not None
     amounts = cells.stored & ~cells.matching(r"^0($|[ %])")
     return not trade_study or not all(look and look.rest for look in set(cells.looks[amounts]))
+
+
+def without_spare_rows(body: Grid, findings: Findings) -> Grid:
+    """Formulas that were filled down past the last entry leave rows with nothing but errors."""
+    rows = np.flatnonzero(~body.columns[0].filled())
+    for cells in body.columns[1:]:
+        own = cells.take(rows)
+        rows = rows[~own.filled() | own.matching(_ERROR) | own.equal_to(UNCALCULATED)]
+    if len(rows):
+        findings.note(f"skipped {rows_named(body.rows[rows])}, where no formula gives a value.")
+    return body.without(rows)
 
 
 def note_formats(field: Field) -> None:

@@ -38,13 +38,18 @@ _LONGEST_CELL = 100_000
 
 
 def frame_file(frame: pd.DataFrame, spec: TableSpec | None = None) -> bytes:
-    labels = None
-    if frame.index.name is not None or not pd.api.types.is_integer_dtype(frame.index):
-        frame = _with_index_as_columns(frame)
-    elif not frame.index.equals(pd.RangeIndex(len(frame))):
-        labels = _labels(frame.index)
-    headers = [_text(header) for header in frame.columns]
+    """`spec` is the table that the frame is meant to be."""
     trade_study = spec is not None and spec.trade_study
+    index, labels = frame.index, None
+    numbered, named = pd.api.types.is_integer_dtype(index), index.name is not None
+    # A named index becomes the first column, which already names a trade study's options.
+    if numbered and (not trade_study if named else not index.equals(pd.RangeIndex(len(frame)))):
+        labels = _labels(index)
+    if named or not numbered:
+        frame = _with_index_as_columns(frame)
+    if frame.columns.empty:
+        return b""
+    headers = [_text(header) for header in frame.columns]
     criteria = _matched(headers, spec) if spec and trade_study else headers
     columns = [
         _column(frame.iloc[:, at].reset_index(drop=True), trade_study, header in criteria)
@@ -136,7 +141,7 @@ def frame_grid(content: bytes, filename: str) -> Grid:
         about = json.loads(line)
         columns = tuple(
             Cells(cells.text, _stored(kinds, len(grid))) if "1" in kinds else cells
-            for cells, kinds in zip(grid.columns, about["numbers"] or [""], strict=True)
+            for cells, kinds in zip(grid.columns, about["numbers"], strict=True)
         )
         index = Cells(pa.array(["", *about["index"]], TEXT)) if about["index"] else None
         if index and (len(index) != len(grid) or index.text.null_count):

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from . import blocks, long_form
-from .as_shown import under_header
+from .as_shown import under_header, without_spare_rows
 from .findings import MOST_LISTED, Findings, rows_named
 from .footer import without_footer
 from .grid import TEXT, Cells, Grid
@@ -80,6 +80,8 @@ def find_body(
         body = without_priorities(body, guidance, options, findings)
         for line in [*top[:position], *beside]:
             guidance.take(line)
+    if grid.typed and grid.sheet:
+        body = without_spare_rows(body, findings)
     if headed and not grid.named_columns:
         body, names = without_units_row(body, names, findings)
         body = without_repeats(body, top[: position + 2], position, findings)

@@ -24,6 +24,7 @@ _COMPARISONS = {
     "<>": operator.ne,
 }
 _TOKEN = re.compile(r'"[^"]*"?|\[[^\]]*\]|[\\_*].|general|am/pm|a/p|e[-+]0+|.', re.I | re.DOTALL)
+_LOCAL_GENERAL = re.compile(r"(?i)^(standaa?rd|estándar|geral|generale|g/\w+)")
 _PLACEHOLDERS = ("0", "#", "?", "general")
 
 
@@ -61,8 +62,8 @@ def section_for(code: str, value: float) -> Section:
 
 @functools.lru_cache(maxsize=4096)
 def says_more(code: str) -> bool:
-    """Whether it may show anything but the stored number or date."""
-    return any(
+    """Whether it may show anything but the stored number or date, or mislead the parser."""
+    return bool(_LOCAL_GENERAL.match(code)) or any(
         each.clock in ("time", "elapsed")
         or each.percent
         or each.thousands
@@ -76,7 +77,7 @@ def says_more(code: str) -> bool:
 def sections(code: str) -> tuple[Section, ...]:
     """Those for numbers. The first whose condition holds applies, and the last may have none."""
     parts: list[list[str]] = [[]]
-    for token in _TOKEN.findall(code):
+    for token in _TOKEN.findall(_LOCAL_GENERAL.sub("General", code)):
         if token == ";":
             parts.append([])
         else:
@@ -95,6 +96,8 @@ def _section(tokens: list[str]) -> Section:
     if clock := _clock(codes):
         return Section(condition, clock=clock)
     places = [at for at, code in enumerate(codes) if code in _PLACEHOLDERS]
+    if not places and any(len(code) == 1 and code.isalpha() for code in codes):
+        return Section(condition, clock="date")  # such as a weekday, in another language's code
     if not places:
         return Section(condition, digits=False, words="".join(map(_literal, tokens)).strip())
     first, last = places[0], places[-1]

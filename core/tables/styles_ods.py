@@ -23,6 +23,7 @@ _DATA_STYLES = tuple(
     f"{kind}-style" for kind in ("number", "currency", "percentage", "date", "time", "text")
 )
 _CLOCK = {"year": "y", "month": "m", "day": "d", "hours": "h", "minutes": "mm", "seconds": "s"}
+_CLOCK |= dict.fromkeys(("quarter", "week-of-year", "day-of-week", "era"), "y")
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?")
 _DAY_ZERO = dt.datetime(1899, 12, 30)
 _MOST_COLUMNS = 2**14

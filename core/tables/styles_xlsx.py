@@ -31,7 +31,7 @@ _OPERATORS = {
     "between": (">=", "<="),
     "notBetween": (">=", "<="),
 }
-_ERROR_CELL = rb"""\st=["']e["']"""
+_FORMULA, _ERROR_CELL = rb"<(\w+:)?f[ >/]", rb""" t=["']e["']"""
 
 Area = tuple[range, range]
 
@@ -55,14 +55,10 @@ def read_styles(path: str) -> Styles:
             link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
             part = parts.get(posixpath.normpath(targets.get(link, "")).lstrip("/"))
             content, name = archive.read(part) if part else b"", sheet.get("name", "")
+            rules = _rules(content, conditional) if conditional and b"cfRule" in content else []
             if content and (
-                formats
-                or conditional
-                or re.search(rb"<(\w+:)?f[ >/]", content)
-                or b' t="e"' in content
-                or b" t='e'" in content
+                formats or rules or re.search(_FORMULA, content) or re.search(_ERROR_CELL, content)
             ):
-                rules = _rules(content, conditional)
                 if any(rule is None and telling for _, rule, telling in rules):
                     styles.undecided.add(name)
                 known = [(area, rule) for area, rule, _ in rules if rule]
@@ -92,7 +88,7 @@ def _formats(looks: Element) -> tuple[dict[str, str], dict[str, str]]:
 def _rules(content: bytes, codes: dict[str, str]) -> list[tuple[Area, Rule | None, bool]]:
     """Strongest first: where each applies, the rule if we can test it, and whether it matters."""
     found = []
-    for block in ended(io.BytesIO(content), "row", "conditionalFormatting") if codes else ():
+    for block in ended(io.BytesIO(content), "row", "conditionalFormatting"):
         for each in block.findall("{*}cfRule"):
             if code := codes.get(each.get("dxfId", "")):
                 rule, rank = _rule(each, code, block.get("sqref", "")), int(each.get("priority", 0))

@@ -238,3 +238,15 @@ def test_conditional_formatting_is_followed_or_noted(test, shown, notes):
 
     table = peek(written(fill), "f")
     assert (table.others["share"].tolist(), len(table.notes)) == ([shown, "12"], notes)
+
+
+def test_a_lookup_that_is_filled_down_too_far_spoils_nothing():
+    rows = [["name", "life", "site"], ["a", 1, "#N/A"], ["b", 2, "York"]]
+    table = read(saved("xlsx", [*rows, [None, None, "#N/A"], [None, None, "=A1"]]), spec_of(LIFE))
+    assert table.frame["life"].tolist() == [1, 2]
+    assert table.notes == ("f: skipped rows 6 and 7, where no formula gives a value.",)
+
+
+def test_a_code_in_another_language_hides_no_number():
+    content = column("life", *((5, code) for code in ("Standard", "G/標準", "@", ";;;")))
+    assert read(content, spec_of(LIFE)).frame["life"].tolist() == [5] * 4

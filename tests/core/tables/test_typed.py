@@ -226,6 +226,7 @@ def test_the_index_stands_in_for_a_models_column_of_ids(model):
 
     assert ids(frame) == frame[header].astype(str).tolist()
     assert ids(frame.drop(columns=header)) == frame.index.astype(str).tolist()
+    assert ids(frame.drop(columns=header).rename_axis("key")) == frame.index.astype(str).tolist()
     with pytest.raises(InputError, match="has no column"):
         ids(frame.drop(columns=header).reset_index(drop=True))
 

@@ -278,9 +278,6 @@ class Model(Generic[S, P]):
         """All of them, by key. That of `example` is empty."""
         return {"": self.example, **self.more_examples}
 
-    def for_study(self, settings: Mapping[str, Any], tables: Collection[str]) -> Model[Any, Any]:
-        return self.way(settings, tables) if self.way else self
-
     def __post_init__(self) -> None:
         for trait in ("own_names", "exact_values", "lists_all", "instant") if self.listed else ():
             object.__setattr__(self, trait, True)

@@ -21,6 +21,11 @@ OWN_PLAN = "own_plan"
 YOUR_PLAN = "Your plan"
 
 
+def model_for(model: Model[Any, Any], study: Study) -> Model[Any, Any]:
+    """The way of working that the study's settings and tables select, if the model has several."""
+    return model.way(study.settings, study.tables) if model.way else model
+
+
 def basis_of(study: Study) -> str:
     tables = {
         name: [file.blob.digest, file.options.model_dump(exclude_defaults=True)]

@@ -20,7 +20,7 @@ from ..tables.reader import peek, read_table
 from ..tables.spec import ReadOptions, Table, TableSpec
 from ..words import listing
 from . import rereading
-from .basis import OWN_PLAN, basis_of, digest, holds, is_fingerprint, sources, specs_of
+from .basis import OWN_PLAN, basis_of, digest, holds, is_fingerprint, model_for, sources, specs_of
 from .magnitudes import check_settings, check_table
 from .migration.results import migrated
 from .packing import Packed, unpack_evidence, unpack_own_plan, unpack_solution
@@ -45,9 +45,7 @@ class Inputs:
     """What a scenario multiplies. They are never saved."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(
-            self, "model", self.model.for_study(self.study.settings, self.study.tables)
-        )
+        object.__setattr__(self, "model", model_for(self.model, self.study))
         object.__setattr__(self, "study", migrated(self.model, self.study))
 
     @cached_property

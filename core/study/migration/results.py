@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...model import Model
 from ...tables.reader import read_grids
 from ...tables.spec import ReadOptions, TableSpec
-from ..basis import OWN_PLAN, basis_of, holds, is_fingerprint, sources
+from ..basis import OWN_PLAN, basis_of, holds, is_fingerprint, model_for, sources
 from ..saved_tables import pack_table
 from ..study import Blob, SavedTable, Study
 from .format_1 import read_format_1
@@ -25,7 +25,7 @@ def migrated(model: Model[Any, Any], study: Study) -> Study:
     """
     if not any(each.old_format for each in study.results.values()):
         return study
-    model = model.for_study(study.settings, study.tables)
+    model = model_for(model, study)
     now, results = basis_of(study), dict(study.results)
     for name, result in study.results.items():
         if not (result.old_format and holds(model, now, name, result)):

@@ -16,6 +16,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.alternatives import Array
+from ...core.errors import InputError
 from ...core.life.distributions import Life
 from .settings import ReplacementSettings
 
@@ -41,7 +42,14 @@ class LongRun:
 
     @cached_property
     def _areas(self) -> Array:
-        return np.append(0, np.cumsum(self._area(self.ages[:-1], self.ages[1:])))
+        areas = np.append(0, np.cumsum(self._area(self.ages[:-1], self.ages[1:])))
+        if areas[-1] == 0:  # discounting leaves nothing of even the earliest age
+            raise InputError(
+                f"The fitted life is about {float(self.life.quantile(0.5)):.2g} years, which is too "
+                f"long to cost. Check the unit of the ages, and {self.settings.named('use_per_year')}.",
+                table="records",
+            )
+        return areas
 
     def _service(self, age: Array) -> Array:
         """∫ D, from 0 to `age`."""

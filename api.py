@@ -19,7 +19,7 @@ from .core.jobs.run import Run
 from .core.life.distributions import TITLES, Distribution
 from .core.settings import validate
 from .core.study import compute
-from .core.study.archive import to_archive
+from .core.study.archive import MAX_SEED, to_archive
 from .core.study.basis import OWN_PLAN
 from .core.study.decision import Decision
 from .core.study.edits import blank_study, table_file, with_answer, with_overrides
@@ -242,7 +242,7 @@ def fit(
     )
     check_table(table, stockpile.TESTS)
     found = stockpile.fit_tests(
-        table, Run(seed=seed, cache=cache), link=link, log_age=log_age, prior=prior
+        table, Run(seed=_checked_seed(seed), cache=cache), link=link, log_age=log_age, prior=prior
     )
     copied = table_file(stockpile.MODEL, "tests", filename, content).example
     caveat = [stockpile.MODEL.example.caveat] if copied else []
@@ -296,6 +296,12 @@ def fitted_lives(
     return fit_lives(lives, distribution, shapes), [*caveats, *table.notes]
 
 
+def _checked_seed(seed: int) -> int:
+    if not (isinstance(seed, int | np.integer) and 0 <= seed <= MAX_SEED):
+        raise InputError(f"The seed must be a whole number from 0 to {MAX_SEED:,}.")
+    return int(seed)
+
+
 def _solved(inputs: Inputs, workers: int) -> Result:
     return Result(compute.completed(inputs, Run(workers=workers)))
 
@@ -320,7 +326,7 @@ def _own_inputs(
     name: str, tables: Mapping[str, TableSource], settings: Mapping[str, Any], seed: int
 ) -> Inputs:
     model = get_model(name)
-    study: Study = replace(blank_study(model), seed=seed)
+    study: Study = replace(blank_study(model), seed=_checked_seed(seed))
     own = {key: value for key, value in settings.items() if key in model.settings.model_fields}
     known = Inputs(model, study).specs
     specs = known | Inputs(model, with_overrides(model, study, own)).specs
@@ -339,7 +345,7 @@ def load_inputs(path: Path, settings: Mapping[str, Any], seed: int | None) -> In
     study = load_study(path, get_model)
     model = get_model(study.model)
     study = with_overrides(model, study, settings) if settings else study
-    return Inputs(model, study if seed is None else replace(study, seed=seed))
+    return Inputs(model, study if seed is None else replace(study, seed=_checked_seed(seed)))
 
 
 def table_inputs(

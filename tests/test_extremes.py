@@ -21,6 +21,7 @@ from dmrcs.core.study.archive import to_archive
 from dmrcs.core.study.folder import load_study
 from dmrcs.core.study.inputs import Inputs
 from dmrcs.core.terminal import flags
+from dmrcs.core.what_if.changes import checked
 from dmrcs.models import get_model
 from dmrcs.models.replacement import projection
 from support.extremes import FLOATS, LIVES, SMALL, cells_of, extreme_settings, outcome, small
@@ -117,6 +118,25 @@ def test_the_two_fits_refuse_what_a_study_does():
         )
     with pytest.raises(InputError, match="1e-308 cannot be computed with"):
         dmrcs.life(pd.DataFrame({"time": [1e-308, 2e-308, 3e-308], "status": "failed"}))
+
+
+@pytest.mark.parametrize(
+    ("key", "factor", "message"),
+    [
+        ("records.before", 0.5, "out of order"),
+        ("records.life", 1e308, "cannot be multiplied by 1e\\+308"),
+        ("horizon", 1e308, "Setting horizon"),
+    ],
+)
+def test_a_scenario_is_held_to_the_same_checks(key, factor, message):
+    with pytest.raises(InputError, match=message):
+        checked(small("replacement"), {}, {key: factor})
+
+
+@pytest.mark.parametrize("seed", [-1, 2**32, 1.5])
+def test_a_seed_that_could_not_be_used_or_saved_is_refused(seed):
+    with pytest.raises(InputError, match="The seed must be"):
+        dmrcs.solve("warranty", seed=seed)
 
 
 def test_far_off_dates():

@@ -23,6 +23,8 @@ Item = TypeVar("Item")
 Output = TypeVar("Output")
 
 LOCAL_ATTEMPTS = 2
+MAX_WORKERS = max(8, 2 * (os.cpu_count() or 1))
+"""A pool starts all of its processes at once, so a slip such as 4000 would swamp the machine."""
 
 
 def run_batch(
@@ -41,7 +43,7 @@ def run_batch(
     if scheduler and len(items):
         return run_on_cluster(task, items, scheduler, finished)
     if workers > 1 and len(items) > 1:
-        return _in_processes(task, items, workers, finished)
+        return _in_processes(task, items, min(workers, MAX_WORKERS), finished)
     results = []
     for item in items:
         results.append(task(item))

@@ -61,6 +61,14 @@ class Records:
     @classmethod
     def of(cls, table: Table) -> Records:
         frame = table.frame
+        # A file's ages were read in order, but a scenario may have multiplied only one of them.
+        crossed = np.maximum(
+            frame["entry"] - frame["after"], (frame["after"] - frame["before"]).fillna(0)
+        )
+        table.refuse(
+            crossed > 1e-9 * frame["after"],
+            f"the ages would be out of order. Multiply {table.name}.life, which moves them all",
+        )
         group, names = numbered(frame["part"])
         arrays = {each.name: frame[each.name].to_numpy() for each in fields(cls)[6:]}
         return cls(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
-from ..alternatives import Array, Criterion
+from ..alternatives import Array, Criterion, told_apart
 from ..errors import InputError
 from ..limits import Limits
 from ..model import Model
@@ -78,7 +78,7 @@ class Inputs:
         return (
             solution.alternatives.criteria
             if solution
-            else tuple(self.model.criteria(self.settings))
+            else told_apart(self.model.criteria(self.settings))
         )
 
     @cached_property

@@ -29,6 +29,11 @@ def check_table(table: Table, spec: TableSpec) -> None:
         spec.check(table)
     if spec.trade_study:  # its numbers are only compared
         return
+    for quantity, factor in table.factors.items():
+        if _extreme(np.array(factor)):
+            raise table.error(
+                f"{table.name}.{quantity} cannot be multiplied by {factor:g}. {RANGE}."
+            )
     for name, cells in table.frame.select_dtypes(float).items():
         if (extreme := _extreme(cells.to_numpy())).any():
             # A column that was derived has no header, and may have several entries for one row.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -49,7 +50,8 @@ def _times(key: str, value: Any, factor: float) -> Any:
         return [_times(key, each, factor) for each in value]
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputError(f"The setting {key} holds no number to multiply. Set it instead.")
-    return round(value * factor) if isinstance(value, int) else value * factor
+    product = value * factor  # an infinite one is refused as any such setting is
+    return round(product) if isinstance(value, int) and math.isfinite(product) else product
 
 
 def factor_for(inputs: Inputs, key: str, factor: float) -> Factor:

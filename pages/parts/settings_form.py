@@ -14,6 +14,7 @@ from pydantic.fields import FieldInfo
 
 from ...core.settings import Step, presentation
 from ...core.study.draft import Draft
+from .choices import multiselect, selectbox
 from .number_lists import list_text, parse_list
 from .widgets import bound, day, number, opened
 from .workspace import Workspace
@@ -114,7 +115,7 @@ def setting_field(field: FieldInfo, value: Any, save: Callable[[Any], None], **c
     elif get_origin(kind) is Literal:
         choices = [*([None] if optional else []), *get_args(kind)]
         bound(
-            st.selectbox,
+            selectbox,
             label,
             options=choices,
             format_func=words,
@@ -169,7 +170,7 @@ def _list(
             "format_func": words,
             "placeholder": "None",
         }
-        bound(st.multiselect, label, value=list(value or []), save=save, **choices, **common)
+        bound(multiselect, label, value=list(value or []), save=save, **choices, **common)
         return
     paired = get_origin(item) in (list, tuple)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -91,6 +92,11 @@ def multipliable(inputs: Inputs) -> dict[str, str]:
         for column in numeric_columns(table, spec) if name != OWN_PLAN else ():
             if column not in table.frame or table.numbers(column, 0).any():
                 found[f"{name}.{column}"] = f"every “{table.mapping.get(column, column)}”"
+    # Two tables may have a column of one name, such as a quantity.
+    uses = Counter(label.casefold() for label in found.values())
+    for key, label in found.items():
+        if uses[label.casefold()] > 1 and "." in key:
+            found[key] = f"{label} in the table “{inputs.specs[key.partition('.')[0]].title}”"
     return found
 
 

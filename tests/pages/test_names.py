@@ -16,6 +16,8 @@ from dmrcs.core.study.archive import to_archive
 from dmrcs.core.study.store import Store
 from dmrcs.core.study.study import Blob
 from dmrcs.core.terminal import output
+from dmrcs.core.what_if.changes import multipliable
+from support.studies import inputs_for
 
 ROOT = Path(__file__).parents[2]
 YEARS, CYCLES = LIVES = ["Life (years)", "Life (cycles)"]
@@ -91,6 +93,13 @@ def test_a_contender_cannot_take_the_name_that_another_plan_goes_by():
     other = result.front.index.difference(result.contenders.index)[0]
     decision = result.prefer(labels={contender: result._decision.prefix + other})._decision
     assert len(set(map(decision.name, range(len(decision.front))))) == len(decision.front)
+
+
+def test_columns_of_one_name_in_two_tables_say_which_table_they_are_in():
+    labels = multipliable(inputs_for("spares-turbines"))
+    assert labels["parts.quantity"] == "every “Quantity” in the table “Parts”"
+    assert labels["parts.price"] == "every “Price”"
+    assert len(set(labels.values())) == len(labels)
 
 
 def test_a_drop_down_gives_the_option_that_was_picked_though_two_read_alike():

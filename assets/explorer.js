@@ -42,6 +42,19 @@ function clip(polygon, wall) {
   });
 }
 
+/** Of names that would print over each other, only the first is shown. */
+function hideCollisions(names) {
+  const shown = [];
+  for (const name of names) {
+    const box = name.getBoundingClientRect();
+    const hits = (other) =>
+      box.left < other.right && other.left < box.right && box.top < other.bottom &&
+      other.top < box.bottom;
+    if (shown.some(hits)) name.parentNode.remove();
+    else shown.push(box);
+  }
+}
+
 class Explorer {
   constructor(root) {
     this.root = root;
@@ -237,7 +250,7 @@ class Explorer {
       // A finger that is not on the marker may only be scrolling, so it counts when it lifts.
       this.held = event.button === 0 && (event.pointerType !== "touch" || event.target === marker);
       if (this.held) overlay.setPointerCapture(event.pointerId);
-      if (this.held && event.target !== marker) follow(event);
+      if (this.held && (event.target !== marker || marker.matches(".unset"))) follow(event);
     };
     overlay.onpointermove = (event) => this.held && follow(event);
     overlay.onpointerup = (event) => {
@@ -287,7 +300,7 @@ class Explorer {
       plot,
       { x, y, text: [front.contenders.map((each) => each.tag)] },
       traces,
-    );
+    ).then(() => hideCollisions(plot.querySelectorAll(".textpoint text")));
   }
 }
 

@@ -52,6 +52,7 @@ def explorer_map(decision: Decision, plane: Plane) -> Figure:
     """The mixture plot without its marker and legend, whose jobs the explorer does."""
     figure = mixture.mixture_figure(labels_of(decision), plane, None, decision.compromise)
     figure.data = figure.data[:-1]  # the overlay takes the pointer, so nothing can be hovered
+    figure.layout.meta["narrow"]["height"] -= 20
     return figure.update_layout(
         showlegend=False, height=200 if plane.is_strip else 430, margin_t=10
     )

@@ -11,13 +11,14 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.graph_objects import Figure
-from plotly.io import to_html
+from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
 from ..describe.dropped import LimitsNotMet
 from ..describe.rates import Rates
 from ..describe.values import exactly
 from ..model import ASSETS, Panel
+from ..plots.narrow import BELOW, narrowed
 from ..plots.weight_plane import Plane
 from ..settings import presentation
 from ..study.decision import Decision
@@ -32,7 +33,6 @@ from .markup import table_html
 from .summary import all_warnings
 
 MAX_ROWS = 500
-PAGE_WIDTH = 960
 LIBRARIES = ("numpy", "scipy", "pymoo", "pymc")
 
 
@@ -75,6 +75,7 @@ def report_html(decision: Decision, trial: Trial | None = None) -> str:
         plotly=Markup(get_plotlyjs()),
         question=study.question or model.title,
         model=model,
+        narrow=BELOW,
         trial=trial and _trial(decision, trial),
         chosen=decision.name(chosen),
         description=decision.describe(chosen),
@@ -156,7 +157,7 @@ def _explorer(decision: Decision) -> dict[str, Any]:
     return {
         "script": Markup(explorer.SCRIPT),
         "data": data,
-        "map": _chart(explorer.explorer_map(decision, plane), "chart-explorer", 440),
+        "map": _chart(explorer.explorer_map(decision, plane), "chart-explorer"),
         "reading": panels.map_reading(decision, plane),
         "among": explorer.MAX_ROWS if len(decision.front) > explorer.MAX_ROWS else None,
     }
@@ -209,17 +210,20 @@ def _table(frame: pd.DataFrame | None) -> dict[str, Any] | None:
     return {"headers": list(frame.columns), "rows": rows, "more": len(frame) - len(rows)}
 
 
-def _chart(figure: Figure, name: str, width: int = PAGE_WIDTH) -> Markup:
-    config = {"displayModeBar": False, "responsive": False}
+def _chart(figure: Figure, name: str) -> Markup:
+    """With what a phone shows differently. Plotly's JSON is safe inside a script."""
+    wide, narrow = figure.to_dict(), narrowed(figure)
+    changes = [
+        {
+            key: each
+            for key, each in trace.items()
+            if to_json_plotly(each) != to_json_plotly(own.get(key))
+        }
+        for trace, own in zip(narrow["data"], wide["data"], strict=True)
+    ]
+    shown = ", ".join(map(to_json_plotly, (name, wide, narrow | {"data": changes})))
     return Markup(
-        to_html(
-            figure,
-            include_plotlyjs=False,
-            full_html=False,
-            div_id=name,
-            default_width=f"{width}px",
-            config=config,
-        )
+        f'<div id="{name}" class="plotly-graph-div"></div><script>chart({shown})</script>'
     )
 
 

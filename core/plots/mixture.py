@@ -16,13 +16,14 @@ from ..decide.region import clip
 from ..decide.verdict import Compromise
 from ..decide.winners import Cell, sampling_error, winning_cells
 from .labels import Labels
-from .theme import FIXED_LEGEND, GREY, assembled, faded, plain, short, styled
-from .weight_plane import STRIP_HEIGHT, Plane, region_trace, shapes_trace, weights_trace
+from .theme import FIXED_LEGEND, GREY, assembled, faded, plain, shortened, styled
+from .weight_plane import STRIP_HEIGHT, TRIANGLE, Plane, region_trace, shapes_trace, weights_trace
 
 LABEL_FROM = 0.01
 MAX_DRAWN_CELLS = 500
-# In sides of the triangle.
-LETTER_WIDTH, LINE_HEIGHT, MARKER_WIDTH = 0.017, 0.042, 0.04
+# In pixels: a name's size, and the side of the triangle on a laptop and on a phone.
+LETTER_WIDTH, LINE_HEIGHT, MARKER_WIDTH = 7.0, 15.5, 15.0
+SIDE, NARROW_SIDE = 370, 305
 
 
 def cells_on(landscape: Landscape, plane: Plane) -> list[Cell]:
@@ -76,12 +77,13 @@ def mixture_figure(
     outline = plane.region_outline(landscape.region)
     traces += [
         region_trace(outline, showlegend=outline is not None, meta={"part": "region"}),
-        _names(labels, plane, named, _marked_boxes(plane, weights, stakeholders)),
+        _names(labels, plane, named, weights, stakeholders),
     ]
-    notes = plane.corner_labels(landscape.criteria)
+    notes, narrow_notes = (plane.corner_labels(landscape.criteria, width) for width in (26, 22))
     if stakeholders:
         traces.append(_stakeholders(plane, stakeholders))
-        notes += _name_tags(plane, stakeholders)
+        notes += _name_tags(plane, stakeholders, SIDE)
+        narrow_notes += _name_tags(plane, stakeholders, NARROW_SIDE)
     if weights is not None:
         traces.append(weights_trace(plane.points(weights[None])))
     traces.append(_hover_targets(labels, plane, cells))
@@ -95,6 +97,7 @@ def mixture_figure(
         hoverdistance=60,
         dragmode=False,
         legend=FIXED_LEGEND,
+        meta={"narrow": {"height": 200 if plane.is_strip else 365, "annotations": narrow_notes}},
     )
 
 
@@ -144,16 +147,15 @@ def _patches(labels: Labels, plane: Plane, cells: list[Cell]) -> list[dict[str, 
     return traces
 
 
-def _marked_boxes(plane: Plane, weights: Array | None, stakeholders: Compromise | None) -> Array:
+def _marked_boxes(
+    plane: Plane, weights: Array | None, stakeholders: Compromise | None, side: float
+) -> Array:
     """The centre, width and height of the weights marker, and of each stakeholder with their name."""
     boxes = []
     if weights is not None:
-        boxes.append([*plane.points(weights[None])[0], MARKER_WIDTH, MARKER_WIDTH])
-    if stakeholders:
-        places = plane.points(stakeholders.weights)
-        for name, (x, y) in zip(stakeholders.names, places, strict=True):
-            width = LETTER_WIDTH * (min(len(name), 16) + 2)
-            boxes.append([x, y + LINE_HEIGHT, width, 3 * LINE_HEIGHT])
+        boxes.append([*side * plane.points(weights[None])[0], MARKER_WIDTH, MARKER_WIDTH])
+    for name, (x, y) in _tagged(plane, stakeholders, side) if stakeholders else ():
+        boxes.append([side * x, side * y + LINE_HEIGHT, _tag_width(name), 3 * LINE_HEIGHT])
     return np.reshape(boxes, (-1, 4))
 
 
@@ -164,32 +166,52 @@ def name_lines(labels: Labels, row: int) -> list[str]:
     return textwrap.wrap(name, width, max_lines=3, placeholder="…") or [""]
 
 
-def _names(labels: Labels, plane: Plane, cells: list[Cell], taken: Array) -> dict[str, Any]:
-    """Names make way for what is `taken` and for those of narrower cells, without leaving their own."""
-    wide = cells[::-1]
-    names = [
-        name_lines(labels, int(cell.rows[0])) + [f"+{len(cell.rows) - 1}"] * (len(cell.rows) > 1)
-        for cell in wide
-    ]
-    sizes = np.array(
-        [(LETTER_WIDTH * (max(map(len, each)) + 0.5), LINE_HEIGHT * len(each)) for each in names]
-    ).reshape(-1, 2)
-    points = np.vstack([taken[:, :2], np.zeros_like(sizes)])
-    sizes = np.vstack([taken[:, 2:], sizes])
-    for index, cell in enumerate(wide, len(taken)):
+def _placed(
+    labels: Labels, plane: Plane, cells: list[Cell], taken: Array, side: float
+) -> dict[str, Any]:
+    """Names make way for what is `taken` and for those of narrower cells, without leaving their own.
+
+    One that would still print over another is left out. Its colour then names the patch.
+    """
+    boxes, texts = taken, []
+    for cell in cells[::-1]:
+        lines = name_lines(labels, int(cell.rows[0]))
+        lines += [f"+{len(cell.rows) - 1}"] * (len(cell.rows) > 1)
+        size = np.array([LETTER_WIDTH * (max(map(len, lines)) + 0.5), LINE_HEIGHT * len(lines)])
         middle = plane.points(_middle(plane, cell)[None])
-        spokes = plane.shape(cell.corners) - middle
-        places = middle + np.vstack([[0, 0], *(reach * spokes for reach in (0.2, 0.4, 0.6))])
+        outline = plane.shape(cell.corners)
+        spokes = np.vstack([outline, (outline[1:] + outline[:-1]) / 2]) - middle
+        places = middle + np.vstack([[0, 0], *(reach * spokes for reach in (0.2, 0.4, 0.6, 0.8))])
         if plane.is_strip:
             places = middle + np.outer([0, 0.3, -0.3], [0, STRIP_HEIGHT])
-        room = (sizes[:index] + sizes[index]) / 2 - np.abs(places[:, None] - points[:index])
-        points[index] = places[room.clip(0).prod(axis=2).sum(axis=1).argmin()]
+        # Within the chart, and clear of the corners' own names.
+        top = STRIP_HEIGHT if plane.is_strip else TRIANGLE[0, 1]
+        places = (side * places).clip(
+            size / 2 - [6, 3], side * np.array([1, top]) - size / 2 + [6, 3]
+        )
+        room = (boxes[:, 2:] + size) / 2 - np.abs(places[:, None] - boxes[:, :2])
+        if len(free := np.flatnonzero((room <= 0).any(axis=2).all(axis=1))):
+            boxes = np.vstack([boxes, [*places[free[0]], *size]])
+            texts.append("<br>".join(map(plain, lines)))
+    x, y = (boxes[len(taken) :, :2].T / side).round(4).tolist()
+    return {"x": x, "y": y, "text": texts}
+
+
+def _names(
+    labels: Labels,
+    plane: Plane,
+    cells: list[Cell],
+    weights: Array | None,
+    stakeholders: Compromise | None,
+) -> dict[str, Any]:
+    wide, narrow = (
+        _placed(labels, plane, cells, _marked_boxes(plane, weights, stakeholders, side), side)
+        for side in (SIDE, NARROW_SIDE)
+    )
     return {
         "type": "scatter",
-        "x": points[len(taken) :, 0],
-        "y": points[len(taken) :, 1],
-        "text": ["<br>".join(map(plain, lines)) for lines in names],
-        "meta": {"part": "names"},
+        **wide,
+        "meta": {"part": "names", "narrow": narrow},
         "cliponaxis": False,
         "mode": "text",
         "textfont": {"size": 12, "weight": 600},
@@ -216,13 +238,40 @@ def _stakeholders(plane: Plane, stakeholders: Compromise) -> dict[str, Any]:
     }
 
 
-def _name_tags(plane: Plane, stakeholders: Compromise) -> list[dict[str, Any]]:
+def _tag_width(name: str) -> float:
+    return LETTER_WIDTH * (min(len(name), 20) + 2)
+
+
+def _tagged(plane: Plane, stakeholders: Compromise, side: float) -> list[tuple[str, Array]]:
+    """Stakeholders whose names would print over each other share a tag."""
+    tags: list[tuple[list[str], Array]] = []
+    for name, point in zip(stakeholders.names, plane.points(stakeholders.weights), strict=True):
+        for names, place in tags:
+            reach = (_tag_width(f"{names[0]} +99") + _tag_width(f"{name} +99")) / 2
+            if (side * np.abs(point - place) < (reach, 1.4 * LINE_HEIGHT)).all():
+                names.append(name)
+                break
+        else:
+            tags.append(([name], point))
+    return [
+        (shortened(first, 16) + f" +{len(more)}" * bool(more), place)
+        for (first, *more), place in tags
+    ]
+
+
+def _name_tags(plane: Plane, stakeholders: Compromise, side: float) -> list[dict[str, Any]]:
     """White on dark, to read over any patch in either theme."""
     tag = {"showarrow": False, "yshift": 19, "bgcolor": "rgba(26, 29, 35, 0.85)", "borderpad": 2}
-    return [
-        {"x": x, "y": y, "text": f'<span style="color:white">{short(name, 16)}</span>', **tag}
-        for name, (x, y) in zip(stakeholders.names, plane.points(stakeholders.weights), strict=True)
-    ]
+    tags = []
+    for name, (x, y) in _tagged(plane, stakeholders, side):
+        half = _tag_width(name) / 2 / side
+        # At the top, the corner's own name is above the point.
+        below = {"yshift": -19} if y > TRIANGLE[0, 1] - 30 / side else {}
+        text = f'<span style="color:white">{plain(name)}</span>'
+        tags.append(
+            {"x": float(np.clip(x, half - 0.02, 1.02 - half)), "y": y, "text": text} | tag | below
+        )
+    return tags
 
 
 def _hover_targets(labels: Labels, plane: Plane, cells: list[Cell]) -> dict[str, Any]:

@@ -26,11 +26,14 @@ def plain(text: object) -> str:
     return escaped.replace("$", "&#36;").replace("%{", "%&#123;")
 
 
+def shortened(text: str, most: int, ending: int = 0) -> str:
+    """An `ending` is kept where names differ only at the end."""
+    return f"{text[: most - ending - 1]}…{text[len(text) - ending :]}" if len(text) > most else text
+
+
 def short(text: str, most: int = 28, *, ending: int = 0) -> str:
-    """`plain`, and cut to length. An `ending` is kept where names differ only at the end."""
-    if len(text) > most:
-        text = f"{text[: most - ending - 1]}…{text[len(text) - ending :]}"
-    return plain(text)
+    """`plain`, and cut to length."""
+    return plain(shortened(text, most, ending))
 
 
 def faded(colour: str, opacity: float) -> str:

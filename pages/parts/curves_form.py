@@ -9,7 +9,7 @@ from ...core.explain.panels import labels_of
 from ...core.plots.curves import curve_figure
 from ...core.study.decision import Decision
 from .choices import selectbox
-from .panels import CHART
+from .screen import show_chart
 from .widgets import bound
 from .workspace import Workspace
 
@@ -53,4 +53,5 @@ def curves_form(workspace: Workspace, decision: Decision) -> None:
             save=save,
         )
     figure = curve_figure(labels_of(decision), column)
-    right.plotly_chart(figure, key="chart-curve", config=CHART, alt="The value curve")
+    with right:
+        show_chart(figure, "curve", "The value curve")

@@ -23,8 +23,8 @@ from ...core.study.inputs import AnyModel, Inputs
 from ...core.study.rereading import ADVICE
 from ...core.words import listing
 from .access import Visitor, current_visitor
+from .screen import watch_screen
 from .text import md
-from .turns import take_turns
 from .widgets import guarded, show_refusal
 from .workspace import Workspace
 
@@ -47,11 +47,12 @@ def script(step: str) -> str:
 
 
 def begin(title: str) -> Visitor:
-    take_turns()
     st.set_page_config(page_title=f"{title} · dmrcs", page_icon=ASSETS / "icon.svg", layout="wide")
     st.html(f"<style>{STYLE}</style>")
     st.html(START_AT_THE_TOP % title, unsafe_allow_javascript=True)
-    return current_visitor()
+    visitor = current_visitor()
+    watch_screen()
+    return visitor
 
 
 @contextmanager
@@ -124,7 +125,7 @@ def _unsaved(workspace: Workspace) -> None:
         slot.button(
             "Save my pending change", type="primary", on_click=guarded(workspace.edit, Draft())
         )
-    slot.button("Discard the change", on_click=setattr, args=(workspace, "draft", Draft()))
+    slot.button("Discard the change", on_click=guarded(setattr, workspace, "draft", Draft()))
 
 
 def go_to(workspace: Workspace, step: str, label: str) -> None:

@@ -14,25 +14,12 @@ from ...core.model import Panel
 from ...core.plots.numbers import numbers_of
 from ...core.study.decision import Decision
 from .choices import selectbox
+from .screen import show_chart
 from .text import md
 from .widgets import opened
 
 MAX_PLAIN_ROWS = 16
 MAX_ROWS = 20_000
-CHART = {
-    "displaylogo": False,
-    "showSendToCloud": False,
-    "modeBarButtonsToRemove": [
-        "zoom2d",
-        "pan2d",
-        "select2d",
-        "lasso2d",
-        "autoScale2d",
-        "zoomIn2d",
-        "zoomOut2d",
-        "sendChartToCloud",
-    ],
-}
 
 
 def show_table(frame: pd.DataFrame, colours: Sequence[str] = (), kind: str = "") -> None:
@@ -66,7 +53,7 @@ def show_panel(panel: Panel, key: str, *, titled: bool = True) -> None:
             show_table(panel.table)
         return
     st.caption(md(panel.text))
-    st.plotly_chart(panel.figure, key=f"chart-{key}", config=CHART, alt=panel.title)
+    show_chart(panel.figure, key, panel.title)
     numbers = opened("Show the numbers", f"numbers-{key}", type="compact")
     if numbers.open:
         with numbers:

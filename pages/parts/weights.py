@@ -11,7 +11,7 @@ from ...core.explain import explorer, panels, reasons
 from ...core.plots.weight_plane import Plane
 from ...core.study.decision import Decision
 from .choices import multiselect
-from .panels import CHART
+from .screen import is_narrow, show_chart
 from .text import md
 from .widgets import guarded
 from .workspace import Workspace
@@ -50,18 +50,17 @@ def weight_map(decision: Decision) -> Plane:
             default=heaviest,
             format_func=labels.__getitem__,
             max_selections=3,
+            wrap=True,
             key=f"slice-{'-'.join(labels)}",
         )
         free = picked if len(picked) == 3 else None
     plane = Plane.through(decision.verdict.weights, free)
     with place:
-        st.container(key="explorer-map").plotly_chart(
-            explorer.explorer_map(decision, plane),
-            key="chart-mixture",
-            config={**CHART, "displayModeBar": False},
-            alt="Who wins where",
-        )
-        st.caption(md(f"Click or drag to set weights. {panels.map_reading(decision, plane)}"))
+        with st.container(key="explorer-map"):
+            figure = explorer.explorer_map(decision, plane)
+            show_chart(figure, "mixture", "Who wins where", toolbar=False)
+        how = "Tap the map, or drag its marker," if is_narrow() else "Click or drag"
+        st.caption(md(f"{how} to set weights. {panels.map_reading(decision, plane)}"))
     return plane
 
 

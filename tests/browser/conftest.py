@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
-from support.browser import Server, Tab, launch_chromium, new_context
+from support.browser import Phone, Server, Tab, launch_chromium, new_context, phone_context
 
 TABS = pytest.StashKey()
 
@@ -73,6 +73,18 @@ def new_tab(chromium, profile, request):
         (each.page if each.context is profile else each.context).close()
     local = ("http://127.0.0.1:", "data:", "blob:", "file:")
     assert [url for each in tabs for url in each.requests if not url.startswith(local)] == []
+
+
+@pytest.fixture(scope="session")
+def phone_profile(chromium):
+    return phone_context(chromium)
+
+
+@pytest.fixture
+def phone(phone_profile, server, request):
+    (phone,) = request.node.stash[TABS] = [Phone(None, server, context=phone_profile)]
+    yield phone
+    phone.page.close()
 
 
 @pytest.fixture

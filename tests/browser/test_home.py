@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dmrcs.core.model import ASSETS
-from support.browser import STEPS
+from support.browser import STEPS, layout_faults
 
 EXAMPLES = sorted(path.stem for path in (ASSETS / "examples").glob("*.dmrcs"))
 
@@ -13,7 +13,10 @@ EXAMPLES = sorted(path.stem for path in (ASSETS / "examples").glob("*.dmrcs"))
 def test_no_page_opens_longer_than_two_and_a_half_screens(tab, name):
     tab.open(f"/Define?example={name}")
     page = tab.page.get_by_test_id("stMainBlockContainer")
-    heights = {step: tab.step(step) and page.evaluate("e => e.scrollHeight") for step in STEPS}
+    heights = {}
+    for step in STEPS:
+        assert layout_faults(tab.step(step).page) == [], step
+        heights[step] = page.evaluate("e => e.scrollHeight")
     assert min(heights.values()) > 300 and max(heights.values()) <= 2.5 * 900, heights
 
 

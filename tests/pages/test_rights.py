@@ -87,4 +87,4 @@ def test_every_callback_is_guarded():
             if isinstance(node, ast.keyword) and (node.arg or "").startswith("on_")
             if not guarded(node.value) and not isinstance(node.value, ast.Constant)
         } - {ast.unparse(node.targets[0]) for node in assigned}
-    assert bare == {"st.login", "sign_out", "setattr"}
+    assert bare == {"st.login", "sign_out"}

@@ -54,6 +54,18 @@ def new_context(browser, theme="light", width=1280):
     return browser.new_context(viewport=size, color_scheme=theme, reduced_motion="reduce")
 
 
+def phone_context(browser, theme="light"):
+    size = {"width": 390, "height": 844}
+    return browser.new_context(
+        viewport=size, color_scheme=theme, reduced_motion="reduce", has_touch=True, is_mobile=True
+    )
+
+
+def layout_faults(page):
+    """Words that break, labels that collide, and anything but a table that is wider than the page."""
+    return page.evaluate(Path(__file__).with_name("layout_faults.js").read_text(encoding="utf-8"))
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
@@ -185,13 +197,18 @@ class Tab:
         """The container or widget with this Streamlit key."""
         return self.page.locator(f".st-key-{key}")
 
-    def click(self, label, within=None):
-        (within or self.page).get_by_role("button", name=label).first.click()
+    def press_on(self, control):
+        control.click()
+
+    def hit(self, control):
+        self.press_on(control)
         return self.settle()
 
+    def click(self, label, within=None):
+        return self.hit((within or self.page).get_by_role("button", name=label).first)
+
     def expand(self, label, within=None):
-        (within or self.page).locator("summary").filter(has_text=label).first.click()
-        return self.settle()
+        return self.hit((within or self.page).locator("summary").filter(has_text=label).first)
 
     def open_data(self):
         """On Measure: the tables' cards, whether or not they are already in view."""
@@ -201,15 +218,14 @@ class Tab:
 
     def show(self, label):
         """Open the tab with this label."""
-        self.page.get_by_role("tab", name=label, exact=True).click()
-        return self.settle()
+        return self.hit(self.page.get_by_role("tab", name=label, exact=True))
 
     def start_own(self, model):
         self.open().click("Use my data", self.part(f"card-{model}"))
         return self.sees("What are we deciding")
 
     def step(self, name):
-        self.part("steps").get_by_role("link", name=name).click()
+        self.press_on(self.part("steps").get_by_role("link", name=name))
         expect(self.page).to_have_title(f"{name} · dmrcs")
         return self.settle()
 
@@ -274,8 +290,7 @@ class Tab:
 
     def reply(self, side):
         """Answer the question with its left (0) or right (1) side."""
-        self.page.locator(f"[class*=st-key-reply-{side}] button").click()
-        return self.settle()
+        return self.hit(self.page.locator(f"[class*=st-key-reply-{side}] button"))
 
     def tab_to(self, label):
         """Press Tab until a control with this in its name has the focus."""
@@ -309,7 +324,7 @@ class Tab:
 
     def download(self, label):
         with self.page.expect_download() as waiting:
-            self.page.get_by_role("button", name=label).first.click()
+            self.press_on(self.page.get_by_role("button", name=label).first)
         self.fetched = waiting.value.url
         return Path(waiting.value.path()).read_bytes()
 
@@ -337,3 +352,46 @@ class Tab:
         self.settle().page.screenshot(path=path)
         self.page.set_viewport_size(size)
         return self
+
+
+class Phone(Tab):
+    """A tab of a `phone_context`, which is driven by touch alone."""
+
+    def press_on(self, control):
+        control.tap()
+
+    def swipe(self, start, end, steps=6):
+        devtools = self.context.new_cdp_session(self.page)
+        for kind, part in [
+            ("touchStart", 0),
+            *(("touchMove", n / steps) for n in range(1, steps + 1)),
+        ]:
+            x, y = (a + part * (b - a) for a, b in zip(start, end, strict=True))
+            devtools.send(
+                "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]}
+            )
+            self.page.wait_for_timeout(30)
+        devtools.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        return self.settle()
+
+    def views(self):
+        """Opens each expander and each tab of the page in turn, and yields their names."""
+        closed, seen = self.page.locator("details:not([open]) > summary:visible"), set()
+        tabs = self.page.locator("[role=tab][aria-selected=false]:visible")
+        while True:
+            for controls in (closed, tabs):
+                names = controls.all_inner_texts()
+                # The last first, so that tabs within a tab come before its neighbours.
+                fresh = [at for at, name in enumerate(names) if name not in seen][::-1]
+                if fresh:
+                    seen.update(
+                        [
+                            names[fresh[0]],
+                            *self.page.locator("[role=tab][aria-selected=true]").all_inner_texts(),
+                        ]
+                    )
+                    self.hit(controls.nth(fresh[0]))
+                    yield names[fresh[0]].splitlines()[-1]
+                    break
+            else:
+                return

@@ -11,7 +11,7 @@ from ....core.plots.theme import BLUE, GREY, faded, plain, styled
 from ..diagram import Block
 
 # Lengths are in cells, each with room for one box.
-LINE_WIDTH = 8
+LINE_WIDTH, NARROW_LINE_WIDTH = 8, 3.6
 RAIL = 0.12
 CAPTION = 0.42
 MOST_COPIES_DRAWN = 4
@@ -92,13 +92,13 @@ def _sketch(block: Block, parts: Sequence[str]) -> Sketch:
     return _captioned(group, f"{block.need:,} of {block.members:,} needed")
 
 
-def system_sketch(system: Block, parts: Sequence[str]) -> Sketch:
+def system_sketch(system: Block, parts: Sequence[str], line_width: float = LINE_WIDTH) -> Sketch:
     """The whole system. A long series wraps like text."""
     if system.need < system.members:
         return _sketch(system, parts)
     lines: list[list[Sketch]] = [[]]
     for member in _members(system, parts):
-        if lines[-1] and sum(each.width for each in lines[-1]) + member.width > LINE_WIDTH:
+        if lines[-1] and sum(each.width for each in lines[-1]) + member.width > line_width:
             lines.append([])
         lines[-1].append(member)
     page, end, y = Sketch(), 0.0, 0.0
@@ -114,9 +114,19 @@ def system_sketch(system: Block, parts: Sequence[str]) -> Sketch:
 
 
 def diagram_figure(system: Block, parts: Sequence[str]) -> go.Figure:
-    sketch = system_sketch(system, parts)
-    width = max(sketch.width, 4)
-    letters = int(100 / width)
+    figure = _drawn(system_sketch(system, parts), 4, 100)
+    narrow = _drawn(system_sketch(system, parts, NARROW_LINE_WIDTH), 3, 42)
+    for trace, other in zip(figure.data, narrow.data, strict=True):
+        trace.meta = {"narrow": other.to_plotly_json()}
+    layout = narrow.layout.to_plotly_json()
+    return figure.update_layout(
+        meta={"narrow": {key: layout[key] for key in ("height", "xaxis", "yaxis")}}
+    )
+
+
+def _drawn(sketch: Sketch, least_width: float, letters_across: int) -> go.Figure:
+    width = max(sketch.width, least_width)
+    letters = int(letters_across / width)
 
     def paths(lines: Sequence[Sequence[Point]]) -> dict[str, object]:
         points = [point for line in lines for point in (*line, (None, None))]

@@ -1,0 +1,53 @@
+"""Whether the visitor's screen is narrow, and charts that are drawn to fit it."""
+
+from __future__ import annotations
+
+import streamlit as st
+from plotly.graph_objects import Figure
+
+from ...core.plots.narrow import BELOW, narrowed
+from .widgets import guarded
+
+KEY = "screen"
+# It speaks only when the server is wrong, since each word costs a run.
+SCRIPT = """export default function ({ data, setStateValue }) {
+  const screen = matchMedia(`(width < ${data.below}px)`);
+  screen.onchange = () => screen.matches !== data.narrow && setStateValue("narrow", screen.matches);
+  screen.onchange();
+  return () => (screen.onchange = null);
+}"""
+CHART = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtonsToRemove": [
+        "zoom2d",
+        "pan2d",
+        "select2d",
+        "lasso2d",
+        "autoScale2d",
+        "zoomIn2d",
+        "zoomOut2d",
+        "sendChartToCloud",
+    ],
+}
+
+
+def is_narrow() -> bool:
+    """Until the browser has said, a phone is taken to be."""
+    return bool(st.session_state.get("narrow", "Mobi" in st.context.headers.get("user-agent", "")))
+
+
+def watch_screen() -> None:
+    def keep() -> None:
+        st.session_state["narrow"] = st.session_state[KEY].get("narrow")
+
+    component = st.components.v2.component(KEY, js=SCRIPT)
+    component(key=KEY, data={"below": BELOW, "narrow": is_narrow()}, on_narrow_change=guarded(keep))
+
+
+def show_chart(figure: Figure, key: str, alt: str, *, toolbar: bool = True) -> None:
+    narrow = is_narrow()
+    config = CHART if toolbar and not narrow else {**CHART, "displayModeBar": False}
+    st.plotly_chart(
+        narrowed(figure) if narrow else figure, key=f"chart-{key}", config=config, alt=alt
+    )

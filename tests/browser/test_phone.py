@@ -1,0 +1,96 @@
+"""At 390 pixels and by touch: columns stack, words stay whole, and only a table scrolls sideways."""
+
+import pytest
+
+from dmrcs.core.model import ASSETS
+from support.browser import STEPS, layout_faults
+
+EXAMPLES = sorted(path.stem for path in (ASSETS / "examples").glob("*.dmrcs"))
+
+
+def opened_report(phone, folder):
+    (folder / "report.html").write_bytes(phone.download("Decision report"))
+    phone.page.goto((folder / "report.html").as_uri())
+    return phone.page
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_step_and_the_report_fit(phone, name, tmp_path):
+    """The report holds the charts that the steps keep in tabs, laid out by the same code."""
+    assert layout_faults(phone.open(f"/Define?example={name}").page) == []
+    for step in STEPS[1:]:
+        assert layout_faults(phone.step(step).page) == [], step
+    report = opened_report(phone, tmp_path)
+    assert report.evaluate("document.documentElement.clientWidth") == 390
+    assert report.locator(".js-plotly-plot").count() > 4
+    assert layout_faults(report) == []
+
+
+@pytest.mark.parametrize("step", ["Define", "Combine", "Select"])
+def test_every_tab_and_expander_opens_at_a_tap_and_fits(phone, step):
+    phone.open(f"/{step}?example=table")
+    faults = {view: layout_faults(phone.page) for view in phone.views()}
+    assert len(faults) > 4 and not any(faults.values()), faults
+
+
+def test_from_a_file_on_home_to_a_choice(phone):
+    vans = "Van,Purchase price,Range\nAlder,10,100\nBirch,20,300\nCedar,30,320\n"
+    phone.open().upload(None, "the vans that we looked at in the spring.csv", vans)
+    assert layout_faults(phone.sees("Best fit").page) == []
+    phone.click("Any table of options").sees("What are we deciding")
+    for column, goal in (("Purchase price", "Less"), ("Range", "More")):
+        box = phone.page.get_by_role("combobox", name=column).first
+        box.evaluate("box => box.scrollIntoView({block: 'center'})")
+        phone.settle().hit(box).hit(phone.page.get_by_role("option", name=goal).first)
+    assert layout_faults(phone.page) == []
+    phone.step("Combine").reply(0).step("Select")
+    assert layout_faults(phone.page) == [] and phone.saved.preferences.answers
+    phone.open().click("Manage")
+    assert layout_faults(phone.page) == []
+
+
+def test_weights_are_set_by_touch_and_a_swipe_over_a_chart_scrolls(phone):
+    def point(element, across, down=0.5):
+        element.evaluate("e => e.scrollIntoView({block: 'center'})")
+        box = element.bounding_box()
+        return box["x"] + across * box["width"], box["y"] + down * box["height"]
+
+    def shares():
+        weights = phone.saved.preferences.weights.values()
+        return [weight / sum(weights) for weight in weights]
+
+    def scrolls(element):
+        (x, y), main = point(element, 0.6), phone.page.get_by_test_id("stMain")
+        before = main.evaluate("e => e.scrollTop")
+        phone.swipe((x, y), (x, y + 120))
+        return main.evaluate("e => e.scrollTop") < before - 50
+
+    phone.open("/Combine?example=table").show("Weights")
+    area, marker = (phone.page.locator(f".explorer-{part}") for part in ("overlay", "marker"))
+    phone.page.touchscreen.tap(*point(area, 0.12, 0.85))
+    assert "Larch HD scores highest" in phone.settle().answer and shares()[1] > 0.8
+    phone.swipe(point(marker, 0.5), (point(marker, 0.5)[0] + 250, point(marker, 0.5)[1]))
+    assert shares()[2] > 0.7
+    before = shares()
+    assert scrolls(area) and shares() == before
+    phone.swipe(point(phone.sliders.first, 0.05), point(phone.sliders.first, 0.98))
+    assert shares()[0] > 0.45
+    assert scrolls(phone.step("Reduce").page.locator(".nsewdrag").first)
+
+
+def test_the_measure_sees_each_kind_of_fault(phone):
+    phone.page.set_content("""<meta name="viewport" content="width=device-width">
+        <p style="width: 2em; overflow-wrap: anywhere">Reliability</p>
+        <div style="overflow-x: auto; white-space: nowrap">Tabs<span style="margin: 500px"></span></div>
+        <div class="grid" style="overflow-x: auto"><p style="width: 900px">A table may</p></div>
+        <div data-testid="stColumn" style="width: 90px">Thin</div>
+        <div class="js-plotly-plot" id="map"><svg class="main-svg" width="200" height="99">
+        <text x="9" y="20">Cost</text><text x="20" y="22">Life</text><text x="190" y="60">Risk</text></svg></div>""")
+    assert set(layout_faults(phone.page)) >= {
+        '"Reliability" is broken',
+        '"Tabs" scrolls sideways',
+        '"Thin" is in a column that does not stack',
+        'map: "Life" prints over "Cost"',
+        'map: "Risk" is clipped',
+    }
+    assert not any("table" in fault for fault in layout_faults(phone.page))

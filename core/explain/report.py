@@ -71,6 +71,7 @@ def report_html(decision: Decision, trial: Trial | None = None) -> str:
         ]
     whose = "The owner's" if trial else "Our"
     undecided = decision.footing == "open" and not decision.recorded
+    cautions = list(filter(None, [inputs.made_up, *inputs.outdated]))
     return environment.get_template("report.html").render(
         plotly=Markup(get_plotlyjs()),
         question=study.question or model.title,
@@ -95,7 +96,8 @@ def report_html(decision: Decision, trial: Trial | None = None) -> str:
         checks=[*gains.trades(decision), *firmness.further_checks(decision)],
         key=tabulate.shortlist_key(decision),
         digits_note=decision.digits.note,
-        warnings=all_warnings(decision),
+        cautions=list(map(model.settings.for_forms, cautions)),
+        warnings=[each for each in all_warnings(decision) if each not in cautions],
         shortlist=_table(tabulate.shortlist_table(decision, ids=True)),
         ranges=_table(tabulate.ranges_table(decision)),
         baselines=_table(tabulate.baseline_table(decision)),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import re
 from typing import Any
 
 import plotly.graph_objects as go
@@ -18,6 +19,7 @@ GREY = "#8A919C"
 SEQUENTIAL = ("#5B4A9E", "#33739B", "#1F9E89", "#6CCE59", "#E5D126")
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 SYMBOLS = ("diamond", "square", "triangle-up", "cross", "triangle-down", "x", "pentagon")
+TELLING_END = re.compile(r"(?:\([^()]*\)|\w*\d\w*)$")
 
 
 def plain(text: object) -> str:
@@ -27,7 +29,9 @@ def plain(text: object) -> str:
 
 
 def shortened(text: str, most: int, ending: int = 0) -> str:
-    """An `ending` is kept where names differ only at the end."""
+    """An `ending` is kept where names differ only at the end. So is a unit, or a model number."""
+    if tail := TELLING_END.search(text[-(most // 2) :]):
+        ending = max(ending, len(tail[0]))
     return f"{text[: most - ending - 1]}…{text[len(text) - ending :]}" if len(text) > most else text
 
 

@@ -16,6 +16,7 @@ from ...core.study.decision import Decision
 from ...core.study.trial import Trial
 from ...core.tables.writer import to_csv
 from .access import LOCAL_OWNER
+from .choices import selectbox
 from .page import script
 from .shortlist import pickable
 from .text import md
@@ -41,7 +42,7 @@ def choice_form(workspace: Workspace, decision: Decision) -> None:
     left, right = st.columns([1, 2])
     with left:
         bound(
-            st.selectbox,
+            selectbox,
             "Your choice",
             options=pickable(decision),
             format_func=lambda name: decision.name(decision.front.row_of[name]),

@@ -12,6 +12,7 @@ from streamlit.testing.v1 import AppTest
 
 import dmrcs
 from dmrcs.core.alternatives import Criterion, distinct, told_apart
+from dmrcs.core.plots.theme import short
 from dmrcs.core.study.archive import to_archive
 from dmrcs.core.study.store import Store
 from dmrcs.core.study.study import Blob
@@ -100,6 +101,18 @@ def test_columns_of_one_name_in_two_tables_say_which_table_they_are_in():
     assert labels["parts.quantity"] == "every “Quantity” in the table “Parts”"
     assert labels["parts.price"] == "every “Price”"
     assert len(set(labels.values())) == len(labels)
+
+
+def test_a_name_that_a_chart_cuts_short_keeps_its_unit_or_its_number():
+    names = [f"Expected life in service {end}" for end in ("(years)", "(cycles)", "200", "300")]
+    assert len({short(name, 20) for name in names}) == 4
+    assert {len(short(name, 20)) for name in names} == {20}
+
+
+def test_no_page_draws_a_drop_down_of_streamlits_own():
+    pages = [ROOT / "app.py", *(ROOT / "pages").rglob("*.py")]
+    direct = re.compile(r"\.(selectbox|multiselect)\b")
+    assert [path.name for path in pages if direct.search(path.read_text("utf-8"))] == ["choices.py"]
 
 
 def test_a_drop_down_gives_the_option_that_was_picked_though_two_read_alike():

@@ -169,12 +169,12 @@ def name_lines(labels: Labels, row: int) -> list[str]:
 def _placed(
     labels: Labels, plane: Plane, cells: list[Cell], taken: Array, side: float
 ) -> dict[str, Any]:
-    """Names make way for what is `taken` and for those of narrower cells, without leaving their own.
+    """Names make way for what is `taken` and for those of earlier cells, without leaving their own.
 
     One that would still print over another is left out. Its colour then names the patch.
     """
     boxes, texts = taken, []
-    for cell in cells[::-1]:
+    for cell in cells:
         lines = name_lines(labels, int(cell.rows[0]))
         lines += [f"+{len(cell.rows) - 1}"] * (len(cell.rows) > 1)
         size = np.array([LETTER_WIDTH * (max(map(len, lines)) + 0.5), LINE_HEIGHT * len(lines)])
@@ -204,14 +204,20 @@ def _names(
     weights: Array | None,
     stakeholders: Compromise | None,
 ) -> dict[str, Any]:
-    wide, narrow = (
-        _placed(labels, plane, cells, _marked_boxes(plane, weights, stakeholders, side), side)
-        for side in (SIDE, NARROW_SIDE)
-    )
+    def at(side: float) -> dict[str, Any]:
+        # Narrow cells have least room, so they pick first, unless that costs a wider one its name.
+        taken = _marked_boxes(plane, weights, stakeholders, side)
+        names = _placed(labels, plane, cells[::-1], taken, side)
+        return (
+            names
+            if len(names["text"]) == len(cells)
+            else _placed(labels, plane, cells, taken, side)
+        )
+
     return {
         "type": "scatter",
-        **wide,
-        "meta": {"part": "names", "narrow": narrow},
+        **at(SIDE),
+        "meta": {"part": "names", "narrow": at(NARROW_SIDE)},
         "cliponaxis": False,
         "mode": "text",
         "textfont": {"size": 12, "weight": 600},

@@ -79,7 +79,10 @@ class Plane:
                 "yshift": 6 if down == "bottom" else -6,
                 "showarrow": False,
                 "text": "<br>".join(
-                    map(plain, textwrap.wrap(criteria[column].label, width, max_lines=2))
+                    map(
+                        plain,
+                        textwrap.wrap(criteria[column].label, width, max_lines=2, placeholder="…"),
+                    )
                 ),
             }
             for column, (x, y, across, down) in zip(self.free, places, strict=True)

@@ -38,11 +38,12 @@ def is_narrow() -> bool:
 
 
 def watch_screen() -> None:
-    def keep() -> None:
-        st.session_state["narrow"] = st.session_state[KEY].get("narrow")
-
+    # A component's state is lost with its page, so it is copied.
+    if (said := st.session_state.get(KEY, {}).get("narrow")) is not None:
+        st.session_state["narrow"] = said
     component = st.components.v2.component(KEY, js=SCRIPT)
-    component(key=KEY, data={"below": BELOW, "narrow": is_narrow()}, on_narrow_change=guarded(keep))
+    data = {"below": BELOW, "narrow": is_narrow()}
+    component(key=KEY, data=data, on_narrow_change=guarded(lambda: None))
 
 
 def show_chart(figure: Figure, key: str, alt: str, *, toolbar: bool = True) -> None:

@@ -1,8 +1,13 @@
 """At 390 pixels and by touch: columns stack, words stay whole, and only a table scrolls sideways."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
+import dmrcs
 from dmrcs.core.model import ASSETS
+from dmrcs.core.study.archive import from_archive
+from dmrcs.core.study.store import Store
 from support.browser import STEPS, layout_faults
 
 EXAMPLES = sorted(path.stem for path in (ASSETS / "examples").glob("*.dmrcs"))
@@ -94,3 +99,31 @@ def test_the_measure_sees_each_kind_of_fault(phone):
         'map: "Risk" is clipped',
     }
     assert not any("table" in fault for fault in layout_faults(phone.page))
+
+
+def test_a_guest_with_long_names_many_criteria_and_close_stakeholders(phone, tmp_path):
+    goals = [
+        "Total cost of ownership over ten years (EUR)",
+        "Maintainability",
+        "Unavailability (%)",
+    ]
+    goals += ["Environmental footprint (tonnes)", "Commissioning time (weeks)"]
+    makers = ["Hindersmann Pumpenfabrik", "Northumberland Hydraulics", "Transcontinental", "Oy"]
+    names = [f"{maker} series {size}00" for maker in makers for size in (1, 2, 3)]
+    values = np.random.default_rng(3).uniform(1, 9, (12, 5)).round(1) * [1e5, 1, 1, 10, 1]
+    table = pd.DataFrame(values, columns=goals).assign(Pump=names)[["Pump", *goals]]
+    dmrcs.decide(table, minimise=goals).save(tmp_path / "pumps.dmrcs")
+    people = {
+        f"{who} department": dict(zip(goals, [9, 1 + place / 9, 1, 0.5, 0.5], strict=True))
+        for place, who in enumerate(["Procurement", "Maintenance", "Finance"])
+    }
+    study = from_archive((tmp_path / "pumps.dmrcs").read_bytes(), "").preferring(
+        stakeholders=people
+    )
+    store = Store(phone.server.home / "studies")
+    phone.open(f"/Define?link={store.share(store.create(study, ''))}")
+    faults = layout_faults(phone.page)
+    for step in STEPS[1:]:
+        faults += layout_faults(phone.step(step).page)
+    faults += layout_faults(opened_report(phone, tmp_path))
+    assert not faults, "\n".join(faults)

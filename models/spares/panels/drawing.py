@@ -115,7 +115,7 @@ def system_sketch(system: Block, parts: Sequence[str], line_width: float = LINE_
 
 def diagram_figure(system: Block, parts: Sequence[str]) -> go.Figure:
     figure = _drawn(system_sketch(system, parts), 4, 100)
-    narrow = _drawn(system_sketch(system, parts, NARROW_LINE_WIDTH), 3, 42)
+    narrow = _drawn(system_sketch(system, parts, NARROW_LINE_WIDTH), 3, 37)
     for trace, other in zip(figure.data, narrow.data, strict=True):
         trace.meta = {"narrow": other.to_plotly_json()}
     layout = narrow.layout.to_plotly_json()
@@ -134,6 +134,8 @@ def _drawn(sketch: Sketch, least_width: float, letters_across: int) -> go.Figure
         return {"x": x, "y": y, "mode": "lines", "hoverinfo": "skip"}
 
     def label(*words: str) -> str:
+        if len(set(words)) == 1:  # the box's second line is free
+            words = tuple(words[0].rsplit(" ", len(words[0]) > letters))
         cut = [
             word if len(word) <= letters else word[: max(letters - 1, 0)] + "…" for word in words
         ]

@@ -11,10 +11,12 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
+from streamlit.testing.v1 import AppTest
 
 from dmrcs import InputError
 from dmrcs.core.private_parts import SUPPORTED, require
-from dmrcs.pages.parts.patches import PRIVATE_PARTS
+from dmrcs.pages.parts.access import UNSUPPORTED
+from dmrcs.pages.parts.patches import PRIVATE_PARTS, patch_streamlit
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -71,6 +73,14 @@ def test_every_private_name_that_the_source_uses_is_looked_for_first():
 def test_a_missing_module_class_or_attribute_is_named(part):
     with pytest.raises(InputError, match=f"lacks {part}\\. "):
         require("streamlit", [*PRIVATE_PARTS["turns"], part])
+
+
+def test_started_through_streamlit_no_page_is_drawn_without_a_part(monkeypatch, capsys):
+    monkeypatch.setitem(PRIVATE_PARTS, "turns", ("runtime.app_session:AppSession._gone",))
+    patch_streamlit.cache_clear()
+    page = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120).run()
+    assert [each.value for each in page.error] == [UNSUPPORTED] and not page.button
+    assert f"streamlit {version('streamlit')} is installed" in capsys.readouterr().err
 
 
 def test_the_dashboard_does_not_start_without_a_part_that_it_wraps(tmp_path):

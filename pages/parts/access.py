@@ -18,6 +18,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from ...core.errors import InputError
 from ...core.study.store import Store, UnknownStudy
+from .patches import patch_streamlit
 from .sign_in import session_seconds
 from .sign_out import sign_ins
 
@@ -27,6 +28,10 @@ PROXY_HEADERS = ("forwarded", "via", "x-real-ip")
 CLOSED = (
     "This server is closed, because its sign-in settings have a fault. Tell whoever runs it: "
     "the server's log names the fault."
+)
+UNSUPPORTED = (
+    "This server is closed, because dmrcs cannot run on its version of Streamlit. Tell whoever "
+    "runs it: the server's log names the versions."
 )
 OUTCOME = "sign-in"  # in the address, after a sign-in that failed
 FAILURES = {
@@ -168,11 +173,14 @@ def is_personal(mode: str, address: str, port: int, headers: Mapping[str, str]) 
 
 def current_visitor() -> Visitor:
     """Shows the sign-in screen, and stops, if the server has sign-in and they have not used it."""
+    fault = UNSUPPORTED
     try:
+        patch_streamlit()
+        fault = CLOSED
         seconds = session_seconds()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr, flush=True)
-        st.error(CLOSED, icon=":material/lock:")
+        st.error(fault, icon=":material/lock:")
         st.stop()
     outcome = st.query_params.get(OUTCOME)
     if seconds is None:

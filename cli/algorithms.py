@@ -97,7 +97,7 @@ def tune(
 def _show_findings(inputs: Inputs, findings: Any, panels: Any, as_json: bool, **more: Any) -> None:
     from ..core.terminal import output
 
-    warnings = [each for each in (inputs.caveat, *findings.warnings) if each]
+    warnings = [each for each in (inputs.made_up, inputs.caveat, *findings.warnings) if each]
     output.warn(warnings)
     if as_json:
         print(json.dumps({**findings.details, **more, "warnings": warnings}))

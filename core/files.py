@@ -199,12 +199,13 @@ def write_file(path: Path, content: bytes) -> None:
         write_atomically(path, content)
 
 
-def read_file(path: Path) -> bytes:
-    """Read a file that the user named."""
+def read_file(path: Path, most: int | None = None) -> bytes:
+    """Read a file that the user named, of up to `most` bytes or else the usual limit."""
+    most = most or MAX_FILE_BYTES
     with _refusing(path, "read"), path.open("rb") as file:
         size = os.fstat(file.fileno()).st_size
         # A pipe or a device gives no size, and may never end.
-        content = b"" if size > MAX_FILE_BYTES else file.read(-1 if size else MAX_FILE_BYTES + 1)
-    if max(size, len(content)) > MAX_FILE_BYTES:
-        raise InputError(f"{path} is too large: the limit is {MAX_FILE_BYTES >> 20} MB.")
+        content = b"" if size > most else file.read(-1 if size else most + 1)
+    if max(size, len(content)) > most:
+        raise InputError(f"{path} is too large: the limit is {most >> 20} MB.")
     return content

@@ -20,9 +20,12 @@ from ..errors import InputError
 from ..files import check_writable, read_file, write_file
 from ..settings import MAX_DIGITS, MAX_NESTING, Record, presentation, validate
 from ..tables.spec import ReadOptions
-from .archive import MAX_SEED, from_archive, to_archive
+from ..words import listing
+from .archive import MAX_BYTES, MAX_SEED, from_archive, to_archive
+from .basis import model_for
 from .edits import blank_study, example_study, table_file, with_overrides
 from .inputs import AnyModel, Inputs
+from .placeholders import DATES, QUESTION, borrowed_question, dates_given
 from .study import Study
 
 LONG_KEY = re.compile(
@@ -35,6 +38,7 @@ class StudyToml(Record):
     model: str
     question: str = ""
     seed: int = Field(default=1, ge=0, le=MAX_SEED)
+    confirmed: list[str] | None = None
     tables: dict[str, str] = Field(default_factory=dict)
     reading: dict[str, ReadOptions] = Field(default_factory=dict)
     settings: dict[str, Any] = Field(default_factory=dict)
@@ -49,7 +53,7 @@ def study_file(path: Path) -> Path:
 def load_study(path: Path, get_model: Callable[[str], AnyModel]) -> Study:
     """A `study.toml`, a folder that holds one, or a saved `.dmrcs` file."""
     path = study_file(path)
-    content = read_file(path)
+    content = read_file(path, MAX_BYTES)
     if _is_archive(path, content):
         return from_archive(content, path.name)
     try:
@@ -107,7 +111,28 @@ def _assemble(model: AnyModel, document: StudyToml, folder: Path) -> Study:
             file = table_file(model, name, path.name, read_file(path))
             options = document.reading.get(name, ReadOptions())
             study = study.with_table(name, replace(file, options=options))
-    return with_overrides(model, study, document.settings)
+    study = with_overrides(model, study, document.settings)
+    return _as_confirmed(model_for(model, study), study, document)
+
+
+def _as_confirmed(model: AnyModel, study: Study, document: StudyToml) -> Study:
+    """A figure in the file is the user's, unless `dmrcs new` may have written it there."""
+    fields = model.settings.model_fields
+    dates = [key for name, file in study.tables.items() for key in dates_given(name, file)]
+    for key in document.confirmed or ():
+        if key not in (*fields, *dates, QUESTION) and key.partition(".")[2] not in DATES:
+            known = [name for name, field in fields.items() if presentation(field).user_only]
+            raise InputError(
+                f"confirmed names {key}, which is not a setting. It can name "
+                f"{listing([*known, *dates, QUESTION], 30, 'or')}."
+            )
+    spelled_out = all(
+        name in document.settings or field.default is None or presentation(field).hidden
+        for name, field in fields.items()
+    )
+    if document.confirmed is None and not spelled_out and not borrowed_question(model, study):
+        return study.confirming(dates)
+    return replace(study, confirmed=frozenset(document.confirmed or ()))
 
 
 def store_settings(
@@ -115,7 +140,7 @@ def store_settings(
 ) -> None:
     """Change settings in a study's own file, keeping a `study.toml`'s comments and layout."""
     path = study_file(path)
-    content = read_file(path)
+    content = read_file(path, MAX_BYTES)
     if _is_archive(path, content):
         study = from_archive(content, path.name)
         write_file(path, to_archive(with_overrides(get_model(study.model), study, changes)))
@@ -160,6 +185,9 @@ def _annotated(inputs: Inputs, variant: str) -> str:
     parts = [
         comment(inputs.model.examples[variant].caveat),
         tomlkit.dumps({"model": study.model, "question": study.question, "seed": study.seed}),
+        "\n# Once the tables are your own, a warning names each figure below that only you can know,\n"
+        "# and that is still the example's. Change it, or name it here if it is right for you too.\n"
+        "confirmed = []\n",
         "\n# Any table may be CSV, Excel, OpenDocument or Parquet. An optional one is read if it\n"
         "# lies here as <name>.csv: delete the file to do without it.\n[tables]\n",
     ]

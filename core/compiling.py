@@ -18,8 +18,15 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from .errors import InputError
+from .private_parts import require
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+CACHE_PARTS = (
+    *(f"core.caching:Cache.{name}" for name in ("load_overload", "save_overload")),
+    *(f"core.caching:IndexDataCacheFile.{name}" for name in ("load", "save", "flush")),
+    *(f"core.caching:IndexDataCacheFile.{name}" for name in ("_version", "_source_stamp")),
+    "core.serialize:dumps",
+)
 NO_FOLDER = (
     "The fit needs a temporary folder with room to write in. Free some disk space, or set TMPDIR "
     "to another folder."
@@ -47,6 +54,7 @@ def _guard_cache() -> None:
 
     This wraps parts that are not public, for every cached function, since PyTensor makes its own.
     """
+    require("numba", CACHE_PARTS)
     from numba.core import caching
     from numba.core.serialize import dumps
 
@@ -106,6 +114,7 @@ def pymc_on_numba() -> Iterator[None]:
 
 @cache
 def _import_pymc() -> None:
+    require("numba", ["core.bytecode:FunctionIdentity._unique_ids"])
     from numba.core.bytecode import FunctionIdentity
 
     _guard_cache()

@@ -60,6 +60,9 @@ def replies(fleet: Fleet, solution: Solution) -> list[Answer]:
         text = f"nothing fits. The cheapest plan{worth} costs {fleet.money(cost.min())}"
         if cost.min() <= budget:
             row, text = pick(np.where(cost <= budget, unavailability, np.inf).argmin())
+            unspent = stocks.values[row, 0] < 0.9 * budget < budget < cost.max()
+            if unspent and "curve/part" not in solution.arrays:
+                text += ". A better plan may fit, and the default search would look for it"
         text = f"For a budget of {fleet.money(budget)}, {text}."
         answers.append(Answer("best_for_budget", "Best for the budget", text, row))
 

@@ -12,14 +12,15 @@ from ...core.jobs.run import Run
 from ...core.limits import Limits
 from ...core.results import Evidence, Solution
 from .fleet import Fleet
+from .search.between import Between
 from .search.corrected import affordable, corrected_down, spread_points
-from .search.curve import Curve
+from .search.curve import Curve, Formulas
 from .simulator.performance import Performance, assess
 from .simulator.simulate import fresh_streams
 
 QUESTIONS = ("budget", "target_availability", "downtime_price")
 CLOSE = 0.001
-"""A target is met well enough once a plan that fails it is cheaper by no more than this share."""
+"""A difference in cost of this share is not worth simulating further plans for."""
 
 
 def _asked(fleet: Fleet) -> list[tuple[int, float]]:
@@ -89,25 +90,73 @@ def for_target(fleet: Fleet, curve: Curve, solution: Solution, most: float, run:
             fleet.large and (cost[reached <= most] <= wanted * (1 + 3 * CLOSE)).any()
         ):
             break
-    return solution if fleet.large else _in_place_of_last_step(fleet, curve, solution, most, run)
+    return _in_place_of_last_step(fleet, curve, solution, most, run)
+
+
+def _allowance(fleet: Fleet, run: Run) -> int:
+    return affordable(fleet, fresh_streams(fleet, run.seed).lives)
+
+
+def _with_best(
+    between: Between, solution: Solution, most: float, run: Run
+) -> tuple[Solution, Array, Array]:
+    """With the best plans within this price, and their prices and simulated values.
+
+    The formulas are rough for a small fleet, where it is cheap to simulate the runners-up too.
+    """
+    fleet, plans = between.formulas.fleet, between.best(most)
+    plans = plans[np.arange(len(plans.rows))[: np.clip(_allowance(fleet, run) // 40, 1, 10)]]
+    solution = with_plans(fleet, solution, plans.rows, run)
+    found = Performance.stored(solution.arrays)
+    return solution, plans.price, np.reshape([found.of(row).values for row in plans.rows], (-1, 2))
 
 
 def _in_place_of_last_step(
     fleet: Fleet, curve: Curve, solution: Solution, most: float, run: Run
 ) -> Solution:
-    """One dear spare may overshoot the target, where some of the cheaper ones after it would do."""
+    """The curve's last step may overshoot the target, where a cheaper mix of spares would do."""
     cost, down = _estimates(fleet, curve, solution)
     point = int(np.searchsorted(-down, -most))
-    if not 0 < point < len(down):
+    values, rows = solution.alternatives.values, solution.alternatives.decisions
+    if not 0 < point < len(down) or not (values[:, 1] <= most).any():
         return solution
-    low, high = 0.0, cost[point] - cost[point - 1]
-    for _ in range(6):
-        if high - low <= 3 * CLOSE * cost[point]:
+    between, low = Between(Formulas(fleet), curve), curve.price[point - 1]
+    high = min(fleet.price_of(row) for row in rows[values[:, 1] <= most])
+    near = 3 * CLOSE * cost[point]
+    for turn in range(min(_allowance(fleet, run) // 3, 10)):
+        if abs(high - low) <= near:
             break
-        row = curve.row(fleet, point - 1, middle := (low + high) / 2)
-        solution = with_plans(fleet, solution, [row], run)
-        enough = Performance.stored(solution.arrays).of(row).values[1] <= most
-        low, high = (low, middle) if enough else (middle, high)
+        # Halving finds the price, and the next plan down shows when it has been found.
+        halving = turn % 2 and low < high
+        tried = (low + high) / 2 if halving else high - near
+        solution, prices, values = _with_best(between, solution, tried, run)
+        if (values[:, 1] <= most).any():
+            high = prices[values[:, 1] <= most].min()
+        elif halving:
+            low = tried
+        else:
+            break
+    return solution
+
+
+def for_budget(fleet: Fleet, curve: Curve, solution: Solution, budget: float, run: Run) -> Solution:
+    """With the curve's last point that fits, and the best plans between it and the next."""
+    cost, _ = _estimates(fleet, curve, solution)
+    if not (cost <= budget).any():
+        return solution
+    point = int(np.flatnonzero(cost <= budget)[-1])
+    bills = cost[point] - curve.price[point]
+    # Repair bills move a little with the stock, so the plain point is tried too.
+    spends = (budget - cost[point], 0)[: 1 + bool(bills > 1e-9 * curve.price[point])]
+    solution = with_plans(fleet, solution, (curve.row(fleet, point, s) for s in spends), run)
+    if point == len(cost) - 1 or (fleet.large and cost[point + 1] - cost[point] <= CLOSE * budget):
+        return solution
+    between, most = Between(Formulas(fleet), curve), budget - bills
+    for _ in range(3):
+        solution, prices, values = _with_best(between, solution, most, run)
+        if not len(values) or values[best := values[:, 1].argmin(), 0] <= budget:
+            break
+        most = prices[best] - (values[best, 0] - budget)
     return solution
 
 
@@ -125,15 +174,8 @@ def answered(fleet: Fleet, evidence: Evidence, solution: Solution, run: Run) -> 
             total = cost + value * down * fleet.systems.sum() * fleet.hours
             point = np.where(down <= fleet.settings.most_unavailability, total, np.inf).argmin()
             solution = with_plans(fleet, solution, [curve.row(fleet, int(point))], part)
-        elif (cost <= value).any():
-            point = np.flatnonzero(cost <= value)[-1]
-            # Repair bills move a little with the stock, so the plain point is tried too.
-            spends = (value - cost[point], 0)[
-                : 1 + bool(cost[point] > curve.price[point] * (1 + 1e-9))
-            ]
-            solution = with_plans(
-                fleet, solution, (curve.row(fleet, point, s) for s in spends), part
-            )
+        else:
+            solution = for_budget(fleet, curve, solution, value, part)
     asked = np.vstack([solution.arrays.get("asked", np.zeros((0, 2))), *questions])
     return replace(solution, arrays={**solution.arrays, "asked": asked})
 
@@ -148,6 +190,8 @@ def within_limits(
     size = int(np.clip(affordable(fleet, fresh_streams(fleet, run.seed).lives) // 3, 4, 40))
     points = spread_points(curve, down, 1, size, np.flatnonzero(inside))
     solution = with_plans(fleet, solution, (curve.row(fleet, p) for p in points), run, limits)
+    if np.isfinite(limits.high[0]):
+        solution = for_budget(fleet, curve, solution, limits.high[0], run.part(1, 1))
     if limits.high[1] < 1:
         solution = for_target(fleet, curve, solution, limits.high[1], run.part(1, 1))
     return solution

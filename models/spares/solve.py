@@ -25,12 +25,12 @@ from .baselines import (
     with_rules,
 )
 from .certificate import certificate
-from .finalists import finalists, noise_warnings
+from .finalists import RESIMULATION_BUDGET, finalists, noise_warnings
 from .fleet import Fleet
 from .on_curve import answered, for_target
 from .pipelines import Pipelines, best_choices
 from .plan import decision
-from .search.corrected import affordable, corrected_search
+from .search.corrected import PILOTS, WORK, affordable, corrected_search
 from .search.evolution import StockSearch, nsga2, starting_curve
 from .search.hybrid import hybrid_curve
 from .search.sampling import binary_ga, random_search
@@ -48,6 +48,8 @@ from .simulator.simulate import (
 )
 
 SEARCHES = {"nsga2": nsga2, "hybrid": hybrid_curve, "random": random_search, "ga": binary_ga}
+MOST_WORK = 10_000 * WORK
+"""About two days on one core."""
 
 
 def sufficiency_bounds(fleet: Fleet, run: Run) -> Array:
@@ -71,7 +73,30 @@ def sufficiency_bounds(fleet: Fleet, run: Run) -> Array:
     return row
 
 
+def _check_work(fleet: Fleet, run: Run) -> None:
+    """Each setting has its own limit, but their product can still take years."""
+    settings = fleet.settings
+    lives = search_streams(fleet, run.seed).lives
+    # The default method simulates fewer plans as each takes longer.
+    searched, reported = (2 * PILOTS, 15)
+    if settings.method != "vari-metric":
+        searched, reported = settings.simulations, RESIMULATION_BUDGET
+    for name, plans, each in (
+        ("replications", reported, settings.replications),
+        ("search_replications", searched, settings.search_replications),
+        ("simulations", searched, lives),
+    ):
+        if each and not run.scheduler and plans > affordable(fleet, each, MOST_WORK):
+            raise InputError(
+                f"Setting {settings.named(name)}: {count(plans, 'plan')} of this fleet, each over "
+                f"{count(each, 'service life', 'service lives')}, would take days to simulate. "
+                "Lower it, or use a cluster.",
+                setting=name,
+            )
+
+
 def measure(fleet: Fleet, run: Run) -> Evidence:
+    _check_work(fleet, run)
     if not run.scheduler:
         run.report(0, "Preparing the simulator")
         compile_loop(fleet)
@@ -103,6 +128,7 @@ def measure(fleet: Fleet, run: Run) -> Evidence:
 
 
 def solve(fleet: Fleet, evidence: Evidence, run: Run) -> Solution:
+    _check_work(fleet, run)
     settings, parts = fleet.settings, fleet.parts
     unlimited = reference_stocks(evidence)[UNLIMITED_SPARES]
     # An empty shelf puts off planned swaps, so with those a lean stock may beat an unlimited one.

@@ -18,17 +18,18 @@ from ..simulator.simulate import (
     quiet,
     simulate,
 )
+from .between import Between
 from .curve import Curve, Formulas
 from .evolution import StockSearch
 from .hybrid import Candidates
 
-PILOTS, MOST_EVOLVED_COLUMNS = 8, 300
+PILOTS, MOST_EVOLVED_COLUMNS, MOST_FILLED = 8, 300, 30
 WORK = 5.5e7
 """Removals and fitted parts to simulate in each stage: about 20 seconds on one core."""
 
 
-def affordable(fleet: Fleet, lives: int) -> int:
-    return int(WORK // (lives * (fleet.removals + fleet.fitted.sum() / 2 + 500)))
+def affordable(fleet: Fleet, lives: int, work: float = WORK) -> int:
+    return int(work // (lives * (fleet.removals + fleet.fitted.sum() / 2 + 500)))
 
 
 def corrected_down(curve: Curve, prices: Array, down: Array) -> Array:
@@ -117,10 +118,12 @@ def corrected_search(
     size = int(np.clip(affordable(fleet, fresh_streams(fleet, streams.seed).lives), 6, 100))
     budget = min(settings.simulations, affordable(fleet, streams.lives)) - spent
     evolving = formulas.departures and budget >= 30 and len(bounds) <= MOST_EVOLVED_COLUMNS
-    points = spread_points(
-        curve, down, settings.most_unavailability, size // 3 if evolving else size
-    )
-    rows = np.array([curve.row(fleet, point) for point in points])
+    size = size // 3 if evolving else size
+    points = spread_points(curve, down, settings.most_unavailability, size)
+    # A curve with few points has wide gaps, and leaves room for the plans in them.
+    room = min(size - len(points), MOST_FILLED) if len(points) > np.ptp(points) else 0
+    filling = Between(formulas, curve).filling(points, room)
+    rows = np.array([*(curve.row(fleet, point) for point in points), *filling])
     if not evolving:
         return curve, rows, spent
     points = spread_points(curve, down, settings.most_unavailability, 100)

@@ -20,7 +20,7 @@ from ....core.dominance import distinct_front
 from ..fleet import Fleet
 from ..pipelines import Pipelines, best_choices, time_in_service
 from .importance import Group
-from .vari_metric import chains
+from .vari_metric import Chains, chains
 
 ROUNDS = 120
 
@@ -173,17 +173,39 @@ class Formulas:
             part.astype(np.int32), stock, run.astype(np.int16), np.array(tails), points, *ends
         )
 
+    def every_stock(self, tail: Array) -> tuple[Chains, Array]:
+        """For one run: each part's best split of every total, and the slots being filled."""
+        fleet = self.fleet
+        life, swap, doubt = self._lives(
+            fleet.intervals(np.append(np.zeros(fleet.teams_column), tail))
+        )
+        pipelines = Pipelines.of(fleet, life)
+        wait = dict(self._teams(pipelines)).get(int(tail[0]), 0.0)
+        return chains(pipelines, wait, doubt, convex=False), pipelines.demand * swap[:, None]
+
+    def levels(self, waiting: Array, fitting: Array) -> Array:
+        """The first half of `state`, for many plans on a first axis of `waiting`."""
+        from scipy.special import logsumexp
+
+        fleet = self.fleet
+        down = np.hstack(list(self._slots_down(waiting, fitting)))
+        logs = self.system.evaluate(down)[0].reshape(len(waiting), -1)
+        return np.maximum(-logsumexp(logs, axis=1, b=fleet.systems / fleet.systems.sum()), 0)
+
+    def _slots_down(self, waiting: Array, fitting: Array) -> Array:
+        # An empty slot cannot fail, so a load of x for each slot keeps about x / (1 + x) of them down.
+        load = (waiting + fitting) / np.maximum(self.fleet.fitted, 1)
+        return load / (1 + load)
+
     def state(self, waiting: Array, fitting: Array) -> tuple[float, Array]:
         """From the slots that wait and that are being filled, by part and site: −ln of the fleet's
         availability, and each part's importance, which is 1 throughout a series system."""
         from scipy.special import logsumexp
 
         fleet = self.fleet
-        # An empty slot cannot fail, so a load of x for each slot keeps about x / (1 + x) of them down.
-        load = (waiting + fitting) / np.maximum(fleet.fitted, 1)
-        logs, parts, slopes = self.system.evaluate(load / (1 + load))
+        logs, parts, slopes = self.system.evaluate(self._slots_down(waiting, fitting))
         share = fleet.systems / fleet.systems.sum()
-        importance = np.bincount(parts, slopes @ share, len(load)) * fleet.systems.sum()
+        importance = np.bincount(parts, slopes @ share, len(waiting)) * fleet.systems.sum()
         return max(-float(logsumexp(logs, b=share)), 0.0), importance / fleet.fitted.sum(axis=1)
 
     def _run(

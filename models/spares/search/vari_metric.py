@@ -7,7 +7,7 @@ f of the depot's orders, and has m parts in local repair or in transit, then has
 
 which is taken as negative binomial. Its expected back orders are convex in its own stock, so for
 each s₀ the sites are filled by marginal analysis. The best s₀ for each total is not convex, so only
-the points on its lower convex hull are kept.
+the points on its lower convex hull go into the curve.
 """
 
 from __future__ import annotations
@@ -58,8 +58,13 @@ def _reach(mean: Array, variance: Array) -> Array:
     return np.ceil(1.3 ** np.ceil(np.log(enough) / np.log(1.3))).astype(int)
 
 
-def chains(pipelines: Pipelines, team_wait: float = 0.0, doubt: Array | float = 0.0) -> Chains:
-    """`doubt` is the squared coefficient of variation of each part's failure rate."""
+def chains(
+    pipelines: Pipelines, team_wait: float = 0.0, doubt: Array | float = 0.0, *, convex: bool = True
+) -> Chains:
+    """`doubt` is the squared coefficient of variation of each part's failure rate.
+
+    Unless `convex`, every total that lowers the back orders is kept, on the hull or not.
+    """
     fleet = pipelines.fleet
     depot = pipelines.returning + pipelines.repairs * team_wait
     doubt = doubt + 0 * depot
@@ -82,7 +87,8 @@ def chains(pipelines: Pipelines, team_wait: float = 0.0, doubt: Array | float = 
             own, f = pipelines.resupply[rows, None], share[rows, None]
             mean, variance = mean[:, splits, None], variance[:, splits, None]
             variance = own + doubt[rows, None, None] * own**2 + f * (1 - f) * mean + f**2 * variance
-            found.append(_best_splits(pipelines, rows, splits, own + f * mean, variance, highest))
+            mean = own + f * mean
+            found.append(_best_splits(pipelines, rows, splits, mean, variance, highest, convex))
     part, stock, back_orders = map(np.concatenate, zip(*found, strict=True))
     order = np.argsort(part, kind="stable")
     return Chains(part[order], stock[order], back_orders[order])
@@ -98,7 +104,13 @@ def _depot_back_orders(mean: Array, variance: Array, size: int) -> tuple[Array, 
 
 
 def _best_splits(
-    pipelines: Pipelines, parts: Array, splits: Array, mean: Array, variance: Array, highest: int
+    pipelines: Pipelines,
+    parts: Array,
+    splits: Array,
+    mean: Array,
+    variance: Array,
+    highest: int,
+    convex: bool,
 ) -> tuple[Array, Array, Array]:
     """`mean` and `variance` are the sites' pipelines, by part, depot stock and site."""
     fleet, sites = pipelines.fleet, mean.shape[2]
@@ -117,7 +129,7 @@ def _best_splits(
     points = [
         (row, total)
         for row, (part, values) in enumerate(zip(parts, least.tolist(), strict=True))
-        for total in _hull(values, int(fleet.paid_for[part]), enough)
+        for total in _hull(values, int(fleet.paid_for[part]), enough, convex)
     ]
     row, total = np.array(points).T
     at = split[row, total]
@@ -129,15 +141,15 @@ def _best_splits(
     return parts[row], np.column_stack([stock, at_depot]).astype(np.int32), back_orders
 
 
-def _hull(values: list[float], start: int, enough: float) -> list[int]:
-    """The lower convex hull from `start`, as far as the first value below `enough`."""
+def _hull(values: list[float], start: int, enough: float, convex: bool) -> list[int]:
+    """The lower convex hull from `start`, or else every new low, as far as one below `enough`."""
     hull = [min(start, len(values) - 1)]
     for at in range(hull[0] + 1, len(values)):
         if values[hull[-1]] <= enough:
             break
         if values[at] >= values[hull[-1]]:
             continue
-        while len(hull) > 1:
+        while convex and len(hull) > 1:
             a, b = hull[-2:]
             # Points in a straight line all stay, so that the curve has every step that it can.
             if (values[b] - values[a]) * (at - b) <= (values[at] - values[b]) * (b - a) + 1e-12:

@@ -9,6 +9,7 @@ import pytest
 import dmrcs
 from dmrcs import InputError, Run
 from dmrcs.models.spares.pipelines import Pipelines
+from dmrcs.models.spares.search.between import Between
 from dmrcs.models.spares.search.curve import Formulas
 from dmrcs.models.spares.search.importance import Group
 from dmrcs.models.spares.simulator.simulate import FRESH, UNLIMITED, RandomStreams, score, simulate
@@ -82,6 +83,10 @@ def test_sherbrookes_back_orders():
         [3.5088, 2.6043, 1.9240, 1.5072, 1.2469, 0.9658, 0.5743, 0.3269, 0.2060], abs=1e-4
     )
     curve = Formulas(fleet).curve()
+    # Four and five spares lie off the convex hull.
+    between = Between(Formulas(fleet), curve)
+    best = np.array([fleet.stock(between.best(total).rows[0]) for total in range(9)])
+    assert Pipelines.of(fleet).waits([0], best, 0)[:, 0] * 116 / 8766 == pytest.approx(least)
     for point in (0, 2, 4):
         waited = simulated(fleet, fleet.stock(curve.row(fleet, point))).waited[..., :-1]
         assert waited.sum() / 60 / fleet.hours == pytest.approx(curve.back_orders[point], rel=0.04)

@@ -63,7 +63,7 @@ def test_every_private_name_that_the_source_uses_is_looked_for_first():
     }
     named_tuples = {"_replace", "_asdict", "_fields", "_make"}
     assert "_scriptrunner" in used
-    assert used - ours - checked - named_tuples - {"_exit", "_unique_ids"} == set()
+    assert used - ours - checked - named_tuples - {"_exit"} == set()
 
 
 @pytest.mark.parametrize(

@@ -30,8 +30,8 @@ PENDING = "pending.dmrcs"
 
 
 class UnknownStudy(InputError):
-    def __init__(self) -> None:
-        super().__init__("There is no such study here. It may have been deleted.")
+    def __init__(self, cause: str = "It may have been deleted.") -> None:
+        super().__init__(f"There is no such study here. {cause}")
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ class Store:
 
     def follow(self, token: str) -> str:
         if not TOKEN.fullmatch(token) or not (self.root / "links" / token).is_file():
-            raise UnknownStudy
+            raise UnknownStudy("Its owner may have stopped sharing it. Ask them for a new link.")
         return (self.root / "links" / token).read_text()
 
 

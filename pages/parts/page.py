@@ -40,6 +40,18 @@ if (window.dmrcsPage && window.dmrcsPage !== page) {
 }
 window.dmrcsPage = page;
 }</script>"""
+# An edit is sent a moment after its field is left, and a download at once. A tap does both, so the
+# click waits its turn in the browser's queue of timers, or the file would lack the edit.
+EDIT_BEFORE_DOWNLOAD = """<script>
+window.dmrcsDownload ??= event => {
+  const button = event.target.closest('[data-testid=stDownloadButton] button');
+  if (!button || !event.isTrusted) return;
+  event.stopPropagation();
+  button.focus({preventScroll: true});
+  setTimeout(() => setTimeout(() => button.click()));
+};
+document.addEventListener('click', window.dmrcsDownload, true);
+</script>"""
 
 
 def script(step: str) -> str:
@@ -49,7 +61,7 @@ def script(step: str) -> str:
 def begin(title: str) -> Visitor:
     st.set_page_config(page_title=f"{title} · dmrcs", page_icon=ASSETS / "icon.svg", layout="wide")
     st.html(f"<style>{STYLE}</style>")
-    st.html(START_AT_THE_TOP % title, unsafe_allow_javascript=True)
+    st.html(START_AT_THE_TOP % title + EDIT_BEFORE_DOWNLOAD, unsafe_allow_javascript=True)
     visitor = current_visitor()
     watch_screen()
     return visitor

@@ -25,7 +25,7 @@ def test_a_dropped_file_starts_the_study_that_it_fits(tab):
     tab.open().upload(None, "notes.pdf", "%PDF-1.4").sees("PDF")
     tab.upload(None, "poles.csv", records).sees("Best fit").click("Replacement age")
     tab.sees("shows how poles.csv was read").step("Measure").click("1 is a failure")
-    tab.sees("It wears out")
+    tab.confirm_figures().sees("It wears out")
 
 
 def test_an_upload_with_an_open_question_outlasts_a_reload(tab):

@@ -16,7 +16,7 @@ def test_a_downloaded_plan_is_edited_and_scored_beside_the_front(tab):
     tab.open("/Reduce?example=refresh").show("Against the obvious schedules").expand(
         "Score your own schedule"
     )
-    plan = pd.read_excel(io.BytesIO(tab.download("to edit")))
+    plan = pd.read_excel(io.BytesIO(tab.download("to edit")), engine="openpyxl")
     edited = plan.drop(plan.index[plan["Action"] == "Refresh"][1:])
     tab.upload("own_plan", "mine.csv", edited.to_csv(index=False)).finish_work()
     row = tab.sees("Your plan").page.get_by_role("row").filter(has_text="Your plan")

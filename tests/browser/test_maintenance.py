@@ -28,7 +28,8 @@ def test_the_example_ends_in_a_feasible_plan_and_a_calendar(tab):
 
 def own_study(tab):
     tab.start_own("maintenance").fill("Periods to plan", 20).step("Measure")
-    return tab.upload("components", "parts.csv", COMPONENTS).sees("The obvious schedules")
+    tab.upload("components", "parts.csv", COMPONENTS)
+    return tab.confirm_figures().sees("The obvious schedules")
 
 
 def test_a_merged_front_is_carried_on_and_tuned_settings_are_kept(tab):

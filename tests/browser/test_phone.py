@@ -43,6 +43,7 @@ def test_from_a_file_on_home_to_a_choice(phone):
     phone.open().upload(None, "the vans that we looked at in the spring.csv", vans)
     assert layout_faults(phone.sees("Best fit").page) == []
     phone.click("Any table of options").sees("What are we deciding")
+    phone.fill("The question", "Which van should the northern depot buy for its longest rounds?")
     for column, goal in (("Purchase price", "Less"), ("Range", "More")):
         box = phone.page.get_by_role("combobox", name=column).first
         box.evaluate("box => box.scrollIntoView({block: 'center'})")
@@ -52,6 +53,14 @@ def test_from_a_file_on_home_to_a_choice(phone):
     assert layout_faults(phone.page) == [] and phone.saved.preferences.answers
     phone.open().click("Manage")
     assert layout_faults(phone.page) == []
+
+
+def test_a_tap_on_a_download_takes_the_reason_that_is_still_being_typed(phone):
+    phone.open("/Select?example=table").show("Record and share")
+    for amount in ("71,000", "74,000", "76,000"):
+        phone.hit(phone.page.get_by_label("Why")).type(f"It saves {amount}.")
+        assert f"It saves {amount}.".encode() in phone.download("Decision report")
+        phone.settle()
 
 
 def test_weights_are_set_by_touch_and_a_swipe_over_a_chart_scrolls(phone):

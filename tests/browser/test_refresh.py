@@ -18,7 +18,8 @@ def plan_of(tab):
 def test_own_parts_with_rules_and_simulation(tab):
     tab.start_own("refresh").fill("Years of service left", 7).expand("Rules for the schedule")
     tab.fill("Years that must have a refresh", "3").fill("Years that cannot have one", "1, 2")
-    tab.step("Measure").upload("parts", "parts.csv", PARTS).sees("Already obsolete: <b>CPU</b>")
+    tab.step("Measure").upload("parts", "parts.csv", PARTS)
+    tab.confirm_figures().sees("Already obsolete: <b>CPU</b>")
     tab.step("Reduce").expand("Method").choose("How to find the schedules", "(KN)").search()
     tab.show("In detail").expand("The schedules that stayed in the running")
     tab.sees("indifference zone")

@@ -37,7 +37,8 @@ def test_one_parts_list_becomes_a_purchase_list(tab):
     tab.start_own("spares").fill("Lowest acceptable availability", 90).fill(
         "Systems in the fleet", 12
     )
-    tab.step("Measure").upload("parts", "list.csv", parts).sees("Unlimited spares would give")
+    tab.step("Measure").upload("parts", "list.csv", parts)
+    tab.confirm_figures().sees("Unlimited spares would give")
     tab.step("Reduce").search().sees("No plan can beat this front")
     tab.show("Ask your own question").fill("Budget", 9876).finish_work().sees(
         "For a budget of $9,876"

@@ -81,7 +81,7 @@ def test_visitors_are_kept_apart_and_a_guest_changes_nothing_but_stakeholders(ne
     assert not answers(guest.fetched)
     assert_no_download(guest, "Study file", "There is no such study")
     assert b"A guest's trial" not in owner.download("Decision report")
-    guest.open(link).sees("There is no such study")
+    guest.open(link).sees("may have stopped sharing it")
 
 
 def test_a_colleague_answers_their_own_questions_and_becomes_a_stakeholder(new_tab, shared):

@@ -20,7 +20,8 @@ def test_own_usage_round_terms_and_a_budget(tab):
     tab.fill("Kilometres in steps of", 10_000).expand("Budget and price")
     tab.fill("Units you expect to sell", 1000).fill("Budget for claims", 10)
     tab.step("Measure").open_data().expand("customers' usage")
-    tab.upload("usage", "fleet.csv", "km per year\n25000\n30000\n50000\n").sees("35,000 km a year")
+    tab.upload("usage", "fleet.csv", "km per year\n25000\n30000\n50000\n")
+    tab.confirm_figures().sees("35,000 km a year")
     tab.step("Reduce").click("Find the best").sees(
         "No offer meets the setting “Budget for claims” (in Define"
     )

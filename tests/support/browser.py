@@ -268,6 +268,10 @@ class Tab:
         shown.or_(main.get_by_test_id("stException")).first.wait_for(timeout=PATIENCE)
         return self.settle()
 
+    def confirm_figures(self):
+        """Where the page asks for the figures that only the user can know: keep them as they are."""
+        return self.sees("figures that only you can know").click("Confirm that these figures")
+
     def finish_work(self):
         """Wait until no progress bar is left."""
         expect(self.page.get_by_test_id("stProgress")).to_have_count(0, timeout=PATIENCE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,12 @@ def reasons(decision: Decision) -> list[str]:
     """The sentences that follow the headline."""
     opening = [stand_in(decision)] if decision.footing == "open" else []
     return [*opening, *trades(decision), *robustness(decision)]
+
+
+def answers(decision: Decision) -> Mapping[str, Any]:
+    """The model's replies to the settings that are questions, such as a budget."""
+    reply, inputs = decision.model.answers, decision.inputs
+    return reply(inputs.problem, inputs.solution or decision.solution) if reply else {}
 
 
 def contender_entries(decision: Decision) -> list[dict[str, Any]]:
@@ -101,11 +108,7 @@ def to_json(
         "details": {
             **solution.details,
             **({"thinned_from": decision.thinned_from} if decision.thinned_from else {}),
-            **(
-                model.answers(problem, decision.inputs.solution or solution)
-                if model.answers
-                else {}
-            ),
+            **answers(decision),
         },
     }
     if decision.shortlist_draws is not None:

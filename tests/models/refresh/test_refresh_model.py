@@ -119,7 +119,8 @@ def test_a_parts_name_reaches_the_charts_as_text():
 def test_prices_in_another_currency_bring_a_warning():
     parts = {"parts": "part,mean_life_months,annual_demand,unit_cost (€)\na,24,10,5"}
     assert "€" in " ".join(Result(solved(inputs_for("refresh", parts))).warnings)
-    assert not Result(solved(inputs_for("refresh", parts, currency="EUR"))).warnings
+    inputs = solved(inputs_for("refresh", parts, currency="EUR"))
+    assert Result(inputs).warnings == [inputs.made_up]
 
 
 @pytest.mark.parametrize(

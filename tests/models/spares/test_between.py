@@ -1,6 +1,7 @@
 """The plans between the curve's points, against closed forms and trying every stock."""
 
 import itertools
+import re
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from dmrcs.models.spares.search.between import Between
 from dmrcs.models.spares.search.curve import Formulas
 from dmrcs.models.spares.search.knapsack import knapsack
 from dmrcs.models.spares.simulator.simulate import fresh_streams, score
-from support import textbook
+from support import studies, textbook
 from support.spares import make_fleet, series_fleet
 
 TWO_PARTS = pd.DataFrame(
@@ -64,6 +65,20 @@ def test_a_short_curve_is_filled_unasked_and_its_proof_stands():
     result = two_parts()
     assert result.prefer(limits={"cost": {"high": 10_000}}).front["cost"].max() == 10_000
     assert result.to_dict(brief=True)["details"]["gap"]["worst"] < 1e-6
+
+
+def test_the_terminal_answers_a_budget_and_says_how_to_get_its_purchase_list(tmp_path):
+    def printed(*flags):
+        ran = studies.dmrcs(
+            "run", tmp_path / "fleet.dmrcs", "--plan", tmp_path / "plan.csv", *flags
+        )
+        return " ".join(ran.stdout.split())
+
+    two_parts(budget=10_000).save(tmp_path / "fleet.dmrcs")
+    advice = re.search(r"budget of \$10,000, .* add (--prefer choice=\d+)\.", printed())
+    assert "To choose" not in printed(*advice[1].split())
+    plan = pd.read_csv(tmp_path / "plan.csv")
+    assert plan[["Item", "Buy"]].to_numpy().tolist() == [["A", 1]]
 
 
 def test_a_search_that_cannot_look_between_its_plans_says_so():

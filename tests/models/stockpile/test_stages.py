@@ -8,9 +8,9 @@ import pytest
 import dmrcs
 from dmrcs.core.explain import panels
 from dmrcs.core.jobs.run import Run
-from dmrcs.core.study.basis import migrated
 from dmrcs.core.study.edits import with_overrides
 from dmrcs.core.study.inputs import Inputs
+from dmrcs.core.study.migration.results import migrated
 from dmrcs.models.stockpile import MODEL
 from support.stockpile import TESTS, UNITS
 from support.studies import inputs_for, solved

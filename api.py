@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -29,8 +30,10 @@ from .core.study.magnitudes import LARGEST, check_table
 from .core.study.stated import with_stated_priorities
 from .core.study.study import Study
 from .core.tables.frames import frame_file
+from .core.tables.notations import typed_bounds
 from .core.tables.reader import read_table
 from .core.tables.spec import ReadOptions, TableSpec
+from .core.tables.typed import as_text
 from .core.what_if.analysis import analysed
 from .models import get_model
 from .models.examples import solved_example
@@ -87,6 +90,8 @@ class Result:
     def prefer(self, **preferences: Any) -> Result:
         """The same front under other preferences, such as `weights`. Nothing is searched again."""
         inputs = self._decision.inputs
+        if isinstance(limits := preferences.get("limits"), Mapping):
+            preferences["limits"] = typed_bounds(limits, inputs.criteria)
         result = Result(replace(inputs, study=inputs.study.preferring(**preferences)))
         if (choice := preferences.get("choice")) and str(
             choice
@@ -97,6 +102,8 @@ class Result:
     def search_within(self, limits: Mapping[str, Any], *, workers: int = 1) -> Result:
         """The result under these limits, after a search inside them has added to the front."""
         inputs = self._decision.inputs
+        if isinstance(limits, Mapping):
+            limits = typed_bounds(limits, inputs.criteria)
         inputs = replace(inputs, study=inputs.study.preferring(limits=limits))
         inputs.study.preferences.check_names(inputs.criteria)
         return Result(compute.after(compute.solve_within, inputs, Run(workers=workers)))
@@ -209,7 +216,7 @@ def decide(
     *,
     maximise: Sequence[str] = (),
     minimise: Sequence[str] = (),
-    targets: Mapping[str, float | str] | None = None,
+    targets: Mapping[str, float | str | dt.date | dt.timedelta] | None = None,
     orders: Mapping[str, Sequence[str]] | None = None,
     settings: Mapping[str, Any] | None = None,
     use_priorities: bool = False,
@@ -352,7 +359,7 @@ def table_inputs(
     table: TableSource,
     maximise: Sequence[str],
     minimise: Sequence[str],
-    targets: Mapping[str, float | str],
+    targets: Mapping[str, object],
     orders: Mapping[str, Sequence[str]],
     settings: Mapping[str, Any],
     use_priorities: bool,
@@ -380,7 +387,11 @@ def table_inputs(
         return _own_inputs("table", {"options": table}, {**settings, "criteria": criteria}, 1)
 
     # What a target such as 2% or 1:30 comes to depends on how its column is written.
-    typed = {column: text for column, text in targets.items() if isinstance(text, str)}
+    typed = {
+        column: as_text(target)
+        for column, target in targets.items()
+        if isinstance(target, str | bool | dt.date | dt.timedelta)
+    }
     inputs = aiming_at({**targets, **dict.fromkeys(typed, 0)})
     if typed:
         numbers = {

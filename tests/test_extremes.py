@@ -149,6 +149,16 @@ def test_far_off_dates():
     assert outcome(lambda: small("warranty-claims", as_of="2999-01-01")).setting == "as_of"
 
 
+def test_an_as_of_date_long_after_the_records_is_pointed_out():
+    lives = pd.DataFrame({"installed": ["2016-01-01"] * 4})
+    lives["failed on"] = ["2019-01-01", "2021-01-01", "2024-01-01", ""]
+    for as_of, noted in (("2024-06-30", False), ("2042-06-30", True)):
+        said = " ".join(dmrcs.life(lives, reading={"as_of": as_of})["warnings"])
+        assert ("18 years in which nothing failed" in said) == noted == ("check the year" in said)
+    notes = small("warranty-claims", as_of="2062-06-30").problem.notes
+    assert any("said to run to 2062-06-30" in note for note in notes)
+
+
 def test_a_result_that_was_saved_before_a_limit_still_opens(tmp_path, monkeypatch):
     inputs = small(
         "maintenance",

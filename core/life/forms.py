@@ -14,6 +14,7 @@ import pandas as pd
 from ..arrays import Array
 from ..errors import AmbiguousInput
 from ..notation import EPOCH
+from ..tables.dates import long_silence
 from ..tables.findings import quoted, rows_named
 from ..tables.spec import TIMES, ReadOptions, Table
 from ..tables.unit_words import in_words
@@ -232,7 +233,8 @@ def _day(date: str) -> float:
 
 
 def _as_of(table: Table, options: ReadOptions, notes: list[str]) -> float:
-    latest = np.fmax.reduce([_days(table, name) for name in DATES])
+    days = np.array([_days(table, name) for name in DATES])
+    latest = np.fmax.reduce(days)
     if options.as_of:
         if pd.Timestamp(options.as_of).year > pd.Timestamp.max.year:
             raise table.error(
@@ -241,6 +243,8 @@ def _as_of(table: Table, options: ReadOptions, notes: list[str]) -> float:
             )
         fault = f"a date is later than {options.as_of}, when the records are said to end"
         table.refuse(latest >= _day(options.as_of) + 1, fault)
+        if silence := long_silence(days, _day(options.as_of)):
+            notes.append(f"the {silence}")
         return max(_day(options.as_of), float(np.nanmax(latest)))
     last = float(np.nanmax(latest))
     notes.append(
@@ -276,7 +280,11 @@ def _from_dates(table: Table, options: ReadOptions, notes: list[str]) -> pd.Data
     if options.as_of or not ended.all():
         end = np.where(ended, end, _as_of(table, options, notes))
     began = _day(options.records_began) if options.records_began else -np.inf
-    table.refuse(end < began, f"it ended before the records began, on {options.records_began}")
+    table.refuse(
+        end < began,
+        f"it ended before the records began, on {options.records_began}. Correct or remove the "
+        "reading option records_began",
+    )
     entry, age = np.maximum(began - installed, 0), end - installed
     after = np.where(failed & ~np.isnan(working), np.maximum(working - installed, entry), age)
     return _lives(table, after, np.where(failed, age, np.nan), events, entry)

@@ -173,23 +173,50 @@ def without_spare_rows(body: Grid, findings: Findings) -> Grid:
     return body.without(rows)
 
 
-def note_formats(field: Field) -> None:
-    """Says where a format leaves a doubt about the unit of a model's numbers."""
+def note_formats(field: Field, trade_study: bool) -> None:
+    """Says where a format leaves a doubt about the unit of the numbers."""
     if field.cells.looks is None:
         return
     looks: list[Look] = list(filter(None, dict.fromkeys(field.cells.looks)))
-    stated = units.split_header(field.header)[1] or in_header(field.header, _MONEY).unit.scale != 1
-    for look in looks:
-        unnamed = not look.sign or units.is_currency(look.sign)
-        if look.power < 0 and unnamed and not (stated or look.scale or look.rest):
-            field.note(
-                f"the cells' format shows {10**-look.power:,} as 1, and they were read as shown. "
-                "If that is a scale, such as thousands, put it in the header"
-            )
-            break
+    if not _states_a_scale(field.header):
+        _note_hidden_scales(field, looks)
     others = {look.rest for look in looks if look.rest and in_words(look.rest, _MONEY).unknown}
-    if len(others) == 1:
+    if len(others) == 1 and not trade_study:
         field.note(f"the cells' format shows {quoted(others.pop())}, which is not a known unit")
+
+
+def _states_a_scale(header: str) -> bool:
+    """`($000)` does, and so does a unit such as `km` or `t`, which is a thousand of another."""
+    unit = units.split_header(header)[1]
+    multiple = re.fullmatch(r"[kMG]\w+|t|tonnes?", unit) and not units.is_currency(unit)
+    return bool(multiple) or in_header(header, _MONEY).unit.scale != 1
+
+
+def _note_hidden_scales(field: Field, looks: list[Look]) -> None:
+    """A format such as `#,##0,` divides by 1,000, and shows no word that says so."""
+    assert field.cells.looks is not None
+    amounts = field.cells.matching(r"[1-9]")
+    hiding = [
+        look
+        for look in looks
+        if look.power < 0
+        and not (look.scale or look.rest)
+        and (not look.sign or units.is_currency(look.sign))
+    ]
+    for power in dict.fromkeys(look.power for look in hiding):
+        same = {look for look in hiding if look.power == power}
+        rows = amounts & np.array([look in same for look in field.cells.looks])
+        shows = f"shows {10**-power:,} as 1"
+        if not (amounts & ~rows).any():
+            field.note(
+                f"the cells' format {shows}, and they were read as shown. If that is a scale, "
+                "such as thousands, put it in the header"
+            )
+        elif rows.any():
+            field.note(
+                f"the format {shows} only in {rows_named(field.rows[rows])}. Each cell was read as "
+                "shown, so the scales may be mixed. Give them all one format"
+            )
 
 
 def refuse_uncalculated(field: Field) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from . import units
@@ -24,6 +26,7 @@ def as_stated(
     bounded = column.maximum == 1 or column.kind == "integer"
     if (base == "%" and bounded) or ("%" in numbers.units and (base == "%" or answer)):
         header = "%"
+    numbers = _in_time_of_header(field, numbers, header)
     values, unit = numbers.values, common_unit(numbers, header)
     _check_agreement(field, numbers, header, unit)
     if unit == "%" and column.kind == "integer":
@@ -40,6 +43,20 @@ def as_stated(
     if units.is_currency(unit) and unit in header:
         unit = header
     return _in_named_unit(field, column, values, unit)
+
+
+def _in_time_of_header(field: Field, numbers: Numbers, header: str) -> Numbers:
+    """Under `Age (days)`, a cell of `48 hours` is 2."""
+    others = [unit for unit in numbers.units if unit in units.HOURS_IN and unit != header]
+    if header not in units.HOURS_IN or not others:
+        return numbers
+    values = numbers.values.copy()
+    for unit in others:
+        rows, ratio = numbers.units[unit], units.Unit(unit).size / units.Unit(header).size
+        values[rows] = units.scaled(values[rows], ratio)
+        field.note(f"the cells in {unit} were converted to {header}")
+    rest = {unit: rows for unit, rows in numbers.units.items() if unit not in others}
+    return replace(numbers, values=values, units=rest)
 
 
 def common_unit(numbers: Numbers, header: str) -> str:

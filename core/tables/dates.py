@@ -271,3 +271,17 @@ def _order(
 
 def _spelled(date: dt.datetime) -> str:
     return f"{date.day} {_MONTH_NAMES[date.month - 1].split()[0].title()} {date.year}"
+
+
+def long_silence(days: np.ndarray, as_of: float) -> str:
+    """Words for an as-of date so long after all these days that its year may be a slip, or ""."""
+    if np.isnan(days).all():
+        return ""
+    first, last = np.nanmin(days), np.nanmax(days)
+    if as_of - last <= max(5 * 365.25, (last - first) / 2):
+        return ""
+    end, latest = (np.datetime64(int(day // 1), "D") for day in (as_of, last))
+    return (
+        f"records are said to run to {end}, but their last date is {latest}. That counts as "
+        f"{(as_of - last) / 365.25:.0f} years in which nothing failed, so check the year."
+    )

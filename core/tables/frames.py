@@ -25,7 +25,7 @@ from .grid import TEXT, Cells, Grid
 from .layout import Body
 from .matching import candidates
 from .spec import ReadOptions, TableSpec
-from .typed import as_duration, period_text
+from .typed import as_text, period_text
 from .writer import to_csv
 
 _SIGNATURE = b"# DataFrame saved by dmrcs: "
@@ -92,25 +92,21 @@ def _column(column: pd.Series, trade_study: bool, dated: bool) -> tuple[pd.Serie
         None if missing else pd.Timedelta(value) if isinstance(value, np.timedelta64) else value
         for value, missing in zip(column.tolist(), column.isna().tolist(), strict=True)
     ]
-    unit = "hours"
-    if trade_study:
-        # A trade study counts pandas' own spelling in days and shows it, but knows no negative one.
-        durations = (value for value in values if isinstance(value, dt.timedelta))
-        unit = "days" if any(each.days < 0 for each in durations) else ""
-    cells = [_cell(value, unit, dated) for value in values]
+    # A trade study shows pandas' own spelling and counts it in hours, but knows no negative one.
+    durations = (value for value in values if isinstance(value, dt.timedelta))
+    in_hours = not trade_study or any(each.days < 0 for each in durations)
+    cells = [_cell(value, in_hours, dated) for value in values]
     kinds = "".join("01"[number] for _, number in cells)
     texts = pd.Series([text for text, _ in cells], dtype=object)
     return texts, kinds if len({*kinds}) > 1 else kinds[:1]
 
 
-def _cell(value: object, unit: str, dated: bool) -> tuple[str, bool]:
-    """The text, and whether it is a number. A duration is put in the `unit`, if there is one."""
+def _cell(value: object, in_hours: bool, dated: bool) -> tuple[str, bool]:
+    """The text, and whether it is a number."""
     if value is None or isinstance(value, str | bool):
         return _text("" if value is None else value), False
     if isinstance(value, dt.timedelta):
-        if unit:
-            return as_duration(value / dt.timedelta(**{unit: 1}), unit), True
-        return str(value), False
+        return (as_text(value), True) if in_hours else (str(value), False)
     if isinstance(value, pd.Period) and dated:
         return period_text(value), False
     if isinstance(value, numbers.Integral | float | np.floating | Decimal):

@@ -38,6 +38,8 @@ def header_position(
         return position, True
 
     trade_study = spec.trade_study
+    if options.header_row is None and not trade_study and _is_tidy_frame(grid, top):
+        return 0, True
     start = _below_the_preamble(top) if trade_study or options.header_row == 0 else 0
     position = start + _header_by_shape(top[start:], grid.rows[start:])
     if options.header_row == 0:
@@ -59,6 +61,16 @@ def header_position(
     if numbers and not all(re.fullmatch(r"(19|20)\d\d", text) for text in numbers):
         findings.note(f"row {grid.rows[position]} was taken as the header, though it has numbers.")
     return position, True
+
+
+def _is_tidy_frame(grid: Grid, top: list[Line]) -> bool:
+    """A DataFrame with names above its numbers, and not one read from a sheet that has a title."""
+    if not (grid.typed and grid.delimiter) or len(top) < 2:
+        return False
+    named = all(name and not re.fullmatch(r"Unnamed: \d+|\d+", name) for name in top[0])
+    return named and any(
+        cells.stored is not None and cells.stored[1] and cells[1] for cells in grid.columns
+    )
 
 
 def _below_the_preamble(top: list[Line]) -> int:

@@ -6,9 +6,11 @@ import contextlib
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from numbers import Number
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -24,6 +26,7 @@ from .grid import TEXT, Cells
 from .ladders import place_on_ladder
 from .numbers import is_missing, written_number
 from .spec import ReadOptions
+from .typed import as_text
 
 MOST_SPELLINGS = 5_000
 
@@ -201,6 +204,23 @@ def _abbreviated(
     values, unit = read_numbers(replace(field, cells=cells))
     pairs = zip(values.tolist(), powers.tolist(), strict=True)
     return np.array([float(Decimal(repr(value)).scaleb(power)) for value, power in pairs]), unit
+
+
+def typed_bounds(limits: Mapping[str, Any], criteria: Sequence[Criterion]) -> dict[str, Any]:
+    """Limits from Python, where a bound may be a value like its column's: `True`, a date, `"2h"`."""
+
+    def bound(value: object, criterion: Criterion) -> object:
+        plain = value is None or isinstance(value, Number)
+        if plain and not isinstance(value, bool):
+            return value
+        number = typed_value(as_text(value), criterion)
+        return value if number is None else number
+
+    return dict(limits) | {
+        each.name: {end: bound(value, each) for end, value in limits[each.name].items()}
+        for each in criteria
+        if isinstance(limits.get(each.name), Mapping)
+    }
 
 
 def typed_value(text: str, criterion: Criterion) -> float | None:

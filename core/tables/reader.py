@@ -109,8 +109,8 @@ def read_grids(
             notations |= {column.name: notation} if notation else {}
         else:
             values[column.name], unit = plainly(field)
-            if column.kind in ("number", "integer"):
-                note_formats(field)
+        if column.kind in ("number", "integer"):
+            note_formats(field, spec.trade_study)
         if unit:
             units[column.name] = unit
     findings.raise_problems()

@@ -147,7 +147,7 @@ def _iso_date(value: object) -> str:
     try:
         return date.fromisoformat(str(value)).isoformat()
     except ValueError:
-        raise ValueError(f"write {value} as a date like 2026-12-31") from None
+        raise ValueError(f"{value} is not a day of the calendar, written like 2026-12-31") from None
 
 
 Day = Annotated[str, BeforeValidator(_iso_date)]

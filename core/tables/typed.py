@@ -27,9 +27,9 @@ def as_text(value: Any) -> str:
     return str(value)
 
 
-def as_duration(amount: float, unit: str = "hours") -> str:
+def as_duration(hours: float) -> str:
     # With a fourth decimal, nothing can take 1.125 for a thousand and more.
-    return re.sub(r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\g<1>0", as_text(amount)) + f" {unit}"
+    return re.sub(r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\g<1>0", as_text(hours)) + " hours"
 
 
 def period_text(period: Any) -> str:

@@ -13,6 +13,7 @@ import pandas as pd
 from ....core.alternatives import Array
 from ....core.errors import InputError
 from ....core.notation import EPOCH
+from ....core.tables.dates import long_silence
 from ....core.tables.findings import rows_named
 from ....core.tables.spec import Table
 from ....core.tables.unit_words import in_header
@@ -245,9 +246,12 @@ def prepare(settings: ClaimsSettings, tables: Mapping[str, Table]) -> Field:
 def _as_of(
     settings: ClaimsSettings, sales: Table, sold: Array, date: Array, notes: list[str]
 ) -> float:
-    if settings.as_of:
-        return float((pd.Timestamp(settings.as_of) - pd.Timestamp(EPOCH)).days)
     known = np.concatenate([sold, date, sold + sales.numbers("age")])
+    if settings.as_of:
+        as_of = float((pd.Timestamp(settings.as_of) - pd.Timestamp(EPOCH)).days)
+        if silence := long_silence(known, as_of):
+            notes.append(f"The {silence}")
+        return as_of
     if np.isnan(known).all():
         raise InputError(
             f"Setting {settings.named('as_of')} is needed, since the records hold no dates.",

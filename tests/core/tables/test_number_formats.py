@@ -211,6 +211,25 @@ def test_a_models_column_converts_a_rate_and_notes_a_doubt():
     assert "shows 1,000 as 1" in table.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("header", "noted"),
+    [
+        *((header, True) for header in ("Price", "Price (€)", "Price (GBP)", "Age (hours)")),
+        *((header, False) for header in ("Price ($000)", "Range (km)", "Mass (t)")),
+    ],
+)
+def test_a_scale_that_only_the_format_knows_is_noted(header, noted):
+    table = read(column(header, (95_000, "#,##0,"), (0, "0"), (7000, "0.0,")), options(header))
+    assert table.frame[header].tolist() == [95, 0, 7]
+    assert ["format shows 1,000 as 1" in note for note in table.notes] == [True] * noted
+
+
+def test_a_scale_that_only_some_cells_have_is_noted_with_their_rows():
+    cells = column("Price", (900_000, "#,##0"), (1_200_000, "0.0,,"), (950_000, "#,##0"))
+    (note,) = read(cells, options("Price")).notes
+    assert "shows 1,000,000 as 1 only in row 5" in note
+
+
 @pytest.mark.parametrize("kind", ["xlsx", "xls"])
 @pytest.mark.parametrize("code", ["h:mm", "[h]:mm:ss", "mm:ss.0", 'd "days" h:mm'])
 def test_one_time_past_a_day_makes_lengths_of_time_of_all(kind, code):

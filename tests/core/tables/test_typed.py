@@ -15,6 +15,7 @@ from scipy import stats
 
 import dmrcs
 from dmrcs.core.errors import InputError
+from dmrcs.core.life.table import RECORDS
 from dmrcs.core.study.edits import example_study
 from dmrcs.core.study.inputs import Inputs, peeked
 from dmrcs.core.tables.frames import frame_file
@@ -159,13 +160,44 @@ def test_ages_may_be_durations():
     assert fits[1]["scale"] == pytest.approx(24 * fits[0]["scale"])
 
 
+@pytest.mark.parametrize(
+    "ages", [pd.to_timedelta([100, 2, 310, 400, 520], "D"), [100, "48 hours", 310, 400, 520]]
+)
+def test_durations_are_converted_to_the_unit_of_their_header(ages):
+    status = ["failed"] * 4 + ["running"]
+    fits = [
+        dmrcs.life(pd.DataFrame({"age_days": each, "status": status}))["groups"][0]["estimate"]
+        for each in (ages, [100, 2, 310, 400, 520])
+    ]
+    assert fits[0] == pytest.approx(fits[1])
+
+
+def test_a_row_of_a_frames_data_is_never_its_header():
+    ages = pd.to_timedelta(np.arange(1, 21) * 400, "h")
+    frame = pd.DataFrame({"age": ages, "broke": [True, False] * 10, "site": ["s", "n"] * 10})
+    assert len(read_table(frame_file(frame), "f", RECORDS).frame) == 20
+
+
+def test_limits_and_targets_may_be_values_like_their_columns():
+    lead = pd.to_timedelta(["2h", "36h", "12h", "3D"])
+    frame = pd.DataFrame({"bid": [*"ABCD"], "price": [10, 20, 30, 15], "lead": lead})
+    frame["certified"] = [False, True, True, False]
+    result = dmrcs.decide(frame, minimise=["price", "lead"], maximise=["certified"])
+    limits = {"certified": {"low": True}}
+    assert {*result.prefer(limits=limits).front.index} == {"B", "C"}
+    for most in (pd.Timedelta("13h"), "13h", 13):
+        assert [*result.prefer(limits=limits | {"lead": {"high": most}}).front.index] == ["C"]
+    aimed = dmrcs.decide(frame, maximise=["certified"], targets={"lead": pd.Timedelta("40h")})
+    assert [*aimed.front.index] == ["B"]
+
+
 def test_options_keep_their_durations_and_periods():
     quarters = pd.period_range("2020Q1", periods=2, freq="Q")
     frame = pd.DataFrame(
         {"wave": quarters, "due": quarters, "lag": pd.to_timedelta(["36h", "-6h"])}
     )
     front = dmrcs.decide(frame, minimise=["due", "lag"]).front
-    assert front["lag"].to_dict() == {"2020Q1": 1.5, "2020Q2": -0.25}
+    assert front["lag"].to_dict() == {"2020Q1": 36, "2020Q2": -6}
     assert front["due"].diff().iloc[1] in (91, pd.Timedelta(days=91))
 
 

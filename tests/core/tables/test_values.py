@@ -146,11 +146,17 @@ def test_what_settles_the_decimal_mark():
         ("x", ["5 days", "6"]),
         ("x", ["$5", "6 USD", "7 CAD"]),
         ("x (€)", ["$5"]),
-        ("x (months)", ["5 days"]),
+        ("x (months)", ["5 km"]),
     ],
 )
 def test_mixed_units_are_refused(header, cells):
     assert "row" in refusal(one, cells, header=header)
+
+
+def test_a_time_in_a_cell_is_converted_to_its_headers_unit():
+    table = one(["14 days", "3", "1 week"], header="x (weeks)")
+    assert table.frame.iloc[:, 0].tolist() == [2, 3, 1]
+    assert "the cells in days were converted to weeks" in table.notes[0]
 
 
 def test_a_percent_header():

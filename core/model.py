@@ -254,8 +254,8 @@ class Model(Generic[S, P]):
     doubts: Callable[[P, Solution], Mapping[str, Array]] | None = None
     """By the name of each uncertain input, its parameters in each of those draws: (draws, any)."""
     answers: Callable[[P, Solution], Mapping[str, Any]] | None = None
-    """Replies to the settings marked `question`, added to `details`. The terminal prints the
-    `message` of each that has one."""
+    """Replies to the settings marked `question`, added to `details`. One that has a
+    `message`, and the `id` that it names, is shown beside the choice."""
     unanswered: Callable[[P, Solution], bool] = lambda problem, solution: False
     """Whether `answer` could add to the solution, for the questions as they now stand."""
     answer: Callable[[P, Evidence, Solution, Run], Solution] | None = None

@@ -34,6 +34,7 @@ with page.step_page("Select") as workspace:
                 if role == "Provisional pick" and decision.question:
                     which = "next" if decision.preferences.answers else "first"
                     page.go_to(workspace, "Combine", f"Answer the {which} question")
+        outcome.replies(workspace, decision)
         if workspace.guest and decision.preferences.choice and decision.preferences.reason:
             st.markdown(text.md(f"The owner's reason: {decision.preferences.reason}"))
         text.warnings(map(workspace.worded, [*decision.solution.warnings, *decision.warnings]))

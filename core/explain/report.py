@@ -30,7 +30,7 @@ from ..what_if.compute import saved_findings
 from ..words import count, listing
 from . import asking, explorer, firmness, gains, panels, ranks, reasons, tabulate, what_if
 from .markup import table_html
-from .summary import all_warnings
+from .summary import all_warnings, replies
 
 MAX_ROWS = 500
 LIBRARIES = ("numpy", "scipy", "pymoo", "pymc")
@@ -97,7 +97,10 @@ def report_html(decision: Decision, trial: Trial | None = None) -> str:
         key=tabulate.shortlist_key(decision),
         digits_note=decision.digits.note,
         cautions=list(map(model.settings.for_forms, cautions)),
-        warnings=[each for each in all_warnings(decision) if each not in cautions],
+        warnings=[
+            *(reply for reply, other in replies(decision).items() if other),
+            *(each for each in all_warnings(decision) if each not in cautions),
+        ],
         shortlist=_table(tabulate.shortlist_table(decision, ids=True)),
         ranges=_table(tabulate.ranges_table(decision)),
         baselines=_table(tabulate.baseline_table(decision)),

@@ -46,6 +46,16 @@ def answers(decision: Decision) -> Mapping[str, Any]:
     return reply(inputs.problem, inputs.solution or decision.solution) if reply else {}
 
 
+def replies(decision: Decision) -> dict[str, str | None]:
+    """Those answers in words, each with the id that it names if that could be chosen instead."""
+    others = decision.front.row_of.keys() - {decision.front.ids[decision.chosen]}
+    return {
+        each["message"]: each["id"] if each.get("id") in others else None
+        for each in answers(decision).values()
+        if isinstance(each, dict) and "message" in each
+    }
+
+
 def contender_entries(decision: Decision) -> list[dict[str, Any]]:
     shares = zip(decision.contenders, decision.landscape.contender_share.tolist(), strict=True)
     return [

@@ -111,19 +111,13 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
         say(f"Your choice: {decision.full_name(chosen)}. {decision.preferences.reason}")
     for line in summary.reasons(decision):
         say(f"- {line}")
-    _show_answers(decision)
+    for reply, other in summary.replies(decision).items():
+        say(reply)
+        if other:
+            say(f"To choose that {decision.model.noun}, add --prefer choice={other}.")
     if decision.footing != "firm" and decision.question:
         say("Which would you rather have? Add your answer to the preference answers.")
         show_table(asking.question_table(decision, decision.question))
-
-
-def _show_answers(decision: Decision) -> None:
-    front = decision.front
-    for answer in summary.answers(decision).values():
-        if isinstance(answer, dict) and "message" in answer:
-            say(answer["message"])
-            if front.row_of.get(answer.get("id", ""), decision.chosen) != decision.chosen:
-                say(f"To choose that {decision.model.noun}, add --prefer choice={answer['id']}.")
 
 
 def show_what_if(analysis: Analysis) -> None:

@@ -9,7 +9,7 @@ from urllib.parse import urljoin
 
 import streamlit as st
 
-from ...core.explain import tabulate
+from ...core.explain import summary, tabulate
 from ...core.explain.exports import follow_up_study, own_downloads, plan_file
 from ...core.study.archive import to_archive
 from ...core.study.decision import Decision
@@ -61,6 +61,19 @@ def choice_form(workspace: Workspace, decision: Decision) -> None:
             save=save_reason,
             height=80,
         )
+
+
+def replies(workspace: Workspace, decision: Decision) -> None:
+    """What a budget or a target asks for, which the weights may not pick."""
+    for at, (reply, other) in enumerate(summary.replies(decision).items()):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(md(reply))
+            if other and not workspace.guest:
+                st.button(
+                    md(f"Choose {decision.model.noun} {other}"),
+                    key=f"choose-reply-{at}",
+                    on_click=guarded(workspace.prefer, choice=other),
+                )
 
 
 def _report(decision: Decision, trial: Trial | None) -> str:

@@ -46,3 +46,6 @@ def test_one_parts_list_becomes_a_purchase_list(tab):
     plan = tab.step("Combine").move_weight(1).step("Select").download("Plan as CSV").decode()
     assert "Card 1,Site" in plan
     assert "Repair teams" not in plan
+    assert "For a budget of $9,876" in tab.download("Decision report").decode()
+    assert "Choose plan" not in tab.click("Choose plan").sees("Chosen:").text
+    assert 9000 < purchase_list(tab)["To spend ($)"].sum() <= 9876

@@ -195,7 +195,6 @@ def _states_a_scale(header: str) -> bool:
 def _note_hidden_scales(field: Field, looks: list[Look]) -> None:
     """A format such as `#,##0,` divides by 1,000, and shows no word that says so."""
     assert field.cells.looks is not None
-    amounts = field.cells.matching(r"[1-9]")
     hiding = [
         look
         for look in looks
@@ -203,6 +202,9 @@ def _note_hidden_scales(field: Field, looks: list[Look]) -> None:
         and not (look.scale or look.rest)
         and (not look.sign or units.is_currency(look.sign))
     ]
+    if not hiding:
+        return
+    amounts = field.cells.matching(r"[1-9]")
     for power in dict.fromkeys(look.power for look in hiding):
         same = {look for look in hiding if look.power == power}
         rows = amounts & np.array([look in same for look in field.cells.looks])

@@ -138,6 +138,11 @@ class Grid:
     index: Cells | None = None
     """A DataFrame's own label for each row of the file, whichever rows are left."""
 
+    @property
+    def from_frame(self) -> bool:
+        """A DataFrame is saved as the only delimited text that keeps its types."""
+        return self.typed and bool(self.delimiter)
+
     def take(self, rows: np.ndarray | slice) -> Grid:
         return replace(
             self,

@@ -65,7 +65,7 @@ def header_position(
 
 def _is_tidy_frame(grid: Grid, top: list[Line]) -> bool:
     """A DataFrame with names above its numbers, and not one read from a sheet that has a title."""
-    if not (grid.typed and grid.delimiter) or len(top) < 2:
+    if not grid.from_frame or len(top) < 2:
         return False
     named = all(name and not re.fullmatch(r"Unnamed: \d+|\d+", name) for name in top[0])
     return named and any(

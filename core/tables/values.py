@@ -100,7 +100,7 @@ def _settle_mark(
 ) -> str:
     """The decimal mark for a column whose own cells, such as 1,234, leave it open."""
     text = field.cells[position]
-    if grid.typed and grid.delimiter:
+    if grid.from_frame:
         # pandas made numbers of a frame's other columns, so its source had a decimal point.
         neighbours = [Cells(cells.text) for cells in neighbours]
     marks = proven_marks(cells for cells in neighbours if cells.holds(",") or grid.delimiter != ",")

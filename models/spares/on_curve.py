@@ -187,7 +187,7 @@ def within_limits(
     inside = limits.met_by(np.column_stack([cost, down])) & (
         down <= fleet.settings.most_unavailability
     )
-    size = int(np.clip(affordable(fleet, fresh_streams(fleet, run.seed).lives) // 3, 4, 40))
+    size = int(np.clip(_allowance(fleet, run) // 3, 4, 40))
     points = spread_points(curve, down, 1, size, np.flatnonzero(inside))
     solution = with_plans(fleet, solution, (curve.row(fleet, p) for p in points), run, limits)
     if np.isfinite(limits.high[0]):

@@ -5,9 +5,8 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,37 +14,37 @@ import pandas as pd
 from .core.errors import InputError
 from .core.explain import reasons, summary, tabulate, what_if
 from .core.explain.exports import check_target, plan_file
-from .core.files import read_file, write_file
+from .core.files import write_file
 from .core.jobs.run import Run
 from .core.life.distributions import TITLES, Distribution
 from .core.settings import validate
 from .core.study import compute
-from .core.study.archive import MAX_SEED, to_archive
-from .core.study.basis import OWN_PLAN
+from .core.study.archive import to_archive
 from .core.study.decision import Decision
-from .core.study.edits import blank_study, table_file, with_answer, with_overrides
-from .core.study.folder import load_study
+from .core.study.edits import table_file
 from .core.study.inputs import Inputs
 from .core.study.magnitudes import LARGEST, check_table
-from .core.study.stated import with_stated_priorities
-from .core.study.study import Study
-from .core.tables.frames import frame_file
 from .core.tables.notations import typed_bounds
 from .core.tables.reader import read_table
-from .core.tables.spec import ReadOptions, TableSpec
-from .core.tables.typed import as_text
+from .core.tables.spec import ReadOptions
 from .core.what_if.analysis import analysed
 from .models import get_model
 from .models.examples import solved_example
-from .models.table.options import target_for
+from .models.sources import (
+    FilePath,
+    TableSource,
+    checked_seed,
+    file_of,
+    load_inputs,
+    own_inputs,
+    table_inputs,
+    with_own_plan,
+)
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
     from .core.life.fit import Fit
-
-FilePath = str | PathLike[str]
-TableSource: TypeAlias = pd.DataFrame | FilePath
 
 
 class Result:
@@ -197,7 +196,7 @@ def solve(
     workers: int = 1,
 ) -> Result:
     """Solve a model on your own tables. Settings left out take their defaults."""
-    return _solved(_own_inputs(model, tables or {}, settings or {}, seed), workers)
+    return _solved(own_inputs(model, tables or {}, settings or {}, seed), workers)
 
 
 def run(
@@ -243,13 +242,13 @@ def fit(
     from .models import stockpile
 
     validate(stockpile.MODEL.settings, {"link": link, "prior": prior})
-    filename, content = _file_of(tests, "tests")
+    filename, content = file_of(tests, "tests")
     table = read_table(
         content, filename, stockpile.TESTS, validate(ReadOptions, reading or {}, "Reading option")
     )
     check_table(table, stockpile.TESTS)
     found = stockpile.fit_tests(
-        table, Run(seed=_checked_seed(seed), cache=cache), link=link, log_age=log_age, prior=prior
+        table, Run(seed=checked_seed(seed), cache=cache), link=link, log_age=log_age, prior=prior
     )
     copied = table_file(stockpile.MODEL, "tests", filename, content).example
     caveat = [stockpile.MODEL.example.caveat] if copied else []
@@ -289,7 +288,7 @@ def fitted_lives(
         raise InputError("A shape is from 0.1 to 200, and is for the Weibull distribution only.")
     if forecast is not None and not 0 < forecast <= LARGEST:
         raise InputError(f"The time to forecast must be above 0, and at most {LARGEST:g}.")
-    filename, content = _file_of(records, "records")
+    filename, content = file_of(records, "records")
     table = read_table(content, filename, RECORDS, validate(ReadOptions, reading, "Reading option"))
     check_table(table, RECORDS)
     check_groups(table)
@@ -303,101 +302,5 @@ def fitted_lives(
     return fit_lives(lives, distribution, shapes), [*caveats, *table.notes]
 
 
-def _checked_seed(seed: int) -> int:
-    if not (isinstance(seed, int | np.integer) and 0 <= seed <= MAX_SEED):
-        raise InputError(f"The seed must be a whole number from 0 to {MAX_SEED:,}.")
-    return int(seed)
-
-
 def _solved(inputs: Inputs, workers: int) -> Result:
     return Result(compute.completed(inputs, Run(workers=workers)))
-
-
-def with_own_plan(inputs: Inputs, plan: TableSource) -> Inputs:
-    if OWN_PLAN not in inputs.specs:
-        raise InputError(f"The {inputs.model.name} model cannot score a plan of your own.")
-    file = table_file(inputs.model, OWN_PLAN, *_file_of(plan, OWN_PLAN))
-    if isinstance(plan, pd.DataFrame):
-        file = with_answer(file, "decimal", ".")
-    study = inputs.study.with_table(OWN_PLAN, file)
-    return Inputs(inputs.model, study)
-
-
-def _file_of(source: TableSource, name: str, spec: TableSpec | None = None) -> tuple[str, bytes]:
-    if isinstance(source, pd.DataFrame):
-        return f"{name}.csv", frame_file(source, spec)
-    return Path(source).name, read_file(Path(source))
-
-
-def _own_inputs(
-    name: str, tables: Mapping[str, TableSource], settings: Mapping[str, Any], seed: int
-) -> Inputs:
-    model = get_model(name)
-    study: Study = replace(blank_study(model), seed=_checked_seed(seed))
-    own = {key: value for key, value in settings.items() if key in model.settings.model_fields}
-    known = Inputs(model, study).specs
-    specs = known | Inputs(model, with_overrides(model, study, own)).specs
-    for table, source in tables.items():
-        if table not in known:
-            raise InputError(
-                f"The {name} model has no table called {table}. Known: {', '.join(known)}."
-            )
-        study = study.with_table(
-            table, table_file(model, table, *_file_of(source, table, specs[table]))
-        )
-    return Inputs(model, with_overrides(model, study, settings))
-
-
-def load_inputs(path: Path, settings: Mapping[str, Any], seed: int | None) -> Inputs:
-    study = load_study(path, get_model)
-    model = get_model(study.model)
-    study = with_overrides(model, study, settings) if settings else study
-    return Inputs(model, study if seed is None else replace(study, seed=_checked_seed(seed)))
-
-
-def table_inputs(
-    table: TableSource,
-    maximise: Sequence[str],
-    minimise: Sequence[str],
-    targets: Mapping[str, object],
-    orders: Mapping[str, Sequence[str]],
-    settings: Mapping[str, Any],
-    use_priorities: bool,
-) -> Inputs:
-    goals = [
-        (column, goal)
-        for goal, columns in (("max", maximise), ("min", minimise), ("target", list(targets)))
-        for column in ([columns] if isinstance(columns, str) else columns)
-    ]
-    if aimless := [column for column in orders if column not in dict(goals)]:
-        raise InputError(
-            f"The column {aimless[0]} has an order but no direction. Say if more or less is better."
-        )
-
-    def aiming_at(numbers: Mapping[str, object]) -> Inputs:
-        criteria = [
-            {
-                "column": column,
-                "goal": goal,
-                "target": numbers.get(column),
-                "levels": list(orders.get(column, [])),
-            }
-            for column, goal in goals
-        ]
-        return _own_inputs("table", {"options": table}, {**settings, "criteria": criteria}, 1)
-
-    # What a target such as 2% or 1:30 comes to depends on how its column is written.
-    typed = {
-        column: as_text(target)
-        for column, target in targets.items()
-        if isinstance(target, str | bool | dt.date | dt.timedelta)
-    }
-    inputs = aiming_at({**targets, **dict.fromkeys(typed, 0)})
-    if typed:
-        numbers = {
-            each.name: target_for(each, typed[each.name], inputs.table("options"))
-            for each in inputs.criteria
-            if each.name in typed
-        }
-        inputs = aiming_at({**targets, **numbers})
-    return replace(inputs, study=with_stated_priorities(inputs)) if use_priorities else inputs

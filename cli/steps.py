@@ -18,8 +18,8 @@ def given(**values: Any) -> dict[str, Any]:
 
 
 def load(path: Path, settings: list[str] | None, seed: int | None) -> Inputs:
-    from ..api import load_inputs
     from ..core.terminal import flags
+    from ..models.sources import load_inputs
 
     return load_inputs(path, flags.settings(settings or []), seed)
 

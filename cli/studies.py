@@ -72,8 +72,8 @@ def run(
     ] = False,
 ) -> None:
     """Solve a study, or replay a saved one, and recommend one alternative."""
-    from ..api import with_own_plan
     from ..core.study import compute
+    from ..models.sources import with_own_plan
 
     outcome = Outcome(
         weight, worth, prefer, limit, form, scale, save, report, plan, as_json, others, brief, top

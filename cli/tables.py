@@ -93,9 +93,9 @@ def decide(
     ] = None,
 ) -> None:
     """Choose among the rows of any table."""
-    from ..api import table_inputs, with_own_plan
     from ..core.study.stated import unused_priorities
     from ..core.terminal import flags, output
+    from ..models.sources import table_inputs, with_own_plan
 
     inputs = table_inputs(
         table,

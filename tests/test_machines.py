@@ -13,7 +13,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from dmrcs import fit
-from support.browser import Server
+from support.server import Server
 from support.studies import dmrcs
 
 ROOT = Path(__file__).parents[1]

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
-from support.browser import Phone, Server, Tab, launch_chromium, new_context, phone_context
+from support.browser import Phone, Tab, launch_chromium, new_context, phone_context
+from support.server import Server
 
 TABS = pytest.StashKey()
 

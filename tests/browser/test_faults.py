@@ -2,7 +2,7 @@
 
 import psutil
 
-from support.browser import wait_until
+from support.server import wait_until
 
 
 def searching(tab):

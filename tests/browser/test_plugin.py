@@ -1,5 +1,5 @@
-from support.browser import Server
 from support.docs import install_plugin
+from support.server import Server
 
 
 def test_the_manuals_model_appears_in_the_dashboard(new_tab, tmp_path):

@@ -5,7 +5,7 @@ import io
 import openpyxl
 from playwright.sync_api import expect
 
-from support.browser import Server
+from support.server import Server
 
 VANS = (
     "Van;Price;Range;Service;Note\n"

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from dmrcs.core.study.archive import from_archive
-from support.browser import Server, Tab, answers, free_port, wait_until
+from support.browser import Tab
 from support.provider import (
     auth_section,
     authorize,
@@ -17,6 +17,7 @@ from support.provider import (
     secrets_file,
     signed_in,
 )
+from support.server import Server, answers, free_port, wait_until
 
 
 @pytest.fixture(scope="module")

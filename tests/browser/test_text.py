@@ -2,7 +2,7 @@
 
 import sys
 
-from support.browser import Server
+from support.server import Server
 
 TEXTS = [
     "dmrcs run study.toml --scheduler tcp://HOST:8786 --limit 'Cost<=5'",

@@ -13,7 +13,7 @@ from streamlit.testing.v1.util import patch_config_options
 
 from dmrcs import InputError
 from dmrcs.pages.parts import access, sign_in, sign_out
-from support.browser import free_port
+from support.server import free_port
 from support.studies import dmrcs
 
 ROOT = Path(__file__).parents[2]

@@ -4,7 +4,7 @@ import contextlib
 import subprocess
 import sys
 
-from support.browser import answers, free_port, wait_until
+from support.server import answers, free_port, wait_until
 
 
 @contextlib.contextmanager

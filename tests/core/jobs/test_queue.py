@@ -8,7 +8,7 @@ import pytest
 
 from dmrcs.core.jobs import queue, worker
 from dmrcs.core.jobs.queue import JobQueue
-from support.browser import wait_until
+from support.server import wait_until
 
 WORKER = """
 import os, subprocess, sys, time

@@ -1,0 +1,127 @@
+"""A study's inputs from what a program or a command gives: frames, paths and a table's goals."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ..core.errors import InputError
+from ..core.files import read_file
+from ..core.study.archive import MAX_SEED
+from ..core.study.basis import OWN_PLAN
+from ..core.study.edits import blank_study, table_file, with_answer, with_overrides
+from ..core.study.folder import load_study
+from ..core.study.inputs import Inputs
+from ..core.study.stated import with_stated_priorities
+from ..core.study.study import Study
+from ..core.tables.frames import frame_file
+from ..core.tables.spec import TableSpec
+from ..core.tables.typed import as_text
+from . import get_model
+from .table.options import target_for
+
+FilePath = str | PathLike[str]
+TableSource: TypeAlias = pd.DataFrame | FilePath
+
+
+def checked_seed(seed: int) -> int:
+    if not (isinstance(seed, int | np.integer) and 0 <= seed <= MAX_SEED):
+        raise InputError(f"The seed must be a whole number from 0 to {MAX_SEED:,}.")
+    return int(seed)
+
+
+def with_own_plan(inputs: Inputs, plan: TableSource) -> Inputs:
+    if OWN_PLAN not in inputs.specs:
+        raise InputError(f"The {inputs.model.name} model cannot score a plan of your own.")
+    file = table_file(inputs.model, OWN_PLAN, *file_of(plan, OWN_PLAN))
+    if isinstance(plan, pd.DataFrame):
+        file = with_answer(file, "decimal", ".")
+    study = inputs.study.with_table(OWN_PLAN, file)
+    return Inputs(inputs.model, study)
+
+
+def file_of(source: TableSource, name: str, spec: TableSpec | None = None) -> tuple[str, bytes]:
+    if isinstance(source, pd.DataFrame):
+        return f"{name}.csv", frame_file(source, spec)
+    return Path(source).name, read_file(Path(source))
+
+
+def own_inputs(
+    name: str, tables: Mapping[str, TableSource], settings: Mapping[str, Any], seed: int
+) -> Inputs:
+    model = get_model(name)
+    study: Study = replace(blank_study(model), seed=checked_seed(seed))
+    own = {key: value for key, value in settings.items() if key in model.settings.model_fields}
+    known = Inputs(model, study).specs
+    specs = known | Inputs(model, with_overrides(model, study, own)).specs
+    for table, source in tables.items():
+        if table not in known:
+            raise InputError(
+                f"The {name} model has no table called {table}. Known: {', '.join(known)}."
+            )
+        study = study.with_table(
+            table, table_file(model, table, *file_of(source, table, specs[table]))
+        )
+    return Inputs(model, with_overrides(model, study, settings))
+
+
+def load_inputs(path: Path, settings: Mapping[str, Any], seed: int | None) -> Inputs:
+    study = load_study(path, get_model)
+    model = get_model(study.model)
+    study = with_overrides(model, study, settings) if settings else study
+    return Inputs(model, study if seed is None else replace(study, seed=checked_seed(seed)))
+
+
+def table_inputs(
+    table: TableSource,
+    maximise: Sequence[str],
+    minimise: Sequence[str],
+    targets: Mapping[str, object],
+    orders: Mapping[str, Sequence[str]],
+    settings: Mapping[str, Any],
+    use_priorities: bool,
+) -> Inputs:
+    goals = [
+        (column, goal)
+        for goal, columns in (("max", maximise), ("min", minimise), ("target", list(targets)))
+        for column in ([columns] if isinstance(columns, str) else columns)
+    ]
+    if aimless := [column for column in orders if column not in dict(goals)]:
+        raise InputError(
+            f"The column {aimless[0]} has an order but no direction. Say if more or less is better."
+        )
+
+    def aiming_at(numbers: Mapping[str, object]) -> Inputs:
+        criteria = [
+            {
+                "column": column,
+                "goal": goal,
+                "target": numbers.get(column),
+                "levels": list(orders.get(column, [])),
+            }
+            for column, goal in goals
+        ]
+        return own_inputs("table", {"options": table}, {**settings, "criteria": criteria}, 1)
+
+    # What a target such as 2% or 1:30 comes to depends on how its column is written.
+    typed = {
+        column: as_text(target)
+        for column, target in targets.items()
+        if isinstance(target, str | bool | dt.date | dt.timedelta)
+    }
+    inputs = aiming_at({**targets, **dict.fromkeys(typed, 0)})
+    if typed:
+        numbers = {
+            each.name: target_for(each, typed[each.name], inputs.table("options"))
+            for each in inputs.criteria
+            if each.name in typed
+        }
+        inputs = aiming_at({**targets, **numbers})
+    return replace(inputs, study=with_stated_priorities(inputs)) if use_priorities else inputs

@@ -98,7 +98,7 @@ def report_html(decision: Decision, trial: Trial | None = None) -> str:
         digits_note=decision.digits.note,
         cautions=list(map(model.settings.for_forms, cautions)),
         warnings=[
-            *(reply for reply, other in replies(decision).items() if other),
+            *replies(decision),
             *(each for each in all_warnings(decision) if each not in cautions),
         ],
         shortlist=_table(tabulate.shortlist_table(decision, ids=True)),

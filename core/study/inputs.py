@@ -130,7 +130,8 @@ class Inputs:
     @property
     def outdated(self) -> tuple[str, ...]:
         """Warnings, if the saved results rest on a reading of the tables that is no longer ours."""
-        return tuple(f"{change} {rereading.ADVICE}" for change in self._superseded.values())
+        ending = f"{rereading.CAUTION} {rereading.ADVICE}"
+        return tuple(f"{change} {ending}" for change in self._superseded.values())
 
     def rests_on_old_reading(self, result: SavedResult) -> bool:
         return not self._superseded.keys().isdisjoint(result.tables)

@@ -15,9 +15,13 @@ from ..words import count, listing, number, sentence
 from .saved_tables import pack_table, unpack_table
 from .study import SavedTable
 
+CAUTION = (
+    "The saved result is shown as it was. Any new solve, such as one after a changed setting, reads "
+    "the file in today's way, so check that any limits are still on the right scale."
+)
 ADVICE = (
-    "The saved result is shown as it was. To work it out from the file as it reads now, run the "
-    "study with --no-cache, or make a fresh copy of it in the dashboard."
+    "To solve it again now, without the recorded choice, run the study with --no-cache, or make a "
+    "fresh copy of it in the dashboard."
 )
 _MOST_SHOWN = 3
 

@@ -211,8 +211,8 @@ def _note_hidden_scales(field: Field, looks: list[Look]) -> None:
         shows = f"shows {10**-power:,} as 1"
         if not (amounts & ~rows).any():
             field.note(
-                f"the cells' format {shows}, and they were read as shown. If that is a scale, "
-                "such as thousands, put it in the header"
+                f"the cells' format {shows}, and they were read as shown. If the full numbers "
+                "are meant, take that format off the cells"
             )
         elif rows.any():
             field.note(

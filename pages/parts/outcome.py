@@ -66,14 +66,14 @@ def choice_form(workspace: Workspace, decision: Decision) -> None:
 def replies(workspace: Workspace, decision: Decision) -> None:
     """What a budget or a target asks for, which the weights may not pick."""
     for at, (reply, other) in enumerate(summary.replies(decision).items()):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(md(reply))
-            if other and not workspace.guest:
-                st.button(
-                    md(f"Choose {decision.model.noun} {other}"),
-                    key=f"choose-reply-{at}",
-                    on_click=guarded(workspace.prefer, choice=other),
-                )
+        words, action = st.columns([5, 1], vertical_alignment="center")
+        words.markdown(md(reply))
+        if other and not workspace.guest:
+            action.button(
+                md(f"Choose {decision.model.noun} {other}"),
+                key=f"choose-reply-{at}",
+                on_click=guarded(workspace.prefer, choice=other),
+            )
 
 
 def _report(decision: Decision, trial: Trial | None) -> str:

@@ -29,7 +29,7 @@ from .widgets import guarded, show_refusal
 from .workspace import Workspace
 
 STEPS = ("Define", "Measure", "Reduce", "Combine", "Select")
-FRESH_COPY = "The saved result is shown as it was. A fresh copy uses the file as it reads now."
+FRESH_COPY = "A fresh copy uses the file as it reads now, and starts with no choice recorded."
 STYLE = "".join((ASSETS / name).read_text(encoding="utf-8") for name in ("style.css", "shared.css"))
 # After a button changes the page, Streamlit leaves the scrolling and the focus at its foot.
 START_AT_THE_TOP = """<script>{

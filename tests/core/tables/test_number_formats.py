@@ -224,6 +224,13 @@ def test_a_scale_that_only_the_format_knows_is_noted(header, noted):
     assert ["format shows 1,000 as 1" in note for note in table.notes] == [True] * noted
 
 
+def test_taking_the_format_off_as_the_note_advises_gives_the_full_numbers():
+    (note,) = read(column("Time", (24_000, "0.0,")), options("Time")).notes
+    assert "take that format off" in note
+    table = read(column("Time", (24_000, "General")), options("Time"))
+    assert (table.frame["Time"].tolist(), table.notes) == ([24_000], ())
+
+
 def test_a_scale_that_only_some_cells_have_is_noted_with_their_rows():
     cells = column("Price", (900_000, "#,##0"), (1_200_000, "0.0,,"), (950_000, "#,##0"))
     (note,) = read(cells, options("Price")).notes

@@ -81,6 +81,12 @@ def test_the_terminal_answers_a_budget_and_says_how_to_get_its_purchase_list(tmp
     assert plan[["Item", "Buy"]].to_numpy().tolist() == [["A", 1]]
 
 
+def test_the_reports_first_page_says_when_nothing_fits_the_budget(tmp_path):
+    two_parts(budget=100, least_availability=0.8).save_report(tmp_path / "report.html")
+    first_page = (tmp_path / "report.html").read_text("utf-8").split('class="first-page"')[1]
+    assert "nothing fits" in first_page.partition("</section>")[0]
+
+
 def test_a_search_that_cannot_look_between_its_plans_says_so():
     details = two_parts(method="hybrid", budget=10_000).to_dict(brief=True)["details"]
     assert "A better plan may fit" in details["best_for_budget"]["message"]

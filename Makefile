@@ -1,9 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 MODELS ?= $(basename $(notdir $(wildcard assets/examples/*.dmrcs)))
-QUICK := tests/core/decide tests/core/tables tests/core/test_*.py tests/core/study/test_store.py \
-	tests/models/table tests/models/refresh tests/models/*/test_inputs.py tests/pages/test_parts.py \
-	tests/test_api.py tests/test_doctests.py
+QUICK := $(addprefix tests/core/,base decide explain plots tables study/test_store.py) \
+	tests/models/table tests/models/refresh tests/models/*/test_inputs.py \
+	tests/pages/parts/test_parts.py tests/test_api.py tests/test_doctests.py
 
 # The tests start Python hundreds of times, and each start would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE

@@ -7,11 +7,12 @@ command line and the worker processes quick to start.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .core.version import VERSION as __version__  # noqa: F401
+from .core.base.version import VERSION as __version__  # noqa: F401
 
 if TYPE_CHECKING:
     from .api import Result, decide, example, fit, life, run, solve
-    from .core.errors import InputError
+    from .core.base.errors import InputError
+    from .core.base.settings import Settings, setting
     from .core.model import (
         Alternatives,
         Baselines,
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
         Table,
         WhatIf,
     )
-    from .core.settings import Settings, setting
     from .core.tables.spec import Column, TableSpec
 
 __all__ = [
@@ -65,7 +65,13 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
-        for home in ("core.errors", "core.settings", "core.tables.spec", "core.model", "api"):
+        for home in (
+            "core.base.errors",
+            "core.base.settings",
+            "core.tables.spec",
+            "core.model",
+            "api",
+        ):
             if (found := getattr(import_module(f"{__name__}.{home}"), name, None)) is not None:
                 return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

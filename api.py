@@ -11,22 +11,22 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from .core.errors import InputError
+from .core.base.errors import InputError
+from .core.base.files import write_file
+from .core.base.settings import validate
 from .core.explain import reasons, summary, tabulate, what_if
 from .core.explain.exports import check_target, plan_file
-from .core.files import write_file
 from .core.jobs.run import Run
 from .core.life.distributions import TITLES, Distribution
-from .core.settings import validate
 from .core.study import compute
 from .core.study.archive import to_archive
 from .core.study.decision import Decision
 from .core.study.edits import table_file
 from .core.study.inputs import Inputs
 from .core.study.magnitudes import LARGEST, check_table
-from .core.tables.notations import typed_bounds
 from .core.tables.reader import read_table
 from .core.tables.spec import ReadOptions
+from .core.tables.values.notations import typed_bounds
 from .core.what_if.analysis import analysed
 from .models import get_model
 from .models.examples import solved_example
@@ -264,7 +264,7 @@ def life(
     reading: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
     """Lives fitted to failure records, as `dmrcs life --json` prints them."""
-    from .core.life.findings import to_json
+    from .core.life.fit_summary import to_json
 
     found, notes = fitted_lives(records, distribution, shape, forecast, reading or {})
     document = to_json(found, forecast)

@@ -4,10 +4,10 @@ import streamlit as st
 
 from dmrcs import InputError
 from dmrcs.pages.parts import home, page
-from dmrcs.pages.parts.access import sign_out
 from dmrcs.pages.parts.text import md
 from dmrcs.pages.parts.widgets import show_refusal
 from dmrcs.pages.parts.workspace import forget_copies
+from dmrcs.pages.server.access import sign_out
 
 visitor = page.begin("Home")
 if address := {

@@ -19,7 +19,7 @@ from dmrcs.core.jobs.run import Run
 from dmrcs.models.spares.pipelines import Pipelines
 from dmrcs.models.spares.simulator.simulate import FRESH, RandomStreams, lives_per_task, score
 from support.cluster import local_cluster
-from support.spares import EXAMPLE, make_fleet
+from support.models.spares import EXAMPLE, make_fleet
 
 # One generation of the default search.
 BATCH = 100

@@ -15,8 +15,8 @@ import pandas as pd
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import dmrcs
-from dmrcs.core.life.findings import interval
 from dmrcs.core.life.fit import fit
+from dmrcs.core.life.fit_summary import interval
 from support.lives import records_of
 
 RNG = np.random.default_rng(0)

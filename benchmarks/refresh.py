@@ -17,7 +17,7 @@ from dmrcs.core.search.selection import rinott_constant
 from dmrcs.models.refresh.exact import every_schedule
 from dmrcs.models.refresh.ranking import pick
 from dmrcs.models.refresh.system import years_of
-from support.refresh_loop import nsgs_loop, one_cost
+from support.models.refresh_loop import nsgs_loop, one_cost
 from support.studies import inputs_for, solved
 
 EXPERIMENT = ((10_000, 50_000), (100_000, 100_000), (500_000, 300_000))

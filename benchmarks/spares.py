@@ -14,8 +14,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from dmrcs.models.spares.pipelines import Pipelines
 from dmrcs.models.spares.simulator.simulate import FRESH, RandomStreams, one_life
-from support.spares import EXAMPLE, make_fleet, many_parts
-from support.spares_simpy import SimpyFleet
+from support.models.spares import EXAMPLE, make_fleet, many_parts
+from support.models.spares_simpy import SimpyFleet
 
 
 def simulated(fleet, lives):

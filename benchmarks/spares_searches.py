@@ -14,11 +14,11 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from dmrcs.core.dominance import distinct_front
+from dmrcs.core.front.dominance import distinct_front
 from dmrcs.core.jobs.run import Run, core_count
 from dmrcs.models.spares.simulator.simulate import FRESH, RandomStreams, score
 from dmrcs.models.spares.solve import SEARCHES, measure, solve
-from support.spares import make_fleet
+from support.models.spares import make_fleet
 
 SEEDS = range(1, 6)
 JUDGE = RandomStreams(seed=0, purpose=FRESH, lives=10)

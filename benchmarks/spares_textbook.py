@@ -14,8 +14,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import dmrcs
 from dmrcs.models.spares.simulator.simulate import fresh_streams, score
-from support.spares import series_fleet
-from support.textbook import marginal_analysis
+from support.models.spares import series_fleet
+from support.models.textbook import marginal_analysis
 
 TARGETS = (0.9, 0.95, 0.98)
 

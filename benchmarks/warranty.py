@@ -10,14 +10,14 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
+from dmrcs.core.front.results import Evidence
 from dmrcs.core.jobs.run import Run
-from dmrcs.core.results import Evidence
 from dmrcs.core.search.evolve import evolve
 from dmrcs.models.warranty import MODEL
 from dmrcs.models.warranty.refine import feasible_front
 from dmrcs.models.warranty.solve import largest_gap
+from support.models.warranty_quad import price_and_claims_share
 from support.studies import inputs_for
-from support.warranty_quad import price_and_claims_share
 
 TOLERANCE = 1.49e-8
 """quad's default."""

@@ -11,7 +11,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from dmrcs import Run
 from dmrcs.models.warranty.claims.fit import fit
 from dmrcs.models.warranty.claims.offers import by_draw
-from support.claims import EARLY, PAPER, WEAR, study, truth
+from support.models.claims import EARLY, PAPER, WEAR, study, truth
 from support.studies import solved
 from support.synthetic import VAN, field_data
 

@@ -11,11 +11,11 @@ from typing import Annotated, Literal
 import typer
 from typer import Option
 
-from ..core.terminal.options import Scheduler
-from ..core.version import VERSION
+from ..core.base.version import VERSION
 from .algorithms import compare, tune
 from .exits import ending_cleanly
 from .fitting import fit, life
+from .options import Scheduler
 from .steps import given
 from .studies import new, run, what_if
 from .tables import decide
@@ -46,7 +46,7 @@ def dashboard(
         print(f"dmrcs {VERSION}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        from ..pages.parts.server import serve
+        from ..pages.server.launch import serve
 
         os.environ.update(given(DMRCS_MODE=mode, DMRCS_SCHEDULER=scheduler))
         serve(host, port, base_path, browser)

@@ -8,16 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from ..core.terminal.options import (
-    Evaluations,
-    Json,
-    NoCache,
-    Scheduler,
-    Seed,
-    Set,
-    StudyPath,
-    Workers,
-)
+from .options import Evaluations, Json, NoCache, Scheduler, Seed, Set, StudyPath, Workers
 from .steps import computed, given, load
 
 if TYPE_CHECKING:
@@ -77,8 +68,8 @@ def tune(
     as_json: Json = False,
 ) -> None:
     """Tune the search's settings with SMAC, and judge them on seeds that tuning never saw."""
+    from ..core.base.files import check_writable
     from ..core.explain.algorithms import tuning_panels
-    from ..core.files import check_writable
     from ..core.study.compute import tuned_settings
     from ..core.study.folder import store_settings, study_file
     from ..core.study.packing import unpack_tuned
@@ -95,7 +86,7 @@ def tune(
 
 
 def _show_findings(inputs: Inputs, findings: Any, panels: Any, as_json: bool, **more: Any) -> None:
-    from ..core.terminal import output
+    from . import output
 
     warnings = [each for each in (inputs.made_up, inputs.caveat, *findings.warnings) if each]
     output.warn(warnings)

@@ -11,7 +11,7 @@ import threading
 from collections.abc import Iterator
 from typing import NoReturn
 
-from ..core.errors import InputError
+from ..core.base.errors import InputError
 from ..core.jobs.interrupts import interruptible
 
 CLOSED_PIPE, REFUSED, INTERRUPTED = 1, 2, 130
@@ -59,7 +59,7 @@ def ending_cleanly(command: str) -> Iterator[None]:
     except KeyboardInterrupt:
         _leave(INTERRUPTED)
     except InputError as error:
-        from ..core.terminal.advice import in_flags
+        from .advice import in_flags
 
         _leave(REFUSED, in_flags(error, command))
     except MemoryError:

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from ..core.terminal.options import (
+from .options import (
     Columns,
     DateOrder,
     Decimal,
@@ -51,7 +51,7 @@ def fit(
 ) -> None:
     """Fit the probability of a pass against age."""
     from .. import api
-    from ..core.terminal import flags, output
+    from . import flags, output
 
     columns = flags.pairs("--column", column or []) | given(
         age=age, result=result, tested=tested, failed=failed
@@ -134,7 +134,7 @@ def life(
 ) -> None:
     """Fit lives to failure records."""
     from .. import api
-    from ..core.terminal import flags, output
+    from . import flags, output
 
     named = given(
         time=time, status=status, entry=entry, count=count, after=after, before=before, part=group

@@ -33,7 +33,7 @@ class Outcome:
     top: int | None = None
 
     def preferring(self, inputs: Inputs) -> Inputs:
-        from ..core.terminal import flags
+        from . import flags
 
         def by_criterion(flag: str, items: list[str] | None) -> dict[str, float] | None:
             pairs = flags.numbers(flag, items or []).items()
@@ -70,7 +70,7 @@ class Outcome:
 
     def deliver(self, inputs: Inputs) -> None:
         from ..api import Result
-        from ..core.terminal import output
+        from . import output
 
         result = Result(inputs)
         self.write(result)

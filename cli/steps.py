@@ -18,8 +18,8 @@ def given(**values: Any) -> dict[str, Any]:
 
 
 def load(path: Path, settings: list[str] | None, seed: int | None) -> Inputs:
-    from ..core.terminal import flags
     from ..models.sources import load_inputs
+    from . import flags
 
     return load_inputs(path, flags.settings(settings or []), seed)
 
@@ -42,7 +42,7 @@ def computed(
 @contextmanager
 def running(workers: int | None, scheduler: str | None, no_cache: bool) -> Iterator[Run]:
     from ..core.jobs.run import Run, core_count
-    from ..core.terminal import output
+    from . import output
 
     with output.progress_bar() as report:
         yield Run(

@@ -9,7 +9,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..core.terminal.options import (
+from .options import (
     All,
     Brief,
     Form,
@@ -38,8 +38,8 @@ from .steps import load, running
 def new(model: str, folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
     """Write DIR/study.toml and the example's tables, ready to edit."""
     from ..core.study.folder import write_example
-    from ..core.terminal import output
     from ..models.examples import example_named
+    from . import output
 
     kind, variant = example_named(model)
     output.say(*(f"Wrote {path}" for path in write_example(kind, folder, variant)))
@@ -116,10 +116,10 @@ def what_if(
     from ..core.explain.what_if import to_json
     from ..core.study import compute
     from ..core.study.decision import Decision
-    from ..core.terminal import flags, output
     from ..core.what_if.analysis import analysed
     from ..core.what_if.changes import checked
     from ..core.what_if.compute import as_results
+    from . import flags, output
 
     outcome = Outcome(weight, worth, prefer, limit, form, scale, save, report)
     inputs = outcome.preferring(load(study, None, seed))

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from ..core.terminal.options import (
+from .options import (
     All,
     Brief,
     DateOrder,
@@ -93,9 +93,9 @@ def decide(
     ] = None,
 ) -> None:
     """Choose among the rows of any table."""
-    from ..core.study.stated import unused_priorities
-    from ..core.terminal import flags, output
+    from ..core.study.stated_priorities import unused_priorities
     from ..models.sources import table_inputs, with_own_plan
+    from . import flags, output
 
     inputs = table_inputs(
         table,

@@ -14,13 +14,14 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
 
-from .alternatives import Alternatives, Array, Criterion
+from .base.arrays import Array
+from .base.settings import Settings
+from .front.alternatives import Alternatives, Criterion
+from .front.limits import Limits
+from .front.results import Baselines, Evidence, Scores, Solution
+from .front.spreads import Spreads
 from .jobs.run import Run
-from .limits import Limits
-from .results import Baselines, Evidence, Scores, Solution
 from .search.problem import SearchProblem
-from .settings import Settings
-from .spreads import Spreads
 from .tables.spec import Column, Table, TableSpec
 
 if TYPE_CHECKING:

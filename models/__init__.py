@@ -7,7 +7,7 @@ from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
-from ..core.errors import InputError
+from ..core.base.errors import InputError
 from ..core.model import Model
 
 # Each is a folder here whose `MODEL` is imported on first use.

@@ -12,18 +12,18 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError
-from ..core.files import read_file
+from ..core.base.errors import InputError
+from ..core.base.files import read_file
 from ..core.study.archive import MAX_SEED
-from ..core.study.basis import OWN_PLAN
 from ..core.study.edits import blank_study, table_file, with_answer, with_overrides
 from ..core.study.folder import load_study
 from ..core.study.inputs import Inputs
-from ..core.study.stated import with_stated_priorities
+from ..core.study.provenance import OWN_PLAN
+from ..core.study.stated_priorities import with_stated_priorities
 from ..core.study.study import Study
 from ..core.tables.frames import frame_file
 from ..core.tables.spec import TableSpec
-from ..core.tables.typed import as_text
+from ..core.tables.values.typed import as_text
 from . import get_model
 from .table.options import target_for
 

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from dmrcs.core.words import listing
-from dmrcs.pages.parts import own_figures, page, text
-from dmrcs.pages.parts.column_picker import column_pickers
-from dmrcs.pages.parts.limits_form import criterion_line, limits_expander
-from dmrcs.pages.parts.settings_form import settings_form
-from dmrcs.pages.parts.table_card import table_cards
+from dmrcs.core.base.words import listing
+from dmrcs.pages.parts import page, text
+from dmrcs.pages.parts.define import own_figures
+from dmrcs.pages.parts.define.column_picker import column_pickers
+from dmrcs.pages.parts.define.limits_form import criterion_line, limits_expander
+from dmrcs.pages.parts.define.settings_form import settings_form
+from dmrcs.pages.parts.measure.table_card import table_cards
 from dmrcs.pages.parts.widgets import bound
 
 with page.step_page("Define") as workspace:

@@ -2,14 +2,15 @@
 
 import streamlit as st
 
+from dmrcs.core.base.words import listing
 from dmrcs.core.explain import panels
-from dmrcs.core.study.basis import OWN_PLAN
 from dmrcs.core.study.draft import fault
-from dmrcs.core.words import listing
-from dmrcs.pages.parts import jobs, own_figures, page, text
+from dmrcs.core.study.provenance import OWN_PLAN
+from dmrcs.pages.parts import jobs, page, text
+from dmrcs.pages.parts.define import own_figures
+from dmrcs.pages.parts.define.settings_form import settings_form
+from dmrcs.pages.parts.measure.table_card import MORE, table_cards
 from dmrcs.pages.parts.panels import show_panels
-from dmrcs.pages.parts.settings_form import settings_form
-from dmrcs.pages.parts.table_card import MORE, table_cards
 from dmrcs.pages.parts.widgets import guarded, opened
 
 with page.step_page("Measure") as workspace:

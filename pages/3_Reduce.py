@@ -6,10 +6,12 @@ from dmrcs.core.describe.cautions import cautions
 from dmrcs.core.describe.dropped import LimitsNotMet
 from dmrcs.core.explain import reasons
 from dmrcs.core.study.decision import Decision
-from dmrcs.pages.parts import contenders, front, jobs, own_figures, page, text
-from dmrcs.pages.parts.algorithms import algorithms_panel
-from dmrcs.pages.parts.limits_form import limits_expander
-from dmrcs.pages.parts.own_plan import score_if_waiting
+from dmrcs.pages.parts import jobs, page, text
+from dmrcs.pages.parts.define import own_figures
+from dmrcs.pages.parts.define.limits_form import limits_expander
+from dmrcs.pages.parts.reduce import contenders, front
+from dmrcs.pages.parts.reduce.algorithms import algorithms_panel
+from dmrcs.pages.parts.reduce.own_plan import score_if_waiting
 
 with page.step_page("Reduce") as workspace:
     noun = workspace.model.noun

@@ -3,12 +3,14 @@
 import streamlit as st
 
 from dmrcs.core.explain import panels, reasons, tabulate
-from dmrcs.pages.parts import own_figures, page, scoring_form, shortlist, text, weights
-from dmrcs.pages.parts.curves_form import curves_form
+from dmrcs.pages.parts import page, text
+from dmrcs.pages.parts.combine import scoring_form, shortlist, weights
+from dmrcs.pages.parts.combine.curves_form import curves_form
+from dmrcs.pages.parts.combine.elicitation import questions
+from dmrcs.pages.parts.combine.rates_form import rates_form
+from dmrcs.pages.parts.combine.stakeholders import stakeholders
+from dmrcs.pages.parts.define import own_figures
 from dmrcs.pages.parts.panels import show_panel, show_panels, show_shortlist, show_table
-from dmrcs.pages.parts.questions import questions
-from dmrcs.pages.parts.rates_form import rates_form
-from dmrcs.pages.parts.stakeholders import stakeholders
 from dmrcs.pages.parts.widgets import lazy_tabs, opened
 
 WAYS = ["Questions", "Weights", "Exchange rates"]

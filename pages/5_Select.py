@@ -2,12 +2,14 @@
 
 import streamlit as st
 
-from dmrcs.core.explain import firmness, gains, panels, ranks, reasons, tabulate
-from dmrcs.core.words import sentence
-from dmrcs.pages.parts import outcome, own_figures, page, text
+from dmrcs.core.base.words import sentence
+from dmrcs.core.explain import gains, panels, ranks, reasons, robustness, tabulate
+from dmrcs.pages.parts import page, text
+from dmrcs.pages.parts.combine.elicitation import questions
+from dmrcs.pages.parts.define import own_figures
 from dmrcs.pages.parts.panels import show_panels, show_shortlist, show_table
-from dmrcs.pages.parts.questions import questions
-from dmrcs.pages.parts.what_if import what_if_tab
+from dmrcs.pages.parts.select import outcome
+from dmrcs.pages.parts.select.what_if import what_if_tab
 from dmrcs.pages.parts.widgets import lazy_tabs
 
 with page.step_page("Select") as workspace:
@@ -30,7 +32,9 @@ with page.step_page("Select") as workspace:
             colours = map(panels.labels_of(decision).colour, gains.compared_rows(decision))
             show_table(gains.gains_table(decision), list(colours), "gains")
             with st.container(horizontal=True, vertical_alignment="center"):
-                st.markdown(f"**{line}**" if (line := text.md(firmness.firmness(decision))) else "")
+                st.markdown(
+                    f"**{line}**" if (line := text.md(robustness.firmness(decision))) else ""
+                )
                 if role == "Provisional pick" and decision.question:
                     which = "next" if decision.preferences.answers else "first"
                     page.go_to(workspace, "Combine", f"Answer the {which} question")
@@ -58,7 +62,7 @@ with page.step_page("Select") as workspace:
             show_table(decision.plan())
     if sure.open:
         with sure:
-            text.bullets(firmness.further_checks(decision))
+            text.bullets(robustness.further_checks(decision))
             show_panels(ranks.rank_panels(decision, panels.labels_of(decision)), "ranks")
             show_shortlist(decision)
             if (ranges := tabulate.ranges_table(decision)) is not None:

@@ -14,13 +14,13 @@ from hypothesis import strategies as some
 
 import dmrcs
 from dmrcs import Alternatives, Criterion, InputError, Result, Run
+from dmrcs.cli import flags
 from dmrcs.core.decide.preferences import MAX_ENTRIES, Preferences
 from dmrcs.core.life import records
 from dmrcs.core.study import compute, magnitudes
 from dmrcs.core.study.archive import to_archive
 from dmrcs.core.study.folder import load_study
 from dmrcs.core.study.inputs import Inputs
-from dmrcs.core.terminal import flags
 from dmrcs.core.what_if.changes import checked
 from dmrcs.models import get_model
 from dmrcs.models.replacement import projection

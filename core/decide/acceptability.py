@@ -10,8 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..alternatives import Array, as_costs
-from ..spreads import EXACT, Spreads
+from ..base.arrays import Array
+from ..front.alternatives import as_costs
+from ..front.spreads import EXACT, Spreads
 from .desirability import Scaling, linear_form, scores
 from .landscape import Landscape
 

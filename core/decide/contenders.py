@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..alternatives import Array
+from ..base.arrays import Array
 from .desirability import TIE, efficiency, scores
 from .guarantee import guarantee
 from .preferences import Form

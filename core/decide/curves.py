@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..alternatives import Array, Criterion, as_costs
-from ..errors import InputError
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..front.alternatives import Criterion, as_costs
 from .preferences import Curve
 
 PRESETS = {

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..alternatives import Array
+from ..base.arrays import Array
 from .preferences import Form
 
 TIE = 1e-9

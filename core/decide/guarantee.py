@@ -18,10 +18,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..alternatives import Array
+from ..base.arrays import Array
 from .desirability import TIE, scores
 from .preferences import Form
-from .programs import SolverFailed, linear_program
+from .solvers import SolverFailed, linear_program
 
 BATCH, MAX_BATCHES = 24, 60
 

@@ -8,12 +8,13 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..alternatives import Alternatives, Array, Criterion, as_costs
-from ..dominance import layers, on_front
-from ..errors import InputError
-from ..limits import Limits
-from ..results import Solution
-from .answers import Narrowed, narrowed
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..front.alternatives import Alternatives, Criterion, as_costs
+from ..front.dominance import layers, on_front
+from ..front.limits import Limits
+from ..front.results import Solution
+from .comparisons import Narrowed, narrowed
 from .contenders import Contenders, contenders
 from .curves import curve_in_costs
 from .desirability import Scaling, efficiency, scores

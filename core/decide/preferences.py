@@ -8,9 +8,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
-from ..alternatives import Array, Criterion
-from ..errors import InputError
-from ..settings import Record, validate
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..base.settings import Record, validate
+from ..front.alternatives import Criterion
 from .scenarios import Scenario
 
 Form = Literal["additive", "multiplicative"]

@@ -8,10 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..alternatives import Array, Criterion
-from ..errors import InputError
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..front.alternatives import Criterion
 from .preferences import Framing
-from .programs import SolverFailed, intersection, linear_program
+from .solvers import SolverFailed, intersection, linear_program
 
 SLACK = 1e-7
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from ..settings import Record
+from ..base.settings import Record
 
 
 class Scenario(Record):

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..alternatives import Alternatives, Array
-from ..dominance import on_front
-from ..limits import Limits
-from ..results import Solution
+from ..base.arrays import Array
+from ..front.alternatives import Alternatives
+from ..front.dominance import on_front
+from ..front.limits import Limits
+from ..front.results import Solution
 
 MAX_FRONT = 500
 """The most that are shown."""

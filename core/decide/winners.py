@@ -17,12 +17,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..alternatives import Array
-from ..errors import InputError
+from ..base.arrays import Array
+from ..base.errors import InputError
 from .desirability import efficiency, linear_form, scores
 from .preferences import Form
-from .programs import SolverFailed, intersection
 from .region import Region
+from .solvers import SolverFailed, intersection
 
 BLOCK = 2_000_000
 """Scores held in memory at once."""

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..base.words import listing
 from ..decide.landscape import Landscape
 from ..decide.preferences import Bounds
 from ..decide.winners import all_score_zero
-from ..words import listing
 
 
 def thinning_note(found: int, kept: int) -> str:

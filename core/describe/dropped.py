@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..alternatives import Alternatives, Array
-from ..decide.verdict import beaten_by
-from ..errors import InputError
-from ..limits import Limits
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..decide.recommendation import beaten_by
+from ..front.alternatives import Alternatives
+from ..front.limits import Limits
 from .values import exactly
 
 

@@ -8,10 +8,10 @@ from itertools import combinations
 
 import numpy as np
 
-from ..alternatives import Alternatives, Criterion
+from ..base.words import sentence
 from ..decide.desirability import Scaling
-from ..tables.units import HOURS_IN
-from ..words import sentence
+from ..front.alternatives import Alternatives, Criterion
+from ..tables.values.units import HOURS_IN
 
 Praise = Mapping[str, tuple[str, str]]
 ALL_ROUND = 0.25

@@ -8,11 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..alternatives import Array, Criterion
+from ..base.arrays import Array
+from ..base.words import gap, number, with_unit
 from ..decide.curves import values_of
 from ..decide.landscape import Landscape
-from ..tables.units import is_currency
-from ..words import gap, number, with_unit
+from ..front.alternatives import Criterion
+from ..tables.values.units import is_currency
 from .values import Digits
 
 SENTENCE = "A change of {step} is worth {amount} of {base}."

@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..alternatives import Alternatives, Array, Criterion
-from ..words import amount, gap, number, rough
+from ..base.arrays import Array
+from ..base.words import amount, gap, number, rough
+from ..front.alternatives import Alternatives, Criterion
 
 
 def exactly(criterion: Criterion, value: float, step: float = math.inf) -> str:

@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
+from ..base.words import count, listing, number
 from ..model import Panel
 from ..plots.convergence import convergence_figure, seeds_figure, trials_figure
 from ..search.algorithms import LABELS
 from ..search.reports import Comparison, Tuned
 from ..search.trials import INDICATORS
-from ..words import count, listing, number
 
 NOTICEABLE = 0.001
 """The smallest gain, as a share of the hypervolume, that is called worth keeping."""

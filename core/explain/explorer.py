@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 from plotly.graph_objects import Figure
 
-from ..alternatives import Array
+from ..base.arrays import Array
+from ..base.words import with_unit
 from ..decide.desirability import TIE
 from ..decide.thinning import spread_rows
 from ..describe.rates import SENTENCE, Rates, unit_of_gaps, weighed_range
@@ -25,7 +26,6 @@ from ..plots.labels import Labels
 from ..plots.theme import plain
 from ..plots.weight_plane import Plane
 from ..study.decision import Decision
-from ..words import with_unit
 from .panels import labels_of
 from .reasons import AT_WEIGHTS, headline, stand_in
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 
-from ..errors import InputError
-from ..files import check_writable, read_file, real_path
+from ..base.errors import InputError
+from ..base.files import check_writable, read_file, real_path
 from ..model import Download
 from ..study.decision import Decision
 from ..study.edits import with_settings

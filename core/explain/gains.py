@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..alternatives import Array, as_costs
-from ..decide.verdict import runner_up
+from ..base.arrays import Array
+from ..base.words import difference, gap, listing
+from ..decide.recommendation import runner_up
+from ..front.alternatives import as_costs
 from ..study.decision import Decision
-from ..words import difference, gap, listing
 from .tabulate import frame_of
 
 SLIGHT = 0.002

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import pandas as pd
 
+from ..base.words import listing, percent
 from ..decide.landscape import Landscape
 from ..decide.winners import sampling_error
 from ..model import Panel
@@ -17,7 +18,6 @@ from ..plots.weight_plane import Plane
 from ..study.decision import Decision
 from ..study.inputs import Inputs
 from ..study.study import SavedResult
-from ..words import listing, percent
 from .tabulate import baselines_alone, front_table, shortlist_table
 
 MAX_PAIRED = 4

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ..base.words import percent
 from ..decide.winners import sampling_error
 from ..model import Panel
 from ..plots.labels import Labels
 from ..plots.ranks import PLACES, ranks_figure
 from ..plots.theme import GREY
 from ..study.decision import Decision
-from ..words import percent
 from .tabulate import frame_of
 
 MOST_SHOWN, MOST_LISTED = 10, 10_000

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ..alternatives import Array
+from ..base.arrays import Array
+from ..base.words import at_least, count, listing
 from ..decide.contenders import GOOD_ENOUGH
 from ..decide.desirability import TIE
 from ..study.decision import Decision
-from ..words import at_least, count, listing
 
 AT_WEIGHTS = {
     "wins": "{name} scores highest at your {given}.",

@@ -14,21 +14,21 @@ from plotly.graph_objects import Figure
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
+from ..base.settings import presentation
+from ..base.version import VERSION
+from ..base.words import count, listing
 from ..describe.dropped import LimitsNotMet
 from ..describe.rates import Rates
 from ..describe.values import exactly
 from ..model import ASSETS, Panel
 from ..plots.narrow import BELOW, narrowed
 from ..plots.weight_plane import Plane
-from ..settings import presentation
 from ..study.decision import Decision
 from ..study.folder import inline_toml
-from ..study.trial import Trial
-from ..version import VERSION
+from ..study.guest_preferences import Trial
 from ..what_if.analysis import Analysis
 from ..what_if.compute import saved_findings
-from ..words import count, listing
-from . import asking, explorer, firmness, gains, panels, ranks, reasons, tabulate, what_if
+from . import elicitation, explorer, gains, panels, ranks, reasons, robustness, tabulate, what_if
 from .markup import table_html
 from .summary import all_warnings, replies
 
@@ -85,15 +85,17 @@ def report_html(decision: Decision, trial: Trial | None = None) -> str:
         own_reason=decision.preferences.reason if decision.recorded else "",
         headline=reasons.headline(decision, recorded=decision.recorded),
         stand_in=reasons.stand_in(decision) if undecided else "",
-        question_table=Markup(table_html(asking.question_table(decision, pair), kind="question"))
+        question_table=Markup(
+            table_html(elicitation.question_table(decision, pair), kind="question")
+        )
         if undecided and (pair := decision.question)
         else "",
         gains=Markup(table_html(gains.gains_table(decision), colours, "gains")),
-        firmness=firmness.firmness(decision),
+        firmness=robustness.firmness(decision),
         trade_off=None if level else _rendered([panels.trade_off_panel(decision)], -1)[0],
         explorer=None if level else _explorer(decision),
         shared_style=Markup((ASSETS / "shared.css").read_text(encoding="utf-8")),
-        checks=[*gains.trades(decision), *firmness.further_checks(decision)],
+        checks=[*gains.trades(decision), *robustness.further_checks(decision)],
         key=tabulate.shortlist_key(decision),
         digits_note=decision.digits.note,
         cautions=list(map(model.settings.for_forms, cautions)),
@@ -180,8 +182,8 @@ def _priorities(decision: Decision) -> list[str]:
             for column, rate in Rates(decision.landscape).sentences(verdict.weights).items()
             if verdict.weighted
         ),
-        *asking.answer_lines(decision),
-        f"Scores use {firmness.VARIANTS[framing.form]} and {firmness.VARIANTS[framing.scale]}.",
+        *elicitation.answer_lines(decision),
+        f"Scores use {robustness.VARIANTS[framing.form]} and {robustness.VARIANTS[framing.scale]}.",
     ]
     for name, points in preferences.curves.items():
         said = listing((f"{score:g} at {exactly(by_name[name], at)}" for at, score in points), 20)

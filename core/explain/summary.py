@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..alternatives import Alternatives, Criterion
-from ..decide.verdict import chance_of_best
+from ..decide.recommendation import chance_of_best
 from ..decide.winners import sampling_error
 from ..describe.dropped import why_dropped
+from ..front.alternatives import Alternatives, Criterion
 from ..study.decision import Decision
-from .asking import values_by_name
-from .firmness import robustness
+from .elicitation import values_by_name
 from .gains import trades
 from .ranks import ranks_json
 from .reasons import headline, stand_in
+from .robustness import robustness
 from .tabulate import dropped_rows, ranking
 
 

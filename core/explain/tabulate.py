@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..alternatives import Alternatives, Array, Criterion
+from ..base.arrays import Array
+from ..base.words import amount, at_least, listing, percent, rough, sentence
 from ..decide.desirability import scores
-from ..decide.verdict import chance_of_best
+from ..decide.recommendation import chance_of_best
 from ..describe.dropped import why_dropped
 from ..describe.values import Digits
-from ..results import Baselines
+from ..front.alternatives import Alternatives, Criterion
+from ..front.results import Baselines
 from ..study.decision import Decision
 from ..study.inputs import Inputs
-from ..words import amount, at_least, listing, percent, rough, sentence
 
 SCORE, SHARE, WORST = "Score", "Wins for", "Worst case"
 BEST_FOR, CHANCE = "Best for", "Chance it is best"

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..base.words import count, listing, number, percent, sentence
 from ..decide.scenarios import Scenario
 from ..model import Panel
 from ..plots.tornado import tornado_figure
@@ -15,7 +16,6 @@ from ..study.folder import inline_toml
 from ..what_if.analysis import SWING, Analysis, Sensitivity
 from ..what_if.changes import estimates
 from ..what_if.judge import BreakEven, Standing
-from ..words import count, listing, number, percent, sentence
 from .reasons import weights_phrase
 from .summary import all_warnings
 from .tabulate import frame_of

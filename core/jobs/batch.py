@@ -15,7 +15,7 @@ from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .cluster import run_on_cluster
 from .interrupts import children_left_alone
 

@@ -14,7 +14,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import versions
 
 Item = TypeVar("Item")

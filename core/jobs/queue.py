@@ -14,7 +14,7 @@ from typing import Any, Literal
 
 import psutil
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .worker import kill_family
 
 State = Literal["waiting", "running", "done", "failed", "cancelled"]

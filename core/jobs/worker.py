@@ -14,7 +14,7 @@ from typing import Any
 
 import psutil
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 Report = Callable[[float, str], None]
 

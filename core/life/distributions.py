@@ -12,7 +12,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 
 Distribution = Literal["weibull", "lognormal", "exponential", "gompertz"]
 TITLES: dict[Distribution, str] = {

@@ -8,11 +8,11 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
-from ..errors import AmbiguousInput
-from ..tables.findings import quoted, rows_named
+from ..base.arrays import Array
+from ..base.errors import AmbiguousInput
+from ..base.words import listing
+from ..tables.diagnostics import quoted, rows_named
 from ..tables.spec import EVENTS, ReadOptions, Table
-from ..words import listing
 
 FAILURE, PLANNED, RUNNING, INSTALLED, RETIRED, OTHER = range(6)
 BLANK = -1

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..words import listing
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..base.words import listing
 from .distributions import TITLES, Distribution, Life
 from .likelihood import SLOPES, Likelihood, Maximum, maximum
 from .posterior import Posterior, posterior

@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from .distributions import Distribution, Exponential, Gompertz, Life, Lognormal, Weibull
 from .records import Records
 

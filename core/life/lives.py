@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..base.words import listing, name_key
 from ..tables.spec import Column, Table, TableSpec, optional
-from ..tables.units import HOURS_IN
-from ..words import listing, name_key
-from . import findings
+from ..tables.values.units import HOURS_IN
+from . import fit_summary
 from .distributions import Weibull
 from .fit import Fit, fit
 from .records import Records, check_groups
@@ -52,7 +52,7 @@ class Lives:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        said = findings.warnings(self.fit, self.groups, compare=False) if self.fit else ()
+        said = fit_summary.warnings(self.fit, self.groups, compare=False) if self.fit else ()
         return (*self.notes, *said)
 
     def group_draws(self, size: int, seed: int = 0) -> Weibull:

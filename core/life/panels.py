@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..base.words import count, listing, sentence, titled
 from ..model import Panel
 from ..plots.theme import AXIS, BLUE, GREY, ORANGE, assembled, faded, plain, short
 from ..plots.traces import band
-from ..words import count, listing, sentence, titled
-from . import findings
+from . import fit_summary
 from .distributions import TITLES
 from .empirical import kaplan_meier, mean_failures
-from .findings import age_text, interval
 from .fit import Fit
+from .fit_summary import age_text, interval
 from .lives import Lives
 
 MOST_CHARTED, MOST_BARS, MOST_DOTS, MOST_ROWS = 12, 25, 150, 2_000
@@ -47,7 +47,7 @@ def wear_findings(lives: Lives) -> str:
     """A sentence on which of the fitted parts wear out."""
     if lives.fit is None:
         return ""
-    verdicts, names = findings.verdicts(lives.fit), lives.fit.records.names
+    verdicts, names = fit_summary.verdicts(lives.fit), lives.fit.records.names
     worn = [names[at] or "the part" for at in lives.groups if verdicts[at][0] == "wear-out"]
     rest = [names[at] or "the part" for at in lives.groups if verdicts[at][0] != "wear-out"]
     if not worn:
@@ -61,14 +61,14 @@ def wear_findings(lives: Lives) -> str:
 
 
 def _summary(fit: Fit, groups: Array) -> pd.DataFrame:
-    unit, verdicts = fit.records.unit, findings.verdicts(fit)
+    unit, verdicts = fit.records.unit, fit_summary.verdicts(fit)
     means, ranges, b10 = fit.estimate.mean, interval(fit.draws.mean), fit.estimate.quantile(0.1)
     rows = [
         (
             fit.records.names[at] or "All",
-            findings.source_text(fit, at),
+            fit_summary.source_text(fit, at),
             ("" if fit.records.failures[at] else "over ") + age_text(means[at], unit),
-            findings.range_text(ranges[at], unit),
+            fit_summary.range_text(ranges[at], unit),
             age_text(b10[at], unit),
             f"{_pattern(*verdicts[at][:2])} (shape {fit.as_weibull.estimate.shape[at]:.2g})",
         )
@@ -80,7 +80,7 @@ def _summary(fit: Fit, groups: Array) -> pd.DataFrame:
 
 def _pattern(verdict: str, chance: float | None) -> str:
     sure = verdict in ("random failure", "unknown") or (
-        chance is not None and max(chance, 1 - chance) >= findings.SURE
+        chance is not None and max(chance, 1 - chance) >= fit_summary.SURE
     )
     return sentence(verdict if sure else f"probably {verdict}")
 
@@ -92,7 +92,7 @@ def summary_panel(fit: Fit) -> Panel:
 def fit_panels(fit: Fit, groups: Array) -> list[Panel]:
     most_failures = groups[np.argsort(-fit.records.failures[groups], kind="stable")]
     panels = [_side_by_side(fit, most_failures[:MOST_BARS], len(groups))] if len(groups) > 1 else []
-    verdicts = findings.verdicts(fit)
+    verdicts = fit_summary.verdicts(fit)
     for at in most_failures[:MOST_CHARTED].tolist():
         subject = fit.records.names[at] if len(groups) > 1 else ""
         panels += [replace(each, subject=subject) for each in _charts(fit, at, verdicts[at][2])]

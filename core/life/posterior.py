@@ -15,7 +15,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from .distributions import Life
 from .likelihood import SLOPES, Likelihood, Maximum
 

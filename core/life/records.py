@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from ..base.arrays import Array
 from ..tables.spec import Table
 
 MAX_GROUPS = 5_000

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..base.words import count
 from ..tables.spec import Column, Kind, Table, TableSpec, optional
-from ..words import count
-from .forms import lives_from
+from .record_formats import lives_from
 
 
 def _names(text: str) -> tuple[str, ...]:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
-from ..tables.findings import rows_named
+from ..base.arrays import Array
+from ..base.words import count
+from ..tables.diagnostics import rows_named
 from ..tables.spec import Table
-from ..words import count
 from .events import FAILURE, INSTALLED, OTHER, PLANNED, RETIRED, RUNNING
 
 

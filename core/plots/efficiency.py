@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ..alternatives import Array
+from ..base.arrays import Array
 from ..decide.desirability import efficiency, linear_form, scores
 from ..decide.landscape import Landscape
 from ..decide.region import clip

@@ -10,10 +10,11 @@ from itertools import combinations
 import numpy as np
 import plotly.graph_objects as go
 
-from ..alternatives import Array, Criterion
+from ..base.arrays import Array
+from ..base.words import heading
 from ..decide.thinning import spread_rows
-from ..results import Baselines
-from ..words import heading
+from ..front.alternatives import Criterion
+from ..front.results import Baselines
 from .labels import Labels, axis_format
 from .theme import AXIS, DASHES, GREY, LAYOUT, SYMBOLS, assembled, faded, plain, short, styled
 

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..alternatives import Array, Criterion
+from ..base.arrays import Array
 from ..decide.landscape import Landscape
 from ..describe.values import Digits
+from ..front.alternatives import Criterion
 from .theme import EXTRA, GREY, PALETTE, plain, short
 
 

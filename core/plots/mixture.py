@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ..alternatives import Array
+from ..base.arrays import Array
 from ..decide.desirability import scores
 from ..decide.landscape import Landscape
+from ..decide.recommendation import Compromise
 from ..decide.region import clip
-from ..decide.verdict import Compromise
 from ..decide.winners import Cell, sampling_error, winning_cells
 from .labels import Labels
 from .theme import FIXED_LEGEND, GREY, assembled, faded, plain, shortened, styled

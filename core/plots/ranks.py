@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from ..alternatives import Array
+from ..base.arrays import Array
 from .theme import AXIS, FIXED_LEGEND, assembled, faded, plain, short
 
 PLACES = {"First": 1.0, "Second": 0.55, "Third": 0.25}

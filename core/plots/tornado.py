@@ -7,7 +7,7 @@ from textwrap import wrap
 
 import plotly.graph_objects as go
 
-from ..alternatives import Array
+from ..base.arrays import Array
 from .theme import AXIS, BLUE, FIXED_LEGEND, ORANGE, RED, assembled, plain
 
 

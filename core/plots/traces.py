@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ..alternatives import Array
-from ..words import number
+from ..base.arrays import Array
+from ..base.words import number
 from .theme import faded
 
 ROUND = (1, 2, 5)

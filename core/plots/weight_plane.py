@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..alternatives import Array, Criterion
+from ..base.arrays import Array
 from ..decide.region import Region, clip, triangle_through
+from ..front.alternatives import Criterion
 from .theme import GREY, plain
 
 # The first criterion is at the top.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Literal
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .problem import Tunable, Tuning
 
 Algorithm = Literal["nsga2", "nsga3", "unsga3", "smsemoa", "moead"]

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..alternatives import as_costs
-from ..dominance import distinct_front
-from ..errors import InputError
+from ..base.errors import InputError
+from ..base.words import count
+from ..front.alternatives import as_costs
+from ..front.dominance import distinct_front
 from ..jobs.run import Run
-from ..words import count
 from .algorithms import ALGORITHMS, check_algorithm, full_tuning
 from .indicators import REFERENCE, paired_margin
 from .problem import SearchProblem, Tuning

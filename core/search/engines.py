@@ -28,8 +28,8 @@ from pymoo.decomposition.tchebicheff import Tchebicheff
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 from pymoo.util.reference_direction import das_dennis
 
-from ..alternatives import Array
-from ..private_parts import require
+from ..base.arrays import Array
+from ..base.private_apis import require
 
 PENALTY = 1e6
 OVERRIDDEN = (

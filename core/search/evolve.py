@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ..alternatives import Array, as_costs
-from ..dominance import distinct_front
-from ..errors import InputError
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..front.alternatives import as_costs
+from ..front.dominance import distinct_front
 from .algorithms import check_algorithm, full_tuning
 from .problem import SearchProblem, Tuning
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..alternatives import Array
-from ..words import number
+from ..base.arrays import Array
+from ..base.words import number
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import moocore
 import numpy as np
 
-from ..alternatives import Array
-from ..dominance import distinct_front
+from ..base.arrays import Array
+from ..front.dominance import distinct_front
 
 REFERENCE = 1.1
 """The reference point, on every scaled criterion. Being past 1, it lets the extremes count."""

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from ..alternatives import Array
+from ..base.arrays import Array
 from .problem import Tunable, Tuning, standard_tunables
 
 

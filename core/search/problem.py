@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
-from ..alternatives import Array, Criterion
+from ..base.arrays import Array
+from ..front.alternatives import Criterion
 
 Tuning = Mapping[str, float]
 

@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.random import Generator
 
-from ..alternatives import Array
+from ..base.arrays import Array
 
 Simulate = Callable[[Generator, Array, int], Array]
 """Fresh results for these systems (down) in so many replications (across). Less is better."""

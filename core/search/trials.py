@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..alternatives import Array, as_costs
+from ..base.arrays import Array
+from ..base.errors import InputError
 from ..decide.thinning import MAX_FRONT, spread_rows
-from ..dominance import distinct_front
-from ..errors import InputError
+from ..front.alternatives import as_costs
+from ..front.dominance import distinct_front
 from ..jobs.run import Run
 from .evolve import Evolved, Generation, evolve
 from .indicators import Normalisation, distances, diversity, hypervolume_growth

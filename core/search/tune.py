@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..base.errors import InputError
+from ..base.private_apis import require
 from ..jobs.run import Run
-from ..private_parts import require
 from .algorithms import check_algorithm, full_tuning
 from .evolve import Evolved
 from .indicators import hypervolume, paired_margin

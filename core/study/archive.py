@@ -12,14 +12,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, StringConstraints, TypeAdapter, field_validator
 
+from ..base.errors import InputError
+from ..base.settings import Record, validate
+from ..base.version import VERSION
 from ..decide.preferences import Preferences
-from ..errors import InputError
-from ..settings import Record, validate
 from ..tables.spec import ReadOptions
-from ..version import VERSION
-from .basis import is_fingerprint
 from .migration.manifest import upgraded
 from .packing import UNPACK
+from .provenance import is_fingerprint
 from .saved_tables import unpack_table
 from .study import Blob, ResultName, SavedResult, SavedTable, Study, TableFile
 

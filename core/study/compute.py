@@ -9,16 +9,16 @@ from typing import Any, get_args
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ..base.errors import InputError
 from ..decide.thinning import for_saving
-from ..errors import InputError
+from ..front.limits import Limits
+from ..front.results import Baselines, Evidence, Solution
 from ..jobs.run import Run
-from ..limits import Limits
 from ..model import Search
-from ..results import Baselines, Evidence, Solution
 from ..search.algorithms import ALGORITHMS
 from . import packing
-from .basis import OWN_PLAN, YOUR_PLAN
 from .inputs import Inputs
+from .provenance import OWN_PLAN, YOUR_PLAN
 from .study import ResultName, SavedResult, Study
 
 Results = dict[ResultName, SavedResult]

@@ -11,14 +11,15 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from ..alternatives import Alternatives, Array, Criterion
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..base.words import listing
 from ..decide.acceptability import Acceptability, acceptability
 from ..decide.contenders import MAX_CONTENDERS
-from ..decide.doubt import sources_of_doubt
+from ..decide.elicitation import next_question, settled
 from ..decide.landscape import Landscape, landscape_of
 from ..decide.preferences import Framing, Preferences
-from ..decide.questions import next_question, settled
-from ..decide.verdict import (
+from ..decide.recommendation import (
     Compromise,
     Verdict,
     compromise,
@@ -28,16 +29,16 @@ from ..decide.verdict import (
     scores_by_draw,
     weights_from_worth,
 )
+from ..decide.sensitivity import sources_of_doubt
 from ..describe.cautions import answer_cautions, cautions, thinning_note
 from ..describe.dropped import LimitsNotMet
 from ..describe.names import contender_names
 from ..describe.values import Digits
-from ..errors import InputError
-from ..results import Baselines, Solution
-from ..words import listing
+from ..front.alternatives import Alternatives, Criterion
+from ..front.results import Baselines, Solution
 from .compute import worth_searching_within
 from .inputs import AnyModel, Inputs
-from .stated import contradicted
+from .stated_priorities import contradicted
 
 MAX_SHORTLIST = MAX_CONTENDERS
 SAFE = 0.5

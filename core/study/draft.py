@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..errors import InputError
-from ..settings import presentation
-from .basis import OWN_PLAN
+from ..base.errors import InputError
+from ..base.settings import presentation
 from .edits import with_settings
 from .inputs import AnyModel, Inputs
 from .migration.results import migrated
 from .placeholders import dates_given
+from .provenance import OWN_PLAN
 from .study import Study, TableFile
 
 

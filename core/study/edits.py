@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..errors import InputError
-from ..settings import validate
+from ..base.errors import InputError
+from ..base.settings import validate
 from ..tables.spec import ReadOptions
 from .inputs import AnyModel, peeked
 from .migration.results import migrated

@@ -15,17 +15,17 @@ from typing import Any, Literal, get_args, get_origin
 import tomlkit
 from pydantic import Field
 
+from ..base.errors import InputError
+from ..base.files import check_writable, read_file, write_file
+from ..base.settings import MAX_DIGITS, MAX_NESTING, Record, presentation, validate
+from ..base.words import listing
 from ..decide.preferences import Preferences
-from ..errors import InputError
-from ..files import check_writable, read_file, write_file
-from ..settings import MAX_DIGITS, MAX_NESTING, Record, presentation, validate
 from ..tables.spec import ReadOptions
-from ..words import listing
 from .archive import MAX_BYTES, MAX_SEED, from_archive, to_archive
-from .basis import model_for
 from .edits import blank_study, example_study, table_file, with_overrides
 from .inputs import AnyModel, Inputs
 from .placeholders import DATES, QUESTION, borrowed_question, dates_given
+from .provenance import model_for
 from .study import Study
 
 LONG_KEY = re.compile(

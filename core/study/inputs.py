@@ -8,23 +8,33 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
-from ..alternatives import Array, Criterion, told_apart
-from ..errors import InputError
-from ..limits import Limits
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..base.settings import Settings, validate
+from ..base.words import listing
+from ..front.alternatives import Criterion, told_apart
+from ..front.limits import Limits
+from ..front.results import Baselines, Evidence, Solution
 from ..model import Model
-from ..results import Baselines, Evidence, Solution
-from ..settings import Settings, validate
 from ..tables.factors import Factor, multiplied
 from ..tables.frames import is_frame
 from ..tables.reader import peek, read_table
 from ..tables.spec import ReadOptions, Table, TableSpec
-from ..words import listing
 from . import rereading
-from .basis import OWN_PLAN, basis_of, digest, holds, is_fingerprint, model_for, sources, specs_of
 from .magnitudes import check_settings, check_table
 from .migration.results import migrated
 from .packing import Packed, unpack_evidence, unpack_own_plan, unpack_solution
 from .placeholders import Placeholder, borrowed_question, is_example, notice, placeholders
+from .provenance import (
+    OWN_PLAN,
+    basis_of,
+    digest,
+    holds,
+    is_fingerprint,
+    model_for,
+    sources,
+    specs_of,
+)
 from .saved_tables import pack_table, unpack_table
 from .study import Blob, ResultName, SavedResult, SavedTable, Study, TableFile
 

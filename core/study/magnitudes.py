@@ -9,8 +9,8 @@ from datetime import date
 
 import numpy as np
 
-from ..errors import InputError
-from ..settings import Settings
+from ..base.errors import InputError
+from ..base.settings import Settings
 from ..tables.spec import Table, TableSpec
 
 SMALLEST, LARGEST = 1e-30, 1e30

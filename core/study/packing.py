@@ -9,13 +9,13 @@ from dataclasses import asdict
 from functools import lru_cache
 from typing import Any
 
-from ..alternatives import Alternatives, Array, Criterion
-from ..arrays import pack_arrays, unpack_arrays
+from ..base.arrays import Array, pack_arrays, unpack_arrays
+from ..base.errors import InputError
 from ..decide.preferences import Bounds
 from ..decide.scenarios import Findings
-from ..errors import InputError
-from ..notation import Notation
-from ..results import Baselines, Evidence, Solution
+from ..front.alternatives import Alternatives, Criterion
+from ..front.notation import Notation
+from ..front.results import Baselines, Evidence, Solution
 from ..search.reports import Comparison, Tuned
 from .study import Blob, ResultName, SavedResult
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from ..base.settings import presentation, validate
+from ..base.words import listing
 from ..model import Model
-from ..settings import presentation, validate
-from ..words import listing
-from .basis import OWN_PLAN
+from .provenance import OWN_PLAN
 from .study import Study, TableFile
 
 QUESTION = "question"

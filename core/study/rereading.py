@@ -7,11 +7,11 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..tables import units
-from ..tables.findings import quoted
+from ..base.errors import InputError
+from ..base.words import count, listing, number, sentence
+from ..tables.diagnostics import quoted
 from ..tables.spec import Table, TableSpec
-from ..words import count, listing, number, sentence
+from ..tables.values import units
 from .saved_tables import pack_table, unpack_table
 from .study import SavedTable
 

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..arrays import Array, pack_arrays, unpack_arrays
-from ..errors import InputError
-from ..notation import Notation
-from ..spreads import Spreads
+from ..base.arrays import Array, pack_arrays, unpack_arrays
+from ..base.errors import InputError
+from ..front.notation import Notation
+from ..front.spreads import Spreads
 from ..tables.grid import TEXT
 from ..tables.spec import Priorities, Table
 from .study import Blob, SavedTable

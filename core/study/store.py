@@ -20,8 +20,8 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from ..errors import InputError
-from ..files import cause_of, home, in_use, when_free, write_atomically
+from ..base.errors import InputError
+from ..base.files import cause_of, home, in_use, when_free, write_atomically
 from .archive import MANIFEST, Member, from_archive, from_files, to_archive, to_files
 from .study import Blob, Study
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from ..errors import AmbiguousInput, InputError
-from ..tables.matching import candidates, lacking
+from ..base.errors import AmbiguousInput, InputError
+from ..base.words import count, listing
+from ..tables.layout.matching import candidates, lacking
 from ..tables.reader import column_kinds, sheets_for
 from ..tables.spec import ReadOptions, TableSpec
-from ..words import count, listing
-from .basis import OWN_PLAN
 from .draft import fault
 from .edits import blank_study, table_file, with_settings
 from .inputs import AnyModel, Inputs, peeked
+from .provenance import OWN_PLAN
 from .study import Study, TableFile
 
 ANY_TABLE = 0.6

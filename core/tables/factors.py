@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..words import finder, listing
-from .findings import quoted
+from ..base.arrays import Array
+from ..base.words import finder, listing
+from .diagnostics import quoted
 from .spec import Table, TableSpec
 
 

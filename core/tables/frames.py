@@ -18,14 +18,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..errors import InputError
-from .blocks import holds_names, names_options
-from .delimited import read_delimited
+from ..base.errors import InputError
+from .formats.delimited import read_delimited
 from .grid import TEXT, Cells, Grid
-from .layout import Body
-from .matching import candidates
+from .layout.blocks import holds_names, names_options
+from .layout.body import Body
+from .layout.matching import candidates
 from .spec import ReadOptions, TableSpec
-from .typed import as_text, period_text
+from .values.typed import as_text, period_text
 from .writer import to_csv
 
 _SIGNATURE = b"# DataFrame saved by dmrcs: "

@@ -18,26 +18,26 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..errors import InputError
-from ..notation import Notation
-from ..spreads import Spreads
-from ..words import listing
-from .as_shown import note_formats, refuse_uncalculated
-from .blocks import holds_names, names_options
-from .dates import mostly_dates
-from .findings import Field, Findings, quoted
-from .formats import is_workbook, open_grids
+from ..base.errors import InputError
+from ..base.words import listing
+from ..front.notation import Notation
+from ..front.spreads import Spreads
+from .diagnostics import Field, Findings, quoted
+from .formats.as_shown import note_formats, refuse_uncalculated
+from .formats.detection import is_workbook, open_grids
 from .frames import with_index
 from .grid import TEXT, Cells, Grid, column_letter
-from .layout import Body, find_body
-from .matching import match_columns
-from .notations import ReadNumbers, notation_of, read_notated
-from .numbers import is_missing, mostly_numbers, proven_marks
-from .sheets import assign_sheets, choose_sheet, likely_sheets, named_sheet
-from .siblings import ask_about_siblings
+from .layout.blocks import holds_names, names_options
+from .layout.body import Body, find_body
+from .layout.matching import match_columns
+from .layout.sheets import assign_sheets, choose_sheet, likely_sheets, named_sheet
 from .spec import ReadOptions, Table, TableSpec
-from .uncertain import estimates_beside, mostly_uncertain, read_three_point, read_uncertain
-from .values import Values, as_strings, read_column
+from .values.columns import Values, as_strings, read_column
+from .values.dates import mostly_dates
+from .values.notations import ReadNumbers, notation_of, read_notated
+from .values.numbers import is_missing, mostly_numbers, proven_marks
+from .values.uncertain import estimates_beside, mostly_uncertain, read_three_point, read_uncertain
+from .values.unit_consistency import ask_about_siblings
 
 ColumnKind = Literal["number", "ladder", "words", "text"]
 

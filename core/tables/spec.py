@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from ..errors import InputError
-from ..notation import Notation
-from ..spreads import Spreads
-from ..stages import Stage
-from ..words import listing
-from .findings import quoted
+from ..base.errors import InputError
+from ..base.stages import Stage
+from ..base.words import listing
+from ..front.notation import Notation
+from ..front.spreads import Spreads
+from .diagnostics import quoted
 
 Kind = Literal["id", "text", "number", "integer", "date", "outcome"]
 Measure = Literal["", "count", "plain", "share", "chance", "price", "time", "distance"]

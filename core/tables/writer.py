@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 # Text that a spreadsheet would run as a formula. Apostrophes already in front of it count too,
 # so that taking one off always gives back the original.

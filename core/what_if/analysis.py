@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ..base.errors import InputError
 from ..decide.scenarios import Findings, Outcome, Scenario, Sweep
-from ..errors import InputError
 from ..jobs.run import Run
 from ..study.decision import Decision
 from ..tables.factors import numeric_columns

@@ -9,14 +9,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from ..base.errors import InputError
+from ..base.settings import presentation, validate
+from ..base.words import finder, listing
 from ..decide.scenarios import Scenario
-from ..errors import InputError
-from ..settings import presentation, validate
-from ..study.basis import OWN_PLAN
 from ..study.edits import with_settings
 from ..study.inputs import Inputs
+from ..study.provenance import OWN_PLAN
 from ..tables.factors import Factor, numeric_columns
-from ..words import finder, listing
 
 
 def changed(inputs: Inputs, scenario: Scenario) -> Inputs:

@@ -9,12 +9,12 @@ from functools import partial
 
 import numpy as np
 
-from ..alternatives import Array
+from ..base.arrays import Array
+from ..base.errors import InputError
 from ..decide.scenarios import Findings, Outcome, Scenario, Searched, Sweep
 from ..decide.thinning import front_within, thinned
-from ..errors import InputError
+from ..front.results import Evidence
 from ..jobs.run import Run
-from ..results import Evidence
 from ..study import compute, packing
 from ..study.decision import Decision
 from ..study.inputs import Inputs

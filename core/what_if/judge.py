@@ -7,10 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..alternatives import Array, as_costs
+from ..base.arrays import Array
 from ..decide.desirability import TIE, scores
+from ..decide.recommendation import best_of
 from ..decide.scenarios import Outcome, Sweep
-from ..decide.verdict import best_of
+from ..front.alternatives import as_costs
 from ..study.decision import Decision
 
 STEPS = 400

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import datetime
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
+from ...core.front.limits import Limits
+from ...core.front.results import Evidence, Solution
 from ...core.jobs.run import Run
-from ...core.limits import Limits
 from ...core.model import Example, Model, OwnPlan, Search, assumptions_of, example_tables
-from ...core.results import Evidence, Solution
 from ...core.search.problem import SearchProblem
 from . import baselines, calendar_file, plan
 from .panels.choice import choice_panels

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
+from ...core.front.results import Baselines, Evidence
 from ...core.jobs.run import Run
-from ...core.results import Baselines, Evidence
 from .scoring import score, scores_of, scoring_tables
 from .settings import criteria
 from .workshop import Workshop

@@ -8,10 +8,10 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
+from ...core.base.words import listing
+from ...core.front.results import Solution
 from ...core.model import Download
-from ...core.results import Solution
-from ...core.words import listing
 from .periods import first_days, noun
 from .plan import DAY
 from .workshop import Workshop

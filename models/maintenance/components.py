@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
+from ...core.base.words import listing, name_key
 from ...core.life.distributions import Weibull
 from ...core.life.lives import Lives, lives_for
-from ...core.tables.matching import key
+from ...core.tables.layout.matching import key
 from ...core.tables.spec import Table
-from ...core.words import listing, name_key
 
 
 def read_components(table: Table, records: Table | None, unit: str) -> tuple[Table, Lives, Array]:

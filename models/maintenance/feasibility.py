@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.words import count
+from ...core.base.arrays import Array
+from ...core.base.words import count
 from .periods import period_name
 from .scoring import risk_curve
 from .workshop import Workshop

@@ -7,10 +7,10 @@ import datetime
 import numpy as np
 import pandas as pd
 
-from ...core.alternatives import Array
-from ...core.results import Solution
+from ...core.base.arrays import Array
+from ...core.base.words import count, places, titled
+from ...core.front.results import Solution
 from ...core.tables.spec import Column, Table
-from ...core.words import count, places, titled
 from .periods import first_days, noun
 from .scoring import component_risk
 from .settings import MaintenanceSettings

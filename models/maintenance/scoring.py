@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.results import Scores
+from ...core.base.arrays import Array
+from ...core.front.results import Scores
 from .workshop import Workshop
 
 RISK_DECIMALS = 12

@@ -7,9 +7,9 @@ from typing import Literal
 
 from pydantic import field_validator
 
-from ...core.alternatives import Criterion
+from ...core.base.settings import METHOD, Settings, currency_setting, setting, tuning_setting
+from ...core.front.alternatives import Criterion
 from ...core.search.algorithms import LABELS, Algorithm
-from ...core.settings import METHOD, Settings, currency_setting, setting, tuning_setting
 
 Lives = Literal["conservative", "moderate", "aggressive"]
 SYNTHETIC = "Try a synthetic scenario"

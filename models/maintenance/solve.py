@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.alternatives import Alternatives, Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.front.alternatives import Alternatives
+from ...core.front.limits import Limits
+from ...core.front.results import Evidence, Solution
 from ...core.jobs.run import Run
-from ...core.limits import Limits
-from ...core.results import Evidence, Solution
 from ...core.search.evolve import evolve
 from ...core.search.problem import SearchProblem
 from .baselines import baselines, rule_rows

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
 from ...core.life.lives import Lives
 from ...core.search.algorithms import full_tuning
 from ...core.search.problem import standard_tunables

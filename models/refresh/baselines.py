@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.results import Baselines, Evidence, Scores
+from ...core.base.arrays import Array
+from ...core.front.results import Baselines, Evidence, Scores
 from .settings import criteria
 from .system import System, years_of
 

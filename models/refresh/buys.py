@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
 from .parts import Parts
 
 PARTS_AT_ONCE = 500

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.dominance import distinct_front
-from ...core.limits import Limits
+from ...core.base.arrays import Array
+from ...core.front.dominance import distinct_front
+from ...core.front.limits import Limits
 from .system import System
 
 MAX_LABELS, MAX_WORK = 100_000, 3_000_000

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
 from ...core.life.distributions import Weibull
 from ...core.life.lives import Lives, lives_for
 from ...core.tables.spec import Table
-from ...core.tables.units import DAYS_IN, MONTHS_IN_A_YEAR
+from ...core.tables.values.units import DAYS_IN, MONTHS_IN_A_YEAR
 from .settings import RefreshSettings
 
 DRAWS = 89

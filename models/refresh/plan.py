@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ...core.alternatives import Array
-from ...core.results import Solution
+from ...core.base.arrays import Array
+from ...core.base.words import titled
+from ...core.front.results import Solution
 from ...core.tables.spec import Column, Table
-from ...core.words import titled
 from .settings import RefreshSettings
 from .system import System, spans_of
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ...core.alternatives import Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.base.words import count, number, percent, rough
 from ...core.jobs.run import Run
 from ...core.search.selection import Selection, TooManyReplications, kn, nsgs
-from ...core.words import count, number, percent, rough
 from .simulate import common_costs, independent_costs
 from .system import System, describe, years_of
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from datetime import date
 from typing import Literal
 
-from ...core.alternatives import Criterion
-from ...core.settings import METHOD, Settings, currency_setting, setting
+from ...core.base.settings import METHOD, Settings, currency_setting, setting
+from ...core.front.alternatives import Criterion
 
 RULES, COSTS = "Rules for the schedule", "Storage and uncertain demand"
 METHODS = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import Generator
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
 from .parts import DRAWS, Parts
 from .system import System, spans_of, stretches_of
 

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.alternatives import Alternatives, Array
+from ...core.base.arrays import Array
+from ...core.base.words import count
 from ...core.decide.thinning import spread_rows
+from ...core.front.alternatives import Alternatives
+from ...core.front.limits import Limits
+from ...core.front.results import Baselines, Coverage, Evidence, Scores, Solution
 from ...core.jobs.run import Run
-from ...core.limits import Limits
-from ...core.results import Baselines, Coverage, Evidence, Scores, Solution
 from ...core.search.gap import at_most
-from ...core.words import count
 from .baselines import MARK, exact_scores, fixed_intervals, obvious_plans
 from .exact import (
     Front,

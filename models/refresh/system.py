@@ -13,10 +13,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.base.words import count, listing, money
 from ...core.tables.spec import Table
-from ...core.words import count, listing, money
 from .buys import Buys, Rates, expected_buys, shared_doubt
 from .parts import Parts, read_parts
 from .settings import RefreshSettings

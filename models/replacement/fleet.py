@@ -12,15 +12,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.errors import InputError
-from ...core.life import findings
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.base.words import count, listing, money, name_key
+from ...core.life import fit_summary
 from ...core.life.distributions import Life
 from ...core.life.fit import Fit, fit
 from ...core.life.records import Records
 from ...core.tables.spec import Table
-from ...core.tables.units import HOURS_IN
-from ...core.words import count, listing, money, name_key
+from ...core.tables.values.units import HOURS_IN
 from .long_run import LongRun
 from .settings import ReplacementSettings
 
@@ -57,7 +57,7 @@ class Fleet:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         how = f"To use it, change the setting {self.settings.named('distribution')}."
-        return (*self.notes, *findings.warnings(self.fit, to_switch=how))
+        return (*self.notes, *fit_summary.warnings(self.fit, to_switch=how))
 
     @property
     def present_policy(self) -> Array | None:
@@ -73,7 +73,7 @@ class Fleet:
         return money(amount, self.settings.currency)
 
     def age(self, age: float) -> str:
-        return findings.age_text(age, self.unit)
+        return fit_summary.age_text(age, self.unit)
 
 
 def prepare(settings: ReplacementSettings, tables: Mapping[str, Table]) -> Fleet:

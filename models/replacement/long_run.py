@@ -15,8 +15,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
 from ...core.life.distributions import Life
 from .settings import ReplacementSettings
 

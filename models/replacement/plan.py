@@ -8,13 +8,13 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from ...core.alternatives import Array
-from ...core.life.findings import interval
+from ...core.base.arrays import Array
+from ...core.base.words import listing, rough, titled
+from ...core.front.results import Solution
+from ...core.life.fit_summary import interval
 from ...core.model import Download
-from ...core.results import Solution
 from ...core.tables.spec import Column, Table, optional
 from ...core.tables.writer import to_csv
-from ...core.words import listing, rough, titled
 from .fleet import Fleet
 from .projection import Projection, grid_of, project
 from .solve import DRAWS

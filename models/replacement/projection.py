@@ -15,7 +15,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.random import Generator
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
 from ...core.life.distributions import Life
 from .fleet import Fleet
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...core.alternatives import Criterion
+from ...core.base.settings import Settings, currency_setting, setting
+from ...core.front.alternatives import Criterion
 from ...core.life.distributions import TITLES, Distribution
-from ...core.settings import Settings, currency_setting, setting
 
 TODAY, FIT = "What you do today", "How the records are used"
 

@@ -7,11 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from ...core.alternatives import Alternatives, Array
+from ...core.base.arrays import Array
+from ...core.base.words import count
+from ...core.front.alternatives import Alternatives
+from ...core.front.results import Baselines, Evidence, Scores, Solution
 from ...core.jobs.run import Run
-from ...core.life.findings import to_json
-from ...core.results import Baselines, Evidence, Scores, Solution
-from ...core.words import count
+from ...core.life.fit_summary import to_json
 from .fleet import Fleet
 from .projection import grid_of, project
 from .settings import criteria

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...core.model import Example, Model, OwnPlan, Search, assumptions_of, example_tables
-from . import answers, on_curve, own_plan, plan, solve, within
+from . import on_curve, own_plan, plan, queries, solve, within
 from .baselines import baselines
 from .fleet import prepare
 from .panels.choice import choice_panels
@@ -70,7 +70,7 @@ MODEL = Model(
     doubts=lambda fleet, solution: fleet.parts.lives.by_draw(
         solution.details["replications"], FRESH
     ),
-    answers=answers.answers,
+    answers=queries.answers,
     unanswered=on_curve.unanswered,
     answer=on_curve.answered,
     table_summary=table_summary,

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
+from ...core.base.words import listing
 from ...core.search.gap import Gap
-from ...core.words import listing
 from .fleet import Fleet
 from .search.curve import Curve, Formulas
 

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.base.words import count, finder, listing
 from ...core.tables.spec import Table
-from ...core.words import count, finder, listing
 
 MAX_DEPTH = 50
 MAX_POSITIONS = 100_000

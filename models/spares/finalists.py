@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
 from ...core.decide.thinning import spread_rows
-from ...core.dominance import distinct_front, layers
-from ...core.limits import Limits
+from ...core.front.dominance import distinct_front, layers
+from ...core.front.limits import Limits
 from .fleet import Fleet
 from .search.hybrid import Candidates
 from .simulator.performance import Performance

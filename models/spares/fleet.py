@@ -15,11 +15,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.alternatives import Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.base.words import finder, listing, money
 from ...core.tables.spec import Table
-from ...core.tables.units import HOURS_IN_A_SERVICE_YEAR
-from ...core.words import finder, listing, money
+from ...core.tables.values.units import HOURS_IN_A_SERVICE_YEAR
 from .diagram import Block, Layout, flatten, read_diagram, series_of
 from .parts import Parts, read_parts
 from .settings import SparesSettings

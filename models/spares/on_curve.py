@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
+from ...core.front.limits import Limits
+from ...core.front.results import Evidence, Solution
 from ...core.jobs.run import Run
-from ...core.limits import Limits
-from ...core.results import Evidence, Solution
 from .fleet import Fleet
 from .search.between import Between
 from .search.corrected import affordable, corrected_down, spread_points

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
+from ...core.base.words import listing
 from ...core.tables.spec import Column, Table, optional
-from ...core.words import listing
 from .fleet import Fleet, by_part_and_store
 from .plan import INTERVAL, TEAMS
 from .tables import DEPOT

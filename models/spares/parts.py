@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.base.words import listing
 from ...core.life.distributions import Weibull
 from ...core.life.lives import Lives, lives_for
 from ...core.tables.spec import Table
-from ...core.words import listing
 
 INTERVAL_STEPS = 8
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "x"), True)

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.alternatives import Alternatives, Array
-from ...core.results import Solution
-from ...core.words import count, titled
+from ...core.base.arrays import Array
+from ...core.base.words import count, titled
+from ...core.front.alternatives import Alternatives
+from ...core.front.results import Solution
 from .baselines import CURRENT
 from .fleet import Fleet
 from .simulator.performance import Performance

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Literal
 
-from ...core.alternatives import Criterion
-from ...core.settings import METHOD, Settings, currency_setting, setting, tuning_setting
+from ...core.base.settings import METHOD, Settings, currency_setting, setting, tuning_setting
+from ...core.front.alternatives import Criterion
 
 OWNED = "What you have now"
 METHODS = {

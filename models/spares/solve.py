@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.alternatives import Alternatives, Array
-from ...core.dominance import on_front
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.base.words import count, number
+from ...core.front.alternatives import Alternatives
+from ...core.front.dominance import on_front
+from ...core.front.results import Evidence, Scores, Solution
 from ...core.jobs.run import Run
-from ...core.results import Evidence, Scores, Solution
 from ...core.search.problem import SearchProblem
-from ...core.words import count, number
-from .answers import available, out_of_reach
 from .baselines import (
     CURRENT,
     RULE,
@@ -30,6 +30,7 @@ from .fleet import Fleet
 from .on_curve import answered, for_target
 from .pipelines import Pipelines, best_choices
 from .plan import decision
+from .queries import available, out_of_reach
 from .search.corrected import PILOTS, WORK, affordable, corrected_search
 from .search.evolution import StockSearch, nsga2, starting_curve
 from .search.hybrid import hybrid_curve

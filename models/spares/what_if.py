@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
 from ...core.model import WhatIf
 from .fleet import Fleet
 

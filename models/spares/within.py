@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.alternatives import Alternatives, Array
+from ...core.base.arrays import Array
+from ...core.front.alternatives import Alternatives
+from ...core.front.limits import Limits
+from ...core.front.results import Evidence, Solution
 from ...core.jobs.run import Run
-from ...core.limits import Limits
-from ...core.results import Evidence, Solution
+from ...core.search.constrained import steered
 from ...core.search.evolve import evolve
-from ...core.search.steering import steered
 from .finalists import NOISY, finalists_within, noise_warnings
 from .fleet import Fleet
 from .on_curve import with_plans, within_limits

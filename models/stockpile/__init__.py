@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ...core.errors import InputError
+from ...core.base.errors import InputError
+from ...core.base.words import count
 from ...core.model import Example, FollowUp, Model, OwnPlan, Search, assumptions_of, example_tables
 from ...core.tables.spec import Table
-from ...core.words import count
 from . import plan
 from .baselines import baselines
 from .columns import stated_unit

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.results import Baselines, Evidence
+from ...core.base.arrays import Array
+from ...core.front.results import Baselines, Evidence
 from .feasibility import fullest_plan, kinds_of
 from .reliability.curve import Curve
 from .rules import scores_of

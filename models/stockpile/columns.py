@@ -8,10 +8,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ...core.alternatives import Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.base.words import listing
 from ...core.tables.spec import Table
-from ...core.words import listing
 from .settings import StockpileSettings
 from .tables import DAYS
 

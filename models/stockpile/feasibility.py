@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.base.words import count, listing, number
 from ...core.tables.spec import Table
-from ...core.words import count, listing, number
 from .settings import StockpileSettings
 
 MAX_UNITS = 10**9

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.alternatives import Alternatives, Array
-from ...core.errors import InputError
-from ...core.results import Solution
-from ...core.words import number
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.base.words import number
+from ...core.front.alternatives import Alternatives
+from ...core.front.results import Solution
 from .reliability.curve import Curve
 from .scoring import ReliabilityTable, criterion_values, measures_of
 from .stock import RESERVE, Stock

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
+from ...core.front.results import Evidence, Scores
 from ...core.jobs.run import Run
-from ...core.results import Evidence, Scores
 from .reliability.curve import Curve
 from .scoring import WORST, ReliabilityTable, criterion_values
 from .stock import RESERVE, Stock, expired

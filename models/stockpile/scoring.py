@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
 from .feasibility import kinds_of
 from .reliability.curve import Curve
 from .stock import Stock

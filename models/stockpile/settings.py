@@ -7,11 +7,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ...core.alternatives import Criterion
-from ...core.errors import InputError
+from ...core.base.errors import InputError
+from ...core.base.settings import METHOD, Settings, setting, tuning_setting
+from ...core.front.alternatives import Criterion
 from ...core.search.algorithms import full_tuning
 from ...core.search.problem import Tunable
-from ...core.settings import METHOD, Settings, setting, tuning_setting
 
 MAX_PERIODS = 40
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...core.alternatives import Alternatives, Array
-from ...core.dominance import distinct_front, on_front
+from ...core.base.arrays import Array
+from ...core.front.alternatives import Alternatives
+from ...core.front.dominance import distinct_front, on_front
+from ...core.front.limits import Limits
+from ...core.front.results import Coverage, Evidence, Solution
 from ...core.jobs.run import Run
-from ...core.limits import Limits
-from ...core.results import Coverage, Evidence, Solution
 from ...core.search.problem import SearchProblem
 from .baselines import baseline_plans, scored_baselines
 from .reliability.curve import Curve

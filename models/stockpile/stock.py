@@ -14,10 +14,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.alternatives import Array, Criterion
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.base.words import count, number, places
+from ...core.front.alternatives import Criterion
 from ...core.tables.spec import Table
-from ...core.words import count, number, places
 from .columns import (
     ages_on,
     check_units,

@@ -6,7 +6,7 @@ from bisect import bisect_left
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
 from .scoring import ReliabilityTable
 
 EXACT_UP_TO = 100

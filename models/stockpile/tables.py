@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import get_args
 
 from ...core.tables.spec import Column, TableSpec, optional
-from ...core.tables.units import DAYS_IN
+from ...core.tables.values.units import DAYS_IN
 from .settings import AgeUnit
 
 DAYS = {unit: DAYS_IN[unit] for unit in get_args(AgeUnit)}

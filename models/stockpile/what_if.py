@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.front.results import Evidence
 from ...core.jobs.run import Run
 from ...core.model import WhatIf
-from ...core.results import Evidence
 from .reliability.checks import why_unfittable
 from .reliability.comparison import SHAPES
 from .reliability.posterior import Posterior

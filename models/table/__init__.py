@@ -1,7 +1,7 @@
 """Any table of options: its rows are the alternatives, and some of its columns the criteria."""
 
+from ...core.base.words import count
 from ...core.model import Example, Model, OwnPlan, assumptions_of, example_tables
-from ...core.words import count
 from . import options, own_option
 
 MODEL = Model(

@@ -11,19 +11,20 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, field_validator
 
-from ...core.alternatives import Alternatives, Array, Criterion
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.base.settings import ColumnCriterion, Settings, setting
+from ...core.base.words import CURRENCY_SIGNS, amount, count, listing
 from ...core.describe.values import exactly
-from ...core.errors import InputError
+from ...core.front.alternatives import Alternatives, Criterion
+from ...core.front.results import Evidence, Solution
+from ...core.front.spreads import BETA, EXACT, Spreads
 from ...core.model import Panel
-from ...core.results import Evidence, Solution
-from ...core.settings import ColumnCriterion, Settings, setting
-from ...core.spreads import BETA, EXACT, Spreads
-from ...core.tables.findings import quoted
+from ...core.tables.diagnostics import quoted
 from ...core.tables.frames import INDEX
 from ...core.tables.grid import column_letter
-from ...core.tables.notations import typed_value
 from ...core.tables.spec import Column, Table, TableSpec
-from ...core.words import CURRENCY_SIGNS, amount, count, listing
+from ...core.tables.values.notations import typed_value
 
 MAX_CRITERIA = 10
 MAX_ROWS = 1_000_000

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
+from ...core.front.results import Evidence, Scores
 from ...core.jobs.run import Run
-from ...core.results import Evidence, Scores
-from ...core.tables.notations import typed_value
 from ...core.tables.spec import Column, Table
+from ...core.tables.values.notations import typed_value
 from .options import Options, TableSettings
 
 

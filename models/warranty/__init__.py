@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
+from ...core.base.words import count
 from ...core.model import Example, Model, OwnPlan, Search, assumptions_of
-from ...core.words import count
 from . import band, claims, own_plan, plan, product, rules, settings, solve
 from .baselines import baselines
 from .panels.choice import choice_panels

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.dominance import on_front
-from ...core.results import Solution
+from ...core.base.arrays import Array
+from ...core.front.dominance import on_front
+from ...core.front.results import Solution
 from .product import TIME, USAGE, Product, decision
 from .refine import feasible_front, with_best_rd
 from .settings import KM

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.front.results import Baselines, Evidence, Scores
 from ...core.jobs.run import Run
-from ...core.results import Baselines, Evidence, Scores
 from .product import RD, Product
 from .refine import with_best_rd
 from .rules import BREACHES, score

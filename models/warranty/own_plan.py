@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
 from ...core.tables.spec import Column, Table, optional
 from .plan import COVER, SPEND, UNTIL
 from .product import Product

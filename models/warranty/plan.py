@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import pandas as pd
 
-from ...core.alternatives import Array
-from ...core.results import Solution
+from ...core.base.arrays import Array
+from ...core.front.results import Solution
 from .product import RD, TIME, USAGE, Product
 from .scoring import outcome
 from .settings import KM

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.base.words import number, with_unit
 from ...core.search.algorithms import full_tuning
 from ...core.search.operators import bounded_tunables
 from ...core.search.problem import Tunable
 from ...core.tables.spec import Table
-from ...core.words import number, with_unit
 from .settings import KM, WarrantySettings
 from .usage import Usage, read_usage
 

@@ -7,9 +7,9 @@ from itertools import product as combinations
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
 from ...core.decide.thinning import spread_rows
-from ...core.dominance import distinct_front
+from ...core.front.dominance import distinct_front
 from .product import RD, TIME, USAGE, Product
 from .scoring import cost_and_violation, evaluate, utility
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
+from ...core.front.results import Evidence, Scores
 from ...core.jobs.run import Run
-from ...core.results import Evidence, Scores
 from .product import Product
 from .scoring import breaches, evaluate, outcome
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.alternatives import Array
+from ...core.base.arrays import Array
 from .product import RD, Product
 from .settings import KM, WarrantySettings
 

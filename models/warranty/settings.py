@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from ...core.alternatives import Criterion
+from ...core.base.settings import METHOD, Settings, currency_setting, setting, tuning_setting
+from ...core.front.alternatives import Criterion
 from ...core.search.algorithms import LABELS, Algorithm
-from ...core.settings import METHOD, Settings, currency_setting, setting, tuning_setting
 
 KM = 10_000
 """Kilometres in the unit of distance that the formulas and `decision.usage` use."""

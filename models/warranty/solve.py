@@ -10,16 +10,17 @@ import moocore
 import numpy as np
 from numpy.random import Generator
 
-from ...core.alternatives import Alternatives, Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
+from ...core.base.words import listing, percent
+from ...core.front.alternatives import Alternatives
+from ...core.front.limits import Limits
+from ...core.front.results import Evidence, Solution
 from ...core.jobs.run import Run
-from ...core.limits import Limits
-from ...core.results import Evidence, Solution
+from ...core.search.constrained import steered
 from ...core.search.evolve import evolve
 from ...core.search.operators import Bounded
 from ...core.search.problem import SearchProblem
-from ...core.search.steering import steered
-from ...core.words import listing, percent
 from .baselines import baselines
 from .product import RD, Product, tunables
 from .refine import (

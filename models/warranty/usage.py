@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.alternatives import Array
-from ...core.errors import InputError
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError
 from ...core.tables.spec import Table
 from .settings import KM, WarrantySettings
 

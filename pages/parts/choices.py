@@ -11,7 +11,7 @@ from typing import Any
 
 import streamlit as st
 
-from ...core.alternatives import distinct
+from ...core.front.alternatives import distinct
 
 
 def _drawn(

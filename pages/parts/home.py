@@ -8,9 +8,9 @@ from typing import Any
 
 import streamlit as st
 
-from ...core.errors import InputError
+from ...core.base.errors import InputError
+from ...core.base.settings import validate
 from ...core.model import ASSETS
-from ...core.settings import validate
 from ...core.study.archive import from_archive, is_archive, to_archive
 from ...core.study.inputs import Inputs
 from ...core.study.store import Entry, Store, UnknownStudy
@@ -18,7 +18,7 @@ from ...core.study.study import Study
 from ...core.study.suggest import Suggestion, new_study, suggestions
 from ...core.tables.sizes import FILE_BYTES
 from ...models import get_model, model_names
-from .access import NOBODY, Visitor, current_right, under
+from ..server.access import NOBODY, Visitor, current_right, under
 from .jobs import QUEUE
 from .page import script
 from .text import md

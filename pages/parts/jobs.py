@@ -7,10 +7,10 @@ from typing import Any
 
 import streamlit as st
 
-from ...core.errors import InputError
+from ...core.base.errors import InputError
 from ...core.jobs.queue import Job, JobQueue
 from ...core.jobs.run import core_count
-from .access import current_right
+from ..server.access import current_right
 from .text import md
 from .widgets import guarded
 from .workspace import Workspace

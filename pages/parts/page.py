@@ -11,18 +11,18 @@ from typing import NoReturn
 
 import streamlit as st
 
+from ...core.base.errors import AmbiguousInput, InputError
+from ...core.base.settings import presentation
+from ...core.base.words import listing
 from ...core.describe.dropped import LimitsNotMet
-from ...core.errors import AmbiguousInput, InputError
 from ...core.jobs.run import Run
 from ...core.model import ASSETS
-from ...core.settings import presentation
 from ...core.study import compute
 from ...core.study.decision import Decision
 from ...core.study.draft import Draft, fault
 from ...core.study.inputs import AnyModel, Inputs
 from ...core.study.rereading import ADVICE
-from ...core.words import listing
-from .access import Visitor, current_visitor
+from ..server.access import Visitor, current_visitor
 from .screen import watch_screen
 from .text import md
 from .widgets import guarded, show_refusal

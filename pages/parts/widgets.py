@@ -8,8 +8,8 @@ from typing import Any
 
 import streamlit as st
 
-from ...core.errors import InputError
-from .access import current_right
+from ...core.base.errors import InputError
+from ..server.access import current_right
 from .text import md
 
 

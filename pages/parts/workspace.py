@@ -13,16 +13,16 @@ from typing import Any
 
 import streamlit as st
 
+from ...core.base.errors import InputError
 from ...core.decide.preferences import Preferences
-from ...core.errors import InputError
 from ...core.study.draft import Draft
+from ...core.study.guest_preferences import Trial
 from ...core.study.inputs import AnyModel, Inputs
 from ...core.study.store import Store, UnknownStudy
 from ...core.study.study import Study
-from ...core.study.trial import Trial
 from ...models import get_model
 from ...models.examples import solved_example
-from .access import Visitor
+from ..server.access import Visitor
 
 # Streamlit starts a page's next run without waiting for the last.
 COPYING = threading.Lock()

@@ -21,9 +21,9 @@ from dmrcs.models.stockpile.scoring import ReliabilityTable
 from dmrcs.models.stockpile.search import certificate, floor
 from dmrcs.models.stockpile.solve import _certified
 from dmrcs.models.warranty.claims import fit as claims
-from support.claims import PAPER, study
 from support.lives import failures
-from support.stockpile import TESTS
+from support.models.claims import PAPER, study
+from support.models.stockpile import TESTS
 from support.synthetic import field_data
 
 

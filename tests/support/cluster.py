@@ -86,7 +86,7 @@ def square_or_die(item):
 
 
 def refuse(item):
-    from dmrcs.core.errors import InputError
+    from dmrcs.core.base.errors import InputError
 
     raise InputError(f"Row {item} is wrong.")
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from dmrcs.core.alternatives import Criterion
+from dmrcs.core.front.alternatives import Criterion
 from dmrcs.core.search.operators import Bounded, bounded_tunables
 from dmrcs.core.search.problem import SearchProblem
 

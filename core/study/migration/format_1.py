@@ -10,19 +10,19 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ...errors import InputError
-from ...tables.dates import mostly_dates
-from ...tables.findings import Field, Findings
+from ...base.errors import InputError
+from ...tables.diagnostics import Field, Findings
 from ...tables.grid import Cells
-from ...tables.layout import find_body
-from ...tables.matching import match_columns, naming
-from ...tables.numbers import mostly_numbers
-from ...tables.outcomes import names_an_outcome
+from ...tables.layout.body import find_body
+from ...tables.layout.matching import match_columns, naming
+from ...tables.layout.sheets import choose_sheet
 from ...tables.reader import assembled
-from ...tables.sheets import choose_sheet
 from ...tables.spec import Column, ReadOptions, Table, TableSpec
-from ...tables.units import split_header
-from ...tables.values import Values, read_column, written_numbers
+from ...tables.values.columns import Values, read_column, written_numbers
+from ...tables.values.dates import mostly_dates
+from ...tables.values.numbers import mostly_numbers
+from ...tables.values.outcomes import names_an_outcome
+from ...tables.values.units import split_header
 from .grids import has_percent_formats, old_grids
 from .units_1 import in_released_unit
 

@@ -19,12 +19,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...errors import InputError
-from ...tables import sizes, units
-from ...tables.formats import open_grids
+from ...base.errors import InputError
+from ...tables import sizes
+from ...tables.formats.detection import open_grids
+from ...tables.formats.sandbox import unpacked
 from ...tables.grid import TEXT, Cells, Grid, tidy
-from ...tables.sandbox import unpacked
 from ...tables.spec import ReadOptions
+from ...tables.values import units
 
 _SCRIPT = str(Path(__file__).with_name("unpack.py"))
 _ZIP, _COMPOUND, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1\x15"

@@ -7,11 +7,11 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from ...errors import InputError
+from ...base.errors import InputError
 from ...model import Model
 from ...tables.reader import read_grids
 from ...tables.spec import ReadOptions, TableSpec
-from ..basis import OWN_PLAN, basis_of, holds, is_fingerprint, model_for, sources
+from ..provenance import OWN_PLAN, basis_of, holds, is_fingerprint, model_for, sources
 from ..saved_tables import pack_table
 from ..study import Blob, SavedTable, Study
 from .format_1 import read_format_1

@@ -10,11 +10,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...tables import units
-from ...tables.as_stated import common_unit
-from ...tables.findings import Field
-from ...tables.numbers import Numbers
+from ...tables.diagnostics import Field
 from ...tables.spec import Column
+from ...tables.values import units
+from ...tables.values.native_units import common_unit
+from ...tables.values.numbers import Numbers
 
 _SCALES = {
     3: "k 000 000s thousand thousands thou ths tsd",

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
+from ....core.base.words import sentence
 from ....core.plots.theme import BLUE, DASHES, GREY, PALETTE, RED, faded, plain, short, styled
-from ....core.words import sentence
 from ..periods import first_days, noun, period_names
 from ..scoring import risk_curve
 from ..workshop import Workshop

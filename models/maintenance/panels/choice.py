@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import pandas as pd
 
-from ....core.alternatives import Alternatives, Array
+from ....core.base.arrays import Array
+from ....core.base.words import amount, sentence
+from ....core.front.alternatives import Alternatives
+from ....core.front.results import Solution
 from ....core.model import Panel
-from ....core.results import Solution
-from ....core.words import amount, sentence
 from ..periods import noun, period_names
 from ..plan import decision, describe
 from ..scoring import component_risk, risk_curve

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ....core.base.words import amount, count, heading, number, percent, rough
+from ....core.front.results import Evidence
 from ....core.life.panels import lives_panels, wear_findings
 from ....core.life.table import records_summary
 from ....core.model import Panel
-from ....core.results import Evidence
 from ....core.tables.spec import Table
-from ....core.words import amount, count, heading, number, percent, rough
 from ..baselines import NAMES, rule_rows
 from ..feasibility import proven_obstacle
 from ..periods import noun

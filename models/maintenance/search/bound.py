@@ -15,8 +15,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.alternatives import Array
-from ....core.compiling import jit
+from ....core.base.arrays import Array
+from ....core.base.compiling import jit
 from ..scoring import Tables
 
 

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from ....core.jobs.run import Run
 from ....core.search.gap import Gap, at_most
 from .bound import lower_bounds

@@ -7,8 +7,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ....core.alternatives import Array
-from ....core.dominance import first_to_beat
+from ....core.base.arrays import Array
+from ....core.front.dominance import first_to_beat
 from ....core.jobs.run import Run
 from ..workshop import Workshop
 from .operators import Operators

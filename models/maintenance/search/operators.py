@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from ....core.search.problem import SearchProblem, Tuning
 from ..scoring import RISK_DECIMALS, Tables, score, scoring_tables
 from ..settings import criteria

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from ....core.alternatives import Array
-from ....core.dominance import distinct_front
+from ....core.base.arrays import Array
+from ....core.front.dominance import distinct_front
 from ....core.jobs.run import Run
 from .kernels import COST, FAILURES, RISK, SLOT_LIMIT, SLOTS
 from .operators import Operators

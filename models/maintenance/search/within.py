@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
+from ....core.front.limits import Limits
 from ....core.jobs.run import Run
-from ....core.limits import Limits
+from ....core.search.constrained import steered
 from ....core.search.evolve import evolve
-from ....core.search.steering import steered
 from ..workshop import Workshop
 from .kernels import COST, FAILURES, RISK, SLOT_LIMIT, SLOTS
 from .operators import Operators, search_problem

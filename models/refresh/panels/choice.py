@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ....core.alternatives import Alternatives, Array
+from ....core.base.arrays import Array
+from ....core.base.words import number, percent, titled
+from ....core.front.alternatives import Alternatives
+from ....core.front.results import Solution
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, ORANGE, PALETTE, faded, plain, short, styled
-from ....core.results import Solution
-from ....core.words import number, percent, titled
 from ..buys import buys_by_year
 from ..plan import buy_chances
 from ..simulate import costs_by_year, display_runs

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ....core.alternatives import Alternatives, Array
+from ....core.base.arrays import Array
+from ....core.base.words import count, number, titled
+from ....core.front.alternatives import Alternatives
+from ....core.front.results import Solution
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREEN, GREY, ORANGE, RED, faded, plain, styled
 from ....core.plots.traces import log_axis
-from ....core.results import Solution
-from ....core.words import count, number, titled
 from ..system import System, describe
 from .measure import (
     cost_heading,

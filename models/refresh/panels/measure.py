@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 import plotly.graph_objects as go
 
+from ....core.base.words import count, heading, listing, percent
+from ....core.front.results import Evidence
 from ....core.life.panels import lives_panels
 from ....core.life.table import records_summary
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, ORANGE, PALETTE, faded, short, styled
-from ....core.results import Evidence
 from ....core.tables.spec import Table
-from ....core.words import count, heading, listing, percent
 from ..baselines import obvious_plans
 from ..plan import buy_chances
 from ..settings import RefreshSettings, criteria

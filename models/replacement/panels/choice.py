@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 import plotly.graph_objects as go
 
-from ....core.alternatives import Alternatives
-from ....core.life.findings import interval
+from ....core.base.words import titled
+from ....core.front.alternatives import Alternatives
+from ....core.front.results import Solution
+from ....core.life.fit_summary import interval
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, faded, plain, styled
 from ....core.plots.traces import band
-from ....core.results import Solution
-from ....core.words import titled
 from ..fleet import Fleet
 from ..plan import outlook, queue
 from ..solve import NEVER

@@ -7,12 +7,12 @@ import math
 import numpy as np
 import plotly.graph_objects as go
 
-from ....core.life.findings import life_sentence, verdicts
+from ....core.base.words import count, percent, titled
+from ....core.front.results import Evidence
+from ....core.life.fit_summary import life_sentence, verdicts
 from ....core.life.panels import fit_panels, summary_panel
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, ORANGE, styled
-from ....core.results import Evidence
-from ....core.words import count, percent, titled
 from ..fleet import Fleet
 
 

@@ -7,13 +7,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from ....core.alternatives import Alternatives, Array
+from ....core.base.arrays import Array
+from ....core.base.words import titled
+from ....core.front.alternatives import Alternatives
 from ....core.plots.theme import BLUE, GREEN, GREY, PALETTE, PINK, RED, faded, plain, styled
 from ....core.plots.traces import band, log_axis
-from ....core.words import titled
-from ..answers import available
 from ..baselines import CURRENT, RULE
 from ..fleet import Fleet
+from ..queries import available
 from ..simulator.performance import PERIODS, Performance
 
 MOST_PARTS_SHOWN = 12

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ....core.alternatives import Alternatives
+from ....core.front.alternatives import Alternatives
+from ....core.front.results import Solution
 from ....core.model import Panel
-from ....core.results import Solution
 from ..fleet import Fleet
 from ..plan import describe
 from ..simulator.performance import Performance

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ....core.alternatives import Alternatives
+from ....core.front.alternatives import Alternatives
+from ....core.front.results import Solution
 from ....core.model import Panel
-from ....core.results import Solution
-from ..answers import replies
 from ..fleet import Fleet
+from ..queries import replies
 from ..simulator.performance import Performance
 from . import charts
 from .shared import (

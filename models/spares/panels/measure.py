@@ -6,16 +6,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ....core.base.words import count, percent
+from ....core.front.results import Evidence
 from ....core.life.panels import lives_panels
 from ....core.life.table import records_summary
 from ....core.model import Panel
-from ....core.results import Evidence
 from ....core.tables.spec import Table
-from ....core.words import count, percent
-from ..answers import available
 from ..baselines import CURRENT, RULE, SUFFICIENT, UNLIMITED_SPARES, reference_stocks
 from ..diagram import Block
 from ..fleet import Fleet
+from ..queries import available
 from ..settings import SparesSettings
 from .drawing import MOST_BOXES, boxes_drawn, diagram_figure
 from .shared import (

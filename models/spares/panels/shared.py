@@ -8,14 +8,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ....core.alternatives import Alternatives, Array
+from ....core.base.arrays import Array
+from ....core.base.words import number, percent
+from ....core.front.alternatives import Alternatives
+from ....core.front.results import Solution
 from ....core.model import Panel
 from ....core.plots.theme import BLUE
-from ....core.results import Solution
-from ....core.words import number, percent
-from ..answers import available
 from ..baselines import CURRENT, RULE
 from ..fleet import Fleet
+from ..queries import available
 from ..simulator.performance import Performance
 from . import charts
 

@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ....core.alternatives import Array
-from ....core.dominance import distinct_front
+from ....core.base.arrays import Array
+from ....core.front.dominance import distinct_front
 from .curve import Curve, Formulas
 from .knapsack import knapsack
 from .vari_metric import Chains

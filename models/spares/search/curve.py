@@ -15,8 +15,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ....core.alternatives import Array
-from ....core.dominance import distinct_front
+from ....core.base.arrays import Array
+from ....core.front.dominance import distinct_front
 from ..fleet import Fleet
 from ..pipelines import Pipelines, best_choices, time_in_service
 from .importance import Group

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from ....core.jobs.run import Run
 from ....core.search.evolve import evolve
 from ....core.search.problem import SearchProblem, Tuning, standard_tunables

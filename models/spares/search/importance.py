@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from ..diagram import Block
 
 

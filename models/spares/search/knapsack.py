@@ -11,8 +11,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....core.alternatives import Array
-from ....core.dominance import layers
+from ....core.base.arrays import Array
+from ....core.front.dominance import layers
 
 
 def knapsack(groups: Sequence[Array], most: float, width: int) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import Generator
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from ....core.jobs.run import Run
 from ..fleet import Fleet
 from ..simulator.simulate import RandomStreams, quiet, score

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from ..pipelines import Pipelines
 
 MOST_SPLITS, BLOCK = 80, 1 << 20

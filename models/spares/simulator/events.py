@@ -39,8 +39,8 @@ from typing import Any
 
 import numpy as np
 
-from ....core.alternatives import Array
-from ....core.compiling import jit
+from ....core.base.arrays import Array
+from ....core.base.compiling import jit
 from .state import (
     AT_DEPOT,
     AT_SITE,

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from ....core.jobs.run import Run
 from ..fleet import Fleet
 from .simulate import RandomStreams, Tally, downtime_shares, in_blocks, mean_values

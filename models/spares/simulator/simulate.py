@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from ....core.jobs.run import Run
 from ..fleet import Fleet
 from .state import SimulationState, initial_state, with_more_room

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from ..fleet import Fleet
 
 # What a move ends with. Its subject is a slot, a part, a part, a part and a store, in that order.

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ....core.alternatives import Alternatives, Array
+from ....core.base.arrays import Array
+from ....core.base.words import number
+from ....core.front.alternatives import Alternatives
 from ....core.plots.theme import BLUE, GREY, ORANGE, RED, faded, ordered_colours, plain, styled
 from ....core.plots.traces import legend_key
-from ....core.words import number
 from ..scoring import ReliabilityTable
 from ..stock import Stock
 

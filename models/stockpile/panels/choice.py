@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ....core.alternatives import Alternatives, Array
+from ....core.base.arrays import Array
+from ....core.base.words import count, number, percent
+from ....core.front.alternatives import Alternatives
+from ....core.front.results import Solution
 from ....core.model import Panel
-from ....core.results import Solution
-from ....core.words import count, number, percent
 from ..plan import reliabilities
 from ..scoring import ReliabilityTable
 from ..stock import Stock

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ....core.alternatives import Alternatives, Array, Criterion
+from ....core.base.arrays import Array
+from ....core.base.words import count, heading
+from ....core.front.alternatives import Alternatives, Criterion
+from ....core.front.results import Solution
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, ORANGE, faded, styled
-from ....core.results import Solution
-from ....core.words import count, heading
 from ..stock import Stock
 from .charts import pattern_chart, slots_chart, typical_ages
 

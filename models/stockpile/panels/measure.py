@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
+from ....core.base.words import count, number, percent
+from ....core.front.results import Evidence
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, RED, faded, styled
 from ....core.plots.traces import band, round_step
-from ....core.results import Evidence
-from ....core.words import count, number, percent
 from ..baselines import baseline_plans, scored_baselines
 from ..reliability.curve import Curve, Shape
 from ..reliability.fit import MAX_R_HAT, MIN_ESS, clearly_worse

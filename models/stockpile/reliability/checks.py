@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ....core.errors import InputError
-from ....core.words import count
+from ....core.base.errors import InputError
+from ....core.base.words import count
 from ..settings import Prior, StockpileSettings
 from .curve import Shape
 from .records import Records

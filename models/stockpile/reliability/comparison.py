@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from ..settings import Prior
 from .checks import why_unfittable
 from .curve import Shape

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.alternatives import Array
-from ....core.results import Evidence
+from ....core.base.arrays import Array
+from ....core.front.results import Evidence
 from ..settings import Link
 
 

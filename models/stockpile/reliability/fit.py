@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
+from ....core.base.settings import validate
+from ....core.base.words import count, percent
+from ....core.front.results import Evidence
 from ....core.jobs.interrupts import interruptible
 from ....core.jobs.run import Run
-from ....core.results import Evidence
-from ....core.settings import validate
 from ....core.tables.spec import Table
-from ....core.words import count, percent
 from ..columns import dated_in_years, filled, stated_unit
 from ..settings import Prior, StockpileSettings
 from .checks import check_fittable, why_unfittable

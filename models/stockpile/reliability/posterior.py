@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ....core.alternatives import Array
-from ....core.cache import cached_arrays
-from ....core.compiling import pymc_on_numba
-from ....core.errors import InputError
+from ....core.base.arrays import Array
+from ....core.base.cache import cached_arrays
+from ....core.base.compiling import pymc_on_numba
+from ....core.base.errors import InputError
 from ....core.jobs.run import Run
 from ..settings import Prior
 from .curve import Shape

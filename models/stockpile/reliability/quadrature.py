@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from .posterior import Posterior
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
+from ....core.base.words import count, number
 from ....core.tables.spec import Table
-from ....core.words import count, number
 from ..columns import (
     ages_on,
     filled,

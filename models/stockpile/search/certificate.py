@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from ....core.jobs.run import Run
 from ....core.search.gap import Gap
 from ..scoring import SearchSpace

@@ -7,8 +7,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ....core.alternatives import Array
-from ....core.compiling import jit
+from ....core.base.arrays import Array
+from ....core.base.compiling import jit
 from ..scoring import AVERAGE, RESERVE_LEFT, SPREAD, UNCERTAINTY, WORST, SearchSpace
 
 MOST_GROUPS = 250

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....core.alternatives import Array
-from ....core.dominance import distinct_front
+from ....core.base.arrays import Array
+from ....core.front.dominance import distinct_front
 from ..scoring import MeasureLimits, ReliabilityTable, SearchSpace
 
 MOST_PLANS = 100_000

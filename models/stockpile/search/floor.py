@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from ....core.alternatives import Array
-from ....core.errors import InputError
-from ....core.words import number
+from ....core.base.arrays import Array
+from ....core.base.errors import InputError
+from ....core.base.words import number
 from ..scoring import WORST, SearchSpace
 from ..settings import StockpileSettings
 from .descent import descend

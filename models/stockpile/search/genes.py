@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from ....core.alternatives import Array
-from ....core.dominance import distinct_front
-from ....core.errors import InputError
+from ....core.base.arrays import Array
+from ....core.base.errors import InputError
+from ....core.front.dominance import distinct_front
 from ....core.search.problem import SearchProblem, Tuning
 from ..scoring import SearchSpace, criterion_values
 from ..settings import TUNABLES

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import Generator
 
-from ....core.alternatives import Array
-from ....core.compiling import jit
+from ....core.base.arrays import Array
+from ....core.base.compiling import jit
 
 SWAP_TRIES = 50
 

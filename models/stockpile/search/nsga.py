@@ -13,7 +13,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from ....core.search.engines import members
 from ....core.search.problem import Tuning
 from .genes import GeneticOperators

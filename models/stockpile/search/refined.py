@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ....core.alternatives import Array
-from ....core.dominance import distinct_front
+from ....core.base.arrays import Array
+from ....core.front.dominance import distinct_front
 from ....core.jobs.run import Run
 from ..scoring import SearchSpace
 from ..stock import Stock, slots_of

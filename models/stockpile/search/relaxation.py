@@ -40,7 +40,7 @@ import numpy as np
 from pymoo.util.reference_direction import das_dennis, get_partition_closest_to_points
 from scipy import sparse
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from ..scoring import AVERAGE, RESERVE_LEFT, SPREAD, UNCERTAINTY, WORST, MeasureLimits, SearchSpace
 
 MOST_WEIGHTINGS = 91

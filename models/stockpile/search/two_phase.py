@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from ....core.jobs.run import Run
 from ....core.search.algorithms import full_tuning
 from ..feasibility import kinds_of

@@ -7,9 +7,10 @@ from itertools import chain
 
 import numpy as np
 
-from ....core.alternatives import Alternatives, Array
+from ....core.base.arrays import Array
+from ....core.front.alternatives import Alternatives
+from ....core.front.limits import Limits
 from ....core.jobs.run import Run
-from ....core.limits import Limits
 from ..baselines import baseline_plans
 from ..scoring import UNCERTAINTY, MeasureLimits, ReliabilityTable, SearchSpace, criterion_scaling
 from ..stock import Stock

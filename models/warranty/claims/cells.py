@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 from .records import MONTH, YEAR, YOUNGEST, Field
 
 BINS, NODES_IN_A_BIN = 18, 4

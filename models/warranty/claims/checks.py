@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....core.alternatives import Array
-from ....core.life.findings import interval
-from ....core.words import listing
+from ....core.base.arrays import Array
+from ....core.base.words import listing
+from ....core.life.fit_summary import interval
 from .rate import ClaimRate
 from .records import YEAR, Field, first_day, month_of
 

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
+from ....core.front.results import Evidence
 from ....core.jobs.run import Run
-from ....core.results import Evidence
 from .cells import Cells, Counts
 from .checks import backtest, batches, check_warnings
 from .rate import ClaimRate

@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....core.alternatives import Alternatives, Array
-from ....core.errors import InputError
+from ....core.base.arrays import Array
+from ....core.base.errors import InputError
+from ....core.base.words import count, number
+from ....core.front.alternatives import Alternatives
+from ....core.front.results import Baselines, Evidence, Scores, Solution
 from ....core.jobs.run import Run
-from ....core.life.findings import interval
+from ....core.life.fit_summary import interval
 from ....core.plots.traces import round_step
-from ....core.results import Baselines, Evidence, Scores, Solution
-from ....core.words import count, number
 from ..product import round_ends
 from .rate import HEAVY, ClaimRate
 from .records import Field

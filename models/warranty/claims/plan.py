@@ -7,13 +7,13 @@ import math
 import numpy as np
 import pandas as pd
 
-from ....core.alternatives import Array
-from ....core.life.findings import interval
+from ....core.base.arrays import Array
+from ....core.base.words import number, titled
+from ....core.front.results import Solution
+from ....core.life.fit_summary import interval
 from ....core.model import Download
-from ....core.results import Solution
 from ....core.tables.spec import Table
 from ....core.tables.writer import to_csv
-from ....core.words import number, titled
 from ..own_plan import COLUMNS, read_terms
 from ..plan import COVER, UNTIL
 from ..settings import DISTANCE, KM, YEARS

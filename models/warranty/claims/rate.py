@@ -15,7 +15,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
 
 HEAVY = 0.9
 

@@ -10,15 +10,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ....core.alternatives import Array
-from ....core.errors import InputError
-from ....core.notation import EPOCH
-from ....core.tables.dates import long_silence
-from ....core.tables.findings import rows_named
+from ....core.base.arrays import Array
+from ....core.base.errors import InputError
+from ....core.base.words import count, money
+from ....core.front.notation import EPOCH
+from ....core.tables.diagnostics import rows_named
 from ....core.tables.spec import Table
-from ....core.tables.unit_words import in_header
-from ....core.tables.units import DAYS_IN, Unit
-from ....core.words import count, money
+from ....core.tables.values.dates import long_silence
+from ....core.tables.values.unit_parser import in_header
+from ....core.tables.values.units import DAYS_IN, Unit
 from ..product import check_terms
 from ..usage import COLUMN
 from .settings import ClaimsSettings

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ....core.alternatives import Criterion
-from ....core.settings import reshown
+from ....core.base.settings import reshown
+from ....core.front.alternatives import Criterion
 from ..settings import WarrantySettings
 
 RIVAL = "A rival's warranty"

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ....core.base.words import listing
 from ....core.life.events import FAILURE, read_events
-from ....core.tables.dates import written_dates
-from ....core.tables.findings import quoted
+from ....core.tables.diagnostics import quoted
 from ....core.tables.spec import Column, ReadOptions, Table, TableSpec, optional
-from ....core.words import listing
+from ....core.tables.values.dates import written_dates
 from ..tables import USAGE
 from .settings import ClaimsSettings
 

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ....core.alternatives import Alternatives, Array
+from ....core.base.arrays import Array
+from ....core.base.words import number, percent
+from ....core.front.alternatives import Alternatives
+from ....core.front.results import Solution
 from ....core.model import Panel
 from ....core.plots.theme import GREY, PALETTE, faded, plain, styled
-from ....core.results import Solution
-from ....core.words import number, percent
 from ..product import RD, TIME, USAGE, Product, terms
 from ..settings import KM
 from .measure import USER_COLOURS, USERS, kilometres, user_rates

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ....core.alternatives import Alternatives, Array
+from ....core.base.arrays import Array
+from ....core.base.words import count, heading, number
 from ....core.decide.thinning import spread_rows
+from ....core.front.alternatives import Alternatives
+from ....core.front.results import Solution
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, RED, SEQUENTIAL, faded, ordered_colours, plain, styled
-from ....core.results import Solution
-from ....core.words import count, heading, number
 from ..band import best_off_the_front, suits
 from ..product import RD, TIME, USAGE, Product, terms
 from ..refine import feasible_front

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ....core.alternatives import Array
+from ....core.base.arrays import Array
+from ....core.base.words import heading, number, percent
+from ....core.front.results import Evidence
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, SEQUENTIAL, styled
 from ....core.plots.traces import round_step
-from ....core.results import Evidence
-from ....core.words import heading, number, percent
 from ..product import RD, TIME, Product, terms
 from ..scoring import intensity, outcome
 from ..settings import KM, criteria

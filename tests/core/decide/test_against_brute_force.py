@@ -10,17 +10,17 @@ from dmrcs import Alternatives, Criterion, InputError, Solution
 from dmrcs.core.decide import thinning
 from dmrcs.core.decide.landscape import landscape_of
 from dmrcs.core.decide.preferences import Framing
-from dmrcs.core.decide.region import weight_region
-from dmrcs.core.decide.thinning import for_saving
-from dmrcs.core.decide.verdict import (
+from dmrcs.core.decide.recommendation import (
     chance_of_best,
     compromise,
     judge,
     scores_by_draw,
     smallest_flip,
 )
-from dmrcs.core.dominance import first_to_beat, layers, on_front
-from dmrcs.core.limits import Limits
+from dmrcs.core.decide.region import weight_region
+from dmrcs.core.decide.thinning import for_saving
+from dmrcs.core.front.dominance import first_to_beat, layers, on_front
+from dmrcs.core.front.limits import Limits
 from dmrcs.core.plots.efficiency import at_least
 from dmrcs.core.plots.weight_plane import Plane
 from support.tables import on_sphere

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_info
 
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.jobs.run import Run
 from support.cluster import process_id, refuse, square_or_die
 

@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 import pytest
 
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.jobs import cluster as dask_path
 from dmrcs.core.jobs import versions
 from dmrcs.core.jobs.run import Run

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import dmrcs
-from dmrcs.core.errors import AmbiguousInput
+from dmrcs.core.base.errors import AmbiguousInput
 from dmrcs.core.life.empirical import mean_failures
 from support import synthetic
 from support.lives import records_of, table_of

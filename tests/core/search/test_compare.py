@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.explain.algorithms import comparison_panels
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.search.algorithms import ALGORITHMS

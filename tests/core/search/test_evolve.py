@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.search.algorithms import ALGORITHMS
 from dmrcs.core.search.engines import directions
 from dmrcs.core.search.evolve import evolve

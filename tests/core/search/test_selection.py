@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from dmrcs.core.search.selection import TooManyReplications, kn, nsgs, rinott_constant
-from support.refresh_loop import screen
+from support.models.refresh_loop import screen
 
 
 def normal(means, deviations):

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.explain.algorithms import tuning_panels
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.search.tune import smac_installed, tune

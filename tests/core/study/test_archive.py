@@ -9,8 +9,8 @@ import pytest
 
 import dmrcs
 from dmrcs import InputError
-from dmrcs.core import arrays, cache
-from dmrcs.core.files import home
+from dmrcs.core.base import arrays, cache
+from dmrcs.core.base.files import home
 from dmrcs.core.study import archive, compute
 from dmrcs.core.study.archive import from_archive, to_archive
 from support.studies import inputs_for, solved

@@ -7,7 +7,7 @@ import pytest
 
 import dmrcs
 from dmrcs.api import load_inputs
-from dmrcs.core.settings import presentation
+from dmrcs.core.base.settings import presentation
 from dmrcs.core.study.archive import from_archive, to_archive
 from dmrcs.core.study.draft import Draft
 from dmrcs.core.study.folder import write_example

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from dmrcs import InputError
-from dmrcs.core import files
+from dmrcs.core.base import files
 from dmrcs.core.study.draft import Draft
 from dmrcs.core.study.edits import blank_study
 from dmrcs.core.study.inputs import Inputs

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import xlwt
 
-from dmrcs.core.errors import AmbiguousInput, InputError
+from dmrcs.core.base.errors import AmbiguousInput, InputError
 from dmrcs.core.tables.reader import column_kinds, peek, read_table
 from dmrcs.core.tables.spec import Column, ReadOptions, TableSpec
 from dmrcs.core.tables.writer import to_csv

@@ -12,10 +12,10 @@ import xlsxwriter
 import xlwt
 from pyarrow import parquet
 
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.tables import sizes
+from dmrcs.core.tables.formats.styles import read_styles
 from dmrcs.core.tables.reader import peek
-from dmrcs.core.tables.styles import read_styles
 
 # Reads each file under a cap on memory, which the unpacking process inherits.
 CAPPED = """

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.models.maintenance import MODEL
 from dmrcs.models.maintenance.scenarios import synthetic_components
 from support.studies import inputs_for

@@ -3,12 +3,12 @@ import datetime
 import numpy as np
 import pytest
 
-from dmrcs.core.alternatives import Alternatives
+from dmrcs.core.front.alternatives import Alternatives
 from dmrcs.core.jobs.run import Run
 from dmrcs.models.examples import saved_example
 from dmrcs.models.maintenance import MODEL
 from dmrcs.models.maintenance.calendar_file import calendar
-from support.maintenance import part, random_parts, workshop
+from support.models.maintenance import part, random_parts, workshop
 from support.studies import dmrcs_json
 
 AWKWARD = "<b>Pump</b>, north; é\\" + "é" * 60 + "\nEND:VEVENT"

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from dmrcs.models.maintenance.scoring import score, scoring_tables
 from dmrcs.models.maintenance.search.operators import Operators
-from support.maintenance import hazard, part, random_parts, slow_score, workshop, worn
+from support.models.maintenance import hazard, part, random_parts, slow_score, workshop, worn
 
 
 def scores(shop, periods):

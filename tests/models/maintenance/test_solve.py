@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.search.algorithms import ALGORITHMS
 from dmrcs.core.search.compare import compare
@@ -13,7 +13,15 @@ from dmrcs.models.maintenance import MODEL
 from dmrcs.models.maintenance.baselines import by_rule
 from dmrcs.models.maintenance.search import exact, polish
 from dmrcs.models.maintenance.search.operators import search_problem
-from support.maintenance import follow, part, random_parts, slow_score, solve, true_front, workshop
+from support.models.maintenance import (
+    follow,
+    part,
+    random_parts,
+    slow_score,
+    solve,
+    true_front,
+    workshop,
+)
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, stats
 
 from dmrcs import Result
-from dmrcs.core.dominance import distinct_front
+from dmrcs.core.front.dominance import distinct_front
 from dmrcs.models.refresh import exact
 from dmrcs.models.refresh.buys import buys_by_year
 from dmrcs.models.refresh.system import spans_of, years_of

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dmrcs import InputError, Result
-from dmrcs.core.dominance import on_front
+from dmrcs.core.front.dominance import on_front
 from dmrcs.models.refresh import exact
 from support.studies import inputs_for, solved
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from dmrcs import Result
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.explain import panels
 from dmrcs.core.plots.numbers import numbers_of
 from dmrcs.core.study.decision import Decision

@@ -3,14 +3,14 @@ import random
 import numpy as np
 import pytest
 
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.models.refresh import MODEL
 from dmrcs.models.refresh.buys import buys_by_year
 from dmrcs.models.refresh.exact import every_schedule
 from dmrcs.models.refresh.ranking import pick
 from dmrcs.models.refresh.simulate import common_costs, costs_by_year, independent_costs
 from dmrcs.models.refresh.system import spans_of, years_of
-from support.refresh_loop import one_cost
+from support.models.refresh_loop import one_cost
 from support.studies import inputs_for, solved
 
 MIXED = """part,mean_life_months,annual_demand,unit_cost,weibull_shape,months_left,demand_sd

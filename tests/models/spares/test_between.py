@@ -16,8 +16,9 @@ from dmrcs.models.spares.search.between import Between
 from dmrcs.models.spares.search.curve import Formulas
 from dmrcs.models.spares.search.knapsack import knapsack
 from dmrcs.models.spares.simulator.simulate import fresh_streams, score
-from support import studies, textbook
-from support.spares import make_fleet, series_fleet
+from support import studies
+from support.models import textbook
+from support.models.spares import make_fleet, series_fleet
 
 TWO_PARTS = pd.DataFrame(
     {"part": ["A", "B"], "price": [10_000, 200], "mtbf": [4_000, 100_000], "turnaround": 2_000}

@@ -14,8 +14,8 @@ from dmrcs.models.spares.search.curve import Formulas
 from dmrcs.models.spares.search.importance import Group
 from dmrcs.models.spares.simulator.simulate import FRESH, UNLIMITED, RandomStreams, score, simulate
 from dmrcs.models.spares.solve import sufficiency_bounds
-from support import textbook
-from support.spares import RICH, make_fleet, one_part, series_fleet
+from support.models import textbook
+from support.models.spares import RICH, make_fleet, one_part, series_fleet
 
 SHERBROOKE = {
     "parts": "part,price,mttf (years),turnaround (years),site_repair_share,site_repair_time (years)\n"

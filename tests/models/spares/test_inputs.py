@@ -4,9 +4,9 @@ import re
 import numpy as np
 import pytest
 
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.models.spares.panels.drawing import diagram_figure, system_sketch
-from support.spares import EXAMPLE, RICH, make_fleet, many_parts, one_part
+from support.models.spares import EXAMPLE, RICH, make_fleet, many_parts, one_part
 
 
 def test_the_example_is_table_1_of_the_paper():

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from dmrcs.api import Result
-from dmrcs.core.dominance import on_front
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
+from dmrcs.core.front.dominance import on_front
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.search.compare import compare
 from dmrcs.core.study.archive import to_archive
@@ -19,7 +19,7 @@ from dmrcs.core.study.inputs import Inputs
 from dmrcs.models.examples import solved_example
 from dmrcs.models.spares import MODEL
 from dmrcs.models.spares.simulator.simulate import fresh_streams, score, search_streams
-from support.spares import RICH, many_parts, one_part
+from support.models.spares import RICH, many_parts, one_part
 from support.studies import inputs_for, solved
 
 QUICK = {"service_life": 1, "team_cost": 500_000, "simulations": 300, "replications": 8}

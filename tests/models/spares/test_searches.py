@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from dmrcs.core.dominance import distinct_front
+from dmrcs.core.front.dominance import distinct_front
 from dmrcs.core.jobs.run import Run
 from dmrcs.models.spares.pipelines import Pipelines, back_orders
 from dmrcs.models.spares.search.sampling import next_generation, uniform_in_cost
@@ -19,7 +19,7 @@ from dmrcs.models.spares.simulator.simulate import (
     simulate,
 )
 from dmrcs.models.spares.solve import SEARCHES, measure, solve, sufficiency_bounds
-from support.spares import make_fleet, one_part
+from support.models.spares import make_fleet, one_part
 
 
 @pytest.fixture(scope="module")

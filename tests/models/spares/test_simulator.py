@@ -21,8 +21,8 @@ from dmrcs.models.spares.simulator.simulate import (
     simulate,
 )
 from dmrcs.models.spares.solve import sufficiency_bounds
-from support.spares import EXAMPLE, RICH, make_fleet, one_part
-from support.spares_simpy import SimpyFleet
+from support.models.spares import EXAMPLE, RICH, make_fleet, one_part
+from support.models.spares_simpy import SimpyFleet
 
 
 def lives_of(fleet, row, lives=30, seed=1):

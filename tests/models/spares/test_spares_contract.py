@@ -10,7 +10,7 @@ import pytest
 
 import dmrcs
 from dmrcs.api import Result
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.explain import panels
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.study import compute
@@ -19,7 +19,7 @@ from dmrcs.core.study.inputs import Inputs
 from dmrcs.models.spares import MODEL, finalists
 from dmrcs.models.spares.simulator.simulate import fresh_streams, score
 from dmrcs.models.spares.solve import SEARCHES
-from support.spares import one_part
+from support.models.spares import one_part
 from support.studies import inputs_for, solved
 
 FORMAT_1 = Path(__file__).parents[2] / "fixtures" / "format-1" / "spares.dmrcs"

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from dmrcs.core.compiling import pymc_on_numba
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.compiling import pymc_on_numba
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.tables.reader import read_table
 from dmrcs.models.stockpile import MODEL, fit_tests
@@ -18,7 +18,7 @@ from dmrcs.models.stockpile.reliability.fit import sampler_verdict
 from dmrcs.models.stockpile.reliability.posterior import Posterior, log_normal_cdf
 from dmrcs.models.stockpile.reliability.quadrature import moment_matched
 from dmrcs.models.stockpile.reliability.records import MAX_AGES, Records, age_bands, condensed
-from support.stockpile import TESTS, integrated
+from support.models.stockpile import TESTS, integrated
 from support.studies import inputs_for
 
 GROUPED = pd.DataFrame(

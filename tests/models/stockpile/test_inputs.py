@@ -5,12 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
-from dmrcs.core.errors import AmbiguousInput, InputError
+from dmrcs.core.base.errors import AmbiguousInput, InputError
 from dmrcs.core.tables.reader import sheets_for
 from dmrcs.core.tables.writer import to_xlsx
 from dmrcs.models.stockpile import MODEL
 from dmrcs.models.stockpile.baselines import baseline_plans
-from support.stockpile import TESTS, UNITS
+from support.models.stockpile import TESTS, UNITS
 from support.studies import inputs_for
 
 THREE = "id,age,pinned,barred\na,10,{}\nb,20,{}\nc,30,{}"

@@ -6,9 +6,9 @@ from scipy import stats
 from scipy.optimize import linprog
 
 from dmrcs.core.decide.preferences import Bounds
-from dmrcs.core.dominance import on_front
+from dmrcs.core.front.dominance import on_front
+from dmrcs.core.front.limits import Limits
 from dmrcs.core.jobs.run import Run
-from dmrcs.core.limits import Limits
 from dmrcs.core.study import compute
 from dmrcs.models.stockpile import MODEL
 from dmrcs.models.stockpile.reliability.curve import Curve
@@ -17,7 +17,7 @@ from dmrcs.models.stockpile.search import enumeration
 from dmrcs.models.stockpile.search.certificate import lower_bounds
 from dmrcs.models.stockpile.search.relaxation import Relaxation, even_weights
 from dmrcs.models.stockpile.settings import METHODS
-from support.stockpile import UNITS, ages_by_period, direct_scores, random_units
+from support.models.stockpile import UNITS, ages_by_period, direct_scores, random_units
 from support.studies import inputs_for, solved
 
 

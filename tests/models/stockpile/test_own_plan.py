@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from dmrcs.api import Result
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.tables.writer import to_csv, to_xlsx
-from support.stockpile import ALL_CRITERIA, UNITS, ages_by_period, direct_scores
+from support.models.stockpile import ALL_CRITERIA, UNITS, ages_by_period, direct_scores
 from support.studies import inputs_for, solved
 
 LOTS = "id,age,quantity,pinned\n007,10,40,\n=1+1,20,2,\nold,80,3,\nlast,40,1,3"

@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.tables.writer import to_csv
 from dmrcs.models.stockpile import MODEL
-from support.stockpile import TESTS, UNITS, random_units
+from support.models.stockpile import TESTS, UNITS, random_units
 from support.studies import inputs_for, solved
 
 LOTS = "id,age,quantity,pinned,barred\n007,10,4,,\n=1+1,10,2,,2\nold,80,3,,\nlast,40,1,3,"

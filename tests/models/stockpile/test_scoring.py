@@ -13,7 +13,13 @@ from dmrcs.models.stockpile.scoring import (
 )
 from dmrcs.models.stockpile.search.genes import GeneticOperators
 from dmrcs.models.stockpile.successes import likely_successes
-from support.stockpile import ALL_CRITERIA, UNITS, ages_by_period, direct_scores, random_units
+from support.models.stockpile import (
+    ALL_CRITERIA,
+    UNITS,
+    ages_by_period,
+    direct_scores,
+    random_units,
+)
 from support.studies import inputs_for
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dmrcs.core.dominance import distinct_front, on_front
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
+from dmrcs.core.front.dominance import distinct_front, on_front
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.search.evolve import evolve
 from dmrcs.core.study.decision import Decision
@@ -21,7 +21,7 @@ from dmrcs.models.stockpile.search.genes import GeneticOperators
 from dmrcs.models.stockpile.search.nsga import offspring_size, population_size
 from dmrcs.models.stockpile.search.relaxation import Relaxation, even_weights
 from dmrcs.models.stockpile.settings import METHODS
-from support.stockpile import (
+from support.models.stockpile import (
     ALL_CRITERIA,
     TESTS,
     UNITS,

@@ -12,7 +12,7 @@ from dmrcs.core.study.edits import with_overrides
 from dmrcs.core.study.inputs import Inputs
 from dmrcs.core.study.migration.results import migrated
 from dmrcs.models.stockpile import MODEL
-from support.stockpile import TESTS, UNITS
+from support.models.stockpile import TESTS, UNITS
 from support.studies import inputs_for, solved
 
 FORMAT_1 = Path(__file__).parents[2] / "fixtures" / "format-1" / "stockpile.dmrcs"
@@ -94,7 +94,7 @@ def test_a_study_of_format_1_draws_every_panel_and_its_fit_serves_a_new_demand(e
 
 def test_baselines_that_give_way_to_rules_load_no_compiler():
     script = (
-        "import sys, numpy as np; from dmrcs.core.results import Evidence\n"
+        "import sys, numpy as np; from dmrcs.core.front.results import Evidence\n"
         "from dmrcs.core.study.edits import example_study, with_overrides\n"
         "from dmrcs.core.study.inputs import Inputs; from dmrcs.models.stockpile import MODEL\n"
         "study = with_overrides(MODEL, example_study(MODEL), {'shelf_life': 115})\n"

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import dmrcs
-from dmrcs.core.errors import AmbiguousInput
+from dmrcs.cli import flags
+from dmrcs.core.base.errors import AmbiguousInput
 from dmrcs.core.explain.tabulate import front_table
-from dmrcs.core.terminal import flags
 
 
 def decide(cells, header="Extra", **more):

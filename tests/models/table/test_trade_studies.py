@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import dmrcs
-from dmrcs.core.errors import AmbiguousInput
+from dmrcs.core.base.errors import AmbiguousInput
 from dmrcs.core.tables.reader import peek
 from dmrcs.core.tables.spec import Priorities
 from dmrcs.models.table.options import TableSettings, specs

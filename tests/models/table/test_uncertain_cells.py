@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 import dmrcs
+from dmrcs.core.base.errors import AmbiguousInput
 from dmrcs.core.decide import acceptability
-from dmrcs.core.errors import AmbiguousInput
-from dmrcs.core.spreads import BETA, EXACT, TRIANGULAR, UNIFORM, Spreads
+from dmrcs.core.front.spreads import BETA, EXACT, TRIANGULAR, UNIFORM, Spreads
 
 
 def decide(cells, settings=None, **more):

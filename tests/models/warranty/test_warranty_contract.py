@@ -9,18 +9,18 @@ from scipy import optimize
 
 import dmrcs
 from dmrcs.api import Result
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.explain import panels
+from dmrcs.core.front.results import Evidence
 from dmrcs.core.jobs.run import Run
-from dmrcs.core.results import Evidence
 from dmrcs.core.search.algorithms import ALGORITHMS
 from dmrcs.core.study.edits import with_settings
 from dmrcs.core.study.inputs import Inputs
 from dmrcs.models.warranty import MODEL, refine
 from dmrcs.models.warranty.scoring import evaluate
 from dmrcs.models.warranty.solve import largest_gap
+from support.models.warranty_quad import price_and_claims_share
 from support.studies import inputs_for, solved
-from support.warranty_quad import price_and_claims_share
 
 BUDGET = {"claims_budget": 35_000, "sales_volume": 10_000}
 FORMAT_1 = Path(__file__).parents[2] / "fixtures" / "format-1" / "warranty.dmrcs"

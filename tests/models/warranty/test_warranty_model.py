@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.explain import panels
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.plots.numbers import numbers_of

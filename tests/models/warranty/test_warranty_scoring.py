@@ -3,8 +3,13 @@ import pandas as pd
 import pytest
 
 from dmrcs.models.warranty.scoring import evaluate, outcome
+from support.models.warranty_quad import (
+    customer_failures,
+    expectations,
+    line,
+    price_and_claims_share,
+)
 from support.studies import inputs_for
-from support.warranty_quad import customer_failures, expectations, line, price_and_claims_share
 
 ENDS = np.array([[10, 5, 2.0], [10, 12, 2]])
 OFFERS = np.array([[10, 5, 2], [2, 12, 0.1], [3.3, 7.7, 1.2], [0.5, 40, 3], [25, 1, 1.9]])

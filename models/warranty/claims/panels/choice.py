@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 import plotly.graph_objects as go
 
-from .....core.alternatives import Alternatives
+from .....core.base.words import number, titled
+from .....core.front.alternatives import Alternatives
+from .....core.front.results import Solution
 from .....core.model import Panel
 from .....core.plots.theme import BLUE, GREY, faded, ordered_colours, plain, styled
 from .....core.plots.traces import band
-from .....core.results import Solution
-from .....core.words import number, titled
 from ..plan import forecast
 from ..rate import ClaimRate
 from ..records import Field

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from .....core.life.findings import interval
+from .....core.base.words import count, number
+from .....core.front.results import Evidence
+from .....core.life.fit_summary import interval
 from .....core.model import Panel
 from .....core.plots.theme import BLUE, GREY, ORANGE, RED, faded, styled
 from .....core.plots.traces import band
-from .....core.results import Evidence
 from .....core.tables.spec import Table
-from .....core.words import count, number
 from ..cells import Cells
 from ..offers import axes, by_draw
 from ..plan import terms

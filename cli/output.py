@@ -1,0 +1,139 @@
+"""Results and progress as the command line shows them."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from ..core.explain import elicitation, reasons, summary, tabulate, what_if
+from ..core.life.distributions import TITLES
+from ..core.life.fit import Fit
+from ..core.model import Panel
+from ..core.study.decision import Decision
+from ..core.what_if.analysis import Analysis
+
+
+def _console(stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    width = None if stream.isatty() else 240
+    return Console(file=stream, markup=False, emoji=False, highlight=False, width=width)
+
+
+def _printable(text: object) -> str:
+    """Users' text must not steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", str(text))
+
+
+def say(*lines: str) -> None:
+    print(*map(_printable, lines), sep="\n")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {_printable(warning)}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float, str], None]]:
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
+    console = _console(stderr=True)
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("Starting", total=1)
+        yield lambda fraction, message: bar.update(task, completed=fraction, description=message)
+
+
+def show_table(frame: pd.DataFrame | None) -> None:
+    if frame is not None:
+        table = Table(box=box.SIMPLE_HEAD)
+        for header in frame.columns:
+            table.add_column(_printable(header), overflow="fold")
+        for row in frame.itertuples(index=False):
+            table.add_row(*map(_printable, row))
+        _console().print(table)
+
+
+def show_panel(panel: Panel) -> None:
+    say(panel.text)
+    show_table(panel.table)
+
+
+def show_lives(fit: Fit, notes: list[str], forecast: float | None) -> None:
+    from ..core.life import fit_summary, panels
+
+    warn([*notes, *fit_summary.warnings(fit)])
+    parameters = fit.draws.parameters
+    for at, (_, _, verdict) in enumerate(fit_summary.verdicts(fit)):
+        values = [
+            f"{name} {value:.6g} (90% range {low:.4g} to {high:.4g})"
+            for name, value in fit.estimate[at].parameters.items()
+            for low, high in [fit_summary.interval(parameters[name][at])]
+        ]
+        say(
+            f"{fit.records.names[at] or 'All'}: {fit_summary.source_text(fit, at)}.",
+            f"  {verdict} {fit_summary.life_sentence(fit, at)}",
+            f"  {TITLES[fit.distribution]}: {', '.join(values)}.",
+            *([f"  {fit_summary.forecast_sentence(fit, at, forecast)}"] if forecast else []),
+        )
+    show_panel(panels.comparison_panel(fit, np.arange(len(fit.source))))
+
+
+def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
+    verdict, chosen = decision.verdict, decision.chosen
+    opening = [decision.inputs.study.question, reasons.contenders_summary(decision)]
+    say(*dict.fromkeys(filter(None, [*opening, reasons.front_summary(decision)])), *decision.notes)
+    rows = list(dict.fromkeys([*decision.contenders, *decision.shortlist]))
+    show_table(tabulate.shortlist_table(decision, rows, ids=True))
+    if decision.digits.note:
+        say(decision.digits.note)
+    if len(rows) < len(decision.front):
+        say(f"--json lists all {len(decision.front):,} on the front, and --top ranks them.")
+    show_table(tabulate.baseline_table(decision))
+    if others and len(dropped := tabulate.dropped_rows(decision)):
+        show_table(tabulate.dropped_table(decision, dropped))
+    if top:
+        show_table(tabulate.ranking_table(decision, top))
+    if decision.compromise:
+        show_table(tabulate.stakeholder_table(decision))
+        say(f"Compromise: {decision.full_name(decision.compromise.row)}")
+    say(f"Recommended: {decision.full_name(verdict.recommended)}", reasons.headline(decision))
+    if chosen != verdict.recommended:
+        say(f"Your choice: {decision.full_name(chosen)}. {decision.preferences.reason}")
+    for line in summary.reasons(decision):
+        say(f"- {line}")
+    for reply, other in summary.replies(decision).items():
+        say(reply)
+        if other:
+            say(f"To choose that {decision.model.noun}, add --prefer choice={other}.")
+    if decision.footing != "firm" and decision.question:
+        say("Which would you rather have? Add your answer to the preference answers.")
+        show_table(elicitation.question_table(decision, decision.question))
+
+
+def show_what_if(analysis: Analysis) -> None:
+    if "" not in analysis.scenarios:
+        say(what_if.headline(analysis))
+        show_table(what_if.break_even_table(analysis))
+        for line in (*what_if.assumption_lines(analysis), *what_if.untried_lines(analysis)):
+            say(f"- {line}")
+    for name, standing in analysis.standings.items():
+        say(f"{name}: " * bool(name) + what_if.changes_text(analysis, analysis.scenarios[name]))
+        show_table(what_if.values_table(analysis, name))
+        best = "no contender is feasible"
+        if standing.best is not None:
+            best = analysis.decision.full_name(analysis.judge.rows[standing.best])
+        say(*filter(None, [f"Best: {best}", what_if.search_line(analysis, name)]))
+    if analysis.standings:
+        say(what_if.robust_line(analysis), what_if.POINTS)
+    if note := what_if.footing(analysis):
+        say(note)

@@ -1,0 +1,140 @@
+"""Numbers and lists as people read them."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from ..front.alternatives import Criterion
+from .arrays import Array
+
+CURRENCY_SIGNS = ("$", "€", "£", "¥", "₹")
+
+
+def number(value: float, resolution: float | None = None) -> str:
+    """`value` to three significant digits, or fine enough to show a step of `resolution`."""
+    size = abs(resolution) if resolution else abs(value) / 100 or abs(value)
+    if value == 0 or not math.isfinite(value):
+        return f"{abs(value) if value == 0 else value:g}"
+    decimals = -math.floor(math.log10(size))
+    if abs(value) >= 1e15 or abs(value) < 1e-6:
+        digits = math.floor(math.log10(abs(value))) + decimals + 1
+        return f"{value:.{min(max(digits, 1), 12)}g}"
+    text = f"{value:,.{min(max(decimals, 0), 12)}f}"
+    text = text.rstrip("0").rstrip(".") if "." in text else text
+    return "0" if text == "-0" else text
+
+
+def rough(value: float, resolution: float | None = None) -> float:
+    """An estimate without the whole digits below `resolution`, or beyond its first three.
+
+    A whole number is a count or a sum of prices, and stays as it is.
+    """
+    size = resolution or abs(value) / 100
+    if not 10 <= size < math.inf or abs(value - round(value)) < 1e-12 * abs(value):
+        return value
+    return round(value, -math.floor(math.log10(size)))
+
+
+def money(value: float, currency: str) -> str:
+    return _measured(rough(value), currency)
+
+
+def _measured(value: float, unit: str, resolution: float | None = None) -> str:
+    text = number(value, resolution)
+    half_its_cents = unit in CURRENCY_SIGNS and text[-2:-1] == "."
+    return with_unit(f"{value:,.2f}" if half_its_cents else text, unit)
+
+
+def with_unit(text: str, unit: str) -> str:
+    if unit in CURRENCY_SIGNS:
+        return f"-{unit}{text[1:]}" if text.startswith("-") else unit + text
+    return text + unit if unit in ("", "%") else f"{text} {unit}"
+
+
+def amount(criterion: Criterion, value: float, resolution: float | None = None) -> str:
+    """A criterion's value with its unit."""
+    if criterion.levels:
+        return criterion.levels[min(max(round(value), 1), len(criterion.levels)) - 1]
+    if criterion.notation and (text := criterion.notation.written(value)):
+        return text
+    if criterion.percent:
+        return number(100 * value, resolution and 100 * resolution) + "%"
+    return _measured(value, criterion.unit, resolution)
+
+
+def difference(criterion: Criterion, size: float) -> str:
+    """The size of a difference on a criterion, with its unit."""
+    if criterion.levels:
+        return count(round(abs(size)), "level")
+    if criterion.notation and (text := criterion.notation.span(abs(size))):
+        return text
+    if criterion.percent:
+        points = number(100 * abs(size), 10 * abs(size))
+        return f"{points} percentage point{'' if points == '1' else 's'}"
+    return _measured(rough(abs(size)), criterion.unit)
+
+
+def gap(criterion: Criterion, size: float) -> str:
+    """`difference`, short enough for a table."""
+    text = difference(criterion, size).replace("percentage ", "")
+    return re.sub(r"^(1 [a-z]{3,})s$", r"\1", text)
+
+
+def titled(label: str, unit: str) -> str:
+    """A label with its unit, if it has one, for an axis or a column."""
+    return f"{label} ({unit})" if unit else label
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def heading(criterion: Criterion) -> str:
+    unit = "%" if criterion.percent else criterion.unit
+    return titled(criterion.label, "" if unit in criterion.label else unit)
+
+
+def percent(fraction: float) -> str:
+    """A whole percentage that never passes off a little as none, or most as all."""
+    if 1e-9 < fraction < 0.005:
+        return "under 1%"
+    return "over 99%" if 0.995 <= fraction < 1 - 1e-9 else f"{fraction:.0%}"
+
+
+def at_least(fraction: float) -> str:
+    """A whole percentage for a promise, which must not be rounded up."""
+    return f"{math.floor(100 * fraction + 1e-6)}%"
+
+
+def count(how_many: int, noun: str, plural: str = "") -> str:
+    return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"
+
+
+def listing(items: Iterable[object], most: int = 8, last: str = "and") -> str:
+    """`a, b and c`, cut short past `most` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def name_key(name: str) -> str:
+    """Names that differ only in case or spacing are the same name."""
+    return " ".join(name.casefold().split())
+
+
+def finder(names: Sequence[str]) -> Callable[[str], int | None]:
+    """Finds a name's place, whatever its case or spacing, unless that leaves a doubt."""
+    exact, keys = {name: at for at, name in enumerate(names)}, Counter(map(name_key, names))
+    loose = {name_key(name): at for name, at in exact.items() if keys[name_key(name)] == 1}
+    return lambda name: exact.get(name, loose.get(name_key(name)))
+
+
+def places(names: Sequence[str], wanted: Iterable[str]) -> Array:
+    """`finder` for many names at once, with -1 for one that is not found."""
+    return np.array([-1 if at is None else at for at in map(finder(names), wanted)], dtype=np.intp)

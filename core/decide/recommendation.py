@@ -1,0 +1,211 @@
+"""The recommendation, and how firmly it stands."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..front.alternatives import Alternatives, as_costs
+from ..front.dominance import first_to_beat
+from .contenders import GOOD_ENOUGH
+from .desirability import TIE, Scaling, efficiency, linear_form, scores
+from .landscape import Landscape
+from .preferences import Form, Scale, weight_vector
+
+LOOK_ALIKE = 0.12
+"""Alternatives look alike if no criterion parts them by more than this share of its scale."""
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """Rows are those of the landscape's front."""
+
+    weights: Array
+    weighted: bool
+    """False if no weights were given, so that the worst case decides."""
+    score: Array
+    merit: Array
+    """What the recommendation maximises: the score, or the worst-case efficiency."""
+    recommended: int
+    tied: tuple[int, ...]
+
+
+def tied_for_best(landscape: Landscape, merit: Array) -> list[int]:
+    """Rows level at the top, best all-rounder first and then by name, whatever the row order."""
+    order = landscape.tie_order
+    return list(map(int, order[merit[order] >= merit.max() - TIE]))
+
+
+def judge(landscape: Landscape, weights: Mapping[str, float] | None) -> Verdict:
+    """With no weights, scores are at equal ones, or at the centre of what the answers leave."""
+    vector = weight_vector(weights, landscape.criteria)
+    if weights is None and landscape.narrowed.used:
+        vector = landscape.region.centre
+    score = scores(landscape.desirability, vector, landscape.framing.form)
+    merit = landscape.worst_efficiency if weights is None else score
+    first, *tied = tied_for_best(landscape, merit)
+    return Verdict(vector, weights is not None, score, merit, first, tuple(tied))
+
+
+def weights_from_worth(landscape: Landscape, worth: Mapping[str, float]) -> dict[str, float]:
+    """wᵢ ∝ worthᵢ × spanᵢ, so that Σ wᵢdᵢ ranks as Σ worthᵢ × valueᵢ does on any scale."""
+    per_unit = landscape.scaling.per_unit
+    given = weight_vector(worth, landscape.criteria)
+    weights = np.divide(given, per_unit, out=np.zeros_like(given), where=per_unit > 0)
+    weights = weights / weights.sum() if weights.any() else given
+    return {c.name: w for c, w in zip(landscape.criteria, weights.tolist(), strict=True)}
+
+
+def distance(landscape: Landscape, row: int, other: int) -> float:
+    """The widest gap between two rows on any criterion, as a share of the front's range."""
+    costs = landscape.front.costs
+    span = np.ptp(costs, axis=0)
+    return float((np.abs(costs[row] - costs[other]) / np.where(span > 0, span, 1)).max())
+
+
+def best_of(landscape: Landscape, merit: Array, rows: Sequence[int]) -> int:
+    return tied_for_best(landscape, np.where(np.isin(np.arange(len(merit)), rows), merit, -1))[0]
+
+
+def fine_tunes(landscape: Landscape, verdict: Verdict, row: int) -> int | None:
+    """The contender of which `row` is a fine-tuning, if it is one."""
+    contenders = landscape.contenders.rows
+    if row in contenders:
+        return None
+    if verdict.weighted and row in (verdict.recommended, *verdict.tied):
+        best = best_of(landscape, verdict.score, contenders)
+        # Outside the region nothing is promised of the contenders, and the best may be far off.
+        near = verdict.score[best] >= landscape.contenders.efficiency * verdict.score[row] - TIE
+        return best if near else None
+    if row == verdict.recommended and verdict.merit[row] >= GOOD_ENOUGH:
+        return best_of(landscape, verdict.merit, contenders)
+    nearest = min(contenders, key=lambda other: distance(landscape, row, other))
+    return nearest if distance(landscape, row, nearest) <= LOOK_ALIKE else None
+
+
+def rivals_of(landscape: Landscape, verdict: Verdict, row: int) -> list[int]:
+    """The contenders that really differ from `row`."""
+    own = fine_tunes(landscape, verdict, row)
+    others = [other for other in landscape.contenders.rows if other not in (row, own)]
+    return [other for other in others if distance(landscape, row, other) > LOOK_ALIKE] or [
+        other for other in others if distance(landscape, row, other) > 0
+    ]
+
+
+def runner_up(landscape: Landscape, verdict: Verdict, row: int) -> int | None:
+    rivals = rivals_of(landscape, verdict, row)
+    return best_of(landscape, verdict.merit, rivals) if rivals else None
+
+
+def other_winners(
+    landscape: Landscape, weights: Mapping[str, float] | None, row: int
+) -> dict[Form | Scale, int]:
+    """Each other form or scaling that would recommend something really different, and what."""
+    framing = landscape.framing
+    scales: list[Scale] = ["front", "all", "custom"] if framing.anchors else ["front", "all"]
+    variants: dict[Form | Scale, dict[str, str]] = {scale: {"scale": scale} for scale in scales}
+    variants |= {"additive": {"form": "additive"}, "multiplicative": {"form": "multiplicative"}}
+    found = {}
+    for name, change in variants.items():
+        if name not in (framing.form, framing.scale):
+            verdict = judge(replace(landscape, framing=framing.model_copy(update=change)), weights)
+            differs = distance(landscape, row, verdict.recommended) > LOOK_ALIKE
+            if differs and row not in verdict.tied:
+                found[name] = verdict.recommended
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Flip:
+    rival: int
+    weights: Array
+    moved: float
+    """How much weight has to change hands, from 0 to 1."""
+
+
+def smallest_flip(
+    landscape: Landscape, weights: Array, row: int, among: Sequence[int] | None = None
+) -> Flip | None:
+    """The least weight to move before a rival draws level with `row`, if any move would do it.
+
+    Against one rival it is best to pile weight where the rival leads most, and to take it from
+    where `row` leads most, one criterion after another.
+    """
+    linear = linear_form(landscape.desirability, landscape.framing.form)
+    rivals = np.flatnonzero((linear > linear[row] + TIE).any(axis=1))
+    rivals = rivals if among is None else np.intersect1d(rivals, among).astype(int)
+    if not len(rivals):
+        return None
+    lead = linear[row] - linear[rivals]
+    donors = np.argsort(-lead, axis=1, kind="stable")
+    gain = np.take_along_axis(lead, donors, axis=1) - lead.min(axis=1, keepdims=True)
+    # What is still to be made up when each donor's turn comes, summed from the far end so that
+    # the huge stand-in for log 0 cannot swamp the rest.
+    needed = np.cumsum((gain * weights[donors])[:, ::-1], axis=1)[:, ::-1]
+    needed += lead.min(axis=1, keepdims=True)
+    taken = np.clip(needed / np.where(gain > 0, gain, np.inf), 0, weights[donors])
+    nearest = int(taken.sum(axis=1).argmin())
+    flipped = weights.copy()
+    flipped[donors[nearest]] -= taken[nearest]
+    flipped[donors[nearest, -1]] += taken[nearest].sum()
+    return Flip(int(rivals[nearest]), flipped, float(taken[nearest].sum()))
+
+
+def smallest_repricing(
+    landscape: Landscape, weights: Array, row: int, among: Sequence[int]
+) -> tuple[int, int, float] | None:
+    """A rival, a criterion, and the factor nearest 1 on its worth at which the rival draws level."""
+    lead = (landscape.desirability[row] - landscape.desirability[list(among)]) * weights
+    with np.errstate(divide="ignore", invalid="ignore"):
+        factor = 1 - lead.sum(axis=1, keepdims=True) / lead
+        size = np.nan_to_num(np.abs(np.log(factor)), nan=np.inf, posinf=np.inf)
+    if not np.isfinite(size).any():
+        return None
+    rival, column = np.unravel_index(size.argmin(), size.shape)
+    return among[rival], int(column), float(factor[rival, column])
+
+
+@dataclass(frozen=True, eq=False)
+class Compromise:
+    names: tuple[str, ...]
+    weights: Array
+    winners: tuple[int, ...]
+    row: int
+    """The alternative that costs the least-served stakeholder least."""
+    efficiency: Array
+    """What each stakeholder gets from it, as a fraction of their own winner's score."""
+
+
+def compromise(landscape: Landscape, stakeholders: Mapping[str, Mapping[str, float]]) -> Compromise:
+    weights = np.array([weight_vector(own, landscape.criteria) for own in stakeholders.values()])
+    score = scores(landscape.desirability, weights, landscape.framing.form)
+    served = efficiency(score, score.max(axis=0))
+    row = tied_for_best(landscape, served.min(axis=1))[0]
+    winners = tuple(tied_for_best(landscape, column)[0] for column in score.T)
+    return Compromise(tuple(stakeholders), weights, winners, row, served[row])
+
+
+def scores_by_draw(landscape: Landscape, weights: Array, draws: Array) -> Array:
+    """Scores, (alternatives, draws), from criteria values of shape (alternatives, draws, criteria)."""
+    desirability = landscape.scaling.unclipped(as_costs(draws, landscape.criteria))
+    # A draw can move every alternative far off the 0-to-1 scale together. That says nothing
+    # about which is best, so the shared movement is taken out.
+    desirability -= desirability.mean(axis=0) - desirability.mean(axis=(0, 1))
+    return scores(desirability, weights, landscape.framing.form)
+
+
+def chance_of_best(score: Array) -> Array:
+    """The fraction of draws (across) that each row wins, with level rows sharing a draw."""
+    top = score >= score.max(axis=0) - TIE
+    return (top / top.sum(axis=0)).mean(axis=1)
+
+
+def beaten_by(costs: Array, front: Alternatives) -> Array:
+    """For each row of costs, the best all-rounder of `front` that beats it, or -1."""
+    all_round = Scaling.spanning(front.costs).desirability(front.costs).sum(axis=1)
+    order = np.argsort(-all_round, kind="stable")
+    rival = first_to_beat(costs, front.costs[order])
+    return np.where(rival >= 0, order[rival], -1)

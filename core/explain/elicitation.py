@@ -1,0 +1,76 @@
+"""\"Which would you rather have?\": the question as a table, and the answers as they are kept."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from ..base.words import gap, listing
+from ..decide.preferences import Answer
+from ..describe.values import Digits
+from ..front.alternatives import Criterion
+from ..study.decision import Decision
+from .gains import lead_over
+from .tabulate import frame_of
+
+
+def sides(decision: Decision, pair: tuple[int, int]) -> list[str]:
+    """Beside a plan with only a number, a name such as "Cheapest" would sway the answer."""
+    if decision.model.own_names or set(pair) <= set(decision.contenders):
+        return [decision.name(row) for row in pair]
+    return [f"{decision.prefix}A", f"{decision.prefix}B"]
+
+
+def question_table(decision: Decision, pair: tuple[int, int]) -> pd.DataFrame:
+    """The two side by side. Whichever is better on a criterion says by how much."""
+    digits, values = decision.digits, decision.front.values
+    columns = [("", [digits.heading(column) for column in range(len(decision.criteria))])]
+    lead = lead_over(decision, pair[0], values[pair[1]])[0]
+    for row, name, sign in zip(pair, sides(decision, pair), (1, -1), strict=True):
+        cells = []
+        for column, criterion in enumerate(decision.criteria):
+            shown, ahead = digits.show(column, values[row, column]), sign * lead[column] > 0
+            better = f"{gap(criterion, lead[column])} better" if ahead else ""
+            if digits.blurred(column):  # its level is in the heading
+                cells.append(better or ("–" if lead[column] else "about the same"))
+            else:
+                cells.append(f"{shown}\n{better}".strip())
+        columns.append((name, cells))
+    return frame_of(columns)
+
+
+def values_by_name(decision: Decision, row: int) -> dict[str, float]:
+    names = (criterion.name for criterion in decision.criteria)
+    return dict(zip(names, decision.front.values[row].tolist(), strict=True))
+
+
+def answer_for(decision: Decision, better: int, worse: int, **how: bool) -> dict[str, Any]:
+    """An entry of the preference `answers`."""
+    both = {"better": values_by_name(decision, better), "worse": values_by_name(decision, worse)}
+    return both | how
+
+
+def answer_lines(decision: Decision) -> list[str]:
+    """What each answer traded, in real units."""
+    return [
+        f"Answer {number}: {_traded(answer, decision.digits)}."
+        for number, answer in enumerate(decision.preferences.answers, 1)
+    ]
+
+
+def _traded(answer: Answer, digits: Digits) -> str:
+    def lead(each: Criterion) -> float:
+        better, worse = answer.better[each.name], answer.worse[each.name]
+        if each.goal == "target":
+            return abs(worse - (each.target or 0)) - abs(better - (each.target or 0))
+        return better - worse if each.goal == "max" else worse - better
+
+    def side(sign: int) -> str:
+        given = [each for each in digits.front.criteria if each.name in answer.better]
+        ahead = [each for each in given if sign * lead(each) > 0]
+        return listing((f"{gap(c, lead(c))} of {c.label}" for c in ahead), 10) or "nothing"
+
+    if answer.skipped:
+        return "skipped"
+    return f"gaining {side(1)} is worth {'about the same as' if answer.same else 'more than'} {side(-1)}"

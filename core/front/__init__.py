@@ -1,0 +1,1 @@
+"""Alternatives scored on criteria, and the Pareto front among them."""

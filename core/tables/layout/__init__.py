@@ -1,0 +1,1 @@
+"""Where the table lies on its sheet, and which header holds which column."""

@@ -1,1 +1,0 @@
-"""What the command line reads from its flags, and what it prints."""

@@ -1,0 +1,116 @@
+"""The paper's three questions, answered from a finished front."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core.front.dominance import on_front
+from ...core.front.results import Solution
+from .fleet import Fleet
+from .plan import decision, describe
+from .simulator.performance import Performance
+
+
+@dataclass(frozen=True)
+class Answer:
+    key: str
+    title: str
+    text: str
+    row: int | None = None
+    """In the solution's alternatives. None if no stock will do."""
+    total_cost: float | None = None
+
+
+def available(unavailability: float) -> str:
+    """The availability as a percentage, with enough digits to tell it from 100%."""
+    decimals = 1 + sum(0 < unavailability < limit for limit in (0.1, 1e-3, 1e-4, 1e-5))
+    return f"{1 - unavailability:.{decimals}%}"
+
+
+def out_of_reach(target: float, floor: float) -> str:
+    return (
+        f"no stock can reach an availability of {100 * target:.10g}%. Even with unlimited spares "
+        f"and teams it is {available(floor)}, because fitting a spare takes time."
+    )
+
+
+def replies(fleet: Fleet, solution: Solution) -> list[Answer]:
+    """One for each question that has been asked."""
+    settings, stocks = fleet.settings, solution.alternatives
+    front = np.flatnonzero(on_front(stocks.costs))
+    cost, unavailability = stocks.values[front].T
+    found = Performance.stored(solution.arrays)
+
+    def pick(at: np.intp) -> tuple[int, str]:
+        row = int(front[at])
+        low, high = found.of(stocks.decisions[row]).interval
+        return row, (
+            f"plan {stocks.ids[row]}, with {describe(fleet, stocks.decisions[row])}, costs "
+            f"{fleet.money(cost[at])} and gives {available(unavailability[at])} availability "
+            f"(95% range {available(high)} to {available(low)})"
+        )
+
+    answers = []
+    if (budget := settings.budget) is not None:
+        row, least = None, settings.least_availability
+        worth = f" that is available at least {100 * least:.10g}% of the time" if least else ""
+        text = f"nothing fits. The cheapest plan{worth} costs {fleet.money(cost.min())}"
+        if cost.min() <= budget:
+            row, text = pick(np.where(cost <= budget, unavailability, np.inf).argmin())
+            unspent = stocks.values[row, 0] < 0.9 * budget < budget < cost.max()
+            if unspent and "curve/part" not in solution.arrays:
+                text += ". A better plan may fit, and the default search would look for it"
+        text = f"For a budget of {fleet.money(budget)}, {text}."
+        answers.append(Answer("best_for_budget", "Best for the budget", text, row))
+
+    if (target := settings.target_availability) is not None:
+        reaching, floor = 1 - unavailability >= target, solution.details["unavailability_floor"]
+        row, asked = None, f"{100 * target:.10g}%"
+        if reaching.any():
+            row, text = pick(np.where(reaching, cost, np.inf).argmin())
+            text = f"For a target of {asked}, {text}."
+            if 1 - found.of(stocks.decisions[row]).interval[1] < target:
+                text += " The target is inside that range, so this plan may fall just short."
+        elif 1 - floor < target:
+            text = f"The target is too high: {out_of_reach(target, floor)}"
+        else:
+            text = (
+                f"No plan that the search found reaches an availability of {asked}. The best "
+                f"gives {available(unavailability.min())}, and unlimited spares {available(floor)}."
+            )
+        answers.append(Answer("cheapest_for_target", "Cheapest for the target", text, row))
+
+    if (price := settings.downtime_price) is not None:
+        total = cost + price * unavailability * fleet.systems.sum() * fleet.hours
+        row, text = pick(total.argmin())
+        about = float(f"{total.min():.3g}")
+        text = (
+            f"At {fleet.money(price)} for each hour that a system is down, {text}. With its "
+            f"downtime it comes to about {fleet.money(about)}, the lowest total."
+        )
+        answers.append(Answer("lowest_total_cost", "Lowest total cost", text, row, total.min()))
+    return answers
+
+
+def answers(fleet: Fleet, solution: Solution) -> dict[str, Any]:
+    stocks, found = solution.alternatives, Performance.stored(solution.arrays)
+    # Ids change when plans are added or renumbered, so nothing that is saved is keyed by them.
+    intervals = found.of_each(stocks.decisions).interval
+    document: dict[str, Any] = {"intervals": dict(zip(stocks.ids, intervals, strict=True))}
+    for answer in replies(fleet, solution):
+        entry: dict[str, Any] = {"id": None, "message": answer.text}
+        if answer.row is not None:
+            cost, unavailability = stocks.values[answer.row].tolist()
+            entry |= {
+                "id": stocks.ids[answer.row],
+                "values": {"cost": cost, "unavailability": unavailability},
+                "decision": decision(fleet, stocks.decisions[answer.row]),
+                "performance": found.of(stocks.decisions[answer.row]).as_json(fleet),
+            }
+        if answer.total_cost is not None:
+            entry["total_cost"] = float(answer.total_cost)
+        document[answer.key] = entry
+    return document

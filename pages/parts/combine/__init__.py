@@ -1,0 +1,1 @@
+"""Combine's widgets: the ways of stating priorities."""

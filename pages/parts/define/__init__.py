@@ -1,0 +1,1 @@
+"""Define's widgets: settings, criteria and limits. Later steps show some of them again."""

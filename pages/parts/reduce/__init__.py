@@ -1,0 +1,1 @@
+"""Reduce's widgets: the search, the front and the contenders."""

@@ -1,0 +1,60 @@
+"""The contenders' cards, and their names."""
+
+from __future__ import annotations
+
+from functools import partial
+from html import escape
+
+import streamlit as st
+
+from ....core.base.errors import InputError
+from ....core.base.words import sentence
+from ....core.explain.panels import labels_of
+from ....core.study.decision import Decision
+from ..text import md
+from ..widgets import bound, opened
+from ..workspace import Workspace
+
+
+def cards(decision: Decision) -> None:
+    def card(row: int) -> str:
+        about = decision.labels[row]
+        if not decision.model.own_names:
+            parts = [decision.prefix + decision.front.ids[row], decision.describe(row)]
+            about = ": ".join(filter(None, parts))
+        values = "".join(
+            f"<div>{escape(label)}<b>{escape(value)}</b></div>"
+            for label, value in decision.values_of(row)
+        )
+        return (
+            f'<div class="card" style="border-top-color:{labels_of(decision).colour(row)}">'
+            f"<b>{escape(decision.name(row))}</b><small>{escape(sentence(about))}</small>{values}</div>"
+        )
+
+    st.html(f'<div class="cards">{"".join(map(card, decision.contenders))}</div>')
+    st.caption(md(f"The names compare the contenders with each other. {decision.digits.note}"))
+
+
+def renaming(workspace: Workspace, decision: Decision) -> None:
+    def rename(row: int, typed: str) -> None:
+        name = " ".join(typed.split())
+        labels = Decision.of(workspace.inputs).labels
+        taken = [label for other, label in labels.items() if other != row]
+        taken += decision.baselines.names if decision.baselines else ()
+        if name.casefold() in map(str.casefold, taken):
+            raise InputError(f"Something else is already called {name}. Use another name.")
+        workspace.prefer_one("labels", decision.front.ids[row], lambda _: name or None)
+
+    if not (part := opened("Rename the contenders", "rename", type="compact")).open:
+        return
+    columns = part.columns(4)
+    for place, row in enumerate(decision.contenders):
+        with columns[place % len(columns)]:
+            bound(
+                st.text_input,
+                decision.prefix + decision.front.ids[row],
+                key=f"label-{place}",
+                value=decision.labels[row],
+                save=partial(rename, row),
+                max_chars=40,
+            )

@@ -1,0 +1,1 @@
+"""Select's widgets: the choice, its files, and what would change it."""

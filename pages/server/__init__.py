@@ -1,0 +1,1 @@
+"""Launching the server, who may use it, and every patch to Streamlit."""

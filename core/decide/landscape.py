@@ -14,7 +14,7 @@ from ..front.alternatives import Alternatives, Criterion, as_costs
 from ..front.dominance import layers, on_front
 from ..front.limits import Limits
 from ..front.results import Solution
-from .comparisons import Narrowed, narrowed
+from .pairwise import Narrowed, narrowed
 from .contenders import Contenders, contenders
 from .curves import curve_in_costs
 from .desirability import Scaling, efficiency, scores

@@ -64,12 +64,12 @@ class Result:
     @property
     def recommended(self) -> str:
         """The id of the highest score, or with no weights of the safest alternative."""
-        return self._decision.front.ids[self._decision.verdict.recommended]
+        return self._decision.front.ids[self._decision.recommendation.recommended]
 
     @property
     def tied(self) -> list[str]:
         """The ids that are level with it."""
-        return [self._decision.front.ids[row] for row in self._decision.verdict.tied]
+        return [self._decision.front.ids[row] for row in self._decision.recommendation.tied]
 
     @property
     def contenders(self) -> pd.DataFrame:
@@ -295,7 +295,7 @@ def fitted_lives(
     lives = Records.of(table)
     shapes = None if shape is None else np.full(len(lives.names), shape)
     caveats = [
-        model.examples[file.variant].caveat
+        model.examples[file.example_key].caveat
         for model in map(get_model, ("replacement", "maintenance"))
         if (file := table_file(model, "records", filename, content)).example
     ]

@@ -20,8 +20,8 @@ OFFERS = {"today's terms": (3, 1e5), "5 years or 150,000 km": (5, 1.5e5)}
 
 def one(seed):
     terms = (PAPER, EARLY, WEAR, VAN)[seed % 4]
-    field = study(*field_data(100 + seed, 20_000, terms)[:2]).problem
-    costs = by_draw(field, fit(field, 60, Run(seed=seed))[0], np.array([*OFFERS.values()]))[..., 0]
+    data = study(*field_data(100 + seed, 20_000, terms)[:2]).problem
+    costs = by_draw(data, fit(data, 60, Run(seed=seed))[0], np.array([*OFFERS.values()]))[..., 0]
     true = np.array([truth(terms, *offer)[0] for offer in OFFERS.values()])
     low, high = np.quantile(costs, [0.05, 0.95], axis=1, method="weibull")
     return np.abs(costs.mean(axis=1) / true - 1), (low < true) & (true < high)

@@ -47,9 +47,7 @@ def compare(
         Result(computed("adopt", inputs, workers, scheduler, False)).save(save)
     found = unpack_comparison(inputs.study.results["comparison"])
     runs = {name: [each.tolist() for each in runs] for name, runs in found.fronts.items()}
-    _show_findings(
-        inputs, found, comparison_panels, as_json, **({"fronts": runs} if fronts else {})
-    )
+    _show_report(inputs, found, comparison_panels, as_json, **({"fronts": runs} if fronts else {}))
 
 
 def tune(
@@ -82,15 +80,15 @@ def tune(
     inputs = computed("tune", inputs, workers, scheduler, no_cache, **options)
     if keep:
         store_settings(study, tuned_settings(inputs), get_model)
-    _show_findings(inputs, unpack_tuned(inputs.study.results["tuning"]), tuning_panels, as_json)
+    _show_report(inputs, unpack_tuned(inputs.study.results["tuning"]), tuning_panels, as_json)
 
 
-def _show_findings(inputs: Inputs, findings: Any, panels: Any, as_json: bool, **more: Any) -> None:
+def _show_report(inputs: Inputs, report: Any, panels: Any, as_json: bool, **more: Any) -> None:
     from . import output
 
-    warnings = [each for each in (inputs.made_up, inputs.caveat, *findings.warnings) if each]
+    warnings = [each for each in (inputs.made_up, inputs.caveat, *report.warnings) if each]
     output.warn(warnings)
     if as_json:
-        print(json.dumps({**findings.details, **more, "warnings": warnings}))
+        print(json.dumps({**report.details, **more, "warnings": warnings}))
     else:
-        output.show_panel(panels(findings)[0])
+        output.show_panel(panels(report)[0])

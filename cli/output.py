@@ -73,7 +73,7 @@ def show_lives(fit: Fit, notes: list[str], forecast: float | None) -> None:
 
     warn([*notes, *fit_summary.warnings(fit)])
     parameters = fit.draws.parameters
-    for at, (_, _, verdict) in enumerate(fit_summary.verdicts(fit)):
+    for at, (_, _, recommendation) in enumerate(fit_summary.verdicts(fit)):
         values = [
             f"{name} {value:.6g} (90% range {low:.4g} to {high:.4g})"
             for name, value in fit.estimate[at].parameters.items()
@@ -81,7 +81,7 @@ def show_lives(fit: Fit, notes: list[str], forecast: float | None) -> None:
         ]
         say(
             f"{fit.records.names[at] or 'All'}: {fit_summary.source_text(fit, at)}.",
-            f"  {verdict} {fit_summary.life_sentence(fit, at)}",
+            f"  {recommendation} {fit_summary.life_sentence(fit, at)}",
             f"  {TITLES[fit.distribution]}: {', '.join(values)}.",
             *([f"  {fit_summary.forecast_sentence(fit, at, forecast)}"] if forecast else []),
         )
@@ -89,7 +89,7 @@ def show_lives(fit: Fit, notes: list[str], forecast: float | None) -> None:
 
 
 def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
-    verdict, chosen = decision.verdict, decision.chosen
+    recommendation, chosen = decision.recommendation, decision.chosen
     opening = [decision.inputs.study.question, reasons.contenders_summary(decision)]
     say(*dict.fromkeys(filter(None, [*opening, reasons.front_summary(decision)])), *decision.notes)
     rows = list(dict.fromkeys([*decision.contenders, *decision.shortlist]))
@@ -106,8 +106,10 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
     if decision.compromise:
         show_table(tabulate.stakeholder_table(decision))
         say(f"Compromise: {decision.full_name(decision.compromise.row)}")
-    say(f"Recommended: {decision.full_name(verdict.recommended)}", reasons.headline(decision))
-    if chosen != verdict.recommended:
+    say(
+        f"Recommended: {decision.full_name(recommendation.recommended)}", reasons.headline(decision)
+    )
+    if chosen != recommendation.recommended:
         say(f"Your choice: {decision.full_name(chosen)}. {decision.preferences.reason}")
     for line in summary.reasons(decision):
         say(f"- {line}")

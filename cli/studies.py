@@ -41,9 +41,9 @@ def new(model: str, folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
     from ..models.examples import example_named
     from . import output
 
-    kind, variant = example_named(model)
-    output.say(*(f"Wrote {path}" for path in write_example(kind, folder, variant)))
-    output.warn([kind.examples[variant].caveat])
+    kind, example_key = example_named(model)
+    output.say(*(f"Wrote {path}" for path in write_example(kind, folder, example_key)))
+    output.warn([kind.examples[example_key].caveat])
 
 
 def run(
@@ -134,7 +134,7 @@ def what_if(
     with running(workers, scheduler, no_cache) as how:
         inputs = compute.completed(inputs, how)
         analysis = analysed(Decision.of(inputs), changes, factors, search, how)
-    kept = compute.with_results(inputs, as_results(inputs, analysis.findings))
+    kept = compute.with_results(inputs, as_results(inputs, analysis.scenario_results))
     outcome.write(Result(replace(inputs, study=kept.preferring(scenarios=scenarios))))
     document = to_json(analysis)
     output.warn(document["warnings"])

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
 
+from .base.aliases import with_released_names
 from .base.arrays import Array
 from .base.settings import Settings
 from .front.alternatives import Alternatives, Criterion
@@ -112,7 +113,7 @@ class Example:
     settings: Mapping[str, Any] = field(default_factory=dict)
     """Only those that differ from the defaults, and any answers on how to read the tables."""
     title: str = ""
-    """For one that is not `featured`: a few words for its link on the home page."""
+    """For one that is not the `featured_example`: a few words for its link on the home page."""
 
 
 @dataclass(frozen=True)
@@ -165,47 +166,69 @@ def _no_panels(*_: object) -> Sequence[Panel]:
     return ()
 
 
+@with_released_names
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Model(Generic[S, P]):
-    """A kind of decision.
+    """A kind of decision. The first nine fields are required, and the rest are grouped by purpose.
 
-    Only `measure`, `solve`, `solve_within`, `score` and `search` may be slow: they run in a worker
-    process. The rest runs while a page is drawn, so it takes well under a second and never imports
-    PyMC or Numba.
+    Only `measure`, `solve`, `solve_within`, `solve_queries`, `score` and `search` may be slow: they
+    run in a worker process. The rest runs while a page is drawn, so it takes well under a second
+    and never imports PyMC or Numba.
     Bad input raises `InputError`, from `prepare` wherever that can see it.
     """
 
+    # Required
     name: str
     """Its name in commands, addresses and study files."""
     title: str
     """A few words for the home page."""
     summary: str
     """One sentence for the home page."""
-    noun: str = "option"
-    """What one alternative is called: plan, schedule, offer. The plural adds an s."""
     settings: type[S]
     """The class of its settings."""
-    tables: Callable[[S], Sequence[TableSpec]] = lambda settings: ()
-    """The names must not depend on the settings, though the columns may."""
     criteria: Callable[[S], Sequence[Criterion]]
     """What its alternatives are scored on."""
-    praise: Mapping[str, tuple[str, str]] = field(default_factory=dict)
-    """By criterion: words for doing well and best on it, such as ("cheap", "cheapest"). They name
-    the contenders. Left out, the criterion's label is used."""
     example: Example
     """Its worked example."""
+    prepare: Callable[[S, Mapping[str, Table]], P]
+    """Check the inputs against each other. An optional table that was not given is absent."""
+    solve: Callable[[P, Evidence, Run], Solution]
+    """The whole front, whatever the limits. It need not be thinned."""
+    decision: Callable[[P, Array], Mapping[str, Any]]
+    """One row of `decisions` as JSON."""
+
+    # Inputs
+    tables: Callable[[S], Sequence[TableSpec]] = lambda settings: ()
+    """The names must not depend on the settings, though the columns may."""
+    variant: Callable[[Mapping[str, Any], Collection[str]], Model[Any, Any]] | None = None
+    """For a model with several variants: the one for these settings and names of tables."""
+    dashboard_defaults: Mapping[str, Any] = field(default_factory=dict)
+    """Settings for a study started in the dashboard, where released defaults would serve it badly."""
+    unused_settings: Callable[[P], Collection[str]] = lambda problem: ()
+    """Those marked `user_only` that make no difference to this problem, and so are not asked for."""
+
+    # Examples
     more_examples: Mapping[str, Example] = field(default_factory=dict)
     """Each is called by the model's name, a hyphen and its key."""
-    featured: str = ""
+    featured_example: str = ""
     """The key of the one that the home page opens, if that is not `example`."""
-    way: Callable[[Mapping[str, Any], Collection[str]], Model[Any, Any]] | None = None
-    """For a model that works in several ways: the one for these settings and names of tables."""
-    starting: Mapping[str, Any] = field(default_factory=dict)
-    """Settings for a study started in the dashboard, where released defaults would serve it badly."""
-    idle_settings: Callable[[P], Collection[str]] = lambda problem: ()
-    """Those marked `user_only` that make no difference to this problem, and so are not asked for."""
+
+    # Words
+    noun: str = "option"
+    """What one alternative is called: plan, schedule, offer. The plural adds an s."""
+    superlatives: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """By criterion: words for doing well and best on it, such as ("cheap", "cheapest"). They name
+    the contenders. Left out, the criterion's label is used."""
+    describe: Callable[[P, Array], str] = lambda problem, decision: ""
+    """One row of `decisions` as a short phrase, such as "refresh in years 2, 4 and 6"."""
     assumptions: tuple[str, ...] = ()
     """Sentences for the report."""
+    table_summary: Callable[[S, str, Table], str] | None = None
+    """A sentence on what was read from the named table, before the other tables are there."""
+    findings: Callable[[P, Evidence], str] | None = None
+    """The answer to Measure's question, in a sentence or two."""
+
+    # Alternatives that are the user's own rows
     listed: bool = False
     """The alternatives are the user's own rows. It is short for all of the next four."""
     own_names: bool = False
@@ -217,14 +240,15 @@ class Model(Generic[S, P]):
     instant: bool = False
     """`solve` is quick enough to run while a page is drawn, so nobody has to ask for it."""
 
-    prepare: Callable[[S, Mapping[str, Table]], P]
-    """Check the inputs against each other. An optional table that was not given is absent."""
+    # Fitting and searching
     measure: Callable[[P, Run], Evidence] | None = None
     """The fit, or whatever else is learned from the data before a search."""
-    solve: Callable[[P, Evidence, Run], Solution]
-    """The whole front, whatever the limits. It need not be thinned."""
     solve_within: Callable[[P, Evidence, Solution, Limits, Run], Solution] | None = None
     """The solution with whatever more a search inside the limits finds, as `Solution.plus` adds."""
+    search: Search[P] | None = None
+    """What comparing and tuning the algorithms need."""
+
+    # Scoring other plans
     score: Callable[[P, Evidence, Array, Run], Scores] | None = None
     """Any rows of decisions, scored as the front's are, whether or not they obey the rules."""
     baselines: Callable[[P, Evidence], Baselines] | None = None
@@ -233,41 +257,37 @@ class Model(Generic[S, P]):
     """With `score`, it lets users set a plan of their own beside the front."""
     what_if: WhatIf[P] = field(default_factory=WhatIf)
     """Which inputs are estimates, and how plans are scored when those change."""
-    search: Search[P] | None = None
-    """What comparing and tuning the algorithms need."""
 
-    decision: Callable[[P, Array], Mapping[str, Any]]
-    """One row of `decisions` as JSON."""
-    describe: Callable[[P, Array], str] = lambda problem, decision: ""
-    """One row of `decisions` as a short phrase, such as "refresh in years 2, 4 and 6"."""
+    # Uncertainty
+    draws: Callable[[P, Solution, Alternatives], Array | None] | None = None
+    """Criteria under each draw or replication: (alternatives, draws, criteria), with draws shared
+    between alternatives. Asked only for a shortlist, and the same on every call. None if nothing
+    is uncertain."""
+    uncertain_parameters: Callable[[P, Solution], Mapping[str, Array]] | None = None
+    """By the name of each uncertain input, its parameters in each of the `draws`: (draws, any)."""
+    spreads: Callable[[P], Spreads | None] = lambda problem: None
+    """For a `listed` model: what is known of each value that is not exact."""
+
+    # Queries on a finished front
+    query_results: Callable[[P, Solution], Mapping[str, Any]] | None = None
+    """Replies to the settings marked `query`, added to `details`. One that has a
+    `message`, and the `id` that it names, is shown beside the choice."""
+    has_open_queries: Callable[[P, Solution], bool] = lambda problem, solution: False
+    """Whether `solve_queries` could add to the solution, for the queries as they now stand."""
+    solve_queries: Callable[[P, Evidence, Solution, Run], Solution] | None = None
+    """The solution with the few alternatives that those queries call for."""
+
+    # Acting on a choice
     plan: Callable[[P, Solution, Array], pd.DataFrame] | None = None
     """What to do if this decision is chosen. Left out, the plan is the decision's JSON."""
     downloads: Callable[[P, Solution, Array], Sequence[Download]] | None = None
     """The plan in forms other than CSV and Excel."""
     download_endings: Callable[[P], Collection[str]] | None = None
     """Those of its `downloads`, such as `.ics`, so that a wrong one is refused before the solving."""
-    draws: Callable[[P, Solution, Alternatives], Array | None] | None = None
-    """Criteria under each draw or replication: (alternatives, draws, criteria), with draws shared
-    between alternatives. Asked only for a shortlist, and the same on every call. None if nothing
-    is uncertain."""
-    spreads: Callable[[P], Spreads | None] = lambda problem: None
-    """For a `listed` model: what is known of each value that is not exact."""
-    doubts: Callable[[P, Solution], Mapping[str, Array]] | None = None
-    """By the name of each uncertain input, its parameters in each of those draws: (draws, any)."""
-    answers: Callable[[P, Solution], Mapping[str, Any]] | None = None
-    """Replies to the settings marked `question`, added to `details`. One that has a
-    `message`, and the `id` that it names, is shown beside the choice."""
-    unanswered: Callable[[P, Solution], bool] = lambda problem, solution: False
-    """Whether `answer` could add to the solution, for the questions as they now stand."""
-    answer: Callable[[P, Evidence, Solution, Run], Solution] | None = None
-    """The solution with the few alternatives that those questions call for. It may be slow."""
     follow_up: FollowUp[P] | None = None
     """The study that comes once a choice is acted on."""
 
-    table_summary: Callable[[S, str, Table], str] | None = None
-    """A sentence on what was read from the named table, before the other tables are there."""
-    findings: Callable[[P, Evidence], str] | None = None
-    """The answer to Measure's question, in a sentence or two."""
+    # Charts
     measure_panels: Callable[[P, Evidence], Sequence[Panel]] = _no_panels
     """Charts for Measure."""
     front_panels: Callable[[P, Solution, Alternatives], Sequence[Panel]] = _no_panels

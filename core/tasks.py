@@ -19,7 +19,7 @@ STEPS: Mapping[str, Callable[..., compute.Results]] = {
     "solve": compute.solve,
     "within": compute.solve_within,
     "score": compute.score_own_plan,
-    "answer": compute.answer,
+    "queries": compute.solve_queries,
     "compare": compute.compare,
     "adopt": compute.adopt_merged_front,
     "tune": compute.tune,

@@ -15,13 +15,13 @@ from . import get_model, model_names
 
 def example_named(name: str) -> tuple[AnyModel, str]:
     """The model and the key of its example, for a name such as `spares` or `maintenance-log`."""
-    stem, _, variant = name.rpartition("-")
+    stem, _, example_key = name.rpartition("-")
     if (
         name not in model_names()
         and stem in model_names()
-        and variant in get_model(stem).more_examples
+        and example_key in get_model(stem).more_examples
     ):
-        return get_model(stem), variant
+        return get_model(stem), example_key
     return get_model(name), ""
 
 
@@ -33,7 +33,7 @@ def saved_example(name: str) -> Path:
 @cache
 def solved_example(name: str) -> Study:
     """A model from another package has no saved example, and gets its unsolved one."""
-    (model, variant), path = example_named(name), saved_example(name)
+    (model, example_key), path = example_named(name), saved_example(name)
     if path.is_file():
         return from_archive(path.read_bytes(), path.name)
-    return example_study(model, variant)
+    return example_study(model, example_key)

@@ -33,10 +33,12 @@ with page.step_page("Select") as workspace:
             show_table(gains.gains_table(decision), list(colours), "gains")
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(
-                    f"**{line}**" if (line := text.md(robustness.firmness(decision))) else ""
+                    f"**{line}**"
+                    if (line := text.md(robustness.robustness_summary(decision)))
+                    else ""
                 )
                 if role == "Provisional pick" and decision.question:
-                    which = "next" if decision.preferences.answers else "first"
+                    which = "next" if decision.preferences.pairwise_comparisons else "first"
                     page.go_to(workspace, "Combine", f"Answer the {which} question")
         outcome.replies(workspace, decision)
         if workspace.guest and decision.preferences.choice and decision.preferences.reason:

@@ -20,6 +20,7 @@ from pydantic import (
 )
 from pydantic.fields import FieldInfo
 
+from .aliases import renamed
 from .errors import InputError
 from .stages import Stage
 
@@ -36,7 +37,11 @@ class Record(BaseModel):
     """A frozen value that is checked when it is read from a file."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        serialize_by_alias=True,
     )
 
 
@@ -95,7 +100,7 @@ class Presentation:
     """A fraction that is typed and shown as a percentage."""
     affects: Stage = "fit"
     """The first stage that a change makes stale: the `fit`, the `search`, or only the `display`."""
-    question: bool = False
+    query: bool = False
     """It only asks something of a finished result, so it is shown beside that and affects nothing."""
     hidden: bool = False
     columns_of: str = ""
@@ -108,6 +113,7 @@ class Presentation:
 
 def setting(default: Any, label: str, help: str = "", **options: Any) -> Any:
     """A field of `Settings`. `options` are those of `Presentation`, and pydantic's bounds."""
+    options = renamed("setting", options)
     shown = {key: options.pop(key) for key in asdict(Presentation()) if key in options}
     return Field(default, title=label, description=help, json_schema_extra=shown, **options)
 

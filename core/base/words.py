@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from ..front.alternatives import Criterion
 from .arrays import Array
 
 CURRENCY_SIGNS = ("$", "€", "£", "¥", "₹")
@@ -41,10 +39,10 @@ def rough(value: float, resolution: float | None = None) -> float:
 
 
 def money(value: float, currency: str) -> str:
-    return _measured(rough(value), currency)
+    return measured(rough(value), currency)
 
 
-def _measured(value: float, unit: str, resolution: float | None = None) -> str:
+def measured(value: float, unit: str, resolution: float | None = None) -> str:
     text = number(value, resolution)
     half_its_cents = unit in CURRENCY_SIGNS and text[-2:-1] == "."
     return with_unit(f"{value:,.2f}" if half_its_cents else text, unit)
@@ -56,35 +54,6 @@ def with_unit(text: str, unit: str) -> str:
     return text + unit if unit in ("", "%") else f"{text} {unit}"
 
 
-def amount(criterion: Criterion, value: float, resolution: float | None = None) -> str:
-    """A criterion's value with its unit."""
-    if criterion.levels:
-        return criterion.levels[min(max(round(value), 1), len(criterion.levels)) - 1]
-    if criterion.notation and (text := criterion.notation.written(value)):
-        return text
-    if criterion.percent:
-        return number(100 * value, resolution and 100 * resolution) + "%"
-    return _measured(value, criterion.unit, resolution)
-
-
-def difference(criterion: Criterion, size: float) -> str:
-    """The size of a difference on a criterion, with its unit."""
-    if criterion.levels:
-        return count(round(abs(size)), "level")
-    if criterion.notation and (text := criterion.notation.span(abs(size))):
-        return text
-    if criterion.percent:
-        points = number(100 * abs(size), 10 * abs(size))
-        return f"{points} percentage point{'' if points == '1' else 's'}"
-    return _measured(rough(abs(size)), criterion.unit)
-
-
-def gap(criterion: Criterion, size: float) -> str:
-    """`difference`, short enough for a table."""
-    text = difference(criterion, size).replace("percentage ", "")
-    return re.sub(r"^(1 [a-z]{3,})s$", r"\1", text)
-
-
 def titled(label: str, unit: str) -> str:
     """A label with its unit, if it has one, for an axis or a column."""
     return f"{label} ({unit})" if unit else label
@@ -92,11 +61,6 @@ def titled(label: str, unit: str) -> str:
 
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
-
-
-def heading(criterion: Criterion) -> str:
-    unit = "%" if criterion.percent else criterion.unit
-    return titled(criterion.label, "" if unit in criterion.label else unit)
 
 
 def percent(fraction: float) -> str:

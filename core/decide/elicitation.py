@@ -77,10 +77,12 @@ def _asked(landscape: Landscape, rows: Array) -> Array:
     """The pairs that were asked about, and those that look like one that was skipped."""
     criteria, own = landscape.criteria, landscape.desirability[rows]
     asked = np.zeros((len(rows), len(rows)), dtype=bool)
-    for answer in landscape.framing.answers:
-        if all(each.name in answer.better for each in criteria):
-            values = [[side[c.name] for c in criteria] for side in (answer.better, answer.worse)]
+    for comparison in landscape.framing.pairwise_comparisons:
+        if all(each.name in comparison.better for each in criteria):
+            values = [
+                [side[c.name] for c in criteria] for side in (comparison.better, comparison.worse)
+            ]
             pair = landscape.scaling.desirability(as_costs(np.array(values), criteria))
-            near = np.abs(own - pair[:, None]).max(axis=2) <= (0.15 if answer.skipped else 1e-6)
+            near = np.abs(own - pair[:, None]).max(axis=2) <= (0.15 if comparison.skipped else 1e-6)
             asked |= np.outer(*near)
     return asked | asked.T

@@ -14,11 +14,11 @@ from ..front.alternatives import Alternatives, Criterion, as_costs
 from ..front.dominance import layers, on_front
 from ..front.limits import Limits
 from ..front.results import Solution
-from .pairwise import Narrowed, narrowed
 from .contenders import Contenders, contenders
 from .curves import curve_in_costs
 from .desirability import Scaling, efficiency, scores
-from .preferences import Answer, Framing, Scale
+from .pairwise import Narrowed, narrowed
+from .preferences import Framing, PairwiseComparison, Scale
 from .region import Region, weight_region
 from .thinning import MAX_FRONT, front_within, thinned
 from .winners import best_scores, sample_size, shares, worst_efficiency
@@ -36,12 +36,14 @@ class Landscape:
     front: Alternatives
     found: int
     """How many were on the front within the limits, before it was thinned."""
-    unanswered: Landscape | None = None
+    unnarrowed: Landscape | None = None
     """If there are answers, the same landscape before any of them."""
 
-    def answering(self, answers: tuple[Answer, ...]) -> Landscape:
+    def narrowed_by(self, pairwise_comparisons: tuple[PairwiseComparison, ...]) -> Landscape:
         return replace(
-            self, framing=self.framing.model_copy(update={"answers": answers}), unanswered=self
+            self,
+            framing=self.framing.model_copy(update={"pairwise_comparisons": pairwise_comparisons}),
+            unnarrowed=self,
         )
 
     @cached_property
@@ -129,8 +131,8 @@ class Landscape:
     @cached_property
     def contenders(self) -> Contenders:
         """From best to worst on the first criterion. Answers do not change them."""
-        if self.unanswered:
-            return self.unanswered.contenders
+        if self.unnarrowed:
+            return self.unnarrowed.contenders
         order = self.tie_order
         found = contenders(
             self.desirability[order], self.framing.form, self.region, self.share[order]

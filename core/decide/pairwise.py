@@ -15,7 +15,7 @@ from ..base.arrays import Array
 from ..base.errors import InputError
 from ..front.alternatives import Criterion, as_costs
 from .desirability import Scaling
-from .preferences import Answer, Framing
+from .preferences import Framing, PairwiseComparison
 from .region import SLACK, Region
 from .solvers import SolverFailed, linear_program
 
@@ -52,14 +52,14 @@ def narrowed(
 ) -> Narrowed:
     cuts: dict[int, Cut] = {}
     conflicts, off_scale, unchecked = {}, [], []
-    for number, answer in enumerate(framing.answers):
-        if answer.skipped:
+    for number, comparison in enumerate(framing.pairwise_comparisons):
+        if comparison.skipped:
             continue
-        pair = _desirabilities(answer, criteria, scaling, framing)
+        pair = _desirabilities(comparison, criteria, scaling, framing)
         if pair is None:
             off_scale.append(number)
             continue
-        cut = _cut(pair, answer.same, framing)
+        cut = _cut(pair, comparison.same, framing)
         try:
             if _room(region, [*cuts.values(), cut]):
                 cuts[number] = cut
@@ -85,16 +85,20 @@ def _contradicted(region: Region, cuts: Mapping[int, Cut], cut: Cut) -> tuple[in
 
 
 def _desirabilities(
-    answer: Answer, criteria: Sequence[Criterion], scaling: Scaling, framing: Framing
+    comparison: PairwiseComparison,
+    criteria: Sequence[Criterion],
+    scaling: Scaling,
+    framing: Framing,
 ) -> Array | None:
     """Of the better and the worse. An answer outlives a search, so they may lie off the scale."""
     values = [
-        [side.get(each.name, 0.0) for each in criteria] for side in (answer.better, answer.worse)
+        [side.get(each.name, 0.0) for each in criteria]
+        for side in (comparison.better, comparison.worse)
     ]
     costs = as_costs(np.array(values), criteria)
     anchored = [framing.scale == "custom" and each.name in framing.anchors for each in criteria]
     pair = np.where(anchored, scaling.desirability(costs), scaling.unclipped(costs))
-    pair[:, [each.name not in answer.better for each in criteria]] = 0.5
+    pair[:, [each.name not in comparison.better for each in criteria]] = 0.5
     unweighed = (scaling.per_unit == 0) & (costs[0] != costs[1])
     if unweighed.any() or (framing.form == "multiplicative" and (pair < 0).any()):
         return None

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
+from ..base.aliases import renamed, saved_key
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.settings import Record, validate
@@ -16,7 +17,7 @@ from .scenarios import Scenario
 
 Form = Literal["additive", "multiplicative"]
 Scale = Literal["front", "all", "custom"]
-MAX_ENTRIES = {"answers": 100, "stakeholders": 100, "scenarios": 50, "orderings": 200}
+MAX_ENTRIES = {"pairwise_comparisons": 100, "stakeholders": 100, "scenarios": 50, "orderings": 200}
 
 
 def _usable(weights: dict[str, float]) -> dict[str, float]:
@@ -50,7 +51,7 @@ class Anchors(Record):
     best: float
 
 
-class Answer(Record):
+class PairwiseComparison(Record):
     """Which of two alternatives someone would rather have. Both are values by criterion."""
 
     better: dict[str, float]
@@ -61,7 +62,7 @@ class Answer(Record):
     """It says nothing, except that this pair is not to be asked about again."""
 
     @model_validator(mode="after")
-    def _alike(self) -> Answer:
+    def _alike(self) -> PairwiseComparison:
         if lone := sorted(self.better.keys() ^ self.worse.keys()):
             raise ValueError(f"only one of better and worse gives a value for {lone[0]}")
         return self
@@ -91,7 +92,9 @@ class Framing(Record):
     """In each pair, the first criterion counts at least as much as the second."""
     curves: dict[str, Curve] = Field(default_factory=dict)
     """Points of (value, desirability), which replace a criterion's straight scale."""
-    answers: tuple[Answer, ...] = ()
+    pairwise_comparisons: tuple[PairwiseComparison, ...] = Field(
+        (), **saved_key("Preferences", "pairwise_comparisons")
+    )
 
 
 class Preferences(Framing):
@@ -128,7 +131,9 @@ class Preferences(Framing):
     def changed(self, /, **changes: Any) -> Preferences:
         """New `weights` replace `worth`, and the other way round."""
         replaced = {"weights": None, "worth": None} if {"weights", "worth"} & {*changes} else {}
-        new = validate(Preferences, {**self.model_dump(), **replaced, **changes}, "Preference")
+        given = renamed("Preferences", changes)
+        kept = self.model_dump(exclude={*given})
+        new = validate(Preferences, {**kept, **replaced, **changes}, "Preference")
         new.check_growth(self)
         return new
 
@@ -136,8 +141,9 @@ class Preferences(Framing):
         """The limits are on what is added. A study that was saved with more keeps them all."""
         for name, most in MAX_ENTRIES.items():
             if (size := len(getattr(self, name))) > max(most, len(getattr(before, name))):
+                noun = "answers" if name == "pairwise_comparisons" else name
                 raise InputError(
-                    f"A study can have at most {most} {name}, and this one would have {size:,}."
+                    f"A study can have at most {most} {noun}, and this one would have {size:,}."
                 )
 
     def check_names(self, criteria: Sequence[Criterion]) -> None:
@@ -146,7 +152,9 @@ class Preferences(Framing):
             "weight": self.weights or {},
             "worth": self.worth or {},
             "value curve": self.curves,
-            "recorded answer": [name for answer in self.answers for name in answer.better],
+            "recorded answer": [
+                name for comparison in self.pairwise_comparisons for name in comparison.better
+            ],
             "limit": self.limits,
             "scale": self.anchors,
             "weight range": self.ranges,
@@ -178,7 +186,9 @@ class Preferences(Framing):
                 "weights": weights if any(weights.values()) else None,
                 "worth": worth if any(worth.values()) else None,
                 "curves": kept(self.curves),
-                "answers": tuple(each for each in self.answers if known.issuperset(each.better)),
+                "pairwise_comparisons": tuple(
+                    each for each in self.pairwise_comparisons if known.issuperset(each.better)
+                ),
                 "stakeholders": {
                     who: own for who, own in stakeholders.items() if any(own.values())
                 },

@@ -20,7 +20,7 @@ LOOK_ALIKE = 0.12
 
 
 @dataclass(frozen=True, eq=False)
-class Verdict:
+class Recommendation:
     """Rows are those of the landscape's front."""
 
     weights: Array
@@ -39,7 +39,7 @@ def tied_for_best(landscape: Landscape, merit: Array) -> list[int]:
     return list(map(int, order[merit[order] >= merit.max() - TIE]))
 
 
-def judge(landscape: Landscape, weights: Mapping[str, float] | None) -> Verdict:
+def judge(landscape: Landscape, weights: Mapping[str, float] | None) -> Recommendation:
     """With no weights, scores are at equal ones, or at the centre of what the answers leave."""
     vector = weight_vector(weights, landscape.criteria)
     if weights is None and landscape.narrowed.used:
@@ -47,7 +47,7 @@ def judge(landscape: Landscape, weights: Mapping[str, float] | None) -> Verdict:
     score = scores(landscape.desirability, vector, landscape.framing.form)
     merit = landscape.worst_efficiency if weights is None else score
     first, *tied = tied_for_best(landscape, merit)
-    return Verdict(vector, weights is not None, score, merit, first, tuple(tied))
+    return Recommendation(vector, weights is not None, score, merit, first, tuple(tied))
 
 
 def weights_from_worth(landscape: Landscape, worth: Mapping[str, float]) -> dict[str, float]:
@@ -70,34 +70,37 @@ def best_of(landscape: Landscape, merit: Array, rows: Sequence[int]) -> int:
     return tied_for_best(landscape, np.where(np.isin(np.arange(len(merit)), rows), merit, -1))[0]
 
 
-def fine_tunes(landscape: Landscape, verdict: Verdict, row: int) -> int | None:
+def fine_tunes(landscape: Landscape, recommendation: Recommendation, row: int) -> int | None:
     """The contender of which `row` is a fine-tuning, if it is one."""
     contenders = landscape.contenders.rows
     if row in contenders:
         return None
-    if verdict.weighted and row in (verdict.recommended, *verdict.tied):
-        best = best_of(landscape, verdict.score, contenders)
+    if recommendation.weighted and row in (recommendation.recommended, *recommendation.tied):
+        best = best_of(landscape, recommendation.score, contenders)
         # Outside the region nothing is promised of the contenders, and the best may be far off.
-        near = verdict.score[best] >= landscape.contenders.efficiency * verdict.score[row] - TIE
+        near = (
+            recommendation.score[best]
+            >= landscape.contenders.efficiency * recommendation.score[row] - TIE
+        )
         return best if near else None
-    if row == verdict.recommended and verdict.merit[row] >= GOOD_ENOUGH:
-        return best_of(landscape, verdict.merit, contenders)
+    if row == recommendation.recommended and recommendation.merit[row] >= GOOD_ENOUGH:
+        return best_of(landscape, recommendation.merit, contenders)
     nearest = min(contenders, key=lambda other: distance(landscape, row, other))
     return nearest if distance(landscape, row, nearest) <= LOOK_ALIKE else None
 
 
-def rivals_of(landscape: Landscape, verdict: Verdict, row: int) -> list[int]:
+def rivals_of(landscape: Landscape, recommendation: Recommendation, row: int) -> list[int]:
     """The contenders that really differ from `row`."""
-    own = fine_tunes(landscape, verdict, row)
+    own = fine_tunes(landscape, recommendation, row)
     others = [other for other in landscape.contenders.rows if other not in (row, own)]
     return [other for other in others if distance(landscape, row, other) > LOOK_ALIKE] or [
         other for other in others if distance(landscape, row, other) > 0
     ]
 
 
-def runner_up(landscape: Landscape, verdict: Verdict, row: int) -> int | None:
-    rivals = rivals_of(landscape, verdict, row)
-    return best_of(landscape, verdict.merit, rivals) if rivals else None
+def runner_up(landscape: Landscape, recommendation: Recommendation, row: int) -> int | None:
+    rivals = rivals_of(landscape, recommendation, row)
+    return best_of(landscape, recommendation.merit, rivals) if rivals else None
 
 
 def other_winners(
@@ -111,10 +114,12 @@ def other_winners(
     found = {}
     for name, change in variants.items():
         if name not in (framing.form, framing.scale):
-            verdict = judge(replace(landscape, framing=framing.model_copy(update=change)), weights)
-            differs = distance(landscape, row, verdict.recommended) > LOOK_ALIKE
-            if differs and row not in verdict.tied:
-                found[name] = verdict.recommended
+            recommendation = judge(
+                replace(landscape, framing=framing.model_copy(update=change)), weights
+            )
+            differs = distance(landscape, row, recommendation.recommended) > LOOK_ALIKE
+            if differs and row not in recommendation.tied:
+                found[name] = recommendation.recommended
     return found
 
 

@@ -50,7 +50,7 @@ class Searched(Record):
     descriptions: list[str]
 
 
-class Findings(Record):
+class ScenarioResults(Record):
     """They hold values and no scores, so new weights need no new work."""
 
     ids: tuple[str, ...]

@@ -11,7 +11,7 @@ from ..base.arrays import Array
 LEAST_SHARE = 0.05
 
 
-def sources_of_doubt(leads: Array, inputs: Mapping[str, Array]) -> dict[str, float]:
+def variance_shares(leads: Array, inputs: Mapping[str, Array]) -> dict[str, float]:
     """The share that each input explains of the variance of the least secure lead, largest first.
 
     `leads` is (rivals, draws), and each input (draws, parameters). A share is the adjusted R² of a

@@ -48,7 +48,7 @@ def cautions(landscape: Landscape) -> list[str]:
     return found
 
 
-def answer_cautions(landscape: Landscape) -> list[str]:
+def comparison_cautions(landscape: Landscape) -> list[str]:
     found, narrowed = [], landscape.narrowed
     for number, earlier in narrowed.conflicts.items():
         if earlier:
@@ -66,7 +66,7 @@ def answer_cautions(landscape: Landscape) -> list[str]:
         for number in narrowed.unchecked
     ]
     for number in narrowed.used:
-        given = landscape.framing.answers[number].better
+        given = landscape.framing.pairwise_comparisons[number].better
         if lacking := [each.label for each in landscape.criteria if each.name not in given]:
             found.append(
                 f"Answer {number + 1} gives no {listing(lacking, last='or')}, so its two sides are "

@@ -13,12 +13,12 @@ from ..decide.desirability import Scaling
 from ..front.alternatives import Alternatives, Criterion
 from ..tables.values.units import HOURS_IN
 
-Praise = Mapping[str, tuple[str, str]]
+Superlatives = Mapping[str, tuple[str, str]]
 ALL_ROUND = 0.25
 """An all-rounder is at least this far up the contenders' range on every criterion."""
 
 
-def contender_names(contenders: Alternatives, praise: Praise) -> list[str]:
+def contender_names(contenders: Alternatives, superlatives: Superlatives) -> list[str]:
     """A superlative for the best of them on each criterion, and the others by their strengths."""
     if len(contenders) == 1:
         return ["Best overall"]
@@ -26,7 +26,7 @@ def contender_names(contenders: Alternatives, praise: Praise) -> list[str]:
     standing = Scaling.spanning(contenders.costs).desirability(contenders.costs)
     stems = [_stem(each.label).casefold() for each in contenders.criteria]
     words = [
-        praise.get(each.name) or _plain_praise(each, whole=stems.count(stem) > 1)
+        superlatives.get(each.name) or _plain_superlatives(each, whole=stems.count(stem) > 1)
         for each, stem in zip(contenders.criteria, stems, strict=True)
     ]
     names: dict[int, str] = {}
@@ -57,7 +57,7 @@ def _stem(label: str) -> str:
     return re.sub(r"\s*[(\[].*[)\]]$", "", label).replace("_", " ") or label
 
 
-def _plain_praise(criterion: Criterion, *, whole: bool) -> tuple[str, str]:
+def _plain_superlatives(criterion: Criterion, *, whole: bool) -> tuple[str, str]:
     """A `whole` label keeps the words in brackets, which are all that tells it from another."""
     label = criterion.label if whole else _stem(criterion.label)
     label = label.lower() if label[1:].islower() else label

@@ -9,10 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.words import gap, number, with_unit
+from ..base.words import number, with_unit
 from ..decide.curves import values_of
 from ..decide.landscape import Landscape
 from ..front.alternatives import Criterion
+from ..front.amounts import gap
 from ..tables.values.units import is_currency
 from .values import Digits
 

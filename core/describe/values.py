@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.words import amount, gap, number, rough
+from ..base.words import number, rough
 from ..front.alternatives import Alternatives, Criterion
+from ..front.amounts import amount, gap
 
 
 def exactly(criterion: Criterion, value: float, step: float = math.inf) -> str:

@@ -57,23 +57,27 @@ def _comparison_verdict(details: Mapping[str, Any]) -> str:
     leader, *others = (LABELS[name] for name in details["ranking"])
     tied = [LABELS[name] for name in details["tied"]]
     seeds = len(details["seeds"])
-    basis = f"{count(seeds, 'seed')} of {details['evaluations']:,} evaluations"
+    provenance = f"{count(seeds, 'seed')} of {details['evaluations']:,} evaluations"
     if not others:
-        verdict = f"{leader} was run alone, on {basis}."
+        recommendation = f"{leader} was run alone, on {provenance}."
     elif seeds == 1:
-        verdict = f"{leader} came first on {basis}, but one seed cannot tell skill from luck."
+        recommendation = (
+            f"{leader} came first on {provenance}, but one seed cannot tell skill from luck."
+        )
     elif len(tied) == len(others):
-        verdict = f"No algorithm was clearly better than the others on {basis}."
+        recommendation = f"No algorithm was clearly better than the others on {provenance}."
     elif tied:
-        verdict = (
-            f"{leader} found the best fronts on {basis}, though its lead over "
+        recommendation = (
+            f"{leader} found the best fronts on {provenance}, though its lead over "
             f"{listing(tied)} may be luck."
         )
     else:
-        verdict = f"{leader} found the best fronts on {basis}, by more than luck explains."
+        recommendation = (
+            f"{leader} found the best fronts on {provenance}, by more than luck explains."
+        )
     spread = " Figures are the mean ± the standard deviation over seeds." if seeds > 1 else ""
     merged = count(details["merged_front_size"], "alternative")
-    return f"{verdict} Before any fine-tuning, the merged front of all runs has {merged}.{spread}"
+    return f"{recommendation} Before any fine-tuning, the merged front of all runs has {merged}.{spread}"
 
 
 def tuning_panels(found: Tuned) -> list[Panel]:
@@ -127,15 +131,15 @@ def _tuning_verdict(details: Mapping[str, Any], before: str) -> str:
     level = details["default"]["hypervolume"]["mean"] or 1
     change, doubt = (number(100 * size / level, 10 * size / level) for size in (abs(gain), margin))
     if details["improved"] and gain < NOTICEABLE * level:
-        verdict = "The tuned settings are better, but by too little to notice."
+        recommendation = "The tuned settings are better, but by too little to notice."
     elif details["improved"]:
-        verdict = "The tuned settings are better, and worth keeping."
+        recommendation = "The tuned settings are better, and worth keeping."
     elif gain < -margin:
-        verdict = f"The tuned settings are worse: stay with the {before} ones."
+        recommendation = f"The tuned settings are worse: stay with the {before} ones."
     else:
-        verdict = f"The tuned settings are not clearly better than the {before} ones."
+        recommendation = f"The tuned settings are not clearly better than the {before} ones."
     return (
-        f"{verdict} After {trials}, hypervolume {'fell' if gain < 0 else 'rose'} by {change}% "
+        f"{recommendation} After {trials}, hypervolume {'fell' if gain < 0 else 'rose'} by {change}% "
         f"(give or take {doubt}%) on {len(details['test_seeds'])} seeds that the tuning never "
         f"saw, with {details['evaluations']:,} evaluations for every run."
     )

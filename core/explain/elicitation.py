@@ -6,10 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from ..base.words import gap, listing
-from ..decide.preferences import Answer
+from ..base.words import listing
+from ..decide.preferences import PairwiseComparison
 from ..describe.values import Digits
 from ..front.alternatives import Criterion
+from ..front.amounts import gap
 from ..study.decision import Decision
 from .gains import lead_over
 from .tabulate import frame_of
@@ -45,32 +46,32 @@ def values_by_name(decision: Decision, row: int) -> dict[str, float]:
     return dict(zip(names, decision.front.values[row].tolist(), strict=True))
 
 
-def answer_for(decision: Decision, better: int, worse: int, **how: bool) -> dict[str, Any]:
+def comparison_of(decision: Decision, better: int, worse: int, **how: bool) -> dict[str, Any]:
     """An entry of the preference `answers`."""
     both = {"better": values_by_name(decision, better), "worse": values_by_name(decision, worse)}
     return both | how
 
 
-def answer_lines(decision: Decision) -> list[str]:
+def comparison_lines(decision: Decision) -> list[str]:
     """What each answer traded, in real units."""
     return [
-        f"Answer {number}: {_traded(answer, decision.digits)}."
-        for number, answer in enumerate(decision.preferences.answers, 1)
+        f"Answer {number}: {_traded(comparison, decision.digits)}."
+        for number, comparison in enumerate(decision.preferences.pairwise_comparisons, 1)
     ]
 
 
-def _traded(answer: Answer, digits: Digits) -> str:
+def _traded(comparison: PairwiseComparison, digits: Digits) -> str:
     def lead(each: Criterion) -> float:
-        better, worse = answer.better[each.name], answer.worse[each.name]
+        better, worse = comparison.better[each.name], comparison.worse[each.name]
         if each.goal == "target":
             return abs(worse - (each.target or 0)) - abs(better - (each.target or 0))
         return better - worse if each.goal == "max" else worse - better
 
     def side(sign: int) -> str:
-        given = [each for each in digits.front.criteria if each.name in answer.better]
+        given = [each for each in digits.front.criteria if each.name in comparison.better]
         ahead = [each for each in given if sign * lead(each) > 0]
         return listing((f"{gap(c, lead(c))} of {c.label}" for c in ahead), 10) or "nothing"
 
-    if answer.skipped:
+    if comparison.skipped:
         return "skipped"
-    return f"gaining {side(1)} is worth {'about the same as' if answer.same else 'more than'} {side(-1)}"
+    return f"gaining {side(1)} is worth {'about the same as' if comparison.same else 'more than'} {side(-1)}"

@@ -44,8 +44,8 @@ def slider_positions(decision: Decision) -> list[float]:
     given = decision.preferences.weights
     if given and 0.05 <= max(given.values()) <= 1:
         return [given.get(criterion.name, 0.0) for criterion in decision.criteria]
-    shares = decision.verdict.weights
-    return list(map(float, shares if decision.verdict.weighted else shares.round(2)))
+    shares = decision.recommendation.weights
+    return list(map(float, shares if decision.recommendation.weighted else shares.round(2)))
 
 
 def explorer_map(decision: Decision, plane: Plane) -> Figure:
@@ -60,17 +60,21 @@ def explorer_map(decision: Decision, plane: Plane) -> Figure:
 
 def explorer_data(decision: Decision, plane: Plane, turn: int = 0) -> dict[str, Any]:
     """`front` is JSON text that moving a weight leaves as it is. `turn` is the last move handled."""
-    landscape, verdict, labels = decision.landscape, decision.verdict, labels_of(decision)
+    landscape, recommendation, labels = (
+        decision.landscape,
+        decision.recommendation,
+        labels_of(decision),
+    )
     large = len(decision.front) > MAX_ROWS
-    rows, front = _front(labels, (verdict.recommended,) * large)
+    rows, front = _front(labels, (recommendation.recommended,) * large)
     x, y = plane.axes()
     return {
         "front": front,
         "turn": turn,
         "headline": headline(decision),
-        "winner": -1 if decision.footing == "open" else rows.index(verdict.recommended),
+        "winner": -1 if decision.footing == "open" else rows.index(recommendation.recommended),
         "stand_in": stand_in(decision),
-        "weighted": verdict.weighted,
+        "weighted": recommendation.weighted,
         "positions": slider_positions(decision),
         "worst": landscape.worst_efficiency[list(decision.contenders)].tolist(),
         "plane": {

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ..base.arrays import Array
-from ..base.words import difference, gap, listing
+from ..base.words import listing
 from ..decide.recommendation import runner_up
 from ..front.alternatives import as_costs
+from ..front.amounts import difference, gap
 from ..study.decision import Decision
 from .tabulate import frame_of
 
@@ -48,7 +49,7 @@ def _obvious_plans(decision: Decision) -> list[tuple[str, Array]]:
 
 def compared_rows(decision: Decision) -> list[int]:
     """The rows of `gains_table` that are on the front: the choice, then the nearest in merit."""
-    chosen, merit = decision.chosen, decision.verdict.merit
+    chosen, merit = decision.chosen, decision.recommendation.merit
     others = {*decision.contenders, *decision.shortlist} - {chosen, decision.fine_tunes(chosen)}
     rivals = decision.rivals_of(chosen)
     return [chosen, *sorted(others, key=lambda row: (row not in rivals, -merit[row].round(9), row))]
@@ -97,11 +98,13 @@ def trade(decision: Decision, row: int, other_name: str, other_values: Array) ->
 
 def trades(decision: Decision) -> list[str]:
     """The choice, which is "it" throughout, against the runner-up and the obvious plans."""
-    row, verdict = decision.chosen, decision.verdict
+    row, recommendation = decision.chosen, decision.recommendation
     others = _obvious_plans(decision)
-    ours = row in (verdict.recommended, *verdict.tied)
-    rival = runner_up(decision.landscape, verdict, row) if ours else verdict.recommended
+    ours = row in (recommendation.recommended, *recommendation.tied)
+    rival = (
+        runner_up(decision.landscape, recommendation, row) if ours else recommendation.recommended
+    )
     if rival is not None:
-        role = "the recommended" if rival == verdict.recommended else "the runner-up,"
+        role = "the recommended" if rival == recommendation.recommended else "the runner-up,"
         others.insert(0, (f"{role} {decision.called(rival)}", decision.front.values[rival]))
     return [trade(decision, row, name, values) for name, values in others]

@@ -77,9 +77,13 @@ def _slice_note(decision: Decision, plane: Plane) -> str:
 def mixture_panel(
     decision: Decision, free: Sequence[int] | None = None, *, every_winner: bool = False
 ) -> Panel:
-    verdict, landscape, noun = decision.verdict, decision.landscape, decision.model.noun
-    plane = Plane.through(verdict.weights, free)
-    marker = verdict.weights if verdict.weighted else None
+    recommendation, landscape, noun = (
+        decision.recommendation,
+        decision.landscape,
+        decision.model.noun,
+    )
+    plane = Plane.through(recommendation.weights, free)
+    marker = recommendation.weights if recommendation.weighted else None
     figure = mixture.mixture_figure(
         labels_of(decision), plane, marker, decision.compromise, every_winner=every_winner
     )
@@ -139,9 +143,9 @@ def many_criteria_panels(decision: Decision) -> list[Panel]:
 
 
 def efficiency_panels(decision: Decision) -> list[Panel]:
-    labels, verdict, noun = labels_of(decision), decision.verdict, decision.model.noun
+    labels, recommendation, noun = labels_of(decision), decision.recommendation, decision.model.noun
     names = [decision.name(row) + " " for row in decision.shortlist]  # never a criterion's header
-    plane = Plane.through(verdict.weights)
+    plane = Plane.through(recommendation.weights)
     grid = plane.grid(10)[:: 10 if plane.is_strip else 1]
     on_grid = pd.DataFrame(
         {
@@ -166,7 +170,7 @@ def efficiency_panels(decision: Decision) -> list[Panel]:
             f"Each {noun}'s score as a share of the winner's, at every set of weights (synthesized "
             f"efficiency). {reading} is a safe choice.{_slice_note(decision, plane)}",
             efficiency.efficiency_figure(
-                labels, plane, verdict.weights if verdict.weighted else None
+                labels, plane, recommendation.weights if recommendation.weighted else None
             ),
             on_grid.map(percent),
         ),
@@ -214,7 +218,7 @@ def _measure_panels(inputs: Inputs, result: SavedResult | None) -> Sequence[Pane
 def front_panels(decision: Decision) -> Sequence[Panel]:
     names = tuple(map(decision.name, range(len(decision.front))))
     return _front_panels(
-        decision.inputs, decision.landscape.unanswered or decision.landscape, names
+        decision.inputs, decision.landscape.unnarrowed or decision.landscape, names
     )
 
 

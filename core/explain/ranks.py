@@ -19,7 +19,7 @@ MOST_SHOWN, MOST_LISTED = 10, 10_000
 
 
 def _where(decision: Decision) -> str:
-    if decision.verdict.weighted:
+    if decision.recommendation.weighted:
         return "at your priorities"
     return "over all weights" + " still in play" * (not decision.landscape.region.whole)
 

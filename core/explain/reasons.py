@@ -22,7 +22,7 @@ def contenders_summary(decision: Decision) -> str:
     if landscape.no_trade_off:
         return no_trade_off(decision)
     size, reach = len(decision.contenders), landscape.contenders.efficiency
-    whole = (landscape.unanswered or landscape).region.whole
+    whole = (landscape.unnarrowed or landscape).region.whole
     whatever = "whatever matters most to you" if whole else "anywhere in your weight region"
     gets = "is the best" if reach == 1 else f"gets at least {at_least(reach)} of the best score"
     one = f"{decision.called(decision.contenders[0])}" if size == 1 else "one of them"
@@ -73,12 +73,16 @@ def no_trade_off(decision: Decision) -> str:
 
 def headline(decision: Decision, *, recorded: bool = False) -> str:
     """Who is recommended, and on what ground. Under a `recorded` choice, it asks nothing more."""
-    verdict, landscape, row = decision.verdict, decision.landscape, decision.verdict.recommended
+    recommendation, landscape, row = (
+        decision.recommendation,
+        decision.landscape,
+        decision.recommendation.recommended,
+    )
     if landscape.no_trade_off:
         return no_trade_off(decision)
     name, tuned = decision.called(row), decision.fine_tunes(row)
-    if verdict.weighted:
-        tied = listing(map(decision.called, verdict.tied), 3)
+    if recommendation.weighted:
+        tied = listing(map(decision.called, recommendation.tied), 3)
         return AT_WEIGHTS["tied" if tied else "wins" if tuned is None else "tunes"].format(
             name=name,
             other=tied,
@@ -87,7 +91,7 @@ def headline(decision: Decision, *, recorded: bool = False) -> str:
         )
     if tuned is not None:
         name += f", a fine-tuning of {decision.called(tuned)},"
-    worst, answers = at_least(verdict.merit[row]), len(landscape.narrowed.used)
+    worst, answers = at_least(recommendation.merit[row]), len(landscape.narrowed.used)
     given = "your answer" if answers == 1 else f"your {answers} answers"
     whatever = f"at all weights that fit {given}" if answers else "whatever the weights"
     whatever += "" if answers or landscape.region.whole else " in your region"
@@ -98,11 +102,11 @@ def headline(decision: Decision, *, recorded: bool = False) -> str:
             if recorded
             else f"the choice turns{first} on one question."
         )
-    names = listing(map(decision.called, [row, *verdict.tied]), 4)
-    if verdict.tied and verdict.merit[row] <= TIE:
+    names = listing(map(decision.called, [row, *recommendation.tied]), 4)
+    if recommendation.tied and recommendation.merit[row] <= TIE:
         return f"{names} are tied: each is the worst at something. Set weights to settle it."
-    subject = f"{names} are tied as the safest" if verdict.tied else f"{name} is the safest"
-    gets = f"{whatever}, {'each' if verdict.tied else 'it'} gets at least {worst} of the best score"
+    subject = f"{names} are tied as the safest" if recommendation.tied else f"{name} is the safest"
+    gets = f"{whatever}, {'each' if recommendation.tied else 'it'} gets at least {worst} of the best score"
     if decision.footing == "provisional":
         return f"{subject} so far, and only provisional: {gets}."
     return f"That settles it. {subject}: {gets}." if answers else f"{subject}: {gets}."
@@ -110,10 +114,10 @@ def headline(decision: Decision, *, recorded: bool = False) -> str:
 
 def stand_in(decision: Decision) -> str:
     """Who is described while nothing is safe."""
-    row = decision.verdict.recommended
+    row = decision.recommendation.recommended
     return (
         f"Until it is answered, {decision.called(row)} stands in as the least risky. It can get as "
-        f"little as {at_least(decision.verdict.merit[row])} of the best score."
+        f"little as {at_least(decision.recommendation.merit[row])} of the best score."
     )
 
 

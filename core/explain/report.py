@@ -25,9 +25,9 @@ from ..plots.narrow import BELOW, narrowed
 from ..plots.weight_plane import Plane
 from ..study.decision import Decision
 from ..study.folder import inline_toml
-from ..study.guest_preferences import Trial
+from ..study.guest_preferences import GuestPreferences
 from ..what_if.analysis import Analysis
-from ..what_if.compute import saved_findings
+from ..what_if.compute import saved_scenario_results
 from . import elicitation, explorer, gains, panels, ranks, reasons, robustness, tabulate, what_if
 from .markup import table_html
 from .summary import all_warnings, replies
@@ -36,7 +36,7 @@ MAX_ROWS = 500
 LIBRARIES = ("numpy", "scipy", "pymoo", "pymc")
 
 
-def report_html(decision: Decision, trial: Trial | None = None) -> str:
+def report_html(decision: Decision, trial: GuestPreferences | None = None) -> str:
     environment = Environment(
         loader=FileSystemLoader(ASSETS),
         autoescape=True,
@@ -59,7 +59,7 @@ def report_html(decision: Decision, trial: Trial | None = None) -> str:
             *ranks.rank_panels(decision, panels.labels_of(decision)),
         ],
         "What if the figures are wrong": what_if.report_panels(
-            Analysis(decision, saved_findings(decision), decision.preferences.scenarios)
+            Analysis(decision, saved_scenario_results(decision), decision.preferences.scenarios)
         ),
     }
     if not level:
@@ -91,7 +91,7 @@ def report_html(decision: Decision, trial: Trial | None = None) -> str:
         if undecided and (pair := decision.question)
         else "",
         gains=Markup(table_html(gains.gains_table(decision), colours, "gains")),
-        firmness=robustness.firmness(decision),
+        robustness=robustness.robustness_summary(decision),
         trade_off=None if level else _rendered([panels.trade_off_panel(decision)], -1)[0],
         explorer=None if level else _explorer(decision),
         shared_style=Markup((ASSETS / "shared.css").read_text(encoding="utf-8")),
@@ -139,7 +139,7 @@ def report_html(decision: Decision, trial: Trial | None = None) -> str:
     )
 
 
-def _trial(decision: Decision, trial: Trial) -> dict[str, Any]:
+def _trial(decision: Decision, trial: GuestPreferences) -> dict[str, Any]:
     """Whose trial it is, and where the owner stands."""
     try:
         owners = Decision.of(replace(decision.inputs, study=trial.owners_study(decision)))
@@ -157,7 +157,7 @@ def _trial(decision: Decision, trial: Trial) -> dict[str, Any]:
 
 
 def _explorer(decision: Decision) -> dict[str, Any]:
-    plane = Plane.through(decision.verdict.weights)
+    plane = Plane.through(decision.recommendation.weights)
     data = explorer.explorer_data(decision, plane)
     if decision.recorded and decision.footing == "open":
         data |= {"headline": "Move a slider to see which scores highest.", "stand_in": ""}
@@ -171,18 +171,18 @@ def _explorer(decision: Decision) -> dict[str, Any]:
 
 
 def _priorities(decision: Decision) -> list[str]:
-    preferences, verdict = decision.preferences, decision.verdict
+    preferences, recommendation = decision.preferences, decision.recommendation
     framing = decision.landscape.framing
     by_name = {criterion.name: criterion for criterion in decision.criteria}
-    weights = reasons.weights_phrase(decision, verdict.weights)
+    weights = reasons.weights_phrase(decision, recommendation.weights)
     lines = [
-        f"Weights: {weights}." if verdict.weighted else "No weights were set.",
+        f"Weights: {weights}." if recommendation.weighted else "No weights were set.",
         *(
             f"{decision.criteria[column].label}: {rate}"
-            for column, rate in Rates(decision.landscape).sentences(verdict.weights).items()
-            if verdict.weighted
+            for column, rate in Rates(decision.landscape).sentences(recommendation.weights).items()
+            if recommendation.weighted
         ),
-        *elicitation.answer_lines(decision),
+        *elicitation.comparison_lines(decision),
         f"Scores use {robustness.VARIANTS[framing.form]} and {robustness.VARIANTS[framing.scale]}.",
     ]
     for name, points in preferences.curves.items():

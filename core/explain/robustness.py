@@ -24,7 +24,7 @@ VARIANTS = {
 }
 
 
-def firmness(decision: Decision) -> str:
+def robustness_summary(decision: Decision) -> str:
     """The one line on how firm the choice is."""
     weights, chance = _against_weights(decision), chance_line(decision)
     if chance and weights.startswith("It is"):
@@ -33,44 +33,44 @@ def firmness(decision: Decision) -> str:
 
 
 def _against_weights(decision: Decision) -> str:
-    verdict, row = decision.verdict, decision.chosen
+    recommendation, row = decision.recommendation, decision.chosen
     worst = at_least(decision.landscape.worst_efficiency[row])
     if decision.landscape.no_trade_off:
         return ""
-    if row not in (verdict.recommended, *verdict.tied):
-        if not verdict.weighted:
+    if row not in (recommendation.recommended, *recommendation.tied):
+        if not recommendation.weighted:
             return f"At the weights that suit it least, it gets {worst} of the best score."
-        kept = float(efficiency(verdict.score[row], verdict.score.max()))
+        kept = float(efficiency(recommendation.score[row], recommendation.score.max()))
         return f"At your weights, it gets {at_least(kept)} of the best score."
-    if not verdict.weighted:
+    if not recommendation.weighted:
         if decision.footing != "firm":
             return "It is not firm: other priorities would choose something else."
         return f"It is firm: no weighting still in play leaves it under {worst} of the best score."
-    if set(decision.rivals_of(row)) & {verdict.recommended, *verdict.tied}:
+    if set(decision.rivals_of(row)) & {recommendation.recommended, *recommendation.tied}:
         return "It is a dead heat: the least change in your priorities would settle it."
     return _repricing(decision) if decision.preferences.worth else _flip(decision)
 
 
 def robustness(decision: Decision) -> list[str]:
-    return list(filter(None, [firmness(decision), *further_checks(decision)]))
+    return list(filter(None, [robustness_summary(decision), *further_checks(decision)]))
 
 
 def further_checks(decision: Decision) -> list[str]:
     """Nothing is said of the method or the noise until the user has said what matters."""
     if decision.landscape.no_trade_off or decision.footing != "firm":
-        return list(filter(None, [_doubts(decision)]))
-    own_pick = decision.chosen == decision.verdict.recommended
+        return list(filter(None, [_sensitivity(decision)]))
+    own_pick = decision.chosen == decision.recommendation.recommended
     found = [
         _reach(decision),
         method_dependence(decision) * own_pick,
         _noise(decision),
-        _doubts(decision),
+        _sensitivity(decision),
     ]
     return list(filter(None, found))
 
 
 def _reach(decision: Decision) -> str:
-    if not decision.verdict.weighted:
+    if not decision.recommendation.weighted:
         return ""
     landscape, row = decision.landscape, decision.chosen
     tuned = decision.fine_tunes(row)
@@ -85,7 +85,7 @@ def _reach(decision: Decision) -> str:
 
 
 def _flip(decision: Decision) -> str:
-    weights, row = decision.verdict.weights, decision.chosen
+    weights, row = decision.recommendation.weights, decision.chosen
     flip = smallest_flip(decision.landscape, weights, row, decision.rivals_of(row))
     if flip is None:
         return "It is firm: no change of weights would put a different contender ahead."
@@ -99,7 +99,7 @@ def _flip(decision: Decision) -> str:
 
 
 def _repricing(decision: Decision) -> str:
-    weights, row = decision.verdict.weights, decision.chosen
+    weights, row = decision.recommendation.weights, decision.chosen
     found = smallest_repricing(decision.landscape, weights, row, decision.rivals_of(row))
     if found is None or not np.isfinite(100 * found[2]):
         return "It is firm: no change in one exchange rate would put a different contender ahead."
@@ -122,7 +122,9 @@ def method_dependence(decision: Decision) -> str:
     """Whether the recommendation would survive another scaling or form."""
     if decision.preferences.worth:
         return "Exchange rates pick the same winner on any scale."
-    others = other_winners(decision.landscape, decision.weights, decision.verdict.recommended)
+    others = other_winners(
+        decision.landscape, decision.weights, decision.recommendation.recommended
+    )
     if not others:
         return "Another scale, or another way of combining scores, gives much the same answer."
     cases = [f"{decision.called(winner)} with {VARIANTS[name]}" for name, winner in others.items()]
@@ -131,7 +133,7 @@ def method_dependence(decision: Decision) -> str:
 
 def _noise(decision: Decision) -> str:
     score, rivals = decision.shortlist_draws, decision.rivals_of(decision.chosen)
-    if score is None or decision.chosen != decision.verdict.recommended:
+    if score is None or decision.chosen != decision.recommendation.recommended:
         return ""
     lead = score[decision.shortlist.index(decision.chosen)] - score
     ahead = (lead > TIE).mean(axis=1) + (np.abs(lead) <= TIE).mean(axis=1) / 2
@@ -142,10 +144,12 @@ def _noise(decision: Decision) -> str:
     return "Its lead is larger than the uncertainty in the data." if chances else ""
 
 
-def _doubts(decision: Decision) -> str:
-    if not decision.doubts:
+def _sensitivity(decision: Decision) -> str:
+    if not decision.variance_shares:
         return pin_down_line(decision)
-    named = [f"{name} ({percent(share)})" for name, share in list(decision.doubts.items())[:3]]
+    named = [
+        f"{name} ({percent(share)})" for name, share in list(decision.variance_shares.items())[:3]
+    ]
     return (
         f"What doubt there is between it and its nearest rival comes most from {listing(named)}. "
         "Better data there would help most."

@@ -40,9 +40,9 @@ def reasons(decision: Decision) -> list[str]:
     return [*opening, *trades(decision), *robustness(decision)]
 
 
-def answers(decision: Decision) -> Mapping[str, Any]:
+def query_results(decision: Decision) -> Mapping[str, Any]:
     """The model's replies to the settings that are questions, such as a budget."""
-    reply, inputs = decision.model.answers, decision.inputs
+    reply, inputs = decision.model.query_results, decision.inputs
     return reply(inputs.problem, inputs.solution or decision.solution) if reply else {}
 
 
@@ -51,7 +51,7 @@ def replies(decision: Decision) -> dict[str, str | None]:
     others = decision.front.row_of.keys() - {decision.front.ids[decision.chosen]}
     return {
         each["message"]: each["id"] if each.get("id") in others else None
-        for each in answers(decision).values()
+        for each in query_results(decision).values()
         if isinstance(each, dict) and "message" in each
     }
 
@@ -74,7 +74,11 @@ def question_entries(decision: Decision) -> list[dict[str, Any]] | None:
 def to_json(
     decision: Decision, *, others: bool = False, brief: bool = False, top: int | None = None
 ) -> dict[str, Any]:
-    landscape, verdict, solution = decision.landscape, decision.verdict, decision.solution
+    landscape, recommendation, solution = (
+        decision.landscape,
+        decision.recommendation,
+        decision.solution,
+    )
     model, problem, ids = decision.model, decision.inputs.problem, decision.front.ids
     baselines = decision.baselines
     names = [criterion.name for criterion in decision.criteria]
@@ -94,15 +98,15 @@ def to_json(
         "criteria": [_criterion(criterion) for criterion in decision.criteria],
         "front": entries(
             decision.front,
-            verdict.recommended,
-            score=verdict.score.tolist(),
+            recommendation.recommended,
+            score=recommendation.score.tolist(),
             share=landscape.share.tolist(),
             worst_efficiency=landscape.worst_efficiency.tolist(),
         ),
-        "recommended": ids[verdict.recommended],
-        "tied": [ids[row] for row in verdict.tied],
+        "recommended": ids[recommendation.recommended],
+        "tied": [ids[row] for row in recommendation.tied],
         "chosen": ids[decision.chosen],
-        "weights": dict(zip(names, verdict.weights.tolist(), strict=True)),
+        "weights": dict(zip(names, recommendation.weights.tolist(), strict=True)),
         "share_error": sampling_error(landscape.share_samples),
         "contenders": contender_entries(decision),
         "contenders_efficiency": landscape.contenders.efficiency,
@@ -118,7 +122,7 @@ def to_json(
         "details": {
             **solution.details,
             **({"thinned_from": decision.thinned_from} if decision.thinned_from else {}),
-            **answers(decision),
+            **query_results(decision),
         },
     }
     if decision.shortlist_draws is not None:
@@ -132,7 +136,7 @@ def to_json(
             ids[row]: dict(zip(names, own, strict=True))
             for row, own in zip(decision.shortlist, ends, strict=True)
         }
-        document["doubts"] = decision.doubts
+        document["doubts"] = decision.variance_shares
     document |= ranks_json(decision)
     if settled := decision.compromise:
         winners = {who: ids[row] for who, row in zip(settled.names, settled.winners, strict=True)}

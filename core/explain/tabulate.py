@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 
 from ..base.arrays import Array
-from ..base.words import amount, at_least, listing, percent, rough, sentence
+from ..base.words import at_least, listing, percent, rough, sentence
 from ..decide.desirability import scores
 from ..decide.recommendation import chance_of_best
 from ..describe.dropped import why_dropped
 from ..describe.values import Digits
 from ..front.alternatives import Alternatives, Criterion
+from ..front.amounts import amount
 from ..front.results import Baselines
 from ..study.decision import Decision
 from ..study.inputs import Inputs
@@ -60,7 +61,7 @@ def front_table(decision: Decision, rows: Sequence[int], *, scored: bool = True)
     columns = _values(decision, decision.named(rows))
     if scored:
         columns += [
-            (SCORE, [f"{score:.3f}" for score in decision.verdict.score[rows]]),
+            (SCORE, [f"{score:.3f}" for score in decision.recommendation.score[rows]]),
             (SHARE, [percent(share) for share in landscape.share[rows]]),
             (WORST, [percent(worst) for worst in landscape.worst_efficiency[rows]]),
         ]
@@ -75,8 +76,8 @@ def shortlist_table(
     columns = _values(decision, decision.named(rows))
     if ids:
         columns[0] = (columns[0][0], list(map(decision.full_name, rows)))
-    if decision.verdict.weighted:
-        columns.append((SCORE, [f"{score:.3f}" for score in decision.verdict.score[rows]]))
+    if decision.recommendation.weighted:
+        columns.append((SCORE, [f"{score:.3f}" for score in decision.recommendation.score[rows]]))
     shares = dict(zip(decision.contenders, map(percent, landscape.contender_share), strict=True))
     columns += [
         (BEST_FOR, [shares.get(row) or _role(decision, row) for row in rows]),
@@ -145,7 +146,7 @@ def shortlist_key(decision: Decision) -> dict[str, str]:
         WORST: "is its score, as a share of the best, at the weights that suit it least.",
         CHANCE: "at your priorities allows for the uncertainty in the data.",
     }
-    shown = (decision.verdict.weighted, True, True, bool(_chances(decision)))
+    shown = (decision.recommendation.weighted, True, True, bool(_chances(decision)))
     return dict(compress(key.items(), shown))
 
 
@@ -211,7 +212,7 @@ def ranking(decision: Decision, size: int) -> tuple[Array, Array]:
     rows = np.flatnonzero(landscape.allowed)
     costs = everything.costs[rows]
     desirability = landscape.scaling.desirability(costs)
-    score = scores(desirability, decision.verdict.weights, landscape.framing.form)
+    score = scores(desirability, decision.recommendation.weights, landscape.framing.form)
     # Off the scale, desirability stops at 0; the unclipped sum keeps a beaten row behind its rival.
     order = np.lexsort((-landscape.scaling.unclipped(costs).sum(axis=1), -score.round(9)))[:size]
     return rows[order], score[order]
@@ -260,7 +261,7 @@ def front_numbers(decision: Decision) -> pd.DataFrame:
         [
             ("id", front.ids),
             *values,
-            ("score", decision.verdict.score),
+            ("score", decision.recommendation.score),
             ("share", landscape.share),
             ("worst_efficiency", landscape.worst_efficiency),
         ]

@@ -63,12 +63,12 @@ def footing(analysis: Analysis) -> str:
     """What the analysis rests on, where that is not plain."""
     decision, judge = analysis.decision, analysis.judge
     lines = []
-    if judge.rows[judge.leader] != decision.verdict.recommended:
+    if judge.rows[judge.leader] != decision.recommendation.recommended:
         lines.append(
             f"Only the contenders are tried, so {_called(analysis, judge.leader)} stands for "
-            f"{decision.called(decision.verdict.recommended)}."
+            f"{decision.called(decision.recommendation.recommended)}."
         )
-    if not decision.verdict.weighted and len(judge.rows) > 1:
+    if not decision.recommendation.weighted and len(judge.rows) > 1:
         lines.append(
             f"No weights are set, so these are used: {weights_phrase(decision, judge.weights)}."
         )
@@ -120,7 +120,7 @@ def _moved(analysis: Analysis, standing: Standing) -> str:
 
 def untried_lines(analysis: Analysis) -> list[str]:
     by_reason: dict[str, list[str]] = {}
-    for name, reason in analysis.findings.untried.items():
+    for name, reason in analysis.scenario_results.untried.items():
         # What follows the first sentence is advice for someone who chose that input.
         by_reason.setdefault(re.split(r"(?<=\.) ", reason)[0], []).append(name)
     return [f"Not tried: {listing(names)}. {reason}" for reason, names in by_reason.items()]
@@ -227,7 +227,7 @@ def values_table(analysis: Analysis, name: str) -> pd.DataFrame:
 
 def search_line(analysis: Analysis, name: str) -> str:
     noun, found = analysis.decision.model.noun, analysis.outsider(name)
-    if analysis.scenarios[name].key not in analysis.findings.searches:
+    if analysis.scenarios[name].key not in analysis.scenario_results.searches:
         return ""
     if found is None:
         return f"A new search found no {noun} within the limits."
@@ -242,7 +242,7 @@ def search_line(analysis: Analysis, name: str) -> str:
 
 def report_panels(analysis: Analysis) -> list[Panel]:
     panels = []
-    if analysis.findings.sweeps is not None:
+    if analysis.scenario_results.sweeps is not None:
         lines = [headline(analysis), footing(analysis), *assumption_lines(analysis)]
         table = break_even_table(analysis) if analysis.sensitivities else None
         panels.append(
@@ -260,7 +260,7 @@ def report_panels(analysis: Analysis) -> list[Panel]:
 
 
 def _id(analysis: Analysis, contender: int | None) -> str | None:
-    return None if contender is None else analysis.findings.ids[contender]
+    return None if contender is None else analysis.scenario_results.ids[contender]
 
 
 def standing_json(analysis: Analysis, standing: Standing) -> dict[str, Any]:
@@ -292,7 +292,7 @@ def standing_json(analysis: Analysis, standing: Standing) -> dict[str, Any]:
 
 def scenario_json(analysis: Analysis, name: str) -> dict[str, Any]:
     document = standing_json(analysis, analysis.standings[name])
-    if analysis.scenarios[name].key in analysis.findings.searches:
+    if analysis.scenarios[name].key in analysis.scenario_results.searches:
         found, names = analysis.outsider(name), [each.name for each in analysis.decision.criteria]
         document["search"] = found and {
             "description": found.description,

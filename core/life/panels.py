@@ -43,7 +43,7 @@ def _summary_panel(table: pd.DataFrame) -> Panel:
     return Panel("How long they last", text, table=table)
 
 
-def wear_findings(lives: Lives) -> str:
+def wear_summary(lives: Lives) -> str:
     """A sentence on which of the fitted parts wear out."""
     if lives.fit is None:
         return ""

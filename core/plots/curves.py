@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import plotly.graph_objects as go
 
-from ..base.words import heading
 from ..decide.curves import values_of
+from ..front.amounts import heading
 from .labels import Labels, axis_format
 from .theme import BLUE, styled
 

@@ -11,9 +11,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..base.arrays import Array
-from ..base.words import heading
 from ..decide.thinning import spread_rows
 from ..front.alternatives import Criterion
+from ..front.amounts import heading
 from ..front.results import Baselines
 from .labels import Labels, axis_format
 from .theme import AXIS, DASHES, GREY, LAYOUT, SYMBOLS, assembled, faded, plain, short, styled

@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, StringConstraints, TypeAdapter, field_validator
 
+from ..base.aliases import saved_key
 from ..base.errors import InputError
 from ..base.settings import Record, validate
 from ..base.version import VERSION
@@ -44,7 +45,7 @@ class TableEntry(Record):
     filename: str
     reading: ReadOptions
     example: bool
-    variant: str = ""
+    example_key: str = Field("", **saved_key("TableEntry", "example_key"))
 
 
 class PackedEntry(Record):
@@ -53,16 +54,16 @@ class PackedEntry(Record):
 
 
 class ResultEntry(PackedEntry):
-    basis: str
+    provenance: str = Field(**saved_key("ResultEntry", "provenance"))
     tables: dict[TableName, PackedEntry] = Field(default_factory=dict)
     old_format: Literal[1, 2] | None = None
 
-    @field_validator("basis")
+    @field_validator("provenance")
     @classmethod
-    def _readable(cls, basis: str) -> str:
-        if not is_fingerprint(basis):
-            TypeAdapter(tuple[str, int, dict[str, Any], dict[str, Any]]).validate_json(basis)
-        return basis
+    def _readable(cls, provenance: str) -> str:
+        if not is_fingerprint(provenance):
+            TypeAdapter(tuple[str, int, dict[str, Any], dict[str, Any]]).validate_json(provenance)
+        return provenance
 
 
 class Manifest(Record):
@@ -111,13 +112,13 @@ def to_files(study: Study) -> tuple[Manifest, dict[str, Blob]]:
                 filename=file.filename,
                 reading=file.options,
                 example=file.example,
-                variant=file.variant,
+                example_key=file.example_key,
             )
             for name, file in study.tables.items()
         },
         results={
             name: ResultEntry(
-                basis=result.basis,
+                provenance=result.provenance,
                 document=member(f"results/{name}.json", result.document),
                 arrays=member(f"results/{name}.npz", result.arrays),
                 tables={table.name: as_read(table) for table in result.tables},
@@ -157,14 +158,14 @@ def from_files(document: object, fetch: Callable[[Member], Blob], source: str) -
         manifest.settings,
         {
             name: TableFile(
-                entry.filename, checked(entry.file), entry.reading, entry.example, entry.variant
+                entry.filename, checked(entry.file), entry.reading, entry.example, entry.example_key
             )
             for name, entry in manifest.tables.items()
         },
         manifest.preferences,
         {
             name: SavedResult(
-                entry.basis,
+                entry.provenance,
                 checked(entry.document),
                 checked(entry.arrays),
                 tuple(

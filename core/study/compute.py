@@ -104,19 +104,19 @@ def solve_within(inputs: Inputs, run: Run) -> Results:
     )
 
 
-def questions_wait(inputs: Inputs) -> bool:
+def has_open_queries(inputs: Inputs) -> bool:
     solution = inputs.solution
-    return solution is not None and inputs.model.unanswered(inputs.problem, solution)
+    return solution is not None and inputs.model.has_open_queries(inputs.problem, solution)
 
 
-def answer(inputs: Inputs, run: Run) -> Results:
+def solve_queries(inputs: Inputs, run: Run) -> Results:
     """Add to the saved front what the study's questions call for."""
     result = inputs.current("solution")
-    if result is None or inputs.model.answer is None:
+    if result is None or inputs.model.solve_queries is None:
         return {}
     _, evidence, run = _measured(inputs, run)
     with threadpool_limits(1):
-        solution = inputs.model.answer(
+        solution = inputs.model.solve_queries(
             inputs.problem, evidence, packing.unpack_solution(result), run
         )
     document, arrays = packing.pack_solution(solution, packing.searched_limits(result))
@@ -225,7 +225,7 @@ def completed(inputs: Inputs, run: Run) -> Inputs:
         return after(solve, inputs, run)
     if not inputs.limits.met_by(solution.alternatives.values).any():
         inputs = after(solve_within, inputs, run)
-    inputs = after(answer, inputs, run) if questions_wait(inputs) else inputs
+    inputs = after(solve_queries, inputs, run) if has_open_queries(inputs) else inputs
     return after(score_own_plan, inputs, run) if own_plan_waits(inputs) else inputs
 
 

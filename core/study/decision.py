@@ -21,7 +21,7 @@ from ..decide.landscape import Landscape, landscape_of
 from ..decide.preferences import Framing, Preferences
 from ..decide.recommendation import (
     Compromise,
-    Verdict,
+    Recommendation,
     compromise,
     fine_tunes,
     judge,
@@ -29,8 +29,8 @@ from ..decide.recommendation import (
     scores_by_draw,
     weights_from_worth,
 )
-from ..decide.sensitivity import sources_of_doubt
-from ..describe.cautions import answer_cautions, cautions, thinning_note
+from ..decide.sensitivity import variance_shares
+from ..describe.cautions import cautions, comparison_cautions, thinning_note
 from ..describe.dropped import LimitsNotMet
 from ..describe.names import contender_names
 from ..describe.values import Digits
@@ -54,8 +54,10 @@ def _landscape(
     return landscape_of(solution, Framing.model_validate_json(framing), thin=thin, keep=keep)
 
 
-_answering = lru_cache(maxsize=16)(
-    lambda landscape, answers: landscape.answering(Framing.model_validate_json(answers).answers)
+_narrowed = lru_cache(maxsize=16)(
+    lambda landscape, answers: landscape.narrowed_by(
+        Framing.model_validate_json(answers).pairwise_comparisons
+    )
 )
 _question = lru_cache(maxsize=16)(next_question)
 
@@ -115,7 +117,7 @@ class Decision:
 
     inputs: Inputs
     landscape: Landscape
-    verdict: Verdict
+    recommendation: Recommendation
 
     @classmethod
     def of(cls, inputs: Inputs) -> Decision:
@@ -127,7 +129,7 @@ class Decision:
         view = partial(
             _landscape,
             solution,
-            preferences.framing().model_dump_json(exclude={"answers"}),
+            preferences.framing().model_dump_json(exclude={"pairwise_comparisons"}),
             not inputs.model.lists_all,
         )
         landscape = view(())
@@ -140,8 +142,10 @@ class Decision:
             landscape = view(named)
         if landscape is None:
             raise _nothing_left(inputs, solution)
-        if preferences.answers:
-            landscape = _answering(landscape, preferences.model_dump_json(include={"answers"}))
+        if preferences.pairwise_comparisons:
+            landscape = _narrowed(
+                landscape, preferences.model_dump_json(include={"pairwise_comparisons"})
+            )
         return cls(inputs, landscape, judge(landscape, _weights(landscape, preferences)))
 
     @property
@@ -152,9 +156,13 @@ class Decision:
     @property
     def footing(self) -> Footing:
         """How far the recommendation rests on what the user has said."""
-        if self.verdict.weighted or settled(self.landscape):
+        if self.recommendation.weighted or settled(self.landscape):
             return "firm"
-        return "provisional" if self.verdict.merit.max() >= SAFE or not self.question else "open"
+        return (
+            "provisional"
+            if self.recommendation.merit.max() >= SAFE or not self.question
+            else "open"
+        )
 
     @property
     def question(self) -> tuple[int, int] | None:
@@ -188,7 +196,7 @@ class Decision:
 
     @cached_property
     def digits(self) -> Digits:
-        return _digits(self.landscape.unanswered or self.landscape, self.inputs)
+        return _digits(self.landscape.unnarrowed or self.landscape, self.inputs)
 
     @property
     def baselines(self) -> Baselines | None:
@@ -219,7 +227,7 @@ class Decision:
         """By row, what each contender is for."""
         group, own = self.front.take(self.contenders), self.preferences.labels
         taken = {own[each].casefold() for each in group.ids if each in own}
-        defaults = contender_names(group, self.model.praise)
+        defaults = contender_names(group, self.model.superlatives)
         labels = {}
         for row, each, name in zip(self.contenders, group.ids, defaults, strict=True):
             label = own.get(each) or (f"{name} ({each})" if name.casefold() in taken else name)
@@ -248,10 +256,10 @@ class Decision:
         return replace(self.front.take(rows), names=tuple(map(self.name, rows)))
 
     def fine_tunes(self, row: int) -> int | None:
-        return fine_tunes(self.landscape, self.verdict, row)
+        return fine_tunes(self.landscape, self.recommendation, row)
 
     def rivals_of(self, row: int) -> list[int]:
-        return rivals_of(self.landscape, self.verdict, row)
+        return rivals_of(self.landscape, self.recommendation, row)
 
     def describe(self, row: int) -> str:
         return self.model.describe(self.inputs.problem, self.front.decisions[row])
@@ -267,7 +275,7 @@ class Decision:
     def chosen(self) -> int:
         """The user's own choice, or else the recommendation."""
         choice = self.preferences.choice
-        return self.front.row_of.get(choice or "", self.verdict.recommended)
+        return self.front.row_of.get(choice or "", self.recommendation.recommended)
 
     @property
     def recorded(self) -> bool:
@@ -286,7 +294,7 @@ class Decision:
 
     @cached_property
     def shortlist(self) -> list[int]:
-        return list(dict.fromkeys([*self.pinned, self.verdict.recommended, self.chosen]))
+        return list(dict.fromkeys([*self.pinned, self.recommendation.recommended, self.chosen]))
 
     @cached_property
     def chosen_first(self) -> list[int]:
@@ -301,7 +309,7 @@ class Decision:
     def drawn_values(self) -> Array | None:
         """The shortlist's criteria under each of the model's draws."""
         return _draws(
-            self.landscape.unanswered or self.landscape, self.inputs, tuple(self.shortlist)
+            self.landscape.unnarrowed or self.landscape, self.inputs, tuple(self.shortlist)
         )
 
     @cached_property
@@ -309,26 +317,30 @@ class Decision:
         """The shortlist's scores (down) under each of the model's draws (across)."""
         if len(self.shortlist) < 2 or self.drawn_values is None:
             return None
-        return scores_by_draw(self.landscape, self.verdict.weights, self.drawn_values)
+        return scores_by_draw(self.landscape, self.recommendation.weights, self.drawn_values)
 
     @property
     def acceptability(self) -> Acceptability | None:
         """The chances of each rank, if any of the user's own figures are uncertain."""
-        weights = tuple(self.verdict.weights.tolist()) if self.verdict.weighted else None
+        weights = (
+            tuple(self.recommendation.weights.tolist()) if self.recommendation.weighted else None
+        )
         return _acceptability(self.landscape, self.inputs, weights)
 
     @cached_property
-    def doubts(self) -> dict[str, float]:
+    def variance_shares(self) -> dict[str, float]:
         """The uncertain inputs that move the choice's lead, with the share of its variance for each."""
         rivals = [
             self.shortlist.index(r) for r in self.rivals_of(self.chosen) if r in self.shortlist
         ]
-        if not (self.model.doubts and rivals) or self.shortlist_draws is None:
+        if not (self.model.uncertain_parameters and rivals) or self.shortlist_draws is None:
             return {}
         leads = (
             self.shortlist_draws[self.shortlist.index(self.chosen)] - self.shortlist_draws[rivals]
         )
-        return sources_of_doubt(leads, self.model.doubts(self.inputs.problem, self.solution))
+        return variance_shares(
+            leads, self.model.uncertain_parameters(self.inputs.problem, self.solution)
+        )
 
     def plan(self, row: int | None = None) -> pd.DataFrame:
         decision = self.front.decisions[self.chosen if row is None else row]
@@ -342,14 +354,14 @@ class Decision:
     def warnings(self) -> list[str]:
         """What to know about the choice, beyond the solution's own warnings."""
         landscape, preferences = self.landscape, self.preferences
-        found = [*cautions(landscape), *answer_cautions(landscape), *contradicted(self.inputs)]
+        found = [*cautions(landscape), *comparison_cautions(landscape), *contradicted(self.inputs)]
         if given := preferences.weights or preferences.worth:
             word = "weight" if preferences.weights else "worth"
             if left_out := [c.label for c in self.criteria if c.name not in given]:
                 found.append(f"No {word} was given for {listing(left_out)}, so it is taken as 0.")
-            if not (landscape.unanswered or landscape).region.contains(self.verdict.weights):
+            if not (landscape.unnarrowed or landscape).region.contains(self.recommendation.weights):
                 found.append("Your weights lie outside the weight region that you set.")
-            elif not landscape.region.contains(self.verdict.weights):
+            elif not landscape.region.contains(self.recommendation.weights):
                 found.append(
                     "Your weights go against your answers, and it is the weights that count."
                 )

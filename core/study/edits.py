@@ -19,11 +19,13 @@ def blank_study(model: AnyModel) -> Study:
     return Study(model.name, settings=model.settings().model_dump(mode="json"))
 
 
-def example_study(model: AnyModel, variant: str = "") -> Study:
+def example_study(model: AnyModel, example_key: str = "") -> Study:
     """One of the model's examples, not yet solved."""
-    example = model.examples[variant]
+    example = model.examples[example_key]
     tables = {
-        name: TableFile(f"{name}.csv", Blob(path.read_bytes()), example=True, variant=variant)
+        name: TableFile(
+            f"{name}.csv", Blob(path.read_bytes()), example=True, example_key=example_key
+        )
         for name, path in example.tables.items()
     }
     study = Study(model.name, example.question, tables=tables)
@@ -33,10 +35,10 @@ def example_study(model: AnyModel, variant: str = "") -> Study:
 def table_file(model: AnyModel, name: str, filename: str, content: bytes) -> TableFile:
     """A user's file, marked if it is just a copy of an example's."""
     filename = filename.encode(errors="replace").decode()  # on Linux, a name may be any bytes
-    for variant, example in model.examples.items():
+    for example_key, example in model.examples.items():
         path = example.tables.get(name)
         if path and path.read_bytes().splitlines() == content[: 1 << 20].splitlines():
-            return TableFile(filename, Blob(content), example=True, variant=variant)
+            return TableFile(filename, Blob(content), example=True, example_key=example_key)
     return TableFile(filename, Blob(content))
 
 

@@ -154,16 +154,16 @@ def store_settings(
     write_file(path, tomlkit.dumps(document).encode())
 
 
-def write_example(model: AnyModel, folder: Path, variant: str = "") -> list[Path]:
+def write_example(model: AnyModel, folder: Path, example_key: str = "") -> list[Path]:
     """Write `study.toml` and the example's tables, refusing to overwrite anything.
 
     `study.toml` comes last, and a table that is already there as it should be is left alone. So
     an attempt that was cut short, however abruptly, can be made again.
     """
-    study = example_study(model, variant)
+    study = example_study(model, example_key)
     files = {folder / file.filename: file.blob.content for file in study.tables.values()}
     toml = folder / "study.toml"
-    wanted = {**files, toml: _annotated(Inputs(model, study), variant).encode()}
+    wanted = {**files, toml: _annotated(Inputs(model, study), example_key).encode()}
     there = [path for path in (toml, *files) if os.path.lexists(path)]
     for path in there:
         if path == toml or not path.is_file() or read_file(path) != wanted[path]:
@@ -177,13 +177,13 @@ def write_example(model: AnyModel, folder: Path, variant: str = "") -> list[Path
     return [toml, *files]
 
 
-def _annotated(inputs: Inputs, variant: str) -> str:
+def _annotated(inputs: Inputs, example_key: str) -> str:
     def comment(text: str) -> str:
         return textwrap.fill(text, 98, initial_indent="# ", subsequent_indent="# ") + "\n"
 
     study = inputs.study
     parts = [
-        comment(inputs.model.examples[variant].caveat),
+        comment(inputs.model.examples[example_key].caveat),
         tomlkit.dumps({"model": study.model, "question": study.question, "seed": study.seed}),
         "\n# Once the tables are your own, a warning names each figure below that only you can know,\n"
         "# and that is still the example's. Change it, or name it here if it is right for you too.\n"

@@ -11,11 +11,11 @@ from ..decide.preferences import Preferences
 from .decision import Decision
 from .study import Study
 
-WEIGHING = ("weights", "worth", "answers", "ranges", "orderings")
+WEIGHING = ("weights", "worth", "pairwise_comparisons", "ranges", "orderings")
 
 
 @dataclass(frozen=True)
-class Trial:
+class GuestPreferences:
     guest: str
     """The name of their account, if they have one."""
     owners: Preferences
@@ -34,7 +34,7 @@ class Trial:
         study = self.owners_study(tried)
         if any(getattr(tried.preferences, name) != getattr(self.owners, name) for name in WEIGHING):
             names = (criterion.name for criterion in tried.criteria)
-            weights = dict(zip(names, tried.verdict.weights.tolist(), strict=True))
+            weights = dict(zip(names, tried.recommendation.weights.tolist(), strict=True))
             with suppress(InputError):  # there is no room for another stakeholder
                 study = study.preferring(
                     stakeholders={**self.owners.stakeholders, self.stakeholder(): weights}

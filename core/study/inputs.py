@@ -17,7 +17,7 @@ from ..front.limits import Limits
 from ..front.results import Baselines, Evidence, Solution
 from ..model import Model
 from ..tables.factors import Factor, multiplied
-from ..tables.frames import is_frame
+from ..tables.formats.saved_frames import is_frame
 from ..tables.reader import peek, read_table
 from ..tables.spec import ReadOptions, Table, TableSpec
 from . import rereading
@@ -27,11 +27,11 @@ from .packing import Packed, unpack_evidence, unpack_own_plan, unpack_solution
 from .placeholders import Placeholder, borrowed_question, is_example, notice, placeholders
 from .provenance import (
     OWN_PLAN,
-    basis_of,
     digest,
     holds,
     is_fingerprint,
     model_for,
+    provenance_of,
     sources,
     specs_of,
 )
@@ -61,7 +61,7 @@ class Inputs:
     @cached_property
     def _key(self) -> tuple[object, ...]:
         files = tuple((file.filename, file.example) for file in self.study.tables.values())
-        return id(self.model), self.basis, files, self.factors, tuple(self._superseded)
+        return id(self.model), self.provenance, files, self.factors, tuple(self._superseded)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Inputs) and self._key == other._key
@@ -70,12 +70,12 @@ class Inputs:
         return hash(self._key)
 
     @cached_property
-    def basis(self) -> str:
-        return basis_of(self.study)
+    def provenance(self) -> str:
+        return provenance_of(self.study)
 
     def digest(self, name: ResultName) -> str:
         """Changes exactly when this result would."""
-        return digest(self.model, self.basis, name)
+        return digest(self.model, self.provenance, name)
 
     @cached_property
     def settings(self) -> Settings:
@@ -118,9 +118,9 @@ class Inputs:
 
     def saved(self, name: ResultName, packed: Packed) -> SavedResult:
         """A new result, with these inputs and the tables that it rests on."""
-        names = sources(self.model, self.basis, name)
+        names = sources(self.model, self.provenance, name)
         tables = (pack_table(each, self.table(each)) for each in names)
-        return SavedResult(self.basis, *packed, tuple(filter(None, tables)))
+        return SavedResult(self.provenance, *packed, tuple(filter(None, tables)))
 
     @cached_property
     def _superseded(self) -> dict[SavedTable, str]:
@@ -130,7 +130,7 @@ class Inputs:
             result = self.current(name)
             if not (result and result.tables):
                 continue
-            specs = sources(self.model, result.basis, name)
+            specs = sources(self.model, result.provenance, name)
             for saved in result.tables:
                 if saved.name in specs and saved.name not in found:
                     file = self.study.tables[saved.name]
@@ -190,7 +190,7 @@ class Inputs:
             )
             return said if is_example(self.model, self.study) or self.placeholders else ""
         examples = (
-            self.model.examples.get(tables[n].variant, self.model.example) for n in borrowed
+            self.model.examples.get(tables[n].example_key, self.model.example) for n in borrowed
         )
         caveats = " ".join(dict.fromkeys(each.caveat for each in examples))
         if len(borrowed) in (0, len(tables)):
@@ -205,7 +205,7 @@ class Inputs:
             return ()
         found = placeholders(self.model, self.study)
         with contextlib.suppress(InputError):  # until the problem is sound, any of them may matter
-            idle = self.model.idle_settings(self.problem) if found else ()
+            idle = self.model.unused_settings(self.problem) if found else ()
             found = tuple(each for each in found if each.key not in idle)
         return found
 
@@ -221,7 +221,7 @@ class Inputs:
 
     def holds(self, name: ResultName, result: SavedResult) -> bool:
         """Whether these inputs would give that result."""
-        return holds(self.model, self.basis, name, result)
+        return holds(self.model, self.provenance, name, result)
 
     def stale(self, name: ResultName) -> bool:
         return name in self.study.results and self.current(name) is None
@@ -243,9 +243,9 @@ class Inputs:
 
 def _relabelled(inputs: Inputs, result: SavedResult) -> tuple[Criterion, ...]:
     """The criteria whose unit a setting, such as the currency, has changed since the search."""
-    if is_fingerprint(result.basis) or result.basis == inputs.basis:
+    if is_fingerprint(result.provenance) or result.provenance == inputs.provenance:
         return ()
-    then = validate(inputs.model.settings, json.loads(result.basis)[2])
+    then = validate(inputs.model.settings, json.loads(result.provenance)[2])
     units = {each.name: each.unit for each in inputs.model.criteria(then)}
     now = inputs.model.criteria(inputs.settings)
     return tuple(each for each in now if each.unit != units.get(each.name))

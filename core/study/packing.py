@@ -12,7 +12,7 @@ from typing import Any
 from ..base.arrays import Array, pack_arrays, unpack_arrays
 from ..base.errors import InputError
 from ..decide.preferences import Bounds
-from ..decide.scenarios import Findings
+from ..decide.scenarios import ScenarioResults
 from ..front.alternatives import Alternatives, Criterion
 from ..front.notation import Notation
 from ..front.results import Baselines, Evidence, Solution
@@ -169,14 +169,14 @@ def searched_limits(result: SavedResult) -> LimitSets:
         return [{name: Bounds(**each) for name, each in one.items()} for one in sets]
 
 
-def pack_findings(findings: Findings) -> Packed:
-    return _packed(findings.model_dump(mode="json"), {})
+def pack_scenario_results(scenario_results: ScenarioResults) -> Packed:
+    return _packed(scenario_results.model_dump(mode="json"), {})
 
 
 @lru_cache(maxsize=8)
-def unpack_findings(result: SavedResult) -> Findings:
+def unpack_scenario_results(result: SavedResult) -> ScenarioResults:
     with _opened(result, "The saved what-if study") as (document, _):
-        return Findings.model_validate(document)
+        return ScenarioResults.model_validate(document)
 
 
 UNPACK: Mapping[ResultName, Callable[[SavedResult], object]] = {
@@ -185,5 +185,5 @@ UNPACK: Mapping[ResultName, Callable[[SavedResult], object]] = {
     "comparison": unpack_comparison,
     "tuning": unpack_tuned,
     "own_plan": unpack_own_plan,
-    "what_if": unpack_findings,
+    "what_if": unpack_scenario_results,
 }

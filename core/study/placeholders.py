@@ -78,16 +78,20 @@ def _marked(model: Model[Any, Any]) -> Iterator[tuple[str, bool]]:
 def _presets(model: Model[Any, Any]) -> list[Mapping[str, Any]]:
     """The settings as a study holds them: the defaults, a new study's, and then each example's."""
     fields = model.settings.model_fields
-    presets = [{}, model.starting, *(example.settings for example in model.examples.values())]
+    presets = [
+        {},
+        model.dashboard_defaults,
+        *(example.settings for example in model.examples.values()),
+    ]
     known = ({name: each for name, each in one.items() if name in fields} for one in presets)
     return [validate(model.settings, one).model_dump(mode="json") for one in known]
 
 
 def _in_settings(model: Model[Any, Any], study: Study) -> Iterator[Placeholder]:
-    default, starting, *examples = _presets(model)
+    default, dashboard_defaults, *examples = _presets(model)
     for name, sound in _marked(model):
         value = study.settings.get(name, default[name])
-        ours = value in (default[name], starting[name])
+        ours = value in (default[name], dashboard_defaults[name])
         if not sound if ours else any(value == example[name] for example in examples):
             percent = presentation(model.settings.model_fields[name]).percent
             yield Placeholder(

@@ -23,10 +23,10 @@ YOUR_PLAN = "Your plan"
 
 def model_for(model: Model[Any, Any], study: Study) -> Model[Any, Any]:
     """The way of working that the study's settings and tables select, if the model has several."""
-    return model.way(study.settings, study.tables) if model.way else model
+    return model.variant(study.settings, study.tables) if model.variant else model
 
 
-def basis_of(study: Study) -> str:
+def provenance_of(study: Study) -> str:
     tables = {
         name: [file.blob.digest, file.options.model_dump(exclude_defaults=True)]
         for name, file in study.tables.items()
@@ -34,14 +34,14 @@ def basis_of(study: Study) -> str:
     return json.dumps([study.model, study.seed, dict(study.settings), tables], sort_keys=True)
 
 
-def is_fingerprint(basis: str) -> bool:
-    return not basis.startswith("[")
+def is_fingerprint(provenance: str) -> bool:
+    return not provenance.startswith("[")
 
 
-def digest(model: Model[Any, Any], basis: str, result: ResultName) -> str:
+def digest(model: Model[Any, Any], provenance: str, result: ResultName) -> str:
     """Changes exactly when this result would."""
     later_settings, _, defaults = _after(model, _stage(result))
-    name, seed, settings, tables = json.loads(basis)
+    name, seed, settings, tables = json.loads(provenance)
     # A setting that a later release adds is absent from older studies, and has its default.
     settings = {k: v for k, v in {**defaults, **settings}.items() if k not in later_settings}
     ignored = _ignored(model, result)
@@ -63,7 +63,7 @@ def _after(model: Model[Any, Any], stage: Stage) -> tuple[set[str], set[str], Ma
     later, defaults = STAGES[STAGES.index(stage) + 1 :], model.settings()
     shown = {name: presentation(field) for name, field in model.settings.model_fields.items()}
     return (
-        {name for name, each in shown.items() if each.question or each.affects in later},
+        {name for name, each in shown.items() if each.query or each.affects in later},
         {spec.name for spec in model.tables(defaults) if spec.affects in later},
         defaults.model_dump(mode="json"),
     )
@@ -73,19 +73,21 @@ def _hashed(parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def fingerprint(model: Model[Any, Any], basis: str) -> str:
+def fingerprint(model: Model[Any, Any], provenance: str) -> str:
     """What format 1 saved in place of the basis: one hash of everything but the questions."""
-    name, seed, settings, tables = json.loads(basis)
+    name, seed, settings, tables = json.loads(provenance)
     fields = model.settings.model_fields
-    asked = {key for key, field in fields.items() if presentation(field).question}
+    asked = {key for key, field in fields.items() if presentation(field).query}
     return _hashed([name, seed, {k: v for k, v in settings.items() if k not in asked}, tables])
 
 
-def holds(model: Model[Any, Any], basis: str, name: ResultName, result: SavedResult) -> bool:
+def holds(model: Model[Any, Any], provenance: str, name: ResultName, result: SavedResult) -> bool:
     """Whether the inputs of `basis` would give that result."""
-    if is_fingerprint(result.basis):
-        return result.basis == fingerprint(model, basis)
-    return result.basis == basis or digest(model, result.basis, name) == digest(model, basis, name)
+    if is_fingerprint(result.provenance):
+        return result.provenance == fingerprint(model, provenance)
+    return result.provenance == provenance or digest(model, result.provenance, name) == digest(
+        model, provenance, name
+    )
 
 
 def specs_of(model: Model[Any, Any], settings: Settings) -> dict[str, TableSpec]:
@@ -104,8 +106,8 @@ def specs_of(model: Model[Any, Any], settings: Settings) -> dict[str, TableSpec]
     return specs
 
 
-def sources(model: Model[Any, Any], basis: str, result: ResultName) -> dict[str, TableSpec]:
+def sources(model: Model[Any, Any], provenance: str, result: ResultName) -> dict[str, TableSpec]:
     """The tables that this result rests on, each with what was asked of it at the time."""
-    _, _, settings, tables = json.loads(basis)
+    _, _, settings, tables = json.loads(provenance)
     specs, ignored = specs_of(model, validate(model.settings, settings)), _ignored(model, result)
     return {name: spec for name, spec in specs.items() if name in tables and name not in ignored}

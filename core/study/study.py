@@ -40,7 +40,7 @@ class TableFile:
     options: ReadOptions = field(default_factory=ReadOptions)
     example: bool = False
     """It is the example's data, or was edited from it."""
-    variant: str = ""
+    example_key: str = ""
     """The key of that example, if the model has several."""
 
 
@@ -57,7 +57,7 @@ class SavedTable:
 class SavedResult:
     """A computed result as it is stored."""
 
-    basis: str
+    provenance: str
     """The inputs that it came from, as JSON. Format 1 kept only a fingerprint of them."""
     document: Blob
     arrays: Blob

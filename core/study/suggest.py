@@ -31,7 +31,7 @@ class Suggestion:
 
 
 def new_study(model: AnyModel) -> Study:
-    return with_settings(model, blank_study(model), model.starting)
+    return with_settings(model, blank_study(model), model.dashboard_defaults)
 
 
 def suggestions(models: Iterable[AnyModel], filename: str, content: bytes) -> list[Suggestion]:
@@ -67,7 +67,7 @@ def _fits(model: AnyModel, filename: str, content: bytes) -> Iterator[Suggestion
 def _as_options(inputs: Inputs, spec: TableSpec, file: TableFile) -> Iterator[Suggestion]:
     table = peeked(file, spec=spec)
     kinds = column_kinds(table)
-    usable = [header for header, kind in kinds.items() if kind in ("number", "ladder")]
+    usable = [header for header, kind in kinds.items() if kind in ("number", "ordinal")]
     stated = table.priorities.weights or table.priorities.goals
     if len(usable) >= 2:
         named = kinds[table.headers[0]] == "text"

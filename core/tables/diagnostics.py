@@ -25,7 +25,7 @@ def rows_named(rows: Sequence[int] | np.ndarray) -> str:
 
 
 @dataclass
-class Findings:
+class Diagnostics:
     """Collects problems so that the user hears of them together."""
 
     source: str
@@ -67,7 +67,7 @@ class Field:
     header: str
     cells: Cells
     rows: np.ndarray
-    findings: Findings
+    diagnostics: Diagnostics
     stacked: tuple[str, ...] = ()
     """The headers of several columns, if they are read as one."""
 
@@ -84,26 +84,26 @@ class Field:
         for position in positions[:MOST_LISTED].tolist():
             text = self.cells[position]
             why = reason if isinstance(reason, str) else reason(position)
-            self.findings.problem(
+            self.diagnostics.problem(
                 self.rows[position],
                 f"{self.place(position)}: {quoted(text) if text else 'the cell'} {why}.",
             )
-        self.findings.unlisted += len(positions[MOST_LISTED:])
+        self.diagnostics.unlisted += len(positions[MOST_LISTED:])
 
     def reject_column(self, reason: str) -> None:
-        self.findings.problem(0, f"column {quoted(self.header)}: {reason}.")
+        self.diagnostics.problem(0, f"column {quoted(self.header)}: {reason}.")
 
     def note(self, text: str) -> None:
-        self.findings.note(f"in column {quoted(self.header)}, {text}.")
+        self.diagnostics.note(f"in column {quoted(self.header)}, {text}.")
 
     def unit_question(self, name: str, doubt: str, choices: Mapping[str, str]) -> AmbiguousInput:
         text = f", column {quoted(self.header)}: {doubt}"
-        return self.findings.question(text, f"units.{name}", choices)
+        return self.diagnostics.question(text, f"units.{name}", choices)
 
     def question(
         self, position: int | np.integer, doubt: str, key: str, choices: Mapping[str, str]
     ) -> AmbiguousInput:
         text = f", {self.place(position)}: {quoted(self.cells[position])} {doubt}"
-        question = self.findings.question(text, key, choices)
-        question.column, question.row = self.findings.column, int(self.rows[position])
+        question = self.diagnostics.question(text, key, choices)
+        question.column, question.row = self.diagnostics.column, int(self.rows[position])
         return question

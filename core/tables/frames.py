@@ -1,8 +1,4 @@
-"""A DataFrame as a file, so that it is checked and saved as any other table is.
-
-The file is CSV under one line of JSON, which says what text alone would lose: the cells that are
-numbers, and the frame's own index.
-"""
+"""A DataFrame as a file, so that it is checked and saved as any other table is."""
 
 from __future__ import annotations
 
@@ -16,11 +12,8 @@ from decimal import Decimal
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
-from ..base.errors import InputError
-from .formats.delimited import read_delimited
-from .grid import TEXT, Cells, Grid
+from .formats.saved_frames import SIGNATURE
 from .layout.blocks import holds_names, names_options
 from .layout.body import Body
 from .layout.matching import candidates
@@ -28,11 +21,9 @@ from .spec import ReadOptions, TableSpec
 from .values.typed import as_text, period_text
 from .writer import to_csv
 
-_SIGNATURE = b"# DataFrame saved by dmrcs: "
 INDEX = "DataFrame index"
 """The header of the index, where it names a trade study's options."""
 
-_AS_WRITTEN = ReadOptions(encoding="utf-8", delimiter=",", quotes="cell")
 _NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
 _LONGEST_CELL = 100_000
 
@@ -58,7 +49,7 @@ def frame_file(frame: pd.DataFrame, spec: TableSpec | None = None) -> bytes:
     cells = pd.DataFrame({at: column for at, (column, _) in enumerate(columns)})
     about = {"numbers": [kinds for _, kinds in columns], "index": labels}
     text = to_csv(cells.set_axis(headers, axis=1)).decode("utf-8-sig")
-    return _SIGNATURE + f"{json.dumps(about)}\n{text}".encode()
+    return SIGNATURE + f"{json.dumps(about)}\n{text}".encode()
 
 
 def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
@@ -124,34 +115,6 @@ def _matched(headers: list[str], spec: TableSpec) -> Collection[str]:
     """The headers that the spec reads as something other than text."""
     found = candidates(headers, spec, {})
     return {h for each in spec.columns if each.kind != "text" for h in found.get(each.name, ())}
-
-
-def is_frame(content: bytes) -> bool:
-    return content.startswith(_SIGNATURE)
-
-
-def frame_grid(content: bytes, filename: str) -> Grid:
-    line, _, text = content.removeprefix(_SIGNATURE).partition(b"\n")
-    grid = read_delimited(text, filename, _AS_WRITTEN)
-    try:
-        about = json.loads(line)
-        columns = tuple(
-            Cells(cells.text, _stored(kinds, len(grid))) if "1" in kinds else cells
-            for cells, kinds in zip(grid.columns, about["numbers"], strict=True)
-        )
-        index = Cells(pa.array(["", *about["index"]], TEXT)) if about["index"] else None
-        if index and (len(index) != len(grid) or index.text.null_count):
-            raise ValueError
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
-        raise InputError(
-            f"{filename} has been changed since it was saved from a DataFrame. Remove its first line."
-        ) from None
-    return replace(grid, columns=columns, encoding="", typed=True, index=index)
-
-
-def _stored(kinds: str, rows: int) -> np.ndarray:
-    marks = np.frombuffer(kinds.encode(), np.uint8) == ord("1")
-    return np.append(False, np.broadcast_to(marks, rows - 1))
 
 
 def with_index(body: Body, spec: TableSpec, options: ReadOptions) -> Body:

@@ -22,7 +22,7 @@ from ..base.errors import InputError
 from ..base.words import listing
 from ..front.notation import Notation
 from ..front.spreads import Spreads
-from .diagnostics import Field, Findings, quoted
+from .diagnostics import Diagnostics, Field, quoted
 from .formats.as_shown import note_formats, refuse_uncalculated
 from .formats.detection import is_workbook, open_grids
 from .frames import with_index
@@ -37,9 +37,9 @@ from .values.dates import mostly_dates
 from .values.notations import ReadNumbers, notation_of, read_notated
 from .values.numbers import is_missing, mostly_numbers, proven_marks
 from .values.uncertain import estimates_beside, mostly_uncertain, read_three_point, read_uncertain
-from .values.unit_consistency import ask_about_siblings
+from .values.unit_consistency import check_unit_consistency
 
-ColumnKind = Literal["number", "ladder", "words", "text"]
+ColumnKind = Literal["number", "ordinal", "words", "text"]
 
 _ANY_TABLE = TableSpec("", "", "", (), keep_others=True)
 _NO_ANSWERS = ReadOptions()
@@ -66,9 +66,9 @@ def read_grids(
 ) -> Table:
     """The same, for a file that is already open."""
     grid = choose_sheet(grids, spec, options, filename)
-    findings = Findings(grid.source, spec.name, list(grid.notes))
-    body = with_index(find_body(grid, spec, options, findings), spec, options)
-    mapping = match_columns(body.cells, spec, options.columns, findings)
+    diagnostics = Diagnostics(grid.source, spec.name, list(grid.notes))
+    body = with_index(find_body(grid, spec, options, diagnostics), spec, options)
+    mapping = match_columns(body.cells, spec, options.columns, diagnostics)
     if not len(body.grid):
         raise InputError(f"{grid.source} has a header but no rows of data.")
 
@@ -81,8 +81,8 @@ def read_grids(
     for column in (column for column in spec.columns if column.name in mapping):
         header = mapping[column.name]
         kind = _TurnedField if body.grid.turned else Field
-        field = kind(header, body.cells[header], body.rows_of(header), findings)
-        findings.column = column.name
+        field = kind(header, body.cells[header], body.rows_of(header), diagnostics)
+        diagnostics.column = column.name
         if refuse_uncalculated(field):
             continue
         neighbours = [cells for h, cells in body.cells.items() if h != header and h not in names]
@@ -113,13 +113,13 @@ def read_grids(
             note_formats(field, spec.trade_study)
         if unit:
             units[column.name] = unit
-    findings.raise_problems()
+    diagnostics.raise_problems()
 
     if not spec.keep_others and any(column.name not in mapping for column in spec.columns):
-        _note_unused(free, findings)
+        _note_unused(free, diagnostics)
     kept = free if spec.keep_others else {}
-    table = assembled(grids, body, findings, values, mapping, units, kept)
-    ask_about_siblings(table, body.cells, spec, options)
+    table = assembled(grids, body, diagnostics, values, mapping, units, kept)
+    check_unit_consistency(table, body.cells, spec, options)
     table = replace(
         table,
         labels={column.name: column.label for column in spec.columns},
@@ -172,15 +172,15 @@ def peek(
         grid = named_sheet(grids, options.sheet, filename)
     elif len(grids) > 1 and (likely := likely_sheets(grids, _ANY_TABLE, options)):
         grid = named_sheet(grids, next(iter(likely)), filename)
-    findings = Findings(grid.source, notes=list(grid.notes))
-    body = find_body(grid, layout, options, findings, ask=False)
+    diagnostics = Diagnostics(grid.source, notes=list(grid.notes))
+    body = find_body(grid, layout, options, diagnostics, ask=False)
     body = with_index(body, spec, options) if spec else body
     columns = body.cells
     if not grid.encoding:
         marks = {options.decimal} if options.decimal else proven_marks(columns.values())
         if "," in marks or len(columns) == 1:
             columns = {h: _spelled(cells, marks, options) for h, cells in columns.items()}
-    return assembled(grids, body, findings, {}, {}, {}, columns)
+    return assembled(grids, body, diagnostics, {}, {}, {}, columns)
 
 
 def sheets_for(content: bytes, filename: str, specs: Iterable[TableSpec]) -> dict[str, str]:
@@ -200,7 +200,7 @@ def column_kinds(table: Table) -> dict[str, ColumnKind]:
         padded = any(re.fullmatch(r"0\d+", text) for text in sample)
         notated = notation_of(str(header), Cells(pa.array(spread, TEXT)))
         if notated or (mostly_numbers(sample) and not padded) or mostly_uncertain(sample):
-            kinds[str(header)] = "ladder" if notated == "words" else "number"
+            kinds[str(header)] = "ordinal" if notated == "words" else "number"
             continue
         words = {text.casefold() for text in column.unique()[: 10 * _MOST_WORDS] if text}
         # The first column of text without repeats is the names, however few rows there are.
@@ -210,13 +210,13 @@ def column_kinds(table: Table) -> dict[str, ColumnKind]:
     return kinds
 
 
-def _note_unused(others: Mapping[str, Cells], findings: Findings) -> None:
+def _note_unused(others: Mapping[str, Cells], diagnostics: Diagnostics) -> None:
     """Numbers or dates that were left out may be an optional column under another name."""
     samples = {header: cells.sample(30) for header, cells in others.items()}
     if unused := [
         h for h, texts in samples.items() if mostly_numbers(texts) or mostly_dates(texts)
     ]:
-        findings.note(f"nothing was read from column {listing(map(quoted, unused), last='or')}.")
+        diagnostics.note(f"nothing was read from column {listing(map(quoted, unused), last='or')}.")
 
 
 def _spelled(cells: Cells, marks: Set[str], options: ReadOptions) -> Cells:
@@ -233,7 +233,7 @@ def _spelled(cells: Cells, marks: Set[str], options: ReadOptions) -> Cells:
 def assembled(
     grids: tuple[Grid, ...],
     body: Body,
-    findings: Findings,
+    diagnostics: Diagnostics,
     values: Mapping[str, np.ndarray | pd.api.extensions.ExtensionArray],
     mapping: Mapping[str, str],
     units: Mapping[str, str],
@@ -247,7 +247,7 @@ def assembled(
         mapping=mapping,
         units=units,
         others=pd.DataFrame({h: as_strings(cells) for h, cells in others.items()}, index),
-        notes=tuple(findings.notes),
+        notes=tuple(diagnostics.notes),
         sheets=tuple(grid.sheet for grid in grids if grid.sheet),
         sheet=body.grid.sheet,
         encoding=body.grid.encoding,

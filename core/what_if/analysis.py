@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import InputError
-from ..decide.scenarios import Findings, Outcome, Scenario, Sweep
+from ..decide.scenarios import Outcome, Scenario, ScenarioResults, Sweep
 from ..jobs.run import Run
 from ..study.decision import Decision
 from ..tables.factors import numeric_columns
 from .changes import checked
-from .compute import FACTORS, findings_for
+from .compute import FACTORS, scenario_results_for
 from .judge import BreakEven, Judge, Standing
 
 SWING = (0.75, 1.25)
@@ -53,7 +53,7 @@ class Outsider:
 @dataclass(frozen=True, eq=False)
 class Analysis:
     decision: Decision
-    findings: Findings
+    scenario_results: ScenarioResults
     scenarios: Mapping[str, Scenario]
 
     @cached_property
@@ -62,13 +62,13 @@ class Analysis:
 
     @cached_property
     def base(self) -> Standing:
-        return self.judge.standing(self.findings.base)
+        return self.judge.standing(self.scenario_results.base)
 
     @cached_property
     def sensitivities(self) -> list[Sensitivity]:
         """Those with the nearest break-even points first, and then the widest swings."""
-        judge, base, found = self.judge, self.findings.base, []
-        for key, sweep in {**(self.findings.sweeps or {}), **self._own_figures()}.items():
+        judge, base, found = self.judge, self.scenario_results.base, []
+        for key, sweep in {**(self.scenario_results.sweeps or {}), **self._own_figures()}.items():
             below, above = (judge.break_even(sweep, base, up) for up in (False, True))
             leads = tuple(
                 judge.lead(judge.standing(sweep.outcomes[each]))
@@ -89,7 +89,7 @@ class Analysis:
 
     def _own_figures(self) -> dict[str, Sweep]:
         """In a table of options one quote may be wrong alone, and that needs no model to score."""
-        inputs, base, leader = self.decision.inputs, self.findings.base, self.judge.leader
+        inputs, base, leader = self.decision.inputs, self.scenario_results.base, self.judge.leader
         columns = {c.name: (at, c.label) for at, c in enumerate(self.decision.criteria)}
         found = {}
         for name, table in inputs.tables.items() if inputs.model.listed else ():
@@ -101,18 +101,21 @@ class Analysis:
                     outcomes[factor] = Outcome(
                         values=values.tolist(), broken_rules=base.broken_rules
                     )
-                key = f"{name}.{column}[{self.findings.ids[leader]}]"
+                key = f"{name}.{column}[{self.scenario_results.ids[leader]}]"
                 found[key] = Sweep(label=f"its own “{label}”", outcomes=outcomes)
         return found
 
     @cached_property
     def assumptions(self) -> dict[str, Standing]:
-        return {name: self.judge.standing(each) for name, each in self.findings.assumptions.items()}
+        return {
+            name: self.judge.standing(each)
+            for name, each in self.scenario_results.assumptions.items()
+        }
 
     @cached_property
     def standings(self) -> dict[str, Standing]:
         """By name, for each scenario that has been scored."""
-        scored = self.findings.scenarios
+        scored = self.scenario_results.scenarios
         return {
             name: self.judge.standing(scored[each.key])
             for name, each in self.scenarios.items()
@@ -121,7 +124,7 @@ class Analysis:
 
     @property
     def refused(self) -> dict[str, str]:
-        refused = self.findings.refused
+        refused = self.scenario_results.refused
         return {
             name: refused[each.key] for name, each in self.scenarios.items() if each.key in refused
         }
@@ -141,7 +144,7 @@ class Analysis:
 
     def outsider(self, name: str) -> Outsider | None:
         searched, standing = (
-            self.findings.searches.get(self.scenarios[name].key),
+            self.scenario_results.searches.get(self.scenarios[name].key),
             self.standings[name],
         )
         if not (searched and searched.values):
@@ -165,7 +168,9 @@ def analysed(
         scenarios = {"": checked(decision.inputs, settings, multiply)}
     elif search and not scenarios:
         raise InputError("A new search needs a scenario. Set or multiply something.")
-    found = findings_for(decision, [*scenarios.values()], run, sweep=not once, search=search)
+    found = scenario_results_for(
+        decision, [*scenarios.values()], run, sweep=not once, search=search
+    )
     analysis = Analysis(decision, found, scenarios)
     for name, reason in analysis.refused.items():
         raise InputError(f"Scenario {name}: {reason}" if name else reason)

@@ -84,7 +84,7 @@ def multipliable(inputs: Inputs) -> dict[str, str]:
     for key, field in inputs.model.settings.model_fields.items():
         shown, value = presentation(field), getattr(inputs.settings, key)
         numbers = value if isinstance(value, list) else [value]
-        counts = shown.affects != "display" and not (shown.question or shown.hidden)
+        counts = shown.affects != "display" and not (shown.query or shown.hidden)
         if counts and shown.step != "reduce" and any(isinstance(n, float) and n for n in numbers):
             found[key] = f"the setting “{field.title or key}”"
     for name, table in inputs.tables.items():

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import InputError
-from ..decide.scenarios import Findings, Outcome, Scenario, Searched, Sweep
+from ..decide.scenarios import Outcome, Scenario, ScenarioResults, Searched, Sweep
 from ..decide.thinning import front_within, thinned
 from ..front.results import Evidence
 from ..jobs.run import Run
@@ -38,21 +38,21 @@ def obstacle(decision: Decision) -> str:
     return ""
 
 
-def _unchanged(decision: Decision) -> Findings:
+def _unchanged(decision: Decision) -> ScenarioResults:
     group = decision.front.take(decision.contenders)
     base = Outcome(values=group.values.tolist(), broken_rules=[[]] * len(group))
-    return Findings(ids=group.ids, base=base)
+    return ScenarioResults(ids=group.ids, base=base)
 
 
-def saved_findings(decision: Decision) -> Findings:
+def saved_scenario_results(decision: Decision) -> ScenarioResults:
     """Those that are saved, if they are about these contenders, and otherwise empty ones."""
     result, empty = decision.inputs.current("what_if"), _unchanged(decision)
-    found = packing.unpack_findings(result) if result else empty
+    found = packing.unpack_scenario_results(result) if result else empty
     return found if (found.ids, found.base) == (empty.ids, empty.base) else empty
 
 
 def waiting(decision: Decision) -> bool:
-    found = saved_findings(decision)
+    found = saved_scenario_results(decision)
     wanted = {each.key for each in decision.preferences.scenarios.values()}
     return found.sweeps is None or not wanted <= {*found.scenarios, *found.refused}
 
@@ -124,7 +124,7 @@ class Scorer:
         return done + (run if slow else here).map(self, scenarios[2:], message)
 
 
-def _swept(decision: Decision, scorer: Scorer, found: Findings, run: Run) -> Findings:
+def _swept(decision: Decision, scorer: Scorer, found: ScenarioResults, run: Run) -> ScenarioResults:
     labels = estimates(decision.inputs)
     assumed = decision.model.what_if.assumptions(decision.inputs.problem)
     points = [(key, factor) for key in labels for factor in FACTORS]
@@ -188,13 +188,13 @@ def _searched(decision: Decision, scenario: Scenario, run: Run) -> Searched:
     )
 
 
-def findings_for(
+def scenario_results_for(
     decision: Decision, scenarios: Sequence[Scenario], run: Run, *, sweep: bool, search: bool
-) -> Findings:
+) -> ScenarioResults:
     """The saved findings, with whatever of this they lack."""
     if reason := obstacle(decision):
         raise InputError(reason)
-    found = saved_findings(decision) if run.cache else _unchanged(decision)
+    found = saved_scenario_results(decision) if run.cache else _unchanged(decision)
     scorer = Scorer.of(decision, run.part(0, 0))
     if sweep and found.sweeps is None:
         found = _swept(decision, scorer, found, run.part(0, 0.3 if search else 0.9))
@@ -221,8 +221,8 @@ def findings_for(
     )
 
 
-def as_results(inputs: Inputs, findings: Findings) -> compute.Results:
-    return {"what_if": inputs.saved("what_if", packing.pack_findings(findings))}
+def as_results(inputs: Inputs, scenario_results: ScenarioResults) -> compute.Results:
+    return {"what_if": inputs.saved("what_if", packing.pack_scenario_results(scenario_results))}
 
 
 def what_if(inputs: Inputs, run: Run, search: str = "") -> compute.Results:
@@ -230,5 +230,5 @@ def what_if(inputs: Inputs, run: Run, search: str = "") -> compute.Results:
     decision, named = Decision.of(inputs), inputs.study.preferences.scenarios
     scenarios = [each for name, each in named.items() if search in ("", name)]
     return as_results(
-        inputs, findings_for(decision, scenarios, run, sweep=True, search=bool(search))
+        inputs, scenario_results_for(decision, scenarios, run, sweep=True, search=bool(search))
     )

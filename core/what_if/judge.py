@@ -62,11 +62,15 @@ class Judge:
     def leader(self) -> int:
         """The contender that is recommended, or that comes nearest to it."""
         decision = self.decision
-        row = decision.fine_tunes(decision.verdict.recommended)
-        row = best_of(decision.landscape, decision.verdict.merit, self.rows) if row is None else row
+        row = decision.fine_tunes(decision.recommendation.recommended)
+        row = (
+            best_of(decision.landscape, decision.recommendation.merit, self.rows)
+            if row is None
+            else row
+        )
         at = self.rows.index(row)
         if self._margin(self.weights_for(at)[None], at)[0] < -TIE:
-            row = best_of(decision.landscape, decision.verdict.score, self.rows)
+            row = best_of(decision.landscape, decision.recommendation.score, self.rows)
         return self.rows.index(row)
 
     @cached_property
@@ -79,12 +83,14 @@ class Judge:
         It is then the centre of its own patch, since a break-even point means nothing for one
         that is level or behind from the start.
         """
-        verdict = self.decision.verdict
-        if verdict.weighted:
-            return verdict.weights
+        recommendation = self.decision.recommendation
+        if recommendation.weighted:
+            return recommendation.weights
         sample = self.decision.landscape.region.sample(2_000)
         patch = sample[self._margin(sample, contender) >= -TIE]
-        both = np.array([verdict.weights, patch.mean(axis=0) if len(patch) else verdict.weights])
+        both = np.array(
+            [recommendation.weights, patch.mean(axis=0) if len(patch) else recommendation.weights]
+        )
         central, own = self._margin(both, contender)
         return np.asarray(both[0] if central >= own / 4 else both[1])
 

@@ -55,7 +55,7 @@ MODEL = Model(
     settings=MaintenanceSettings,
     tables=table_specs,
     criteria=criteria,
-    praise={
+    superlatives={
         "cost": ("cheap", "cheapest"),
         "slots_used": ("few stops", "fewest stops"),
         "peak_risk": ("low risk", "lowest risk"),
@@ -93,8 +93,8 @@ MODEL = Model(
             },
         )
     },
-    featured="log",
-    starting={"value_life_left": True},
+    featured_example="log",
+    dashboard_defaults={"value_life_left": True},
     assumptions=assumptions_of("maintenance"),
     prepare=prepare,
     measure=baselines.measure,
@@ -111,7 +111,7 @@ MODEL = Model(
     downloads=calendar_file.downloads,
     download_endings=lambda shop: [".ics"] if shop.settings.start_date else [],
     draws=lambda shop, solution, shortlist: scores_by_draw(shop, shortlist.decisions),
-    doubts=lambda shop, solution: shop.lives.by_draw(shop.draws),
+    uncertain_parameters=lambda shop, solution: shop.lives.by_draw(shop.draws),
     table_summary=table_summary,
     findings=findings,
     measure_panels=measure_panels,

@@ -16,7 +16,7 @@ MODEL = Model(
     settings=settings.RefreshSettings,
     tables=table_specs,
     criteria=settings.criteria,
-    praise={
+    superlatives={
         "expected_cost": ("cheap", "cheapest"),
         "cost_sd": ("predictable", "most predictable"),
         "refreshes": ("few refreshes", "fewest refreshes"),
@@ -46,7 +46,7 @@ MODEL = Model(
             },
         )
     },
-    featured="signalling",
+    featured_example="signalling",
     prepare=system.prepare,
     solve=solve.solve,
     solve_within=solve.solve_within,
@@ -58,7 +58,7 @@ MODEL = Model(
     describe=lambda _, schedule: system.describe(schedule),
     plan=plan.plan,
     draws=solve.draws,
-    doubts=solve.doubts,
+    uncertain_parameters=solve.uncertain_parameters,
     table_summary=table_summary,
     findings=findings,
     measure_panels=measure_panels,

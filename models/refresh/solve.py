@@ -175,6 +175,6 @@ def draws(system: System, solution: Solution, shortlist: Alternatives) -> Array:
     return found
 
 
-def doubts(system: System, solution: Solution) -> dict[str, Array]:
+def uncertain_parameters(system: System, solution: Solution) -> dict[str, Array]:
     runs = np.arange(display_runs(system)) % DRAWS
     return {name: each[runs] for name, each in system.parts.lives.by_draw(DRAWS).items()}

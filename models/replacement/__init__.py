@@ -15,7 +15,7 @@ MODEL = Model(
     settings=settings.ReplacementSettings,
     tables=lambda _: (RECORDS,),
     criteria=settings.criteria,
-    praise={
+    superlatives={
         "cost": ("cheap", "cheapest"),
         "failures": ("few failures", "fewest failures"),
         "peak_spend": ("even budget", "lowest peak"),

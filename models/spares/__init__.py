@@ -22,7 +22,7 @@ MODEL = Model(
     settings=SparesSettings,
     tables=table_specs,
     criteria=criteria,
-    praise={"cost": ("cheap", "cheapest"), "unavailability": ("available", "most available")},
+    superlatives={"cost": ("cheap", "cheapest"), "unavailability": ("available", "most available")},
     example=Example(
         title="The paper's case",
         question="How many spares and repair teams should support our 23 systems?",
@@ -52,8 +52,8 @@ MODEL = Model(
             },
         )
     },
-    featured="turbines",
-    idle_settings=lambda fleet: () if fleet.fewest_teams else ("team_cost", "current_teams"),
+    featured_example="turbines",
+    unused_settings=lambda fleet: () if fleet.fewest_teams else ("team_cost", "current_teams"),
     prepare=prepare,
     measure=solve.measure,
     solve=solve.solve,
@@ -67,12 +67,12 @@ MODEL = Model(
     describe=plan.describe,
     plan=plan.purchase_list,
     draws=plan.draws,
-    doubts=lambda fleet, solution: fleet.parts.lives.by_draw(
+    uncertain_parameters=lambda fleet, solution: fleet.parts.lives.by_draw(
         solution.details["replications"], FRESH
     ),
-    answers=queries.answers,
-    unanswered=on_curve.unanswered,
-    answer=on_curve.answered,
+    query_results=queries.as_json,
+    has_open_queries=on_curve.has_open_queries,
+    solve_queries=on_curve.answered,
     table_summary=table_summary,
     findings=findings,
     measure_panels=measure_panels,

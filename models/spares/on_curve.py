@@ -33,7 +33,7 @@ def _open(fleet: Fleet, solution: Solution) -> list[tuple[int, float]]:
     return [each for each in _asked(fleet) if list(each) not in done]
 
 
-def unanswered(fleet: Fleet, solution: Solution) -> bool:
+def has_open_queries(fleet: Fleet, solution: Solution) -> bool:
     return "curve/part" in solution.arrays and bool(_open(fleet, solution))
 
 

@@ -15,7 +15,7 @@ from .simulator.performance import Performance
 
 
 @dataclass(frozen=True)
-class Answer:
+class QueryResult:
     key: str
     title: str
     text: str
@@ -37,7 +37,7 @@ def out_of_reach(target: float, floor: float) -> str:
     )
 
 
-def replies(fleet: Fleet, solution: Solution) -> list[Answer]:
+def results_of(fleet: Fleet, solution: Solution) -> list[QueryResult]:
     """One for each question that has been asked."""
     settings, stocks = fleet.settings, solution.alternatives
     front = np.flatnonzero(on_front(stocks.costs))
@@ -53,7 +53,7 @@ def replies(fleet: Fleet, solution: Solution) -> list[Answer]:
             f"(95% range {available(high)} to {available(low)})"
         )
 
-    answers = []
+    results = []
     if (budget := settings.budget) is not None:
         row, least = None, settings.least_availability
         worth = f" that is available at least {100 * least:.10g}% of the time" if least else ""
@@ -64,7 +64,7 @@ def replies(fleet: Fleet, solution: Solution) -> list[Answer]:
             if unspent and "curve/part" not in solution.arrays:
                 text += ". A better plan may fit, and the default search would look for it"
         text = f"For a budget of {fleet.money(budget)}, {text}."
-        answers.append(Answer("best_for_budget", "Best for the budget", text, row))
+        results.append(QueryResult("best_for_budget", "Best for the budget", text, row))
 
     if (target := settings.target_availability) is not None:
         reaching, floor = 1 - unavailability >= target, solution.details["unavailability_floor"]
@@ -81,7 +81,7 @@ def replies(fleet: Fleet, solution: Solution) -> list[Answer]:
                 f"No plan that the search found reaches an availability of {asked}. The best "
                 f"gives {available(unavailability.min())}, and unlimited spares {available(floor)}."
             )
-        answers.append(Answer("cheapest_for_target", "Cheapest for the target", text, row))
+        results.append(QueryResult("cheapest_for_target", "Cheapest for the target", text, row))
 
     if (price := settings.downtime_price) is not None:
         total = cost + price * unavailability * fleet.systems.sum() * fleet.hours
@@ -91,26 +91,28 @@ def replies(fleet: Fleet, solution: Solution) -> list[Answer]:
             f"At {fleet.money(price)} for each hour that a system is down, {text}. With its "
             f"downtime it comes to about {fleet.money(about)}, the lowest total."
         )
-        answers.append(Answer("lowest_total_cost", "Lowest total cost", text, row, total.min()))
-    return answers
+        results.append(
+            QueryResult("lowest_total_cost", "Lowest total cost", text, row, total.min())
+        )
+    return results
 
 
-def answers(fleet: Fleet, solution: Solution) -> dict[str, Any]:
+def as_json(fleet: Fleet, solution: Solution) -> dict[str, Any]:
     stocks, found = solution.alternatives, Performance.stored(solution.arrays)
     # Ids change when plans are added or renumbered, so nothing that is saved is keyed by them.
     intervals = found.of_each(stocks.decisions).interval
     document: dict[str, Any] = {"intervals": dict(zip(stocks.ids, intervals, strict=True))}
-    for answer in replies(fleet, solution):
-        entry: dict[str, Any] = {"id": None, "message": answer.text}
-        if answer.row is not None:
-            cost, unavailability = stocks.values[answer.row].tolist()
+    for result in results_of(fleet, solution):
+        entry: dict[str, Any] = {"id": None, "message": result.text}
+        if result.row is not None:
+            cost, unavailability = stocks.values[result.row].tolist()
             entry |= {
-                "id": stocks.ids[answer.row],
+                "id": stocks.ids[result.row],
                 "values": {"cost": cost, "unavailability": unavailability},
-                "decision": decision(fleet, stocks.decisions[answer.row]),
-                "performance": found.of(stocks.decisions[answer.row]).as_json(fleet),
+                "decision": decision(fleet, stocks.decisions[result.row]),
+                "performance": found.of(stocks.decisions[result.row]).as_json(fleet),
             }
-        if answer.total_cost is not None:
-            entry["total_cost"] = float(answer.total_cost)
-        document[answer.key] = entry
+        if result.total_cost is not None:
+            entry["total_cost"] = float(result.total_cost)
+        document[result.key] = entry
     return document

@@ -125,7 +125,7 @@ class SparesSettings(Settings):
         "Budget",
         "What is the best availability for this much money?",
         step="reduce",
-        question=True,
+        query=True,
         ge=0,
         user_only=True,
     )
@@ -134,7 +134,7 @@ class SparesSettings(Settings):
         "Target availability",
         "What is the cheapest stock that reaches it?",
         step="reduce",
-        question=True,
+        query=True,
         percent=True,
         gt=0,
         le=1,
@@ -145,7 +145,7 @@ class SparesSettings(Settings):
         "Cost of one system down for an hour",
         "Which plan has the lowest total cost, counting downtime?",
         step="reduce",
-        question=True,
+        query=True,
         ge=0,
         user_only=True,
     )

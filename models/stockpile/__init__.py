@@ -71,7 +71,7 @@ MODEL = Model(
     settings=StockpileSettings,
     tables=lambda settings: TABLES,
     criteria=criteria_of,
-    praise={
+    superlatives={
         "average_reliability": ("reliable", "most reliable"),
         "reliability_spread": ("steady", "steadiest"),
         "uncertainty": ("well tested", "best tested"),
@@ -82,7 +82,7 @@ MODEL = Model(
     example=EXAMPLE,
     assumptions=assumptions_of("stockpile"),
     more_examples={"flares": FLARES},
-    featured="flares",
+    featured_example="flares",
     prepare=prepare,
     measure=measure,
     solve=solve,

@@ -19,7 +19,7 @@ from .stock import RESERVE, Stock
 
 
 def reliabilities(stock: Stock, solution: Solution) -> ReliabilityTable:
-    curve = Curve(stock.shape, solution.arrays["intercept"], solution.arrays["slope"])
+    curve = Curve(stock.link_function, solution.arrays["intercept"], solution.arrays["slope"])
     return ReliabilityTable.of(stock, curve)
 
 

@@ -84,7 +84,7 @@ class ReliabilityTable:
     def of(cls, stock: Stock, curve: Curve) -> ReliabilityTable:
         from scipy.sparse import csr_array
 
-        wanted = curve.shape.covariate(stock.ages_at_use).ravel()
+        wanted = curve.link_function.covariate(stock.ages_at_use).ravel()
         nodes, first = np.unique(wanted, return_inverse=True)
         weights = np.ones((len(wanted), 1))
         if len(nodes) > MAX_NODES:

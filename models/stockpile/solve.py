@@ -38,7 +38,7 @@ CHARTED = 500
 
 
 def measure(stock: Stock, run: Run) -> Evidence:
-    evidence = fit(stock.records, stock.shape, stock.settings.prior, run)
+    evidence = fit(stock.records, stock.link_function, stock.settings.prior, run)
     return replace(evidence, warnings=(*stock.test_warnings, *evidence.warnings))
 
 

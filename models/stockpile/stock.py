@@ -31,7 +31,7 @@ from .columns import (
 )
 from .feasibility import check_supply
 from .reliability.checks import check_fittable
-from .reliability.curve import Shape
+from .reliability.curve import LinkFunction
 from .reliability.records import Records, read_records
 from .settings import StockpileSettings, criteria_of
 
@@ -75,8 +75,8 @@ class Stock:
         return criteria_of(self.settings)
 
     @property
-    def shape(self) -> Shape:
-        return Shape(self.settings.link, self.settings.log_age)
+    def link_function(self) -> LinkFunction:
+        return LinkFunction(self.settings.link, self.settings.log_age)
 
     @property
     def unit(self) -> str:
@@ -154,7 +154,7 @@ def prepare(settings: StockpileSettings, tables: Mapping[str, Table]) -> Stock:
     row_ages, quantities = unit_ages(units, settings), quantities_of(units)
     warnings = check_units([*tests, units], settings.age_unit)
     test_warnings = check_units(tests, settings.age_unit)
-    check_fittable(records, Shape(settings.link, settings.log_age), settings.prior)
+    check_fittable(records, LinkFunction(settings.link, settings.log_age), settings.prior)
 
     periods, times, demand = _slots(settings, units, int(quantities.sum()))
     permitted = _permitted(units, len(settings.demand))

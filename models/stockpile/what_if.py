@@ -12,7 +12,7 @@ from ...core.front.results import Evidence
 from ...core.jobs.run import Run
 from ...core.model import WhatIf
 from .reliability.checks import why_unfittable
-from .reliability.comparison import SHAPES
+from .reliability.comparison import LINK_FUNCTIONS
 from .reliability.posterior import Posterior
 from .reliability.quadrature import grid_draws
 from .reliability.records import condensed
@@ -27,9 +27,12 @@ ESTIMATES = {
 
 def assumptions(stock: Stock) -> dict[str, dict[str, Any]]:
     return {
-        f"the curve is a {shape.label}": {"link": shape.link, "log_age": shape.log_age}
-        for shape in SHAPES
-        if shape != stock.shape
+        f"the curve is a {link_function.label}": {
+            "link": link_function.link,
+            "log_age": link_function.log_age,
+        }
+        for link_function in LINK_FUNCTIONS
+        if link_function != stock.link_function
     }
 
 
@@ -37,10 +40,10 @@ def refit(stock: Stock, evidence: Evidence, run: Run) -> Evidence:
     """Draws from a grid, in milliseconds where the sampler takes seconds."""
     records = condensed(stock.records)
     records = stock.records if why_unfittable(records) else records
-    posterior = Posterior.of(records, stock.shape, stock.settings.prior)
+    posterior = Posterior.of(records, stock.link_function, stock.settings.prior)
     draws = grid_draws(posterior, len(evidence.arrays["slope"]))
     intercept, slope = posterior.in_user_units(draws)
-    details = {"link": stock.shape.link, "log_age": stock.shape.log_age}
+    details = {"link": stock.link_function.link, "log_age": stock.link_function.log_age}
     return Evidence(details, {"intercept": intercept, "slope": slope})
 
 

@@ -14,9 +14,10 @@ from pydantic import Field, field_validator
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
 from ...core.base.settings import ColumnCriterion, Settings, setting
-from ...core.base.words import CURRENCY_SIGNS, amount, count, listing
+from ...core.base.words import CURRENCY_SIGNS, count, listing
 from ...core.describe.values import exactly
 from ...core.front.alternatives import Alternatives, Criterion
+from ...core.front.amounts import amount
 from ...core.front.results import Evidence, Solution
 from ...core.front.spreads import BETA, EXACT, Spreads
 from ...core.model import Panel

@@ -15,7 +15,7 @@ from .tables import USAGE
 from .what_if import WHAT_IF
 
 
-def _way(given: Mapping[str, Any], tables: Collection[str]) -> Model[Any, Any]:
+def _variant(given: Mapping[str, Any], tables: Collection[str]) -> Model[Any, Any]:
     """Sales or claims select the analyst's way. Without them it is the paper's."""
     if {"sales", "claims"} & {*tables}:
         return _GIVEN
@@ -23,9 +23,9 @@ def _way(given: Mapping[str, Any], tables: Collection[str]) -> Model[Any, Any]:
 
 
 _SHARED: dict[str, Any] = {
-    "way": _way,
+    "variant": _variant,
     "more_examples": {"claims": claims.EXAMPLE},
-    "starting": {"from_claims": True, "min_years": 1, "max_years": 6, "min_km": 20_000},
+    "dashboard_defaults": {"from_claims": True, "min_years": 1, "max_years": 6, "min_km": 20_000},
 }
 _WAITING, _GIVEN = (replace(each, **_SHARED) for each in (claims.WAITING, claims.GIVEN))
 
@@ -40,7 +40,7 @@ MODEL = Model(
         *(replace(each, offered=False) for each in claims.GIVEN.tables(given)[:2]),
     ),
     criteria=settings.criteria,
-    praise={"total_cost": ("cheap", "cheapest"), "utility": ("generous", "most generous")},
+    superlatives={"total_cost": ("cheap", "cheapest"), "utility": ("generous", "most generous")},
     example=Example(
         title="The paper's case",
         question="How many years and kilometres should our warranty cover?",
@@ -50,8 +50,8 @@ MODEL = Model(
             "product sells for."
         ),
     ),
-    featured="claims",
-    idle_settings=lambda it: ("mean_km_per_year", "sd_km_per_year") if it.usage_source else (),
+    featured_example="claims",
+    unused_settings=lambda it: ("mean_km_per_year", "sd_km_per_year") if it.usage_source else (),
     **_SHARED,
     assumptions=assumptions_of("warranty"),
     prepare=product.prepare,
@@ -65,7 +65,7 @@ MODEL = Model(
     decision=product.decision,
     describe=product.describe,
     plan=plan.plan,
-    answers=band.answers,
+    query_results=band.query_results,
     table_summary=lambda _, name, table: f"{count(len(table.frame), 'usage rate')}.",
     findings=findings,
     measure_panels=measure_panels,

@@ -31,7 +31,7 @@ def best_off_the_front(product: Product) -> tuple[Array, Array]:
     return feasible_front(product, with_best_rd(product, offers))
 
 
-def answers(product: Product, solution: Solution) -> dict[str, Any]:
+def query_results(product: Product, solution: Solution) -> dict[str, Any]:
     if not product.settings.usage_band:
         return {}
     front = solution.alternatives

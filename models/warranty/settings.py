@@ -21,7 +21,7 @@ TERMS, BUDGET, RIVALS = (
 )
 FAILURES: dict[str, Any] = {"step": "measure", "group": "How often it fails", "ge": 0, "le": 1e6}
 MONEY: dict[str, Any] = {"step": "measure", "group": "Price and repair cost", "le": 1e12}
-QUESTION: dict[str, Any] = {"step": "reduce", "question": True}
+QUERY: dict[str, Any] = {"step": "reduce", "query": True}
 SEARCH: dict[str, Any] = {"affects": "search"}
 """What may be offered, and what it is compared with, say nothing of the product or its users."""
 YEARS: dict[str, Any] = {"ge": 0.01, "le": 100}
@@ -175,14 +175,14 @@ class WarrantySettings(Settings):
         "Customers to suit, in km a year",
         "The low and the high end, such as 5000, 7000.",
         max_length=2,
-        **QUESTION,
+        **QUERY,
     )
     rd_budgets: list[Annotated[float, Field(**RD)]] = setting(
         [],
         "R&D spends to compare",
         "Left blank, the lowest, the middle and the highest.",
         max_length=6,
-        **QUESTION,
+        **QUERY,
     )
 
     as_published: bool = setting(

@@ -56,7 +56,7 @@ def decision_cards(visitor: Visitor) -> None:
             st.subheader(md(model.title), anchor=False)
             st.container(height="stretch", border=False).markdown(md(model.summary))
             names = {key: f"{name}-{key}" if key else name for key in model.examples}
-            for key in (key for key in names if key != model.featured):
+            for key in (key for key in names if key != model.featured_example):
                 st.page_link(
                     script("Define"),
                     label=md(model.examples[key].title),
@@ -66,7 +66,7 @@ def decision_cards(visitor: Visitor) -> None:
             with st.container(horizontal=True, gap="xsmall"):
                 if st.button("Open the example", key=f"example-{name}", type="primary"):
                     st.switch_page(
-                        script("Define"), query_params={"example": names[model.featured]}
+                        script("Define"), query_params={"example": names[model.featured_example]}
                     )
                 if st.button("Use my data", key=f"new-{name}"):
                     _open(visitor, new_study(model), "Define")

@@ -16,7 +16,7 @@ import streamlit as st
 from ...core.base.errors import InputError
 from ...core.decide.preferences import Preferences
 from ...core.study.draft import Draft
-from ...core.study.guest_preferences import Trial
+from ...core.study.guest_preferences import GuestPreferences
 from ...core.study.inputs import AnyModel, Inputs
 from ...core.study.store import Store, UnknownStudy
 from ...core.study.study import Study
@@ -105,11 +105,11 @@ class Workspace:
         return self.link is not None
 
     @property
-    def trial(self) -> Trial | None:
+    def trial(self) -> GuestPreferences | None:
         """If a guest's priorities differ from the owner's."""
         if self.owners is None or self.owners == self.study.preferences:
             return None
-        return Trial(self.visitor.name, self.owners)
+        return GuestPreferences(self.visitor.name, self.owners)
 
     @property
     def address(self) -> dict[str, str]:

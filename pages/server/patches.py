@@ -7,8 +7,8 @@ from functools import cache
 from ...core.base.private_apis import require
 
 # By the file that uses them.
-PRIVATE_PARTS = {
-    "turns": (
+PRIVATE_APIS = {
+    "serialised_reruns": (
         "runtime.app_session:AppSession.handle_backmsg",
         "runtime.app_session:AppSession._scriptrunner",
         "runtime.scriptrunner.script_runner:ScriptRunner._script_thread",
@@ -51,9 +51,9 @@ PRIVATE_PARTS = {
 
 @cache
 def patch_streamlit() -> None:
-    require("streamlit", [part for parts in PRIVATE_PARTS.values() for part in parts])
+    require("streamlit", [part for parts in PRIVATE_APIS.values() for part in parts])
     from . import patch_downloads, patch_sign_in, serialised_reruns
 
-    serialised_reruns.take_turns()
+    serialised_reruns.serialise_reruns()
     patch_downloads.apply()
     patch_sign_in.apply()

@@ -31,7 +31,7 @@ _spared: set[str] = set()
 _waiting: WeakKeyDictionary[AppSession, deque[BackMsg]] = WeakKeyDictionary()
 
 
-def take_turns() -> None:
+def serialise_reruns() -> None:
     AppSession.handle_backmsg = _receive  # type: ignore[method-assign,assignment]
     MediaFileManager.remove_orphaned_files = _sweep_seldom  # type: ignore[method-assign,assignment]
     MediaFileManager._drop_deferred_id = _spare_once  # type: ignore[method-assign,assignment]

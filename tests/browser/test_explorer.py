@@ -175,12 +175,12 @@ def test_the_browser_scores_as_python_does_with_ties_and_zeros(tab, form):
         front = explorer_data(start._decision, Plane.through(weightings[0]))["front"]
         ids = np.array(json.loads(front)["called"])
         verdicts = tab.page.evaluate(JUDGE, [SCRIPT, front, weightings.tolist()])
-        for weights, verdict in zip(weightings, verdicts, strict=True):
+        for weights, recommendation in zip(weightings, verdicts, strict=True):
             result = start.prefer(weights={f"c{i}": w for i, w in enumerate(weights)})
-            assert verdict["scores"] == pytest.approx(
+            assert recommendation["scores"] == pytest.approx(
                 result.front["score"][ids].tolist(), abs=1e-12
             )
-            assert ids[verdict["winner"]] == result.recommended
-            assert ids[verdict["tied"]].tolist() == result.tied
+            assert ids[recommendation["winner"]] == result.recommended
+            assert ids[recommendation["tied"]].tolist() == result.tied
             ties += len(result.tied)
     assert ties

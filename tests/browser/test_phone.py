@@ -50,7 +50,7 @@ def test_from_a_file_on_home_to_a_choice(phone):
         phone.settle().hit(box).hit(phone.page.get_by_role("option", name=goal).first)
     assert layout_faults(phone.page) == []
     phone.step("Combine").reply(0).step("Select")
-    assert layout_faults(phone.page) == [] and phone.saved.preferences.answers
+    assert layout_faults(phone.page) == [] and phone.saved.preferences.pairwise_comparisons
     phone.open().click("Manage")
     assert layout_faults(phone.page) == []
 

@@ -54,7 +54,7 @@ def test_quick_changes_to_an_example_all_go_to_one_copy():
     page.query_params = {"example": "table"}
     page.button(key="reply-0-1").click().run()
     assert page.query_params == copy
-    answers = Store.default().load(copy["study"]).preferences.answers
+    answers = Store.default().load(copy["study"]).preferences.pairwise_comparisons
     assert [answer.skipped for answer in answers] == [True, False]
 
     page.query_params = {}

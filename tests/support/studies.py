@@ -16,8 +16,8 @@ from dmrcs.models.examples import example_named
 
 def inputs_for(name, tables=None, seed=1, **settings):
     """The example, with any tables (frames, CSV text, bytes or None) and settings replaced."""
-    model, variant = example_named(name)
-    study = replace(example_study(model, variant), seed=seed)
+    model, example_key = example_named(name)
+    study = replace(example_study(model, example_key), seed=seed)
     for table, content in (tables or {}).items():
         if isinstance(content, pd.DataFrame):
             content = content.to_csv(index=False)

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ...base.errors import InputError
-from ...tables.diagnostics import Field, Findings
+from ...tables.diagnostics import Diagnostics, Field
 from ...tables.grid import Cells
 from ...tables.layout.body import find_body
 from ...tables.layout.matching import match_columns, naming
@@ -34,12 +34,12 @@ def read_format_1(content: bytes, filename: str, spec: TableSpec, options: ReadO
     grids = old_grids(content, filename, options, styled=False)
     plain = replace(spec, trade_study=False, columns=tuple(map(_by_name_alone, spec.columns)))
     grid = choose_sheet(grids, plain, options, filename)
-    findings = Findings(grid.source, spec.name, list(grid.notes))
-    body = find_body(grid, plain, options, findings)
+    diagnostics = Diagnostics(grid.source, spec.name, list(grid.notes))
+    body = find_body(grid, plain, options, diagnostics)
     if not len(body.grid):
         raise InputError(f"{grid.source} has a header but no rows of data.")
     chosen = _matched(body.cells, spec, options.columns)
-    mapping = match_columns(body.cells, plain, chosen, findings)
+    mapping = match_columns(body.cells, plain, chosen, diagnostics)
 
     names = {mapping.get(column.name) for column in spec.columns if column.kind in ("id", "text")}
     percent_formats = has_percent_formats(content)
@@ -47,7 +47,7 @@ def read_format_1(content: bytes, filename: str, spec: TableSpec, options: ReadO
     units: dict[str, str] = {}
     for column in (column for column in spec.columns if column.name in mapping):
         header = mapping[column.name]
-        field = Field(header, body.cells[header], body.grid.rows, findings)
+        field = Field(header, body.cells[header], body.grid.rows, diagnostics)
         neighbours = [cells for h, cells in body.cells.items() if h != header and h not in names]
         if column.kind in ("number", "integer"):
             numbers = written_numbers(field, column, grid, neighbours, options)
@@ -55,11 +55,11 @@ def read_format_1(content: bytes, filename: str, spec: TableSpec, options: ReadO
         else:
             values[column.name], unit = read_column(field, column, grid, neighbours, options)
         units |= {column.name: unit} if unit else {}
-    findings.raise_problems()
+    diagnostics.raise_problems()
 
     free = {h: cells for h, cells in body.cells.items() if h not in mapping.values()}
     table = assembled(
-        grids, body, findings, values, mapping, units, free if spec.keep_others else {}
+        grids, body, diagnostics, values, mapping, units, free if spec.keep_others else {}
     )
     first = table.headers[0]
     named = spec.trade_study and first in table.others and table.others[first].is_unique

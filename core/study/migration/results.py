@@ -11,7 +11,7 @@ from ...base.errors import InputError
 from ...model import Model
 from ...tables.reader import read_grids
 from ...tables.spec import ReadOptions, TableSpec
-from ..provenance import OWN_PLAN, basis_of, holds, is_fingerprint, model_for, sources
+from ..provenance import OWN_PLAN, holds, is_fingerprint, model_for, provenance_of, sources
 from ..saved_tables import pack_table
 from ..study import Blob, SavedTable, Study
 from .format_1 import read_format_1
@@ -26,20 +26,20 @@ def migrated(model: Model[Any, Any], study: Study) -> Study:
     if not any(each.old_format for each in study.results.values()):
         return study
     model = model_for(model, study)
-    now, results = basis_of(study), dict(study.results)
+    now, results = provenance_of(study), dict(study.results)
     for name, result in study.results.items():
         if not (result.old_format and holds(model, now, name, result)):
             continue
-        basis = now if is_fingerprint(result.basis) else result.basis
+        provenance = now if is_fingerprint(result.provenance) else result.provenance
         # Inputs that no release could read are refused by the live reader, which says why.
         with contextlib.suppress(InputError):
             tables = []
-            for table, spec in sources(model, basis, name).items():
+            for table, spec in sources(model, provenance, name).items():
                 file = study.tables[table]
                 options = file.options.model_dump_json()
                 tables.append(_as_read(result.old_format, file.blob, file.filename, spec, options))
             result = replace(result, tables=tuple(filter(None, tables)))
-        results[name] = replace(result, basis=basis, old_format=None)
+        results[name] = replace(result, provenance=provenance, old_format=None)
     return replace(study, results=results)
 
 

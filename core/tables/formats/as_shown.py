@@ -16,7 +16,7 @@ from decimal import Decimal
 import numpy as np
 import pyarrow as pa
 
-from ..diagnostics import Field, Findings, quoted, rows_named
+from ..diagnostics import Diagnostics, Field, quoted, rows_named
 from ..grid import TEXT, Cells, Grid, tidy
 from ..spec import Column
 from ..values import units
@@ -162,14 +162,14 @@ def _needs_words(cells: Cells, looks: set[Look], trade_study: bool) -> bool:
     return not trade_study or not all(look and look.rest for look in set(cells.looks[amounts]))
 
 
-def without_spare_rows(body: Grid, findings: Findings) -> Grid:
+def without_spare_rows(body: Grid, diagnostics: Diagnostics) -> Grid:
     """Formulas that were filled down past the last entry leave rows with nothing but errors."""
     rows = np.flatnonzero(~body.columns[0].filled())
     for cells in body.columns[1:]:
         own = cells.take(rows)
         rows = rows[~own.filled() | own.matching(_ERROR) | own.equal_to(UNCALCULATED)]
     if len(rows):
-        findings.note(f"skipped {rows_named(body.rows[rows])}, where no formula gives a value.")
+        diagnostics.note(f"skipped {rows_named(body.rows[rows])}, where no formula gives a value.")
     return body.without(rows)
 
 

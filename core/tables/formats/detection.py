@@ -15,12 +15,12 @@ import pyarrow.compute as pc
 
 from ...base.errors import InputError
 from .. import sizes
-from ..frames import frame_grid, is_frame
 from ..grid import TEXT, Cells, Grid, tidy
 from ..spec import ReadOptions
 from .as_shown import as_shown
 from .delimited import read_delimited
 from .sandbox import unpacked
+from .saved_frames import frame_grid, is_frame
 
 _ZIP, _COMPOUND, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1\x15"
 _MAIN_PARTS = {b"workbook.xml": "xlsx", b"workbook.bin": "xlsb", b"content.xml": "ods"}

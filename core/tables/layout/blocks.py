@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from .. import sizes
-from ..diagnostics import Findings, quoted
+from ..diagnostics import Diagnostics, quoted
 from ..grid import TEXT, Cells, Grid
 from ..spec import ReadOptions, TableSpec
 from ..values.numbers import is_missing, written_number
@@ -182,8 +182,8 @@ def _is_copy(body: Grid, end: int, start: int, names: Cells | None, values: list
     )
 
 
-def note_second_block(body: Grid, start: int, findings: Findings) -> None:
+def note_second_block(body: Grid, start: int, diagnostics: Diagnostics) -> None:
     opening = quoted(next(filter(None, body.lines(slice(start, start + 1))[0])), 40)
-    findings.note(
+    diagnostics.note(
         f"skipped rows {body.rows[start]} to {body.rows[-1]} ({opening}) as a second table."
     )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..diagnostics import MOST_LISTED, Findings, rows_named
+from ..diagnostics import MOST_LISTED, Diagnostics, rows_named
 from ..formats.as_shown import under_header, without_spare_rows
 from ..grid import TEXT, Cells, Grid
 from ..spec import Priorities, ReadOptions, TableSpec
@@ -45,16 +45,16 @@ class Body:
 
 
 def find_body(
-    grid: Grid, spec: TableSpec, options: ReadOptions, findings: Findings, *, ask: bool = True
+    grid: Grid, spec: TableSpec, options: ReadOptions, diagnostics: Diagnostics, *, ask: bool = True
 ) -> Body:
     """Without `ask`, a row that may or may not be an option stays."""
     grid = _without_empty_rows(grid)
     trade_study = spec.trade_study
     top = grid.lines(slice(0, 2 * MARGIN))
-    position, headed = header_position(grid, top, spec, options, findings)
+    position, headed = header_position(grid, top, spec, options, diagnostics)
     names = header_names(grid, top, position) if headed else [""] * len(grid.columns)
     if position:
-        findings.note(f"skipped {rows_named(grid.rows[:position])} above the header.")
+        diagnostics.note(f"skipped {rows_named(grid.rows[:position])} above the header.")
     header_fields = None if grid.fields is None else int(grid.fields[position])
     body, guidance = grid.take(slice(position + headed, None)), Guidance({}, {})
     letters = [grid.letter(i) for i in range(len(grid.columns))]
@@ -62,33 +62,35 @@ def find_body(
     beside: list[Line] = []
     cell_rows: dict[str, pd.Series] = {}
     may_be_long = trade_study and headed and not options.options_in
-    if may_be_long and (wide := long_form.widened(body, names, spec, findings)):
+    if may_be_long and (wide := long_form.widened(body, names, spec, diagnostics)):
         grid = body = wide.grid
         names, guidance, cell_rows = wide.names, wide.guidance, wide.cell_rows
         top, header_fields, letters = [], None, [grid.letter(i) for i in range(len(names))]
     elif trade_study and not grid.named_columns:
-        body, beside = _first_block(body, top[position], options, findings)
+        body, beside = _first_block(body, top[position], options, diagnostics)
         block = grid.take(slice(position, position + headed + len(body)))
         if blocks.is_turned(block, spec, options):
-            block = without_footer(block, findings, trade_study)
-            findings.note("the criteria run down the side, so each column was read as an option.")
+            block = without_footer(block, diagnostics, trade_study)
+            diagnostics.note(
+                "the criteria run down the side, so each column was read as an option."
+            )
             grid, letters = blocks.turned(block), [str(row) for row in block.rows]
             top, position, headed, header_fields = grid.lines(slice(0, 2)), 0, True, None
             names, body, beside = header_names(grid, top, 0), grid.take(slice(1, None)), []
             names[0] = names[0] if "Option" in names else "Option"  # the corner headed the criteria
     if trade_study:
-        body = without_priorities(body, guidance, options, findings)
+        body = without_priorities(body, guidance, options, diagnostics)
         for line in [*top[:position], *beside]:
             guidance.take(line)
     if grid.typed and grid.sheet:
-        body = without_spare_rows(body, findings)
+        body = without_spare_rows(body, diagnostics)
     if headed and not grid.named_columns:
-        body, names = without_units_row(body, names, findings)
-        body = without_repeats(body, top[: position + 2], position, findings)
+        body, names = without_units_row(body, names, diagnostics)
+        body = without_repeats(body, top[: position + 2], position, diagnostics)
     if not (grid.named_columns or grid.turned):
-        body = without_footer(body, findings, trade_study)
+        body = without_footer(body, diagnostics, trade_study)
     if header_fields is not None:
-        _check_overflow(body, header_fields, findings)
+        _check_overflow(body, header_fields, diagnostics)
 
     used = [i for i, each in enumerate(body.columns) if names[i] or each.filled().any()]
     headers = distinct_headers([names[i] for i in used], [letters[i] for i in used], grid.turned)
@@ -101,12 +103,12 @@ def find_body(
         body = _without_empty_rows(replace(body, columns=body.columns[1:]))
     used, headers, letter = used[counter:], headers[counter:], letters[used[0]] if used else ""
     numeric = [i for i, cells in enumerate(body.columns) if mostly_numbers(cells.sample(50))]
-    body = without_totals(body, numeric, findings)
+    body = without_totals(body, numeric, diagnostics)
     if trade_study:
         guidance.move({column: position for position, column in enumerate(used)})
-        body = without_references(body, numeric, guidance, options, findings, ask)
+        body = without_references(body, numeric, guidance, options, diagnostics, ask)
     if counter:
-        findings.note(f"skipped column {letter}, which only counts the rows.")
+        diagnostics.note(f"skipped column {letter}, which only counts the rows.")
     cells = {
         header: under_header(header, each, trade_study)
         for header, each in zip(headers, body.columns, strict=True)
@@ -115,13 +117,13 @@ def find_body(
 
 
 def _first_block(
-    body: Grid, header: Line, options: ReadOptions, findings: Findings
+    body: Grid, header: Line, options: ReadOptions, diagnostics: Diagnostics
 ) -> tuple[Grid, list[Line]]:
     """The table without any other underneath, and the lines of that one, which may give weights."""
     start = None if options.blocks == "all" else blocks.second_block(body, header)
     if start is None:
         return body, []
-    blocks.note_second_block(body, start, findings)
+    blocks.note_second_block(body, start, diagnostics)
     lines = body.lines(slice(start, start + 2 * MARGIN))
     columns = {key(name): position for position, name in enumerate(header) if name}
     listed = [
@@ -153,20 +155,20 @@ def _without_empty_rows(grid: Grid) -> Grid:
     return grid.take(np.flatnonzero(filled))
 
 
-def _check_overflow(body: Grid, header_fields: int, findings: Findings) -> None:
+def _check_overflow(body: Grid, header_fields: int, diagnostics: Diagnostics) -> None:
     """A row with more fields than the header has its values under the wrong names."""
     beyond = np.zeros(len(body), bool)
     for cells in body.columns[header_fields:]:
         beyond |= cells.filled()
     rows = body.rows[beyond]
     for row in rows[:MOST_LISTED]:
-        findings.problem(
+        diagnostics.problem(
             row,
             f"row {row}: there are more values than the {header_fields} in the header. A value "
             f"with {body.delimiter!r} in it needs quotation marks, and every column needs a name.",
         )
-    findings.unlisted += len(rows[MOST_LISTED:])
-    findings.raise_problems()
+    diagnostics.unlisted += len(rows[MOST_LISTED:])
+    diagnostics.raise_problems()
 
 
 def _counts_rows(cells: Cells) -> bool:

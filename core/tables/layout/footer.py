@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ..diagnostics import Findings, quoted, rows_named
+from ..diagnostics import Diagnostics, quoted, rows_named
 from ..grid import Grid
 from ..values.numbers import is_missing
 from .lines import MARGIN, Line, is_value, value_columns, width
@@ -29,7 +29,7 @@ def _is_remark(line: Line, data: list[Line], values: list[int], trade_study: boo
     return trade_study and len(filled) == 1 and len(line[filled[0]].split()) > max(longest + 1, 2)
 
 
-def without_footer(body: Grid, findings: Findings, trade_study: bool) -> Grid:
+def without_footer(body: Grid, diagnostics: Diagnostics, trade_study: bool) -> Grid:
     """Notes under the table. A last row that merely lacks its numbers stays, to be reported."""
     start = max(len(body) - 2 * MARGIN, 0)
     lines, rows = body.lines(slice(start, None)), body.rows[start:]
@@ -71,5 +71,5 @@ def without_footer(body: Grid, findings: Findings, trade_study: bool) -> Grid:
     if first is None:
         return body
     opening = quoted(next(filter(None, lines[first])), 40)
-    findings.note(f"skipped {rows_named(rows[first:])} ({opening}) as notes below the table.")
+    diagnostics.note(f"skipped {rows_named(rows[first:])} ({opening}) as notes below the table.")
     return body.take(slice(0, start + first))

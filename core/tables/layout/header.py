@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...base.errors import InputError
-from ..diagnostics import Findings, rows_named
+from ..diagnostics import Diagnostics, rows_named
 from ..grid import TEXT, Grid
 from ..spec import ReadOptions, TableSpec
 from ..values import unit_parser, units
@@ -23,7 +23,7 @@ from .priorities import place, stated_in
 
 
 def header_position(
-    grid: Grid, top: list[Line], spec: TableSpec, options: ReadOptions, findings: Findings
+    grid: Grid, top: list[Line], spec: TableSpec, options: ReadOptions, diagnostics: Diagnostics
 ) -> tuple[int, bool]:
     """Where the table starts, and whether that row is a header."""
     if grid.named_columns:
@@ -55,11 +55,15 @@ def header_position(
             # With criteria down the side, each row has one of their names.
             position = best if known(best) > max(known(position), trade_study) else position
     if trade_study and not options.options_in and lacks_header(top, position, spec):
-        findings.note("there is no header, so the columns are called Column A, Column B and so on.")
+        diagnostics.note(
+            "there is no header, so the columns are called Column A, Column B and so on."
+        )
         return position, False
     numbers = [text for text in top[position] if is_value(text)]
     if numbers and not all(re.fullmatch(r"(19|20)\d\d", text) for text in numbers):
-        findings.note(f"row {grid.rows[position]} was taken as the header, though it has numbers.")
+        diagnostics.note(
+            f"row {grid.rows[position]} was taken as the header, though it has numbers."
+        )
     return position, True
 
 
@@ -178,7 +182,9 @@ def _is_units_row(line: Line, values: list[int]) -> bool:
     )
 
 
-def without_units_row(body: Grid, names: list[str], findings: Findings) -> tuple[Grid, list[str]]:
+def without_units_row(
+    body: Grid, names: list[str], diagnostics: Diagnostics
+) -> tuple[Grid, list[str]]:
     """A row of units joins the header. A row of dashes goes the same way."""
     lines = body.lines(slice(0, 30))
     if len(lines) < 2 or not _is_units_row(lines[0], value_columns(lines[1:])):
@@ -186,7 +192,7 @@ def without_units_row(body: Grid, names: list[str], findings: Findings) -> tuple
     if len(names) == 1 and lines[0][0] == "-":
         return body, names
     stated = [re.sub(r"^[-–:=+ ]*$|^units?$|^[(\[]|[)\]]$", "", t, flags=re.I) for t in lines[0]]
-    findings.note(f"{place(body, 0)} was read as part of the header.")
+    diagnostics.note(f"{place(body, 0)} was read as part of the header.")
     names = [
         f"{name} ({unit})"
         if name and unit and units.split_header(name)[1] != units.standard(unit)
@@ -196,7 +202,7 @@ def without_units_row(body: Grid, names: list[str], findings: Findings) -> tuple
     return body.take(slice(1, None)), names
 
 
-def without_repeats(body: Grid, top: list[Line], position: int, findings: Findings) -> Grid:
+def without_repeats(body: Grid, top: list[Line], position: int, diagnostics: Diagnostics) -> Grid:
     """Joined files and printed pages repeat the header, and the titles along with it."""
     header = top[position]
     column = next(i for i, text in enumerate(header) if text) if any(header) else 0
@@ -208,7 +214,7 @@ def without_repeats(body: Grid, top: list[Line], position: int, findings: Findin
     repeats = [row for row, line in zip(rows, lines, strict=True) if same(line, header)]
     if not repeats:
         return body
-    findings.note(f"skipped {rows_named(body.rows[repeats])}, where the header is repeated.")
+    diagnostics.note(f"skipped {rows_named(body.rows[repeats])}, where the header is repeated.")
     titles = [
         row - back
         for row in repeats[: 100 * MARGIN]

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from ...base.words import listing
 from .. import sizes
-from ..diagnostics import Field, Findings, quoted, rows_named
+from ..diagnostics import Diagnostics, Field, quoted, rows_named
 from ..grid import TEXT, Cells, Grid
 from ..spec import TableSpec
 from ..values.numbers import is_missing
@@ -65,14 +65,16 @@ class _Groups:
         return np.array([*texts, ""], object)[own].tolist() if agreed else None
 
 
-def widened(body: Grid, names: list[str], spec: TableSpec, findings: Findings) -> Widened | None:
+def widened(
+    body: Grid, names: list[str], spec: TableSpec, diagnostics: Diagnostics
+) -> Widened | None:
     """None unless the headers and the rows both show the long form."""
     roles = _roles(names)
     pairs = (["value"], ["events", "others"], ["events", "trials"])
     figures = next(([roles[r] for r in each] for each in pairs if {*each} <= {*roles}), None)
     if "criterion" not in roles or not figures:
         return None
-    own = Findings(findings.source, findings.table)
+    own = Diagnostics(diagnostics.source, diagnostics.table)
     body = body if body.named_columns else without_footer(body, own, True)
     body = without_totals(body, figures, own)
     criteria = _Groups(*body.columns[roles["criterion"]].distinct())
@@ -85,12 +87,12 @@ def widened(body: Grid, names: list[str], spec: TableSpec, findings: Findings) -
     by_row = [n for n, cells in zip(names, body.columns, strict=True) if not options.shared(cells)]
     if found_among(by_row, spec) > found_among(criteria.names, spec):
         return None
-    findings.notes += own.notes
-    findings.note(
+    diagnostics.notes += own.notes
+    diagnostics.note(
         f"each row gives one figure, so {quoted(names[option])} was read as the options and "
         f"{quoted(names[roles['criterion']])} as the criteria."
     )
-    return _pivot(body, names, {**roles, "option": option}, figures, options, criteria, findings)
+    return _pivot(body, names, {**roles, "option": option}, figures, options, criteria, diagnostics)
 
 
 def _roles(names: list[str]) -> dict[str, int]:
@@ -119,9 +121,9 @@ def _pivot(
     figures: list[int],
     options: _Groups,
     criteria: _Groups,
-    findings: Findings,
+    diagnostics: Diagnostics,
 ) -> Widened:
-    fields = [Field(n, c, body.rows, findings) for n, c in zip(names, body.columns, strict=True)]
+    fields = [Field(n, c, body.rows, diagnostics) for n, c in zip(names, body.columns, strict=True)]
     source = _sources(fields[roles["option"]], fields[roles["criterion"]], options, criteria)
     used = {roles["option"], roles["criterion"], *figures}
     parts = {"": body.columns[figures[0]]}
@@ -131,7 +133,7 @@ def _pivot(
     elif {"low", "high"} <= {*roles}:
         parts |= {f" {side}": body.columns[roles[side]] for side in ("low", "high")}
         used |= {roles["low"], roles["high"]}
-    findings.raise_problems()
+    diagnostics.raise_problems()
 
     headers, scaled = criteria.names, {"best", "worst"} <= {*roles}
     if "unit" in roles:
@@ -174,7 +176,7 @@ def _pivot(
             else:
                 left_out.append(quoted(names[i]) if names[i] else body.letter(i))
     if left_out:
-        findings.note(f"nothing was read from column {listing(left_out, last='or')}.")
+        diagnostics.note(f"nothing was read from column {listing(left_out, last='or')}.")
     wide = replace(
         body,
         columns=tuple(cells for _, cells in columns),

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from ...base.errors import InputError
 from ...base.words import listing
-from ..diagnostics import Findings, quoted
+from ..diagnostics import Diagnostics, quoted
 from ..grid import Cells
 from ..spec import Column, TableSpec
 from ..values.cell_units import split_cell
@@ -234,7 +234,7 @@ def _wanted(column: Column) -> str:
 
 
 def match_columns(
-    cells: Mapping[str, Cells], spec: TableSpec, chosen: Mapping[str, str], findings: Findings
+    cells: Mapping[str, Cells], spec: TableSpec, chosen: Mapping[str, str], diagnostics: Diagnostics
 ) -> dict[str, str]:
     """Column name -> header, in the spec's order. Each header is used at most once."""
     headers = list(cells)
@@ -248,7 +248,7 @@ def match_columns(
         absent = [quoted(column.label or column.name) for column in spec.columns]
     if absent:
         raise InputError(
-            f"{findings.source} has no column {listing(absent, last='or')}. "
+            f"{diagnostics.source} has no column {listing(absent, last='or')}. "
             f"Its headers are {listing(map(quoted, headers), 30)}."
         )
 
@@ -258,7 +258,7 @@ def match_columns(
         options = found[column.name]
         options = [header for header in options if header not in settled] or options
         if len(options) > 1:
-            raise findings.question(
+            raise diagnostics.question(
                 f": {listing(map(quoted, options))} could each be the column "
                 f"{quoted(column.label or column.name)}. Which one is it?",
                 f"columns.{column.name}",
@@ -267,13 +267,13 @@ def match_columns(
         for other in (each for each in spec.columns if mapping.get(each.name) == options[0]):
             first, second = (quoted(each.label or each.name) for each in (other, column))
             raise InputError(
-                f"{findings.source}: the column {quoted(options[0])} cannot be both {first} and "
+                f"{diagnostics.source}: the column {quoted(options[0])} cannot be both {first} and "
                 f"{second}. Choose it for one of them. {column.help}".rstrip()
             )
         mapping[column.name] = options[0]
-    _ask_if_counts(cells, spec, chosen, mapping, findings)
+    _ask_if_counts(cells, spec, chosen, mapping, diagnostics)
     if strangers := sorted(chosen.keys() - {column.name for column in spec.columns}):
-        findings.note(
+        diagnostics.note(
             f"the header chosen for {listing(map(quoted, strangers))} was not used, "
             "since this table has no such column."
         )
@@ -285,7 +285,7 @@ def _ask_if_counts(
     spec: TableSpec,
     chosen: Mapping[str, str],
     mapping: Mapping[str, str],
-    findings: Findings,
+    diagnostics: Diagnostics,
 ) -> None:
     """With a quantity of 10, a 1 under `Failed` may mean one of the ten, or all of them."""
     for column in spec.columns:
@@ -294,7 +294,7 @@ def _ask_if_counts(
             continue
         header, outcome = mapping[column.name], mapping[column.needs]
         if names_an_outcome(split_header(outcome)[0]) and mostly_numbers(cells[outcome].sample(30)):
-            raise findings.question(
+            raise diagnostics.question(
                 f": does {quoted(outcome)} count units out of {quoted(header)}, or is it a yes or "
                 "no for all of them?",
                 f"columns.{column.could_be}",

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from ...base.words import listing
-from ..diagnostics import Findings, quoted
+from ..diagnostics import Diagnostics, quoted
 from ..grid import Grid, column_letter
 from ..spec import Priorities, ReadOptions
 from ..values.notations import notation_of
@@ -171,7 +171,7 @@ class Guidance:
 
 
 def without_priorities(
-    grid: Grid, guidance: Guidance, options: ReadOptions, findings: Findings
+    grid: Grid, guidance: Guidance, options: ReadOptions, diagnostics: Diagnostics
 ) -> Grid:
     """The grid without its rows of weights and directions."""
     edges, dropped = _edges(grid), []
@@ -183,7 +183,9 @@ def without_priorities(
             continue
         if kind := guidance.take(line):
             named = f" ({quoted(label)})" if label and not _goal(label, True) else ""
-            findings.note(f"set aside {place(grid, row)}{named}: it holds {kind}, not an option.")
+            diagnostics.note(
+                f"set aside {place(grid, row)}{named}: it holds {kind}, not an option."
+            )
             dropped.append(row)
     return grid.without(dropped)
 
@@ -193,7 +195,7 @@ def without_references(
     numeric: Sequence[int],
     guidance: Guidance,
     options: ReadOptions,
-    findings: Findings,
+    diagnostics: Diagnostics,
     ask: bool,
 ) -> Grid:
     """The grid without its targets and its best and worst values. Some options have such names."""
@@ -221,7 +223,7 @@ def without_references(
     for row in suspects:
         answer = options.rows.get(labels[row]) or table.verdict(row, suspects)
         if answer is None and ask:
-            raise findings.question(
+            raise diagnostics.question(
                 f", {place(grid, row)}: is {quoted(labels[row])} one of the options, or does it "
                 "hold targets or best or worst values to compare them with?",
                 f"rows.{labels[row]}",
@@ -233,7 +235,7 @@ def without_references(
                 guidance.goals = table.directions(row)
     if dropped:
         named = listing(f"{place(grid, row)} ({quoted(labels[row])})" for row in dropped)
-        findings.note(f"set aside {named}: values to compare the options with are not options.")
+        diagnostics.note(f"set aside {named}: values to compare the options with are not options.")
     return grid.without(dropped)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...base.errors import AmbiguousInput, InputError
 from ...base.words import listing
-from ..diagnostics import Findings, quoted
+from ..diagnostics import Diagnostics, quoted
 from ..grid import Grid
 from ..spec import ReadOptions, TableSpec
 from .body import find_body
@@ -35,7 +35,7 @@ def likely_sheets(grids: Sequence[Grid], spec: TableSpec, options: ReadOptions) 
     for grid in shown:
         try:
             start = grid.take(slice(0, _ROWS_TO_JUDGE))
-            body = find_body(start, spec, options, Findings(""), ask=False)
+            body = find_body(start, spec, options, Diagnostics(""), ask=False)
         except InputError:
             continue
         matched = candidates(list(body.cells), spec, options.columns, body.cells)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..diagnostics import MOST_LISTED, Findings, quoted, rows_named
+from ..diagnostics import MOST_LISTED, Diagnostics, quoted, rows_named
 from ..grid import Grid
 from ..values.numbers import MARKS, read_numbers, written_number
 
@@ -36,7 +36,7 @@ _MOST_CHECKED = 2_000
 _MOST_ROWS_FOR_UNMARKED = 200_000
 
 
-def without_totals(grid: Grid, numeric: Sequence[int], findings: Findings) -> Grid:
+def without_totals(grid: Grid, numeric: Sequence[int], diagnostics: Diagnostics) -> Grid:
     """The grid without its totals. A label alone is not proof, so the numbers are checked."""
     if len(grid) < 2:
         return grid
@@ -64,12 +64,12 @@ def without_totals(grid: Grid, numeric: Sequence[int], findings: Findings) -> Gr
             kept.append(row)
     if dropped:
         named = labels[dropped[-1]][1]
-        findings.note(
+        diagnostics.note(
             f"skipped {rows_named(grid.rows[dropped])}{f' ({quoted(named)})' if named else ''} "
             "as a total or summary of the other rows."
         )
     for row in kept[:MOST_LISTED]:
-        findings.note(
+        diagnostics.note(
             f"row {grid.rows[row]} is called {quoted(labels[row][1])}, but its numbers do not sum "
             "up the other rows, so it was kept. Remove it if it is a summary."
         )

@@ -14,7 +14,7 @@ from ..spec import Column, ReadOptions
 from .cell_units import without_unit_words
 from .conversion import converted, need_of
 from .dates import read_dates, read_years, without_endless
-from .native_units import as_stated
+from .native_units import in_native_unit
 from .numbers import Numbers, Written, proven_marks, read_numbers, written_number
 from .outcomes import read_outcomes
 
@@ -62,7 +62,7 @@ def read_column(
         whole = None if whole is None else np.asarray(whole)
         values, unit = converted(field, column, need, numbers, answer, whole)
     else:
-        values, unit = as_stated(field, column, numbers, answer)
+        values, unit = in_native_unit(field, column, numbers, answer)
     field.reject(np.isinf(values), "is too large")
     return _checked(field, column, values, unit), unit
 

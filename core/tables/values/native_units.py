@@ -14,7 +14,7 @@ from .numbers import Numbers
 from .unit_parser import in_header, in_words
 
 
-def as_stated(
+def in_native_unit(
     field: Field, column: Column, numbers: Numbers, answer: str
 ) -> tuple[np.ndarray, str]:
     """The values and their unit, which is `%` for fractions and `percent` for hundredths."""

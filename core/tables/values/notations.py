@@ -25,7 +25,7 @@ from . import units
 from .dates import mostly_dates, read_dates, written_date
 from .durations import seconds_in, written_duration
 from .numbers import is_missing, written_number
-from .ordinal_scales import place_on_ladder
+from .ordinal_scales import place_on_scale
 from .typed import as_text
 
 MOST_SPELLINGS = 5_000
@@ -58,7 +58,7 @@ def notation_of(header: str, cells: Cells) -> str:
     if not len(odd):
         return ""
     texts = cells.take(odd).distinct()[0][:500]
-    if place_on_ladder([*texts, *cells.distinct()[0][:50]]):
+    if place_on_scale([*texts, *cells.distinct()[0][:50]]):
         return "words"
     texts = [text for text in texts if not is_missing(text)]
     numbers = [written_number(text) for text in texts]
@@ -127,7 +127,7 @@ def _check_gaps(field: Field, missing: np.ndarray, values: np.ndarray, kind: str
 
 
 def _words(field: Field, texts: list[str]) -> tuple[list[float], Notation]:
-    levels, places = place_on_ladder(texts) or ((), {})
+    levels, places = place_on_scale(texts) or ((), {})
     if len(levels) > 2:
         field.note(f"{listing(map(quoted, levels), 12)} were taken as equal steps, lowest first")
     return [places.get(text, math.nan) for text in texts], Notation("words", levels=levels)

@@ -10,7 +10,7 @@ from .numbers import is_missing
 # Rungs run from lowest to highest. A rung in brackets counts only if the column uses it, and any
 # other keeps its place in between, so that low is twice as far from high as from medium. Words
 # joined by = are the same, and those joined by < share a rung unless the column has several.
-_LADDERS = (
+_SCALES = (
     "no=n=false=nein=non=✗=✘=❌=✕, [partly=partial=partially], yes=y=true=ja=oui=si=sí=✓=✔=✅",
     "fail=failed, [marginal], pass=passed",
     "[---], --, -, 0=o=+/-=+-=±=ø, +, ++, [+++]",
@@ -36,26 +36,26 @@ def _word(text: str) -> str:
     return " ".join(re.sub(r"[-_/.]| to ", " ", text).split())
 
 
-def place_on_ladder(texts: Sequence[str]) -> tuple[tuple[str, ...], dict[str, int]] | None:
+def place_on_scale(texts: Sequence[str]) -> tuple[tuple[str, ...], dict[str, int]] | None:
     """The levels from the lowest text to the highest, and each text's place among them, from 1."""
     words = {text: _word(text) for text in texts if text}
-    for ladder in _LADDERS:
-        known = set(re.split(r"[=<]|, ", re.sub(r"[][]", "", ladder)))
+    for scale in _SCALES:
+        known = set(re.split(r"[=<]|, ", re.sub(r"[][]", "", scale)))
         used = {text: word for text, word in words.items() if word in known}
         strangers = [text for text in words if text not in used and not is_missing(text)]
         # A dash or a 0 alone proves nothing, and nor do L and M, which may be sizes.
         if not strangers and set(used.values()) - {"-", "--", "---", "0", "l", "m", "none"}:
-            return _levels(ladder, used)
+            return _levels(scale, used)
     return None
 
 
-def _levels(ladder: str, used: dict[str, str]) -> tuple[tuple[str, ...], dict[str, int]]:
+def _levels(scale: str, used: dict[str, str]) -> tuple[tuple[str, ...], dict[str, int]]:
     steps: list[tuple[str, list[str]]] = []
-    for rung in ladder.split(", "):
-        groups = [group.split("=") for group in rung.strip("[]").split("<")]
+    for level in scale.split(", "):
+        groups = [group.split("=") for group in level.strip("[]").split("<")]
         present = [[text for text, word in used.items() if word in group] for group in groups]
         steps += [(texts[0], texts) for texts in present if texts]
-        if steps and not any(present) and not rung.startswith("["):
+        if steps and not any(present) and not level.startswith("["):
             steps.append((groups[0][0], []))
     while not steps[-1][1]:
         steps.pop()

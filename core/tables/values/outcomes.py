@@ -131,12 +131,12 @@ def read_outcomes(field: Field, pass_value: str | None) -> np.ndarray:
     strangers = [word for word in rows if word not in meanings]
     for word in strangers[:MOST_LISTED]:
         where = field.rows[np.array([other == word for other in words])[codes]]
-        field.findings.problem(
+        field.diagnostics.problem(
             where[0],
             f"{rows_named(where)}, column {quoted(field.header)}: {quoted(spelling[word])} is "
             "neither a pass nor a failure. Correct it or remove the row.",
         )
-    field.findings.unlisted += len(strangers[MOST_LISTED:])
+    field.diagnostics.unlisted += len(strangers[MOST_LISTED:])
     return np.array([meanings.get(word, False) for word in words]).take(codes)
 
 

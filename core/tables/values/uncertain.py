@@ -272,7 +272,7 @@ def _refuse_dates(
             "is a date. A spreadsheet makes one of a range such as 3-5, so write 3 to 5",
         )
         if any(dated):
-            field.findings.raise_problems()
+            field.diagnostics.raise_problems()
 
 
 def _read_counts(field: Field, counts: list[tuple[int, int] | None], read: Read) -> Spreads:

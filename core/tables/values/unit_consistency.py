@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..diagnostics import Field, Findings, quoted
+from ..diagnostics import Diagnostics, Field, quoted
 from ..grid import Cells
 from ..spec import Column, ReadOptions, Table, TableSpec
 from .cell_units import split_cell, unit_of_cells
@@ -15,11 +15,11 @@ from .numbers import written_number
 from .units import Unit
 
 
-def ask_about_siblings(
+def check_unit_consistency(
     table: Table, cells: Mapping[str, Cells], spec: TableSpec, options: ReadOptions
 ) -> None:
     """Raises a question for a column that states no unit, if a sibling had to be converted."""
-    findings = Findings(table.source, spec.name)
+    diagnostics = Diagnostics(table.source, spec.name)
     silent: list[tuple[Column, Field, Unit]] = []
     converted: dict[tuple[str, str], tuple[str, Unit]] = {}
     for column in spec.columns:
@@ -27,7 +27,7 @@ def ask_about_siblings(
         if not need or column.measure == "plain" or column.name not in table.frame:
             continue
         header, answer = table.mapping[column.name], options.units.get(column.name, "")
-        field = Field(header, cells[header], np.asarray(table.frame.index), findings)
+        field = Field(header, cells[header], np.asarray(table.frame.index), diagnostics)
         values = table.frame[column.name].to_numpy()
         given = (values > 0) | (values < 0)
         if not given.any():

@@ -5,8 +5,9 @@ from __future__ import annotations
 import pandas as pd
 
 from ....core.base.arrays import Array
-from ....core.base.words import amount, sentence
+from ....core.base.words import sentence
 from ....core.front.alternatives import Alternatives
+from ....core.front.amounts import amount
 from ....core.front.results import Solution
 from ....core.model import Panel
 from ..periods import noun, period_names

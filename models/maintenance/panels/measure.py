@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ....core.base.words import amount, count, heading, number, percent, rough
+from ....core.base.words import count, number, percent, rough
+from ....core.front.amounts import amount, heading
 from ....core.front.results import Evidence
-from ....core.life.panels import lives_panels, wear_findings
+from ....core.life.panels import lives_panels, wear_summary
 from ....core.life.table import records_summary
 from ....core.model import Panel
 from ....core.tables.spec import Table
@@ -40,7 +41,7 @@ def findings(shop: Workshop, evidence: Evidence) -> str:
     idle = rules["run_to_failure"]["values"]
     breakdowns = number(idle["reactive_repairs"], idle["reactive_repairs"] / 10)
     text = (
-        f"{wear_findings(shop.lives)} With no planned work, expect about {breakdowns} breakdowns in "
+        f"{wear_summary(shop.lives)} With no planned work, expect about {breakdowns} breakdowns in "
         f"{count(shop.size[1], noun(shop))}, at a cost of {amount(cost, rough(idle['cost']))}."
     ).lstrip()
     allowed = [rule for rule in rules if rules[rule]["feasible"]]

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import plotly.graph_objects as go
 
-from ....core.base.words import count, heading, listing, percent
+from ....core.base.words import count, listing, percent
+from ....core.front.amounts import heading
 from ....core.front.results import Evidence
 from ....core.life.panels import lives_panels
 from ....core.life.table import records_summary

@@ -6,7 +6,7 @@ from ....core.front.alternatives import Alternatives
 from ....core.front.results import Solution
 from ....core.model import Panel
 from ..fleet import Fleet
-from ..queries import replies
+from ..queries import results_of
 from ..simulator.performance import Performance
 from . import charts
 from .shared import (
@@ -16,8 +16,8 @@ from .shared import (
 
 
 def front_panels(fleet: Fleet, solution: Solution, front: Alternatives) -> list[Panel]:
-    found, answers = Performance.stored(solution.arrays), replies(fleet, solution)
-    panels = [Panel(answer.title, answer.text) for answer in answers] or [
+    found, results = Performance.stored(solution.arrays), results_of(fleet, solution)
+    panels = [Panel(result.title, result.text) for result in results] or [
         Panel(
             "Three questions you can ask",
             "Give a budget, a target availability or the cost of an hour's downtime, and the "
@@ -25,7 +25,7 @@ def front_panels(fleet: Fleet, solution: Solution, front: Alternatives) -> list[
         )
     ]
     values = solution.alternatives.values
-    answered = [(each.title, values[each.row]) for each in answers if each.row is not None]
+    answered = [(each.title, values[each.row]) for each in results if each.row is not None]
     stocks = {f"Plan {name}": found.of(row) for name, row in named_rows(front)}
     return [
         *panels,

@@ -10,8 +10,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ....core.base.arrays import Array
-from ....core.base.words import count, heading
+from ....core.base.words import count
 from ....core.front.alternatives import Alternatives, Criterion
+from ....core.front.amounts import heading
 from ....core.front.results import Solution
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, ORANGE, faded, styled

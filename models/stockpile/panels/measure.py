@@ -13,7 +13,7 @@ from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, RED, faded, styled
 from ....core.plots.traces import band, round_step
 from ..baselines import baseline_plans, scored_baselines
-from ..reliability.curve import Curve, Shape
+from ..reliability.curve import Curve, LinkFunction
 from ..reliability.fit import MAX_R_HAT, MIN_ESS, clearly_worse
 from ..reliability.posterior import DRAWS
 from ..reliability.records import Records, age_bands, condensed
@@ -124,7 +124,9 @@ def _rates_trace(observed: pd.DataFrame, along: str, unit: str) -> go.Scatter:
 def _curve_panel(stock: Stock, curve: Curve, observed: pd.DataFrame) -> Panel:
     unit, oldest_test = stock.unit, stock.records.ages[-1]
     end = max(oldest_test, stock.ages_at_use.max())
-    start = min(stock.records.ages[0], stock.ages_at_use.min()) if stock.shape.log_age else 0.0
+    start = (
+        min(stock.records.ages[0], stock.ages_at_use.min()) if stock.link_function.log_age else 0.0
+    )
     ages = np.linspace(start, end, 101)
     rates = 100 * curve.at(ages)
     low, median, high = np.quantile(rates, [INTERVAL[0], 0.5, INTERVAL[1]], axis=1)
@@ -214,11 +216,12 @@ def _calibration(observed: pd.DataFrame, unit: str) -> Panel:
 def _comparison(stock: Stock, evidence: Evidence) -> Panel:
     rows: list[dict[str, object]] = []
     for row in evidence.details["comparison"]:
-        shape = Shape(row["link"], row["log_age"])
+        link_function = LinkFunction(row["link"], row["log_age"])
         verdict = "Clearly worse" if clearly_worse(row) else "Not clearly worse"
         rows.append(
             {
-                "Curve": shape.label.capitalize() + " (in use)" * (shape == stock.shape),
+                "Curve": link_function.label.capitalize()
+                + " (in use)" * (link_function == stock.link_function),
                 "Verdict": verdict if rows else "Best",
                 "Prediction score": round(row["elpd"], 1),
                 "Behind the best by": round(row["difference"], 1),
@@ -253,7 +256,7 @@ def _diagnostics(evidence: Evidence, unit: str) -> Panel:
     prior = "flat" if details["prior"] == "flat" else "weakly informative"
     return Panel(
         "The fit in figures",
-        f"{Shape(details['link'], details['log_age']).label.capitalize()}, with a {prior} prior, "
+        f"{LinkFunction(details['link'], details['log_age']).label.capitalize()}, with a {prior} prior, "
         f"from {DRAWS:,} draws of the NUTS sampler. {details['verdict']}",
         table=pd.DataFrame(rows, columns=["Figure", "Value", "How to read it"]),
         advanced=True,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ....core.base.errors import InputError
 from ....core.base.words import count
 from ..settings import Prior, StockpileSettings
-from .curve import Shape
+from .curve import LinkFunction
 from .records import Records
 
 
@@ -34,10 +34,10 @@ def why_unfittable(records: Records) -> str:
     return ""
 
 
-def check_fittable(records: Records, shape: Shape, prior: Prior) -> None:
+def check_fittable(records: Records, link_function: LinkFunction, prior: Prior) -> None:
     if not records.tests:
         raise InputError(f"{records.source} holds no tests: every count is 0.", table="tests")
-    if shape.log_age and records.ages[0] == 0:
+    if link_function.log_age and records.ages[0] == 0:
         raise InputError(
             f"{records.source}: log age cannot be used, because 0 has no logarithm and the age "
             f"is 0 in {count(int(records.tested[0]), 'test')} of {records.tests:,}. Turn off the "

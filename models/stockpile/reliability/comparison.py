@@ -10,31 +10,43 @@ import numpy as np
 from ....core.base.arrays import Array
 from ..settings import Prior
 from .checks import why_unfittable
-from .curve import Shape
+from .curve import LinkFunction
 from .posterior import Posterior
 from .quadrature import sinh_grid
 from .records import Records
 
-SHAPES = (Shape("probit"), Shape("logit"), Shape("probit", True), Shape("logit", True))
+LINK_FUNCTIONS = (
+    LinkFunction("probit"),
+    LinkFunction("logit"),
+    LinkFunction("probit", True),
+    LinkFunction("logit", True),
+)
 
 
-def compare_shapes(records: Records, prior: Prior) -> list[dict[str, Any]]:
+def compare_links(records: Records, prior: Prior) -> list[dict[str, Any]]:
     """Each shape that these ages allow, best first, by leave-one-out log predictive density."""
     if _hangs_on_one_test(records):
         prior = "weak"
-    shapes = [shape for shape in SHAPES if records.ages[0] > 0 or not shape.log_age]
+    link_functions = [
+        link_function
+        for link_function in LINK_FUNCTIONS
+        if records.ages[0] > 0 or not link_function.log_age
+    ]
     counts = np.concatenate([records.passed, records.failed])
-    scores = [leave_one_out(Posterior.of(records, shape, prior)) for shape in shapes]
+    scores = [
+        leave_one_out(Posterior.of(records, link_function, prior))
+        for link_function in link_functions
+    ]
     best = max(scores, key=lambda score: counts @ score)
     rows = [
         {
-            "link": shape.link,
-            "log_age": shape.log_age,
+            "link": link_function.link,
+            "log_age": link_function.log_age,
             "elpd": float(counts @ score),
             "difference": float(counts @ (best - score)),
             "difference_se": _error_of_sum(best - score, counts),
         }
-        for shape, score in zip(shapes, scores, strict=True)
+        for link_function, score in zip(link_functions, scores, strict=True)
     ]
     return sorted(rows, key=lambda row: row["difference"])
 

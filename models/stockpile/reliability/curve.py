@@ -12,7 +12,7 @@ from ..settings import Link
 
 
 @dataclass(frozen=True)
-class Shape:
+class LinkFunction:
     link: Link = "probit"
     log_age: bool = False
 
@@ -38,18 +38,18 @@ class Shape:
 class Curve:
     """The chance of a pass is `link(intercept + slope * covariate)`."""
 
-    shape: Shape
+    link_function: LinkFunction
     intercept: Array
     slope: Array
 
     @classmethod
     def of(cls, evidence: Evidence) -> Curve:
-        shape = Shape(evidence.details["link"], evidence.details["log_age"])
-        return cls(shape, evidence.arrays["intercept"], evidence.arrays["slope"])
+        link_function = LinkFunction(evidence.details["link"], evidence.details["log_age"])
+        return cls(link_function, evidence.arrays["intercept"], evidence.arrays["slope"])
 
     def at(self, ages: Array) -> Array:
         """Reliability by age and draw."""
-        return self.at_covariate(self.shape.covariate(ages))
+        return self.at_covariate(self.link_function.covariate(ages))
 
     def at_covariate(self, covariate: Array) -> Array:
-        return self.shape.chance(self.intercept + np.multiply.outer(covariate, self.slope))
+        return self.link_function.chance(self.intercept + np.multiply.outer(covariate, self.slope))

@@ -17,8 +17,8 @@ from ....core.tables.spec import Table
 from ..columns import dated_in_years, filled, stated_unit
 from ..settings import Prior, StockpileSettings
 from .checks import check_fittable, why_unfittable
-from .comparison import compare_shapes
-from .curve import Shape
+from .comparison import compare_links
+from .curve import LinkFunction
 from .posterior import Posterior, sample
 from .quadrature import moment_matched
 from .records import Records, condensed, read_records
@@ -44,16 +44,16 @@ def fit_tests(
     settings = validate(StockpileSettings, chosen)
     age_unit = "years" if dated_in_years(table) else age_unit
     records = read_records([table], stated_unit(table) if filled(table, "age") else age_unit)
-    evidence = fit(records, Shape(settings.link, settings.log_age), settings.prior, run)
+    evidence = fit(records, LinkFunction(settings.link, settings.log_age), settings.prior, run)
     return {**evidence.details, "warnings": list(evidence.warnings)}
 
 
-def fit(records: Records, shape: Shape, prior: Prior, run: Run) -> Evidence:
-    check_fittable(records, shape, prior)
+def fit(records: Records, link_function: LinkFunction, prior: Prior, run: Run) -> Evidence:
+    check_fittable(records, link_function, prior)
     grouped = condensed(records)
     # Grouping could turn a slight overlap of passes and failures into none.
     grouped = records if why_unfittable(grouped) and prior == "flat" else grouped
-    posterior = Posterior.of(grouped, shape, prior)
+    posterior = Posterior.of(grouped, link_function, prior)
     with interruptible():
         sampled = sample(posterior, run)
     draws = moment_matched(sampled["draws"], posterior)
@@ -61,7 +61,7 @@ def fit(records: Records, shape: Shape, prior: Prior, run: Run) -> Evidence:
     r_hat, ess = float(sampled["r_hat"].max()), float(sampled["ess"].min())
     divergences = int(sampled["divergences"].sum())
     sound, verdict = sampler_verdict(r_hat, ess, divergences)
-    comparison = compare_shapes(condensed(grouped), prior)
+    comparison = compare_links(condensed(grouped), prior)
     details = {
         "tests": records.tests,
         "failures": records.failures,
@@ -71,8 +71,8 @@ def fit(records: Records, shape: Shape, prior: Prior, run: Run) -> Evidence:
         "ess": ess,
         "divergences": divergences,
         "verdict": verdict,
-        "link": shape.link,
-        "log_age": shape.log_age,
+        "link": link_function.link,
+        "log_age": link_function.log_age,
         "prior": prior,
         "age_unit": records.unit or None,
         "comparison": comparison,
@@ -80,7 +80,7 @@ def fit(records: Records, shape: Shape, prior: Prior, run: Run) -> Evidence:
     warnings = [
         *([] if sound else [verdict]),
         *_fit_warnings(records, prior, draws),
-        *_better_shape(shape, comparison),
+        *_better_link(link_function, comparison),
     ]
     return Evidence(details, {"intercept": intercept, "slope": slope}, tuple(warnings))
 
@@ -138,12 +138,16 @@ def _fit_warnings(records: Records, prior: Prior, draws: Array) -> Iterator[str]
         )
 
 
-def _better_shape(shape: Shape, comparison: Sequence[Mapping[str, Any]]) -> Iterator[str]:
-    shapes = [Shape(row["link"], row["log_age"]) for row in comparison]
-    if shape in shapes and clearly_worse(comparison[shapes.index(shape)]):
+def _better_link(
+    link_function: LinkFunction, comparison: Sequence[Mapping[str, Any]]
+) -> Iterator[str]:
+    link_functions = [LinkFunction(row["link"], row["log_age"]) for row in comparison]
+    if link_function in link_functions and clearly_worse(
+        comparison[link_functions.index(link_function)]
+    ):
         yield (
-            f"Another shape of curve, {shapes[0].label}, predicts these tests clearly better "
-            f"than the chosen {shape.label}."
+            f"Another shape of curve, {link_functions[0].label}, predicts these tests clearly better "
+            f"than the chosen {link_function.label}."
         )
 
 

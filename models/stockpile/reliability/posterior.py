@@ -17,7 +17,7 @@ from ....core.base.compiling import pymc_on_numba
 from ....core.base.errors import InputError
 from ....core.jobs.run import Run
 from ..settings import Prior
-from .curve import Shape
+from .curve import LinkFunction
 from .records import Records
 
 DRAWS = 3000
@@ -34,7 +34,7 @@ WEAK_PRIOR = {"logit": 2.5, "probit": 2.5 / 1.6}
 class Posterior:
     """Its coefficients apply to `(covariate - centre) / scale`, whatever the unit of age."""
 
-    shape: Shape
+    link_function: LinkFunction
     position: Array
     passed: Array
     failed: Array
@@ -44,22 +44,24 @@ class Posterior:
     """Of the normal prior on each coefficient; 0 is the flat prior."""
 
     @classmethod
-    def of(cls, records: Records, shape: Shape, prior: Prior) -> Posterior:
-        covariate = shape.covariate(records.ages)
+    def of(cls, records: Records, link_function: LinkFunction, prior: Prior) -> Posterior:
+        covariate = link_function.covariate(records.ages)
         centre = float(np.average(covariate, weights=records.tested))
         if len(covariate) > 1:
             scale = float(np.average((covariate - centre) ** 2, weights=records.tested)) ** 0.5
         else:
-            scale = 1.0 if shape.log_age else centre or 1.0
+            scale = 1.0 if link_function.log_age else centre or 1.0
         # Rounding hides the last digits, in which the same ages in another unit would differ.
         position = np.round((covariate - centre) / scale, 9) + 0.0
-        precision = WEAK_PRIOR[shape.link] ** -2 if prior == "weak" else 0.0
-        return cls(shape, position, records.passed, records.failed, centre, scale, precision)
+        precision = WEAK_PRIOR[link_function.link] ** -2 if prior == "weak" else 0.0
+        return cls(
+            link_function, position, records.passed, records.failed, centre, scale, precision
+        )
 
     def log_chances(self, coefficients: Array) -> tuple[Array, Array]:
         """Of a pass and of a failure, by pair of coefficients and age."""
         predictor = coefficients[..., :1] + coefficients[..., 1:] * self.position
-        return self.shape.log_chance(predictor), self.shape.log_chance(-predictor)
+        return self.link_function.log_chance(predictor), self.link_function.log_chance(-predictor)
 
     def log_prior(self, coefficients: Array) -> Array:
         return -0.5 * self.precision * (coefficients**2).sum(axis=-1)
@@ -95,10 +97,13 @@ class Posterior:
 
     def _slopes(self, predictor: Array) -> tuple[Array, Array]:
         """The log chance's first derivative, and minus its second."""
-        if self.shape.link == "logit":
-            first = self.shape.chance(-predictor)
-            return first, first * self.shape.chance(predictor)
-        first = np.exp(-(predictor**2) / 2 - self.shape.log_chance(predictor)) / (2 * np.pi) ** 0.5
+        if self.link_function.link == "logit":
+            first = self.link_function.chance(-predictor)
+            return first, first * self.link_function.chance(predictor)
+        first = (
+            np.exp(-(predictor**2) / 2 - self.link_function.log_chance(predictor))
+            / (2 * np.pi) ** 0.5
+        )
         return first, first * (first + predictor)
 
     def in_user_units(self, coefficients: Array) -> tuple[Array, Array]:
@@ -109,7 +114,14 @@ class Posterior:
 def sample(posterior: Posterior, run: Run) -> Mapping[str, Array]:
     """`draws` of the coefficients, with `r_hat`, `ess` and `divergences`."""
     key = (
-        *("stockpile NUTS on Numba", DRAWS, CHAINS, WARM_UP, str(run.seed), posterior.shape.link),
+        *(
+            "stockpile NUTS on Numba",
+            DRAWS,
+            CHAINS,
+            WARM_UP,
+            str(run.seed),
+            posterior.link_function.link,
+        ),
         *(posterior.precision, posterior.position, posterior.passed, posterior.failed),
     )
     return cached_arrays(key, lambda: _nuts(posterior, run), enabled=run.cache)
@@ -129,7 +141,7 @@ def _nuts(posterior: Posterior, run: Run) -> dict[str, Array]:
         import arviz as az
         import pymc as pm
 
-        probit = posterior.shape.link == "probit"
+        probit = posterior.link_function.link == "probit"
 
         def log_chance(predictor: Any) -> Any:
             if probit:

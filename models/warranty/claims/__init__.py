@@ -38,7 +38,7 @@ WAITING = Model(
     settings=settings.ClaimsSettings,
     tables=tables.table_specs,
     criteria=settings.criteria,
-    praise={
+    superlatives={
         "cost_per_unit": ("cheap", "cheapest"),
         "years_covered": ("generous", "most generous"),
         "heavy_user_years": ("good for heavy users", "best for heavy users"),

@@ -17,15 +17,15 @@ import pandas as pd
 from numpy.random import Generator
 
 from ....core.base.arrays import Array
-from .records import MONTH, YEAR, YOUNGEST, Field
+from .records import MONTH, YEAR, YOUNGEST, WarrantyData
 
 BINS, NODES_IN_A_BIN = 18, 4
 
 
-def age_edges(field: Field) -> Array:
+def age_edges(data: WarrantyData) -> Array:
     """In years. They fall between whole days or months, so that rounding moves no claim across one."""
-    oldest = field.oldest
-    if field.monthly:
+    oldest = data.oldest
+    if data.monthly:
         step = max(int(oldest * 12 / 24), 1)
         inner = np.union1d(np.arange(4), np.arange(0, oldest * 12, step)) * MONTH + MONTH / 2
     else:
@@ -69,33 +69,33 @@ class Counts:
 
 
 class Cells:
-    def __init__(self, field: Field) -> None:
-        claims, sales = field.claims, field.sales
-        self.field, self.edges = field, age_edges(field)
+    def __init__(self, data: WarrantyData) -> None:
+        claims, sales = data.claims, data.sales
+        self.data, self.edges = data, age_edges(data)
         ages = ((sales["until"] - sales["sold"]) / YEAR).to_numpy()
         self.exposure = exposure(ages, sales["quantity"].to_numpy(), self.edges)
         self.age_bin = np.searchsorted(self.edges[1:-1], claims["age"], side="right")
         seen = np.log(claims["usage"] / claims["age"]).to_numpy()
         self.known = np.isfinite(seen)
         self.centre, self.spread = self._span(seen[self.known])
-        size = BINS * NODES_IN_A_BIN if field.unit else 1
+        size = BINS * NODES_IN_A_BIN if data.unit else 1
         self.logs = self.centre + self.spread * 9.6 * ((np.arange(size) + 0.5) / size - 0.55) * (
             size > 1
         )
         self.rates = np.exp(self.logs)
         bins = np.nan_to_num((seen - self.centre) / self.spread / 9.6 + 0.55) * BINS
         self.rate_bin = np.clip(bins, 0, BINS - 1).astype(int)
-        self.given = None if field.rates is None else self._smoothed(field.rates)
-        self.scales = np.array([field.oldest, np.exp(self.centre)])
+        self.given = None if data.rates is None else self._smoothed(data.rates)
+        self.scales = np.array([data.oldest, np.exp(self.centre)])
         self.log_ages = np.log(
-            np.minimum(self.edges[1:, None], field.terms[1] / self.rates) / field.oldest
+            np.minimum(self.edges[1:, None], data.terms[1] / self.rates) / data.oldest
         )
         self.owner = pd.factorize(claims["owner"])[0] if (claims["owner"] >= 0).all() else None
 
     def _span(self, seen: Array) -> tuple[float, float]:
         """A centre and a spread for the logarithms of the rates, which mistyped usage cannot move."""
         ends = [np.quantile(seen, [0.05, 0.95])] if len(seen) else []
-        if (given := self.field.rates) is not None:
+        if (given := self.data.rates) is not None:
             rates, shares = given[given[:, 0] > 0].T
             ends.append(
                 np.quantile(np.log(rates), [0.05, 0.95], weights=shares, method="inverted_cdf")
@@ -118,12 +118,12 @@ class Cells:
 
     def counts(self, rng: Generator | None = None) -> Counts:
         """As recorded, or with `rng` as they might have been: each unit gets a random weight."""
-        claims, units = self.field.claims, 1.0
+        claims, units = self.data.claims, 1.0
         weights = claims["quantity"].to_numpy()
         if rng and self.owner is not None and (weights == 1).all():
             own, total = (
                 rng.exponential(size=self.owner.max() + 1),
-                self.field.sales["quantity"].sum(),
+                self.data.sales["quantity"].sum(),
             )
             weights, units = (
                 own[self.owner],

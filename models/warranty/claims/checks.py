@@ -12,7 +12,7 @@ from ....core.base.arrays import Array
 from ....core.base.words import listing
 from ....core.life.fit_summary import interval
 from .rate import ClaimRate
-from .records import YEAR, Field, first_day, month_of
+from .records import YEAR, WarrantyData, first_day, month_of
 
 ODD = 3.5
 """The deviations from which a month of sale stands out, among some dozens."""
@@ -28,7 +28,7 @@ def _curve(rate: ClaimRate, terms: Array, *, pro_rata: bool = False) -> tuple[Ar
 
 
 def by_month(
-    field: Field,
+    data: WarrantyData,
     rate: ClaimRate,
     terms: Array,
     edges: Array,
@@ -38,7 +38,7 @@ def by_month(
 ) -> Array:
     """(draws, periods): the claims on the units sold, between days `edges`."""
     ages, claims = _curve(rate, terms, pro_rata=pro_rata)
-    sales = field.sales.assign(until=field.sales["until"] if watched else np.inf)
+    sales = data.sales.assign(until=data.sales["until"] if watched else np.inf)
     sold, until, quantity = (
         sales.groupby(["sold", "until"])["quantity"].sum().reset_index().to_numpy().T
     )
@@ -58,9 +58,12 @@ def with_luck(expected: Array) -> Array:
     return interval(counts.T)
 
 
-def backtest(field: Field, then: ClaimRate, terms: Array, months: Array) -> dict[str, Any]:
+def backtest(data: WarrantyData, then: ClaimRate, terms: Array, months: Array) -> dict[str, Any]:
     edges = first_day(np.append(months, months[-1] + 1)) - 0.5
-    expected, claims = by_month(field, then, terms, edges, watched=True), field.claims
+    expected, claims = (
+        by_month(data, then, terms, edges, watched=True),
+        data.claims,
+    )
     seen = [
         int(claims["quantity"][month_of(claims["date"].to_numpy()) == each].sum())
         for each in months
@@ -74,8 +77,8 @@ def backtest(field: Field, then: ClaimRate, terms: Array, months: Array) -> dict
     }
 
 
-def batches(field: Field, rate: ClaimRate) -> list[dict[str, Any]]:
-    (ages, claims), sales = _curve(rate, field.terms), field.sales
+def batches(data: WarrantyData, rate: ClaimRate) -> list[dict[str, Any]]:
+    (ages, claims), sales = _curve(rate, data.terms), data.sales
     each = np.interp((sales["until"] - sales["sold"]) / YEAR, ages, claims.mean(axis=0))
     table = (
         sales.assign(expected=each * sales["quantity"])
@@ -83,7 +86,7 @@ def batches(field: Field, rate: ClaimRate) -> list[dict[str, Any]]:
         .sum()
     )
     table["claims"] = (
-        field.claims.groupby("month")["quantity"].sum().reindex(table.index, fill_value=0)
+        data.claims.groupby("month")["quantity"].sum().reindex(table.index, fill_value=0)
     )
     # Roots steady a count's variance, and repeated claims on heavy users widen it.
     score = 2 * (np.sqrt(table["claims"] + 0.375) - np.sqrt(table["expected"] + 0.375))
@@ -103,7 +106,7 @@ def batches(field: Field, rate: ClaimRate) -> list[dict[str, Any]]:
     ]
 
 
-def check_warnings(field: Field, details: Mapping[str, Any]) -> list[str]:
+def check_warnings(data: WarrantyData, details: Mapping[str, Any]) -> list[str]:
     found = []
     if odd := [each for each in details["batches"] if each["odd"]]:
         ratio = sum(each["claims"] for each in odd) / sum(each["expected"] for each in odd)

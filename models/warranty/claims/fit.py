@@ -18,7 +18,7 @@ from ....core.jobs.run import Run
 from .cells import Cells, Counts
 from .checks import backtest, batches, check_warnings
 from .rate import ClaimRate
-from .records import Field, first_day, month_of
+from .records import WarrantyData, first_day, month_of
 
 DRAWS, CHECK_DRAWS, MOST_TERMS = 160, 40, 5
 PENALTY = 4.0
@@ -56,7 +56,7 @@ class Form:
 
     @classmethod
     def of(cls, cells: Cells, powers: list[tuple[Power, Power]]) -> Form:
-        if not cells.field.unit:
+        if not cells.data.unit:
             powers = [(a, 0) for a, b in powers if b != 1]
         level = cells.counts().by_age.sum() / cells.exposure.mean() / len(powers)
         rows = [
@@ -72,7 +72,7 @@ class Form:
     def bounds(self) -> Array:
         """Usage follows a generalised gamma, with a centre, a log of its spread, and a skew."""
         usage = [(-3, -0.2, 3), (-2.5, 0, 1), (-0.8, 0.25, 1.5)]
-        fitted = self.cells.field.unit and self.cells.given is None
+        fitted = self.cells.data.unit and self.cells.given is None
         return np.vstack([self.limits[self.free], *(usage if fitted else ())]).T
 
     def unpacked(self, x: Array) -> tuple[Array, Array]:
@@ -103,7 +103,8 @@ class Form:
             weights = terms[:, 0] * 0.7 ** terms[:, 1] + 1e-300
             prior = (weights @ terms[:, 2] / weights.sum() - ELASTICITY[0]) / ELASTICITY[1] - shift
             return np.append(
-                self.cells.residuals(counts, terms, shares), prior * bool(self.cells.field.unit)
+                self.cells.residuals(counts, terms, shares),
+                prior * bool(self.cells.data.unit),
             )
 
         low, guess, high = self.bounds
@@ -134,11 +135,11 @@ def _redrawn(
     return found
 
 
-def fit(field: Field, draws: int, run: Run) -> tuple[ClaimRate, dict[str, float], int]:
+def fit(data: WarrantyData, draws: int, run: Run) -> tuple[ClaimRate, dict[str, float], int]:
     """With each form's share of the evidence, and how many fits did not converge."""
-    cells = Cells(field)
+    cells = Cells(data)
     # The draws need only the claims, and the sales may be a million rows to send to a worker.
-    cells.field = replace(field, sales=field.sales[["quantity"]].sum().to_frame().T)
+    cells.data = replace(data, sales=data.sales[["quantity"]].sum().to_frame().T)
     forms, counts = [Form.of(cells, powers) for powers in FORMS.values()], cells.counts()
     starts, deviances, first_converged = zip(*(form.fitted(counts) for form in forms), strict=True)
     scores = np.array(deviances) + PENALTY * np.array([len(each) for each in starts])
@@ -158,19 +159,19 @@ def fit(field: Field, draws: int, run: Run) -> tuple[ClaimRate, dict[str, float]
     )
 
 
-def measure(field: Field, run: Run) -> Evidence:
-    rate, forms, unconverged = fit(field, DRAWS, run.part(0, 0.75))
+def measure(data: WarrantyData, run: Run) -> Evidence:
+    rate, forms, unconverged = fit(data, DRAWS, run.part(0, 0.75))
     details: dict[str, Any] = {
-        "units": int(field.sales["quantity"].sum()),
-        "claims": int(field.claims["quantity"].sum()),
-        "usage_unit": field.unit or None,
+        "units": int(data.sales["quantity"].sum()),
+        "claims": int(data.claims["quantity"].sum()),
+        "usage_unit": data.unit or None,
         "forms": forms,
-        "batches": batches(field, rate),
+        "batches": batches(data, rate),
         "backtest": None,
     }
-    last = int(month_of(np.array(field.as_of + 1)))
-    months = min((last - int(field.sales["month"].min())) // 4, 6)
-    earlier = field.until(float(first_day(np.array(last - months))) - 1)
+    last = int(month_of(np.array(data.as_of + 1)))
+    months = min((last - int(data.sales["month"].min())) // 4, 6)
+    earlier = data.until(float(first_day(np.array(last - months))) - 1)
     if (
         months
         and len(earlier.claims)
@@ -181,8 +182,8 @@ def measure(field: Field, run: Run) -> Evidence:
             earlier = replace(earlier, unit="")
         then, _, more = fit(earlier, CHECK_DRAWS, run.part(0.75, 1))
         unconverged += more
-        details["backtest"] = backtest(field, then, earlier.terms, np.arange(last - months, last))
-    warnings = [*field.notes, *check_warnings(field, details)]
+        details["backtest"] = backtest(data, then, earlier.terms, np.arange(last - months, last))
+    warnings = [*data.notes, *check_warnings(data, details)]
     if unconverged:
         warnings.append(
             f"In {unconverged:,} of the fits behind the claim rate, the solver stopped before it "

@@ -17,15 +17,15 @@ from ....core.life.fit_summary import interval
 from ....core.plots.traces import round_step
 from ..product import round_ends
 from .rate import HEAVY, ClaimRate
-from .records import Field
+from .records import WarrantyData
 from .settings import criteria
 
 MOST_OFFERS = 5_000
 
 
-def axes(field: Field) -> tuple[Array, Array]:
+def axes(data: WarrantyData) -> tuple[Array, Array]:
     """The years and the usages that may be offered."""
-    settings, found = field.settings, []
+    settings, found = data.settings, []
     years, usage = (settings.min_years, settings.max_years), (settings.min_km, settings.max_km)
     usual = 1 if settings.whole_years or years[1] - years[0] >= 2 else 0.25
     for (low, high), given, step, key, unit in (
@@ -35,7 +35,7 @@ def axes(field: Field) -> tuple[Array, Array]:
             settings.km_step,
             round_step((usage[1] - usage[0]) / 12 or 1),
             "km_step",
-            field.unit,
+            data.unit,
         ),
     ):
         if not unit or (low == high and not given):
@@ -53,15 +53,18 @@ def axes(field: Field) -> tuple[Array, Array]:
     return found[0], found[1]
 
 
-def by_draw(field: Field, rate: ClaimRate, offers: Array) -> Array:
+def by_draw(data: WarrantyData, rate: ClaimRate, offers: Array) -> Array:
     """(offers, draws, criteria)."""
-    pro_rata, found = field.settings.cover == "pro_rata", []
-    usage = field.factor("usage_rate")
-    rate = replace(rate, rates=rate.rates * usage, cost=rate.cost * field.factor("claim_rate"))
-    if field.rates is None:
+    pro_rata, found = data.settings.cover == "pro_rata", []
+    usage = data.factor("usage_rate")
+    rate = replace(rate, rates=rate.rates * usage, cost=rate.cost * data.factor("claim_rate"))
+    if data.rates is None:
         rates, shares, heavy = rate.rates, rate.shares, rate.heavy_rate()
     else:
-        rates, shares = np.maximum(field.rates[:, 0] * usage, 1e-300), field.rates[None, :, 1]
+        rates, shares = (
+            np.maximum(data.rates[:, 0] * usage, 1e-300),
+            data.rates[None, :, 1],
+        )
         heavy = np.quantile(rates, [HEAVY], weights=shares[0], method="inverted_cdf")
     for offer in offers:
         cost = rate.cost * rate.claims(offer, pro_rata=pro_rata)[:, 0]
@@ -74,18 +77,18 @@ def by_draw(field: Field, rate: ClaimRate, offers: Array) -> Array:
     return np.array(found)
 
 
-def draws(field: Field, solution: Solution, shortlist: Alternatives) -> Array:
-    return by_draw(field, ClaimRate.stored(solution.arrays), shortlist.decisions)
+def draws(data: WarrantyData, solution: Solution, shortlist: Alternatives) -> Array:
+    return by_draw(data, ClaimRate.stored(solution.arrays), shortlist.decisions)
 
 
-def score(field: Field, evidence: Evidence, offers: Array, run: Run) -> Scores:
+def score(data: WarrantyData, evidence: Evidence, offers: Array, run: Run) -> Scores:
     settings, values = (
-        field.settings,
-        by_draw(field, ClaimRate.stored(evidence.arrays), offers).mean(axis=1),
+        data.settings,
+        by_draw(data, ClaimRate.stored(evidence.arrays), offers).mean(axis=1),
     )
     values[:, 1:] = values[:, 1:].round(9)
     broken = {}
-    for name, allowed, given in zip(("years", "usage"), axes(field), offers.T, strict=True):
+    for name, allowed, given in zip(("years", "usage"), axes(data), offers.T, strict=True):
         broken[f"the range of {name}"] = outside = (given < allowed[0]) | (given > allowed[-1])
         broken[f"the step in {name}"] = ~outside & ~np.isclose(given[:, None], allowed).any(axis=1)
     if settings.claims_budget is not None:
@@ -98,65 +101,67 @@ def score(field: Field, evidence: Evidence, offers: Array, run: Run) -> Scores:
     )
 
 
-def baselines(field: Field, evidence: Evidence) -> Baselines:
-    settings, (years, usage) = field.settings, axes(field)
+def baselines(data: WarrantyData, evidence: Evidence) -> Baselines:
+    settings, (years, usage) = data.settings, axes(data)
     plans = {
         "Shortest cover": np.array([years[0], usage[0]]),
         "Longest cover": np.array([years[-1], usage[-1]]),
-        "Current warranty": field.terms,
+        "Current warranty": data.terms,
     }
     if settings.rival_years:
         plans["Rival's warranty"] = np.array(
-            [settings.rival_years, (field.unit and settings.rival_km) or np.inf]
+            [settings.rival_years, (data.unit and settings.rival_km) or np.inf]
         )
     return Baselines.of(
-        criteria(settings), plans, score(field, evidence, np.array([*plans.values()]), Run())
+        criteria(settings),
+        plans,
+        score(data, evidence, np.array([*plans.values()]), Run()),
     )
 
 
-def past_the_records(field: Field, offer: Array) -> str:
+def past_the_records(data: WarrantyData, offer: Array) -> str:
     """Where the records end, if the offer reaches well beyond."""
-    ends = [f"{number(field.oldest, 0.1)} years"] if offer[0] > 1.05 * field.oldest else []
-    if field.unit and 1.05 * field.most_usage < offer[1] != field.terms[1]:
-        ends.append(f"{number(float(f'{field.most_usage:.2g}'))} {field.unit}")
+    ends = [f"{number(data.oldest, 0.1)} years"] if offer[0] > 1.05 * data.oldest else []
+    if data.unit and 1.05 * data.most_usage < offer[1] != data.terms[1]:
+        ends.append(f"{number(float(f'{data.most_usage:.2g}'))} {data.unit}")
     return " and ".join(ends)
 
 
-def solve(field: Field, evidence: Evidence, run: Run) -> Solution:
-    settings, (years, usage) = field.settings, axes(field)
+def solve(data: WarrantyData, evidence: Evidence, run: Run) -> Solution:
+    settings, (years, usage) = data.settings, axes(data)
     offers = np.array([(each, limit) for each in years for limit in usage])
-    scores = score(field, evidence, offers, run)
+    scores = score(data, evidence, offers, run)
     kept = np.array([not rules for rules in scores.broken_rules])
     if not kept.any():
-        least = field.money(scores.values[:, 0].min() * (settings.sales_volume or 1))
+        least = data.money(scores.values[:, 0].min() * (settings.sales_volume or 1))
         raise InputError(
             f"No offer meets the setting {settings.named('claims_budget')}: "
             f"the least that claims can come to is {least}.",
             setting="claims_budget",
         )
     warnings = []
-    if ends := past_the_records(field, offers[kept].max(axis=0)):
+    if ends := past_the_records(data, offers[kept].max(axis=0)):
         warnings.append(
             f"The records reach only {ends}. The cost of any cover past that continues the fitted "
             "curve, and cannot show a kind of failure that has not yet begun."
         )
     if (
-        field.unit
-        and np.isfinite(field.terms[1])
-        and not usage[0] / 2 <= field.terms[1] <= 2 * usage[-1]
+        data.unit
+        and np.isfinite(data.terms[1])
+        and not usage[0] / 2 <= data.terms[1] <= 2 * usage[-1]
     ):
         warnings.append(
-            f"Today's limit of {number(field.terms[1])} {field.unit} is far from those on offer. "
+            f"Today's limit of {number(data.terms[1])} {data.unit} is far from those on offer. "
             f"Check {settings.named('min_km')} and {settings.named('max_km')}."
         )
-    now = by_draw(field, ClaimRate.stored(evidence.arrays), field.terms[None])[0, :, 0]
+    now = by_draw(data, ClaimRate.stored(evidence.arrays), data.terms[None])[0, :, 0]
     details = {
         **evidence.details,
         "current_cost": {"estimate": float(now.mean()), "interval": interval(now).tolist()},
     }
     return Solution(
         Alternatives.numbered(criteria(settings), scores.values[kept], offers[kept]),
-        baselines(field, evidence),
+        baselines(data, evidence),
         details,
         evidence.arrays,
         tuple(warnings),

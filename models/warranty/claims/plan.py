@@ -20,34 +20,34 @@ from ..settings import DISTANCE, KM, YEARS
 from .checks import by_month, month_name, with_luck
 from .offers import by_draw, past_the_records
 from .rate import ClaimRate
-from .records import YEAR, Field, first_day, month_of
+from .records import YEAR, WarrantyData, first_day, month_of
 
 OWN_COLUMNS = COLUMNS
 
 
-def decision(field: Field, offer: Array) -> dict[str, float | None]:
+def decision(data: WarrantyData, offer: Array) -> dict[str, float | None]:
     years, usage = offer.tolist()
     return {"time": years, "usage": usage / KM if math.isfinite(usage) else None, "rd": 0.0}
 
 
-def terms(field: Field, offer: Array) -> str:
+def terms(data: WarrantyData, offer: Array) -> str:
     years = f"{number(offer[0])} {'year' if offer[0] == 1 else 'years'}"
-    return f"{years} or {number(offer[1])} {field.unit}" if math.isfinite(offer[1]) else years
+    return f"{years} or {number(offer[1])} {data.unit}" if math.isfinite(offer[1]) else years
 
 
-def describe(field: Field, offer: Array) -> str:
-    return terms(field, offer) + " (past the records)" * bool(past_the_records(field, offer))
+def describe(data: WarrantyData, offer: Array) -> str:
+    return terms(data, offer) + " (past the records)" * bool(past_the_records(data, offer))
 
 
-def forecast(field: Field, rate: ClaimRate) -> tuple[pd.DataFrame, Array]:
+def forecast(data: WarrantyData, rate: ClaimRate) -> tuple[pd.DataFrame, Array]:
     """Claims on the units already sold, under today's terms, by month. Also draws of their total cost."""
-    last = max(field.sales["sold"].max() + field.terms[0] * YEAR, field.as_of + 1)
-    months = np.arange(int(month_of(field.as_of + 1)), int(month_of(last)) + 1)
-    edges = np.append(field.as_of + 0.5, first_day(months + 1) - 0.5)
-    claims = by_month(field, rate, field.terms, edges)
+    last = max(data.sales["sold"].max() + data.terms[0] * YEAR, data.as_of + 1)
+    months = np.arange(int(month_of(data.as_of + 1)), int(month_of(last)) + 1)
+    edges = np.append(data.as_of + 0.5, first_day(months + 1) - 0.5)
+    claims = by_month(data, rate, data.terms, edges)
     paid = (
-        by_month(field, rate, field.terms, edges, pro_rata=True)
-        if field.settings.cover == "pro_rata"
+        by_month(data, rate, data.terms, edges, pro_rata=True)
+        if data.settings.cover == "pro_rata"
         else claims
     )
     paid = paid * rate.cost[:, None]
@@ -60,23 +60,23 @@ def forecast(field: Field, rate: ClaimRate) -> tuple[pd.DataFrame, Array]:
             "High": high.round(),
         }
     )
-    table[titled("Cost", field.settings.currency)] = paid.mean(axis=0).round()
+    table[titled("Cost", data.settings.currency)] = paid.mean(axis=0).round()
     # The total's luck is that of a compound Poisson sum.
-    costs = field.claims["cost"].dropna()
+    costs = data.claims["cost"].dropna()
     total = paid.sum(axis=1)
     luck = np.sqrt(total * (costs**2).sum() / max(costs.sum(), 1e-300))
     return table, total + luck * np.random.default_rng(0).normal(size=len(total))
 
 
-def plan(field: Field, solution: Solution, offer: Array) -> pd.DataFrame:
-    settings, rate = field.settings, ClaimRate.stored(solution.arrays)
-    own, today = by_draw(field, rate, np.array([offer, field.terms]))
+def plan(data: WarrantyData, solution: Solution, offer: Array) -> pd.DataFrame:
+    settings, rate = data.settings, ClaimRate.stored(solution.arrays)
+    own, today = by_draw(data, rate, np.array([offer, data.terms]))
     money, extra = settings.currency, own[:, 0] - today[:, 0]
     cover = "pro rata" if settings.cover == "pro_rata" else "free of charge"
     rows: list[tuple[str, float, str, float, float]] = [
         (f"{COVER}, {cover}, for", offer[0], "years", np.nan, np.nan)
     ]
-    rows += [(UNTIL, offer[1], field.unit, np.nan, np.nan)] * math.isfinite(offer[1])
+    rows += [(UNTIL, offer[1], data.unit, np.nan, np.nan)] * math.isfinite(offer[1])
 
     def add(item: str, draws: Array, unit: str, mean: float | None = None) -> None:
         amounts = (draws.mean() if mean is None else mean, *interval(draws))
@@ -102,7 +102,7 @@ def plan(field: Field, solution: Solution, offer: Array) -> pd.DataFrame:
             money,
         )
     add("Expect cover to last, on average", own[:, 1], "years")
-    months, total = forecast(field, rate)
+    months, total = forecast(data, rate)
     add(
         "Hold for the units already sold, under today's terms",
         total,
@@ -116,12 +116,12 @@ def plan(field: Field, solution: Solution, offer: Array) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Item", "Amount", "Unit", "Low (5%)", "High (95%)"])
 
 
-def downloads(field: Field, solution: Solution, offer: Array) -> list[Download]:
-    table = forecast(field, ClaimRate.stored(solution.arrays))[0]
+def downloads(data: WarrantyData, solution: Solution, offer: Array) -> list[Download]:
+    table = forecast(data, ClaimRate.stored(solution.arrays))[0]
     return [Download("Forecast of claims", "forecast.csv", "text/csv", to_csv(table))]
 
 
-def own_decision(field: Field, table: Table) -> Array:
-    limited = field.unit and table.frame["item"].str.casefold().str.startswith("or until").any()
-    lines = [(COVER, "years", YEARS), *([(UNTIL, field.unit, DISTANCE)] if limited else [])]
+def own_decision(data: WarrantyData, table: Table) -> Array:
+    limited = data.unit and table.frame["item"].str.casefold().str.startswith("or until").any()
+    lines = [(COVER, "years", YEARS), *([(UNTIL, data.unit, DISTANCE)] if limited else [])]
     return np.append(read_terms(table, lines), np.inf)[:2]

@@ -29,7 +29,7 @@ YOUNGEST = 15 / YEAR
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class WarrantyData:
     """What happened in the field. Times are days since 1970."""
 
     settings: ClaimsSettings
@@ -71,7 +71,7 @@ class Field:
     def money(self, amount: float) -> str:
         return money(amount, self.settings.currency)
 
-    def until(self, day: float) -> Field:
+    def until(self, day: float) -> WarrantyData:
         """As the records stood at the end of an earlier day."""
         sales = self.sales[self.sales["sold"] < day]
         sales = sales.assign(until=np.minimum(sales["until"], day))
@@ -152,7 +152,7 @@ def _split(tables: Mapping[str, Table]) -> tuple[Table, Table, bool]:
     return given["sales"], given["claims"], False
 
 
-def prepare(settings: ClaimsSettings, tables: Mapping[str, Table]) -> Field:
+def prepare(settings: ClaimsSettings, tables: Mapping[str, Table]) -> WarrantyData:
     check_terms(
         settings, ("years", "km"), (("claims_budget", "sales_volume"), ("rival_km", "rival_years"))
     )
@@ -240,7 +240,9 @@ def prepare(settings: ClaimsSettings, tables: Mapping[str, Table]) -> Field:
         raise sales.error(f"{sales.source}: no unit has been in service for any time.")
     rates = _rates(tables["usage"], unit, notes) if "usage" in tables else None
     factors = {name: table.factors for name, table in tables.items()}
-    return Field(settings, as_of, watched, claimed, unit, rates, monthly, tuple(notes), factors)
+    return WarrantyData(
+        settings, as_of, watched, claimed, unit, rates, monthly, tuple(notes), factors
+    )
 
 
 def _as_of(

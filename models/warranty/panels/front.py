@@ -7,9 +7,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ....core.base.arrays import Array
-from ....core.base.words import count, heading, number
+from ....core.base.words import count, number
 from ....core.decide.thinning import spread_rows
 from ....core.front.alternatives import Alternatives
+from ....core.front.amounts import heading
 from ....core.front.results import Solution
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, RED, SEQUENTIAL, faded, ordered_colours, plain, styled

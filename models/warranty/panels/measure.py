@@ -7,7 +7,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ....core.base.arrays import Array
-from ....core.base.words import heading, number, percent
+from ....core.base.words import number, percent
+from ....core.front.amounts import heading
 from ....core.front.results import Evidence
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, SEQUENTIAL, styled

@@ -19,14 +19,18 @@ from .stakeholders import join_form
 
 def questions(workspace: Workspace, decision: Decision) -> None:
     """Answering drops any weights, which would otherwise overrule the answers."""
-    if workspace.guest and decision.preferences.answers and not workspace.has_own("answers"):
-        study = workspace.study.preferring(answers=())
+    if (
+        workspace.guest
+        and decision.preferences.pairwise_comparisons
+        and not workspace.has_own("pairwise_comparisons")
+    ):
+        study = workspace.study.preferring(pairwise_comparisons=())
         decision = Decision.of(replace(workspace.inputs, study=study))
-    given = [answer.model_dump() for answer in decision.preferences.answers]
+    given = [answer.model_dump() for answer in decision.preferences.pairwise_comparisons]
 
     def button(label: str, name: str, answers: list[dict[str, Any]], **options: Any) -> None:
         # The key changes with each question, so that a double click cannot answer the next one.
-        keep = guarded(workspace.prefer, answers=answers, weights=None)
+        keep = guarded(workspace.prefer, pairwise_comparisons=answers, weights=None)
         st.button(label, key=f"{name}-{len(given)}", on_click=keep, **options)
 
     if pair := decision.question:
@@ -35,7 +39,7 @@ def questions(workspace: Workspace, decision: Decision) -> None:
         _, *places = st.container(key="replies").columns(3, gap="xsmall")
         for side, place in enumerate(places):
             with place:
-                answer = elicitation.answer_for(decision, pair[side], pair[1 - side])
+                answer = elicitation.comparison_of(decision, pair[side], pair[1 - side])
                 label = md(elicitation.sides(decision, pair)[side])
                 button(
                     label,
@@ -54,14 +58,16 @@ def questions(workspace: Workspace, decision: Decision) -> None:
     with st.container(horizontal=True):
         for label, how in (("About the same", "same"), ("Skip", "skipped")):
             if pair:
-                button(label, how, [*given, elicitation.answer_for(decision, *pair, **{how: True})])
+                button(
+                    label, how, [*given, elicitation.comparison_of(decision, *pair, **{how: True})]
+                )
         if given:
             button("Undo", "undo", given[:-1], icon=":material/undo:", type="tertiary")
             button("Start again", "again", [], type="tertiary")
     if given:
         with st.expander("Your answers", expanded=not pair, type="compact"):
-            st.caption(md("\n".join(elicitation.answer_lines(decision))))
-        if decision.verdict.weighted:
+            st.caption(md("\n".join(elicitation.comparison_lines(decision))))
+        if decision.recommendation.weighted:
             button("Use these answers in place of the weights", "reuse", given)
         elif workspace.guest and not pair:
             join_form(workspace, "join", "Your name", "Add me as a stakeholder")

@@ -14,16 +14,20 @@ from ..workspace import Workspace
 
 
 def rates_form(workspace: Workspace, decision: Decision) -> None:
-    rates, criteria, verdict = Rates(decision.landscape), decision.criteria, decision.verdict
+    rates, criteria, recommendation = (
+        Rates(decision.landscape),
+        decision.criteria,
+        decision.recommendation,
+    )
     if len(rates.bases) < 2:
         st.markdown(
             "Multiplied scores have no fixed exchange rates. Switch to additive under Scoring."
         )
         return
     base, *others = rates.bases
-    known = verdict.weighted and verdict.weights[base] > 0
+    known = recommendation.weighted and recommendation.weights[base] > 0
     shown = {
-        column: float(f"{rates.price(verdict.weights, column, base):.3g}") if known else None
+        column: float(f"{rates.price(recommendation.weights, column, base):.3g}") if known else None
         for column in sorted(others)
     }
     keys = {column: f"worth-{column}-{price}" for column, price in shown.items()}

@@ -14,7 +14,7 @@ MAX_PICKABLE = 5_000
 
 def pickable(decision: Decision) -> list[str]:
     """Ids for a drop-down. They keep the front's order, so that a slider does not reshuffle it."""
-    rows = np.argsort(-decision.verdict.merit, kind="stable")[:MAX_PICKABLE]
+    rows = np.argsort(-decision.recommendation.merit, kind="stable")[:MAX_PICKABLE]
     return [decision.front.ids[row] for row in sorted({*rows.tolist(), *decision.shortlist})]
 
 

@@ -22,7 +22,7 @@ def join_form(workspace: Workspace, key: str, label: str, action: str) -> None:
         name, decision = st.session_state[f"{key}-name"].strip(), Decision.of(workspace.inputs)
         if not name:
             raise InputError("Give the stakeholder a name first.")
-        weights = zip(decision.criteria, decision.verdict.weights.tolist(), strict=True)
+        weights = zip(decision.criteria, decision.recommendation.weights.tolist(), strict=True)
         workspace.add_stakeholder(name, {criterion.name: weight for criterion, weight in weights})
         st.session_state[f"{key}-added"] = name
 

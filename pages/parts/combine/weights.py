@@ -34,7 +34,7 @@ def sliders(workspace: Workspace, decision: Decision) -> None:
         st.button(
             "No weights",
             on_click=guarded(workspace.prefer, weights=None),
-            disabled=not decision.verdict.weighted,
+            disabled=not decision.recommendation.weighted,
             help="Recommend whichever is safest over all weights.",
         )
 
@@ -43,7 +43,7 @@ def weight_map(decision: Decision) -> Plane:
     place, free = st.container(), None
     if len(decision.criteria) > 3:
         labels = [criterion.label for criterion in decision.criteria]
-        heaviest = sorted((-decision.verdict.weights).argsort(kind="stable")[:3].tolist())
+        heaviest = sorted((-decision.recommendation.weights).argsort(kind="stable")[:3].tolist())
         picked = multiselect(
             "The three criteria on the map",
             range(len(labels)),
@@ -54,7 +54,7 @@ def weight_map(decision: Decision) -> Plane:
             key=f"slice-{'-'.join(labels)}",
         )
         free = picked if len(picked) == 3 else None
-    plane = Plane.through(decision.verdict.weights, free)
+    plane = Plane.through(decision.recommendation.weights, free)
     with place:
         with st.container(key="explorer-map"):
             figure = explorer.explorer_map(decision, plane)

@@ -132,7 +132,7 @@ def _criteria(workspace: Workspace, setting: str, table: Table) -> None:
             f"**{md(header)}**  \n:gray[:small[{md(shorten('; '.join(samples), 36, placeholder=''))} …]]"
         )
         common: dict[str, Any] = {"disabled": workspace.guest, "label_visibility": "collapsed"}
-        worded = bool(entry.get("levels")) or kinds.get(header) in ("words", "ladder")
+        worded = bool(entry.get("levels")) or kinds.get(header) in ("words", "ordinal")
         with goal:
             bound(
                 selectbox,
@@ -157,7 +157,7 @@ def _criteria(workspace: Workspace, setting: str, table: Table) -> None:
                     f"Order of {header}",
                     options=list(words.values()),
                     placeholder="Its usual order, or pick your own"
-                    if kinds.get(header) == "ladder"
+                    if kinds.get(header) == "ordinal"
                     else "Pick its words in order, lowest first",
                     key=f"levels-{header}",
                     value=levels,

@@ -41,14 +41,14 @@ def settings_form(
     workspace: Workspace,
     step: Step,
     *,
-    questions: bool = False,
+    queries: bool = False,
     extra: Mapping[str, Callable[[], None]] | None = None,
 ) -> None:
     """The settings of one step: first those in plain view, then each group in a closed expander."""
     groups: dict[str, _Group] = defaultdict(_Group, {"": _Group()})
     for name, field in workspace.model.settings.model_fields.items():
         shown = presentation(field)
-        if (shown.step, shown.question) != (step, questions) or shown.hidden or shown.columns_of:
+        if (shown.step, shown.query) != (step, queries) or shown.hidden or shown.columns_of:
             continue
         group = groups[shown.group]
         several_choices = shown.choices and get_origin(field.annotation) is list
@@ -75,9 +75,9 @@ def fields_form(workspace: Workspace, names: Iterable[str], prefix: str) -> None
     group.draw()
 
 
-def has_questions(workspace: Workspace) -> bool:
+def has_queries(workspace: Workspace) -> bool:
     shown = map(presentation, workspace.model.settings.model_fields.values())
-    return any(each.question and not each.hidden for each in shown)
+    return any(each.query and not each.hidden for each in shown)
 
 
 def _kinds(annotation: Any) -> list[Any]:

@@ -17,7 +17,7 @@ from ....core.study.compute import worth_searching_within
 from ....core.study.decision import Decision
 from ....core.study.provenance import OWN_PLAN
 from ..choices import multiselect
-from ..define.settings_form import has_questions, settings_form
+from ..define.settings_form import has_queries, settings_form
 from ..jobs import searching, show_job, start
 from ..panels import show_panel, show_panels, show_table
 from ..text import md
@@ -33,7 +33,7 @@ FEW = 20
 
 def search_controls(workspace: Workspace, job: Job | None, left: int) -> None:
     """`left` is how many on the front meet the limits."""
-    job = None if job and job.request["step"] in (*ANALYST_STEPS, "score", "answer") else job
+    job = None if job and job.request["step"] in (*ANALYST_STEPS, "score", "queries") else job
     show_job(workspace, job, "solve", "within")
     with st.container():
         if not (searching(job) or workspace.guest or workspace.inputs.solution):
@@ -91,7 +91,7 @@ def show_front(workspace: Workspace, decision: Decision, job: Job | None) -> Non
         title = f"Your own {noun}" if listed else f"Against the obvious {noun}s"
         parts[title] = partial(_baselines, workspace, decision, job)
     if not listed:
-        title = "Ask your own question" if has_questions(workspace) else "In detail"
+        title = "Ask your own question" if has_queries(workspace) else "In detail"
         parts[title] = partial(_detail, workspace, decision, job)
     if len(decision.front) < len(decision.solution.alternatives):
         parts["Why the others dropped out"] = partial(_dropped, decision)
@@ -117,10 +117,10 @@ def _baselines(workspace: Workspace, decision: Decision, job: Job | None) -> Non
 
 
 def _detail(workspace: Workspace, decision: Decision, job: Job | None) -> None:
-    if has_questions(workspace):
+    if has_queries(workspace):
         st.caption("The answers follow below, with no new search.")
-        settings_form(workspace, "reduce", questions=True)
-        show_job(workspace, job if job and job.request["step"] == "answer" else None, "answer")
+        settings_form(workspace, "reduce", queries=True)
+        show_job(workspace, job if job and job.request["step"] == "queries" else None, "queries")
     if shown := panels.front_panels(decision):
         show_panels(shown, "front", folded=True)
     else:

@@ -23,8 +23,8 @@ def score_if_waiting(workspace: Workspace, job: Job | None) -> Job | None:
         return job
     if compute.own_plan_waits(inputs):
         start(workspace, "score")
-    elif compute.questions_wait(inputs):
-        start(workspace, "answer")
+    elif compute.has_open_queries(inputs):
+        start(workspace, "queries")
     return last_job(workspace)
 
 

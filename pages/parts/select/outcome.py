@@ -13,7 +13,7 @@ from ....core.explain import summary, tabulate
 from ....core.explain.exports import follow_up_study, own_downloads, plan_file
 from ....core.study.archive import to_archive
 from ....core.study.decision import Decision
-from ....core.study.guest_preferences import Trial
+from ....core.study.guest_preferences import GuestPreferences
 from ....core.tables.writer import to_csv
 from ...server.access import LOCAL_OWNER
 from ..choices import selectbox
@@ -76,14 +76,14 @@ def replies(workspace: Workspace, decision: Decision) -> None:
             )
 
 
-def _report(decision: Decision, trial: Trial | None) -> str:
+def _report(decision: Decision, trial: GuestPreferences | None) -> str:
     from ....core.explain.report import report_html
 
     return report_html(decision, trial)
 
 
 def _files(
-    decision: Decision, trial: Trial | None
+    decision: Decision, trial: GuestPreferences | None
 ) -> list[tuple[str, Callable[[], bytes | str], str, str]]:
     name = decision.model.name + ("-guest-trial" if trial else "")
     report = partial(_report, decision, trial)

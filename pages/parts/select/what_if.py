@@ -47,7 +47,7 @@ def what_if_tab(workspace: Workspace, decision: Decision) -> None:
         elif waiting and not (job and job.active):
             st.button("Try other inputs", on_click=guarded(jobs.start, workspace, "what_if"))
     with st.container():
-        if analysis.findings.sweeps is not None:
+        if analysis.scenario_results.sweeps is not None:
             _break_even(workspace, analysis)
     with st.container():
         _scenarios(workspace, analysis, busy=bool(job and job.active))
@@ -57,7 +57,9 @@ def what_if_tab(workspace: Workspace, decision: Decision) -> None:
 
 
 def _analysis(decision: Decision) -> Analysis:
-    return Analysis(decision, compute.saved_findings(decision), decision.preferences.scenarios)
+    return Analysis(
+        decision, compute.saved_scenario_results(decision), decision.preferences.scenarios
+    )
 
 
 def _break_even(workspace: Workspace, analysis: Analysis) -> None:
@@ -117,7 +119,7 @@ def _form(workspace: Workspace) -> None:
     settable = {
         key: field.title or key
         for key, field in fields.items()
-        if not ((shown := presentation(field)).hidden or shown.question or shown.columns_of)
+        if not ((shown := presentation(field)).hidden or shown.query or shown.columns_of)
         and shown.affects != "display"
         and shown.step != "reduce"
         and key != "criteria"

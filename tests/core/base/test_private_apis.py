@@ -16,7 +16,7 @@ from streamlit.testing.v1 import AppTest
 from dmrcs import InputError
 from dmrcs.core.base.private_apis import SUPPORTED, require
 from dmrcs.pages.server.access import UNSUPPORTED
-from dmrcs.pages.server.patches import PRIVATE_PARTS, patch_streamlit
+from dmrcs.pages.server.patches import PRIVATE_APIS, patch_streamlit
 
 ROOT = Path(__file__).parents[3]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -72,11 +72,13 @@ def test_every_private_name_that_the_source_uses_is_looked_for_first():
 )
 def test_a_missing_module_class_or_attribute_is_named(part):
     with pytest.raises(InputError, match=f"lacks {part}\\. "):
-        require("streamlit", [*PRIVATE_PARTS["turns"], part])
+        require("streamlit", [*PRIVATE_APIS["serialised_reruns"], part])
 
 
 def test_started_through_streamlit_no_page_is_drawn_without_a_part(monkeypatch, capsys):
-    monkeypatch.setitem(PRIVATE_PARTS, "turns", ("runtime.app_session:AppSession._gone",))
+    monkeypatch.setitem(
+        PRIVATE_APIS, "serialised_reruns", ("runtime.app_session:AppSession._gone",)
+    )
     patch_streamlit.cache_clear()
     page = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120).run()
     assert [each.value for each in page.error] == [UNSUPPORTED] and not page.button

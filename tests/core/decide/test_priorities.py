@@ -123,7 +123,7 @@ def test_worth_picks_the_highest_net_value_on_any_scale(seed):
 
 def test_weights_and_worth_imply_and_replace_each_other():
     decision = pumps(weights={"price": 1, "life": 2})._decision
-    said = Rates(decision.landscape).sentences(decision.verdict.weights)
+    said = Rates(decision.landscape).sentences(decision.recommendation.weights)
     assert list(said.values()) == ["A change of 1 is worth 3,090 of price."]  # 2 × 17,000 / 11
     priced = pumps(weights={"price": 1}).prefer(worth={"price": 1, "life": 2 * 17_000 / 11})
     assert priced.to_dict()["weights"] == pytest.approx({"life": 2 / 3, "price": 1 / 3})

@@ -248,7 +248,7 @@ def test_workers_change_nothing_and_neither_does_the_scenario(monkeypatch):
         [Scenario(**each) for each in SCENARIOS.values()],
     )
     one, two = (
-        compute.findings_for(
+        compute.scenario_results_for(
             decision, scenarios, Run(workers=n, cache=False), sweep=True, search=False
         )
         for n in (1, 2)
@@ -288,7 +288,7 @@ def test_a_model_that_cannot_score_says_so():
     inputs = dmrcs.example("refresh")._decision.inputs
     decision = Decision.of(replace(inputs, model=replace(inputs.model, score=None)))
     with pytest.raises(dmrcs.InputError, match="cannot score a schedule again"):
-        compute.findings_for(decision, [], Run(), sweep=True, search=False)
+        compute.scenario_results_for(decision, [], Run(), sweep=True, search=False)
 
 
 def test_the_command_saves_a_scenario_and_reports_it(tmp_path):

@@ -35,7 +35,7 @@ def example():
 
 def asked(inputs, **questions):
     changed = Inputs(MODEL, with_settings(MODEL, inputs.study, questions))
-    return MODEL.answers(changed.problem, changed.solution)
+    return MODEL.query_results(changed.problem, changed.solution)
 
 
 def all_panels(inputs):
@@ -138,7 +138,9 @@ def test_algorithms_can_be_compared_and_their_merged_front_carried_on(example):
     compared = compare(problem, Run(workers=2), seeds=1, evaluations=120)
     solution = MODEL.search.solution(fleet, evidence, compared.rows, Run())
     assert len(solution.alternatives) > 20
-    assert MODEL.answers(fleet, solution)["best_for_budget"]["id"] in solution.alternatives.ids
+    assert (
+        MODEL.query_results(fleet, solution)["best_for_budget"]["id"] in solution.alternatives.ids
+    )
 
 
 def test_tuned_settings_reach_the_search(example):

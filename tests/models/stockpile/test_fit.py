@@ -12,8 +12,8 @@ from dmrcs.core.jobs.run import Run
 from dmrcs.core.tables.reader import read_table
 from dmrcs.models.stockpile import MODEL, fit_tests
 from dmrcs.models.stockpile import TESTS as SPEC
-from dmrcs.models.stockpile.reliability.comparison import compare_shapes, leave_one_out
-from dmrcs.models.stockpile.reliability.curve import Shape
+from dmrcs.models.stockpile.reliability.comparison import compare_links, leave_one_out
+from dmrcs.models.stockpile.reliability.curve import LinkFunction
 from dmrcs.models.stockpile.reliability.fit import sampler_verdict
 from dmrcs.models.stockpile.reliability.posterior import Posterior, log_normal_cdf
 from dmrcs.models.stockpile.reliability.quadrature import moment_matched
@@ -54,7 +54,7 @@ def test_the_seed_barely_moves_the_average_reliability(link, prior):
 def test_the_moments_of_a_skewed_posterior_agree_with_a_plain_grid():
     ages, passed, failed = [-1.5, -0.5, 0.5, 1.5], [3, 2, 1, 0], [0, 1, 2, 3]
     axes = np.linspace(-15, 15, 400), np.linspace(-30, 5, 400)
-    posterior = Posterior.of(records_of(ages, passed, failed), Shape("logit"), "flat")
+    posterior = Posterior.of(records_of(ages, passed, failed), LinkFunction("logit"), "flat")
     grid, mass = integrated(posterior.position, passed, failed, *axes, "logit")
     draws = moment_matched(np.random.default_rng(0).normal(size=(50, 2)), posterior)
     assert draws.mean(axis=0) == pytest.approx(np.average(grid, axis=0, weights=mass), abs=1e-4)
@@ -194,14 +194,14 @@ def test_leaving_out_one_test_matches_integrating_without_it(link):
     expected = [
         np.log(evidence(counts) / evidence(counts - one.reshape(2, 5))) for one in np.eye(10)
     ]
-    posterior = Posterior.of(records_of(GROUPED["age"], *counts), Shape(link), "flat")
+    posterior = Posterior.of(records_of(GROUPED["age"], *counts), LinkFunction(link), "flat")
     assert leave_one_out(posterior) == pytest.approx(expected, abs=1e-3)
 
 
 def test_the_comparison_finds_the_shape_that_made_the_data():
     ages = np.geomspace(1, 1000, 12)
     passed = np.round(300 * stats.norm.cdf(2.5 - 0.7 * np.log(ages)))
-    rows = compare_shapes(records_of(ages, passed, 300 - passed), "flat")
+    rows = compare_links(records_of(ages, passed, 300 - passed), "flat")
     assert (rows[0]["link"], rows[0]["log_age"]) == ("probit", True)
     assert all(row["difference"] > 5 * row["difference_se"] for row in rows if not row["log_age"])
 
@@ -214,7 +214,7 @@ def test_grouping_many_ages_moves_the_posterior_by_far_less_than_its_width():
     grouped = condensed(records)
     assert len(grouped.ages) <= 2 * MAX_AGES
     assert (grouped.tests, grouped.failures) == (records.tests, records.failures)
-    for shape in (Shape(), Shape("logit", log_age=True)):
+    for shape in (LinkFunction(), LinkFunction("logit", log_age=True)):
         exact, near = (Posterior.of(each, shape, "flat") for each in (records, grouped))
         (mode, root), (near_mode, _) = exact.laplace(), near.laplace()
         error = np.subtract(exact.in_user_units(mode), near.in_user_units(near_mode))

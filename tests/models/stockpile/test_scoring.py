@@ -4,7 +4,7 @@ from scipy import stats
 
 from dmrcs.models.stockpile import MODEL
 from dmrcs.models.stockpile.baselines import baseline_plans
-from dmrcs.models.stockpile.reliability.curve import Curve, Shape
+from dmrcs.models.stockpile.reliability.curve import Curve, LinkFunction
 from dmrcs.models.stockpile.scoring import (
     MAX_NODES,
     UNCERTAINTY,
@@ -43,9 +43,9 @@ def test_reported_values_can_be_checked_from_the_json_alone(example):
 @pytest.mark.parametrize(
     ("shape", "mean", "deviation"),
     [
-        (Shape(), (1.5, -0.015), (0.16, 0.003)),
-        (Shape("logit", log_age=True), (8, -1.8), (1, 0.3)),
-        (Shape(), (30, -0.4), (5, 0.06)),
+        (LinkFunction(), (1.5, -0.015), (0.16, 0.003)),
+        (LinkFunction("logit", log_age=True), (8, -1.8), (1, 0.3)),
+        (LinkFunction(), (30, -0.4), (5, 0.06)),
     ],
 )
 def test_interpolated_ages_and_the_low_rank_shortcut_stay_within_their_errors(
@@ -94,7 +94,7 @@ def test_the_shortcut_is_far_finer_than_the_example_s_gaps(example):
 @pytest.mark.parametrize("intercept", [1.5, 4.0])
 def test_likely_successes_match_a_simulation(used, intercept):
     rng = np.random.default_rng(2)
-    curve = Curve(Shape(), rng.normal(intercept, 0.1, 200), rng.normal(-0.015, 0.001, 200))
+    curve = Curve(LinkFunction(), rng.normal(intercept, 0.1, 200), rng.normal(-0.015, 0.001, 200))
     stock = inputs_for("stockpile", {"units": random_units(used)}, demand=[used]).problem
     chances = stats.norm.cdf(curve.intercept + np.outer(stock.ages + 12, curve.slope))
     working = np.concatenate(

@@ -108,7 +108,7 @@ def test_the_current_and_a_rivals_warranty_are_scored_beside_the_front():
 def test_the_band_is_answered_without_a_new_search():
     def offers(band):
         inputs = asked(example(), usage_band=band)
-        found = MODEL.answers(inputs.problem, inputs.solution)["band_offers"]
+        found = MODEL.query_results(inputs.problem, inputs.solution)["band_offers"]
         assert all(band[0] - 1e-3 <= 1e4 * o["usage"] / o["time"] <= band[1] + 1e-3 for o in found)
         return [each["id"] for each in found]
 

@@ -9,7 +9,7 @@ from dmrcs.pages.server import serialised_reruns
 
 
 def test_a_replaced_download_outlasts_many_runs_but_not_two_sweeps(monkeypatch):
-    serialised_reruns.take_turns()
+    serialised_reruns.serialise_reruns()
     manager = MediaFileManager(MemoryMediaFileStorage("/media"))
     old, new = (manager.add_deferred(lambda: b"plan", "text/csv", "button") for _ in range(2))
     monkeypatch.setattr(serialised_reruns, "GRACE", float("inf"))

@@ -13,11 +13,11 @@ from .....core.plots.theme import BLUE, GREY, faded, ordered_colours, plain, sty
 from .....core.plots.traces import band
 from ..plan import forecast
 from ..rate import ClaimRate
-from ..records import Field
+from ..records import WarrantyData
 
 
-def choice_panels(field: Field, solution: Solution, shortlist: Alternatives) -> list[Panel]:
-    table = forecast(field, ClaimRate.stored(solution.arrays))[0]
+def choice_panels(data: WarrantyData, solution: Solution, shortlist: Alternatives) -> list[Panel]:
+    table = forecast(data, ClaimRate.stored(solution.arrays))[0]
     months = np.array(table["Month"])
     figure = go.Figure(
         band(months, np.array(table["Low"]), np.array(table["High"]), BLUE, name="90% range")
@@ -26,12 +26,12 @@ def choice_panels(field: Field, solution: Solution, shortlist: Alternatives) -> 
     styled(figure, y="Claims in the month", height=360, xaxis={"type": "category", "nticks": 8})
     text = "They stay under today's terms, whichever offer you choose. The line falls as they leave cover."
     return [
-        _costs(field, solution, shortlist),
+        _costs(data, solution, shortlist),
         Panel("Claims to come on the units already sold", text, figure, table, half=True),
     ]
 
 
-def _costs(field: Field, solution: Solution, shortlist: Alternatives) -> Panel:
+def _costs(data: WarrantyData, solution: Solution, shortlist: Alternatives) -> Panel:
     offers, cost = solution.alternatives.decisions, solution.alternatives.values[:, 0]
     limits = np.unique(offers[:, 1])
     limits = limits[np.unique(np.linspace(0, len(limits) - 1, 4).round().astype(int))]
@@ -39,7 +39,7 @@ def _costs(field: Field, solution: Solution, shortlist: Alternatives) -> Panel:
     for limit, colour in zip(limits, ordered_colours(len(limits)), strict=True):
         rows = np.flatnonzero(offers[:, 1] == limit)
         rows = rows[np.argsort(offers[rows, 0])]
-        name = f"{number(limit)} {field.unit}" if field.unit else "All offers"
+        name = f"{number(limit)} {data.unit}" if data.unit else "All offers"
         figure.add_scatter(
             x=offers[rows, 0], y=cost[rows], name=name, mode="lines", line_color=colour
         )
@@ -52,15 +52,15 @@ def _costs(field: Field, solution: Solution, shortlist: Alternatives) -> Panel:
     figure.add_scatter(
         **chosen, name=plain(shortlist.called("Offer")[0]), mode="markers", marker=marker
     )
-    if offers[:, 0].max() > field.oldest:
-        start = max(field.oldest, offers[:, 0].min())
+    if offers[:, 0].max() > data.oldest:
+        start = max(data.oldest, offers[:, 0].min())
         figure.add_vrect(
             start, offers[:, 0].max(), fillcolor=faded(GREY, 0.18), line_width=0, layer="below"
         )
     styled(
         figure,
         x="Years of cover",
-        y=titled("Cost per unit", field.settings.currency),
+        y=titled("Cost per unit", data.settings.currency),
         yaxis_rangemode="tozero",
     )
     text = "Where a line flattens, further years cost little. The grey years lie past the records."

@@ -19,7 +19,7 @@ from ..cells import Cells
 from ..offers import axes, by_draw
 from ..plan import terms
 from ..rate import ClaimRate
-from ..records import Field
+from ..records import WarrantyData
 from ..settings import ClaimsSettings
 
 
@@ -36,16 +36,16 @@ def table_summary(settings: ClaimsSettings, name: str, table: Table) -> str:
     return {"sales": f"{sold}.", "claims": f"{claims}."}.get(form, f"{sold} and {claims}.")
 
 
-def findings(field: Field, evidence: Evidence) -> str:
+def findings(data: WarrantyData, evidence: Evidence) -> str:
     rate = ClaimRate.stored(evidence.arrays)
-    cost = by_draw(field, rate, field.terms[None])[0, :, 0]
-    low, high = (field.money(float(f"{each:.3g}")) for each in interval(cost))
+    cost = by_draw(data, rate, data.terms[None])[0, :, 0]
+    low, high = (data.money(float(f"{each:.3g}")) for each in interval(cost))
     text = (
-        f"Today's warranty of {terms(field, field.terms)} costs {field.money(float(f'{cost.mean():.3g}'))} "
+        f"Today's warranty of {terms(data, data.terms)} costs {data.money(float(f'{cost.mean():.3g}'))} "
         f"for each unit sold (90% range {low} to {high}), from "
-        f"{number(1000 * rate.claims(field.terms).mean())} claims on each thousand."
+        f"{number(1000 * rate.claims(data.terms).mean())} claims on each thousand."
     )
-    ages = field.oldest * np.array([0, 0.08, 0.3, 0.5, 0.8, 1])
+    ages = data.oldest * np.array([0, 0.08, 0.3, 0.5, 0.8, 1])
     first, middle, last = (np.diff(rate.claims(np.array([np.inf, np.inf]), ages)) / np.diff(ages))[
         :, ::2
     ].T
@@ -58,17 +58,17 @@ def findings(field: Field, evidence: Evidence) -> str:
     return text + shape.get((bool(early), bool(late)), "")
 
 
-def measure_panels(field: Field, evidence: Evidence) -> list[Panel]:
+def measure_panels(data: WarrantyData, evidence: Evidence) -> list[Panel]:
     rate, details = ClaimRate.stored(evidence.arrays), evidence.details
-    panels = [_by_age(field, rate), _by_month_of_sale(details["batches"])]
+    panels = [_by_age(data, rate), _by_month_of_sale(details["batches"])]
     panels += [_backtest(details["backtest"])] if details["backtest"] else []
-    return [*panels, *([_customers(field, rate)] if field.unit else [])]
+    return [*panels, *([_customers(data, rate)] if data.unit else [])]
 
 
-def _by_age(field: Field, rate: ClaimRate) -> Panel:
-    cells, end = Cells(field), max(axes(field)[0][-1], field.oldest)
+def _by_age(data: WarrantyData, rate: ClaimRate) -> Panel:
+    cells, end = Cells(data), max(axes(data)[0][-1], data.oldest)
     ages = end * np.linspace(0, 1, 50) ** 1.5
-    fitted = 1000 * rate.claims(np.array([end, field.terms[1]]), ages)
+    fitted = 1000 * rate.claims(np.array([end, data.terms[1]]), ages)
     low, high = interval(fitted.T).T
     figure = go.Figure(band(ages, low, high, BLUE, name="90% range"))
     figure.add_scatter(x=ages, y=fitted.mean(axis=0), name="Fitted", mode="lines", line_color=BLUE)
@@ -76,7 +76,7 @@ def _by_age(field: Field, rate: ClaimRate) -> Panel:
     figure.add_scatter(
         x=cells.edges[1:], y=seen, name="Observed", mode="markers", marker_color=ORANGE
     )
-    figure.add_vrect(field.oldest, end, fillcolor=faded(GREY, 0.18), line_width=0, layer="below")
+    figure.add_vrect(data.oldest, end, fillcolor=faded(GREY, 0.18), line_width=0, layer="below")
     styled(figure, x="Age (years)", y="Claims so far, per 1,000 units", height=330)
     text = "Dots on the line mean a good fit. No claim was seen at the grey ages, where the curve is carried on."
     return Panel("Claims by age", text, figure, half=True)
@@ -123,7 +123,7 @@ def _backtest(test: Mapping[str, Any]) -> Panel:
     return Panel("Would it have forecast the last months?", text, figure, half=True)
 
 
-def _customers(field: Field, rate: ClaimRate) -> Panel:
+def _customers(data: WarrantyData, rate: ClaimRate) -> Panel:
     shares = rate.shares.mean(axis=0)
     shown = (np.cumsum(shares) < 0.998) | (shares == shares.max())
     figure = go.Figure(
@@ -131,11 +131,11 @@ def _customers(field: Field, rate: ClaimRate) -> Panel:
             x=rate.rates[shown], y=100 * np.cumsum(shares)[shown], mode="lines", line_color=BLUE
         )
     )
-    styled(figure, x=f"Usage ({field.unit} a year)", y="Customers who use less (%)", height=330)
-    mean = (rate.rates @ shares) if field.rates is None else np.prod(field.rates, axis=1).sum()
-    text = f"The average is {number(float(f'{mean:.3g}'))} {field.unit} a year. " + (
+    styled(figure, x=f"Usage ({data.unit} a year)", y="Customers who use less (%)", height=330)
+    mean = (rate.rates @ shares) if data.rates is None else np.prod(data.rates, axis=1).sum()
+    text = f"The average is {number(float(f'{mean:.3g}'))} {data.unit} a year. " + (
         "It comes from your table of usage."
-        if field.rates is not None
+        if data.rates is not None
         else "Those who claimed are heavier users, and this corrects for that. It assumes that claims "
         "rise about in proportion to usage, unless repeated claims show otherwise."
     )

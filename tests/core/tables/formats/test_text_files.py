@@ -236,7 +236,7 @@ def test_column_kinds():
         "name": "text",
         "code": "text",
         "cost": "number",
-        "risk": "ladder",
+        "risk": "ordinal",
         "made": "number",
         "tone": "words",
     }

@@ -16,8 +16,8 @@ from support.synthetic import END, VAN, field_data
 
 
 def estimates(inputs, *offers):
-    field = inputs.problem
-    return by_draw(field, fit(field, 20, Run())[0], np.array(offers, dtype=float)).mean(axis=1)
+    data = inputs.problem
+    return by_draw(data, fit(data, 20, Run())[0], np.array(offers, dtype=float)).mean(axis=1)
 
 
 @pytest.mark.parametrize(
@@ -32,11 +32,11 @@ def test_the_cost_of_todays_terms_and_of_shorter_ones(terms):
 
 
 def test_rounding_in_the_last_digit_does_not_move_the_draws(monkeypatch):
-    field = study(*field_data(2, 20_000, VAN)[:2]).problem
-    here = fit(field, 20, Run())[0]
+    data = study(*field_data(2, 20_000, VAN)[:2]).problem
+    here = fit(data, 20, Run())[0]
     so_far = Cells.so_far
     monkeypatch.setattr(Cells, "so_far", lambda *given: np.nextafter(so_far(*given), np.inf))
-    elsewhere = fit(field, 20, Run())[0]
+    elsewhere = fit(data, 20, Run())[0]
     assert elsewhere.terms == pytest.approx(here.terms, rel=1e-7, abs=1e-9)
 
 
@@ -85,8 +85,8 @@ def test_the_forecast_matches_what_then_happened():
     close = END - pd.DateOffset(years=3)
     sales = sales[sales["sold"] <= close]
     claims = claims[claims["id"].isin(sales["id"])]
-    field = study(sales, claims[claims["date"] <= close], as_of=close.date()).problem
-    table, total = forecast(field, fit(field, 40, Run())[0])
+    data = study(sales, claims[claims["date"] <= close], as_of=close.date()).problem
+    table, total = forecast(data, fit(data, 40, Run())[0])
     later = claims[claims["date"] > close]
     seen = (
         later["date"]
@@ -168,9 +168,9 @@ def test_a_claim_that_cannot_be_used_is_named_and_may_be_set_aside(row, fault):
     with pytest.raises(InputError, match=f"row 3: .*{fault}") as raised:
         _ = study(SALES, GOOD + row).problem
     assert (raised.value.table, raised.value.row) == ("claims", 3)
-    field = study(SALES, GOOD + row, set_aside=True).problem
-    assert (len(field.claims), field.unit) == (1, "miles")
-    assert fault in field.notes[0]
+    data = study(SALES, GOOD + row, set_aside=True).problem
+    assert (len(data.claims), data.unit) == (1, "miles")
+    assert fault in data.notes[0]
 
 
 def test_a_single_claim_still_gives_a_result_and_a_warning():

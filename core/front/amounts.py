@@ -1,0 +1,42 @@
+"""A criterion's values, differences and heading, as people read them."""
+
+from __future__ import annotations
+
+import re
+
+from ..base.words import count, measured, number, rough, titled
+from .alternatives import Criterion
+
+
+def amount(criterion: Criterion, value: float, resolution: float | None = None) -> str:
+    """A criterion's value with its unit."""
+    if criterion.levels:
+        return criterion.levels[min(max(round(value), 1), len(criterion.levels)) - 1]
+    if criterion.notation and (text := criterion.notation.written(value)):
+        return text
+    if criterion.percent:
+        return number(100 * value, resolution and 100 * resolution) + "%"
+    return measured(value, criterion.unit, resolution)
+
+
+def difference(criterion: Criterion, size: float) -> str:
+    """The size of a difference on a criterion, with its unit."""
+    if criterion.levels:
+        return count(round(abs(size)), "level")
+    if criterion.notation and (text := criterion.notation.span(abs(size))):
+        return text
+    if criterion.percent:
+        points = number(100 * abs(size), 10 * abs(size))
+        return f"{points} percentage point{'' if points == '1' else 's'}"
+    return measured(rough(abs(size)), criterion.unit)
+
+
+def gap(criterion: Criterion, size: float) -> str:
+    """`difference`, short enough for a table."""
+    text = difference(criterion, size).replace("percentage ", "")
+    return re.sub(r"^(1 [a-z]{3,})s$", r"\1", text)
+
+
+def heading(criterion: Criterion) -> str:
+    unit = "%" if criterion.percent else criterion.unit
+    return titled(criterion.label, "" if unit in criterion.label else unit)

@@ -13,7 +13,7 @@ import pandas as pd
 
 from .core.base.errors import InputError
 from .core.base.files import write_file
-from .core.base.settings import validate
+from .core.base.validation import validate
 from .core.explain import reasons, summary, tabulate, what_if
 from .core.explain.exports import check_target, plan_file
 from .core.jobs.run import Run

@@ -8,7 +8,7 @@ import tomllib
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..core.base.errors import InputError
+from ..core.base.errors import InputError, message_of
 from ..core.front.alternatives import Criterion
 from ..core.study.folder import parse_toml
 from ..core.tables.values.notations import typed_value
@@ -58,7 +58,7 @@ def settings(items: Iterable[str], flag: str = "--set") -> dict[str, Any]:
         try:
             return parse_toml(f"value = {text}")["value"]
         except InputError as error:
-            raise error.reworded(f"{flag} {key}: {error}") from None
+            raise error.reworded(f"{flag} {key}: ", message_of(error)) from None
         except tomllib.TOMLDecodeError:
             return None if text in ("", "none") else text
 

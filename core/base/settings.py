@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import asdict, dataclass
-from typing import Any, Literal, TypeVar, get_args, get_origin
+from functools import partial
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
-    ValidationError,
     ValidationInfo,
     create_model,
     field_validator,
@@ -21,16 +20,13 @@ from pydantic import (
 from pydantic.fields import FieldInfo
 
 from .aliases import renamed
-from .errors import InputError
+from .errors import InputError, message_of
+from .messages import Mention, Message, Part, fraction
 from .stages import Stage
 
-Schema = TypeVar("Schema", bound=BaseModel)
 Step = Literal["define", "measure", "reduce"]
 METHOD: dict[str, Any] = {"step": "reduce", "group": "Method", "affects": "search"}
 """A setting of the search. It is shown beside the seed."""
-MAX_DIGITS, MAX_NESTING = 300, 20
-TOO_MANY_DIGITS = 10**MAX_DIGITS
-SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 class Record(BaseModel):
@@ -64,17 +60,14 @@ class Settings(Record):
 
     @classmethod
     def named(cls, key: str) -> str:
-        """A setting as a message names it: for those who edit a file, and those who use a form."""
+        """A setting as a warning names it: for those who edit a file, and those who use a form."""
         return f"{key} ({cls.model_fields[key].title})"
 
     @classmethod
     def for_forms(cls, message: str) -> str:
         """`message` for someone who sees only the form: labels, where to find them, percentages."""
-        for key, field in cls.model_fields.items():
-            shown = presentation(field)
-            place = f" (in {shown.step.title()}, under “{shown.group}”)" if shown.group else ""
-            message = message.replace(cls.named(key), f"“{field.title}”{place}")
-        return re.sub(r"-?\d[\d.e+-]* \(that is, ([^()]*%)\)", r"\1", message)
+        said = message_of(message)
+        return (said if said.mentions else _parsed(cls, said)).worded(partial(_in_forms, cls))
 
 
 class ColumnCriterion(Settings):
@@ -161,70 +154,36 @@ def presentation(field: FieldInfo) -> Presentation:
     return Presentation(**(extra or {}))
 
 
-PLAINER = {
-    "a valid tuple": "a pair, as in [[2, 4]]",
-    "a valid integer, got a number with a fractional part": "a whole number",
-    "greater than or equal to": "at least",
-    "less than or equal to": "at most",
-    " after validation": "",
-}
+def mention(settings: Settings | type[Settings], key: str, lead: str = "") -> Mention:
+    """A setting as an error names it."""
+    return Mention("setting", key, settings.named(key), lead)
 
 
-def _excess(value: object, depth: int = 0) -> str:
-    """What Python could not print or store about a value, or "" if there is nothing."""
-    if isinstance(value, int) and abs(value) >= TOO_MANY_DIGITS:
-        return f"holds a number of more than {MAX_DIGITS} digits"
-    if isinstance(value, str) and SURROGATE.search(value):
-        return "holds text that is not valid Unicode"
-    if not isinstance(value, dict | list | tuple):
-        return ""
-    if depth == MAX_NESTING:
-        return f"is nested more than {MAX_NESTING} deep"
-    items = [*value, *value.values()] if isinstance(value, dict) else value
-    return next(filter(None, (_excess(each, depth + 1) for each in items)), "")
+def setting_error(
+    settings: Settings | type[Settings], key: str, *fault: Part, table: str = ""
+) -> InputError:
+    """An error that opens with the setting's name, which `fault` follows."""
+    return InputError(Message(mention(settings, key, "Setting "), *fault), setting=key, table=table)
 
 
-def validate(schema: type[Schema], values: Mapping[str, Any], noun: str = "Setting") -> Schema:
-    """`values` checked against `schema`, with every fault named in one message."""
-    for name, value in values.items() if isinstance(values, Mapping) else ():
-        if excess := _excess(value):
-            raise InputError(
-                f"{noun} {name} {excess}.", setting=name if issubclass(schema, Settings) else ""
-            )
-    try:
-        return schema.model_validate(values)
-    except ValidationError as error:
-        faults = [_explain(schema, fault, noun) for fault in error.errors()[:8]]
-        first = error.errors()[0]
-        # A check of several settings together has no location, so its own error names one.
-        named = getattr(first.get("ctx", {}).get("error"), "setting", "")
-        key = next(iter(first["loc"]), named) if issubclass(schema, Settings) else ""
-        raise InputError("\n".join(dict.fromkeys(faults)), setting=str(key)) from None
+def _in_forms(settings: type[Settings], named: Mention) -> str:
+    if named.kind == "fraction":
+        return f"{100 * float(named.value):g}%"
+    if named.kind != "setting" or (field := settings.model_fields.get(named.value)) is None:
+        return named.lead + named.text
+    shown = presentation(field)
+    place = f" (in {shown.step.title()}, under “{shown.group}”)" if shown.group else ""
+    return f"{named.lead}“{field.title}”{place}"
 
 
-def _explain(schema: type[BaseModel], fault: Any, noun: str) -> str:
-    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
-    for stiff, plain in PLAINER.items():
-        message = message.replace(stiff, plain)
-    if not fault["loc"]:
-        return str(message)
-    key, *inner = fault["loc"]
-    field = schema.model_fields.get(key)
-    if field is None:
-        close = difflib.get_close_matches(str(key), schema.model_fields, n=1)
-        known = (
-            f"Did you mean {close[0]}?" if close else f"Known: {', '.join(schema.model_fields)}."
-        )
-        return f"{noun} {key} does not exist. {known}"
-    name = f"{key} ({field.title})" if field.title else key
-    place = "".join(
-        f", item {part + 1}" if isinstance(part, int) else f", {part}" for part in inner
-    )
-    if fault["type"] in ("value_error", "missing"):
-        return f"{noun} {name}{place}: {message.rstrip('.')}."
-    given = repr(fault["input"])[:80]
-    if presentation(field).percent and isinstance(fault["input"], int | float) and "ctx" in fault:
-        (bound,) = fault["ctx"].values()
-        message += f" (that is, {100 * bound:g}%)"
-        given += f" (that is, {100 * fault['input']:g}%)"
-    return f"{noun} {name}{place}: {message}, but it is {given}."
+def _parsed(settings: type[Settings], text: str) -> Message:
+    """The mentions in plain text: a warning that a study saved, or an installed model's error."""
+    known = {settings.named(key): mention(settings, key) for key in settings.model_fields}
+    share = r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?) \(that is, [^()]*%\)"
+    parts: list[Part] = []
+    end = 0
+    for match in re.finditer("|".join([share, *map(re.escape, known)]), text):
+        found = fraction(float(match[1]), match[1]) if match[1] else known[match[0]]
+        parts += [text[end : match.start()], found]
+        end = match.end()
+    return Message(*parts, text[end:])

@@ -11,7 +11,8 @@ from pydantic import AfterValidator, Field, model_validator
 from ..base.aliases import renamed, saved_key
 from ..base.arrays import Array
 from ..base.errors import InputError
-from ..base.settings import Record, validate
+from ..base.settings import Record
+from ..base.validation import validate
 from ..front.alternatives import Criterion
 from .scenarios import Scenario
 

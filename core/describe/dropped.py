@@ -27,6 +27,8 @@ def broken_limits(alternatives: Alternatives, row: int, excess: Array) -> str:
 class LimitsNotMet(InputError):
     """No alternative that is known meets the limits."""
 
+    _kind = "limits_not_met"
+
     @classmethod
     def among(cls, known: Alternatives, limits: Limits, opening: str, prefix: str) -> LimitsNotMet:
         excess = limits.excess(known.values)

@@ -15,6 +15,7 @@ from typing import Any, Literal
 import psutil
 
 from ..base.errors import InputError
+from ..base.messages import Message
 from .worker import kill_family
 
 State = Literal["waiting", "running", "done", "failed", "cancelled"]
@@ -125,7 +126,8 @@ class JobQueue:
         with contextlib.suppress(OSError, ValueError), process:
             print(json.dumps({**job.request, "workers": workers}), file=process.stdin, flush=True)
             for line in process.stdout:
-                state, fraction, message = json.loads(line)
+                state, fraction, parts = json.loads(line)
+                message = Message.from_json(parts)
                 if state == "running":
                     job.fraction, job.message = fraction, message
                 else:

@@ -14,7 +14,7 @@ from typing import Any
 
 import psutil
 
-from ..base.errors import InputError
+from ..base.errors import InputError, message_of
 
 Report = Callable[[float, str], None]
 
@@ -62,7 +62,11 @@ def serve(work: Callable[[dict[str, Any], Report], None]) -> None:
 
     def tell(state: str, fraction: float, message: str) -> None:
         with contextlib.suppress(BrokenPipeError):
-            print(json.dumps([state, float(fraction), message]), file=replies, flush=True)
+            print(
+                json.dumps([state, float(fraction), message_of(message).parts]),
+                file=replies,
+                flush=True,
+            )
 
     watcher = threading.Thread(target=end_with_server)
     watcher.start()
@@ -74,7 +78,7 @@ def serve(work: Callable[[dict[str, Any], Report], None]) -> None:
         work(request, lambda fraction, message: tell("running", fraction, message))
         tell("done", 1, "")
     except InputError as error:
-        tell("failed", 1, str(error))
+        tell("failed", 1, message_of(error))
     except Exception as error:
         traceback.print_exc()
         advice = "Nothing was lost. The server's log has the details."

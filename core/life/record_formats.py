@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..base.arrays import Array
 from ..base.errors import AmbiguousInput
+from ..base.messages import Message, reading_option
 from ..base.words import listing
 from ..front.notation import EPOCH
 from ..tables.diagnostics import quoted, rows_named
@@ -169,9 +170,12 @@ def _refuse_counts(table: Table) -> None:
     numbers = pd.to_numeric(pd.Series(status.unique()), errors="coerce")
     if numbers.notna().all() and numbers.max() > 2:
         raise table.error(
-            f"{table.source}, column {table.named('status')}: these look like counts of new "
-            "failures at each inspection. If so, give the reading option population: how many "
-            "units were inspected.",
+            Message(
+                f"{table.source}, column {table.named('status')}: these look like counts of new "
+                "failures at each inspection. If so, give ",
+                reading_option("population"),
+                ": how many units were inspected.",
+            ),
             "status",
         )
 
@@ -238,8 +242,12 @@ def _as_of(table: Table, options: ReadOptions, notes: list[str]) -> float:
     if options.as_of:
         if pd.Timestamp(options.as_of).year > pd.Timestamp.max.year:
             raise table.error(
-                f"{table.source}: the records are said to end on {options.as_of}, which is "
-                "centuries from now. Check the year of their as-of date."
+                Message(
+                    f"{table.source}: the records are said to end on {options.as_of}, which is "
+                    "centuries from now. Check the year of ",
+                    reading_option("as_of", "their as-of date"),
+                    ".",
+                )
             )
         fault = f"a date is later than {options.as_of}, when the records are said to end"
         table.refuse(latest >= _day(options.as_of) + 1, fault)
@@ -282,8 +290,10 @@ def _from_dates(table: Table, options: ReadOptions, notes: list[str]) -> pd.Data
     began = _day(options.records_began) if options.records_began else -np.inf
     table.refuse(
         end < began,
-        f"it ended before the records began, on {options.records_began}. Correct or remove the "
-        "reading option records_began",
+        Message(
+            f"it ended before the records began, on {options.records_began}. Correct or remove ",
+            reading_option("records_began"),
+        ),
     )
     entry, age = np.maximum(began - installed, 0), end - installed
     after = np.where(failed & ~np.isnan(working), np.maximum(working - installed, entry), age)

@@ -14,7 +14,8 @@ from pydantic import Field, StringConstraints, TypeAdapter, field_validator
 
 from ..base.aliases import saved_key
 from ..base.errors import InputError
-from ..base.settings import Record, validate
+from ..base.settings import Record
+from ..base.validation import validate
 from ..base.version import VERSION
 from ..decide.preferences import Preferences
 from ..tables.spec import ReadOptions

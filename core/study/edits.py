@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..base.errors import InputError
-from ..base.settings import validate
+from ..base.validation import validate
 from ..tables.spec import ReadOptions
 from .inputs import AnyModel, peeked
 from .migration.results import migrated

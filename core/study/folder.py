@@ -15,9 +15,10 @@ from typing import Any, Literal, get_args, get_origin
 import tomlkit
 from pydantic import Field
 
-from ..base.errors import InputError
+from ..base.errors import InputError, message_of
 from ..base.files import check_writable, read_file, write_file
-from ..base.settings import MAX_DIGITS, MAX_NESTING, Record, presentation, validate
+from ..base.settings import Record, presentation
+from ..base.validation import MAX_DIGITS, MAX_NESTING, validate
 from ..base.words import listing
 from ..decide.preferences import Preferences
 from ..tables.spec import ReadOptions
@@ -60,7 +61,7 @@ def load_study(path: Path, get_model: Callable[[str], AnyModel]) -> Study:
         document = validate(StudyToml, _parse(content), "Key")
         return _assemble(get_model(document.model), document, path.parent)
     except InputError as error:
-        raise error.reworded(f"{path.name}: {error}") from None
+        raise error.reworded(f"{path.name}: ", message_of(error)) from None
 
 
 def _is_archive(path: Path, content: bytes) -> bool:

@@ -9,8 +9,9 @@ from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from ..base.arrays import Array
-from ..base.errors import InputError
-from ..base.settings import Settings, validate
+from ..base.errors import InputError, message_of
+from ..base.settings import Settings
+from ..base.validation import validate
 from ..base.words import listing
 from ..front.alternatives import Criterion, told_apart
 from ..front.limits import Limits
@@ -42,7 +43,7 @@ AnyModel = Model[Any, Any]
 
 
 class MissingTable(InputError):
-    pass
+    _kind = "missing_table"
 
 
 @dataclass(frozen=True, eq=False)
@@ -323,10 +324,14 @@ def _prepare(inputs: Inputs) -> Any:
         return inputs.model.prepare(inputs.settings, tables)
     except InputError as error:
         borrowed = [name for name in tables if files[name].example]
-        if type(error) is InputError and error.table in borrowed and len(borrowed) < len(tables):
+        if (
+            error.kind in ("setting", "table")
+            and error.table in borrowed
+            and len(borrowed) < len(tables)
+        ):
             fix = "Replace it" if inputs.specs[error.table].required else "Replace or remove it"
             source = files[error.table].filename
             raise error.reworded(
-                f"{error} {source} still holds the example's data. {fix}."
+                message_of(error), f" {source} still holds the example's data. {fix}."
             ) from None
         raise

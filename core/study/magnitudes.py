@@ -9,8 +9,7 @@ from datetime import date
 
 import numpy as np
 
-from ..base.errors import InputError
-from ..base.settings import Settings
+from ..base.settings import Settings, setting_error
 from ..tables.spec import Table, TableSpec
 
 SMALLEST, LARGEST = 1e-30, 1e30
@@ -52,4 +51,4 @@ def check_settings(settings: Settings) -> None:
                 fault = f"{each} is too far off. The year must be from {FIRST_YEAR} to {LAST_YEAR}"
             else:
                 continue
-            raise InputError(f"Setting {settings.named(key)}: {fault}.", setting=key)
+            raise setting_error(settings, key, f": {fault}.")

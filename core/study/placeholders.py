@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from ..base.settings import presentation, validate
+from ..base.settings import presentation
+from ..base.validation import validate
 from ..base.words import listing
 from ..model import Model
 from .provenance import OWN_PLAN

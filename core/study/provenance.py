@@ -11,8 +11,9 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from ..base.settings import Settings, presentation, validate
+from ..base.settings import Settings, presentation
 from ..base.stages import STAGES, Stage
+from ..base.validation import validate
 from ..model import Model
 from ..tables.spec import TableSpec
 from .study import ResultName, SavedResult, Study

@@ -30,6 +30,8 @@ PENDING = "pending.dmrcs"
 
 
 class UnknownStudy(InputError):
+    _kind = "unknown_study"
+
     def __init__(self, cause: str = "It may have been deleted.") -> None:
         super().__init__(f"There is no such study here. {cause}")
 

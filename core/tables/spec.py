@@ -12,6 +12,7 @@ import pandas as pd
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from ..base.errors import InputError
+from ..base.messages import Message
 from ..base.stages import Stage
 from ..base.words import listing
 from ..front.notation import Notation
@@ -266,4 +267,4 @@ class Table:
         if len(rows):
             where = f"row{'s' * (len(rows) > 1)} {listing(rows)}"
             where += f", column {self.named(column)}" if column else ""
-            raise self.error(f"{self.source}, {where}: {fault}.", column, rows[0])
+            raise self.error(Message(f"{self.source}, {where}: ", fault, "."), column, rows[0])

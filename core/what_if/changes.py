@@ -10,7 +10,8 @@ from dataclasses import replace
 from typing import Any
 
 from ..base.errors import InputError
-from ..base.settings import presentation, validate
+from ..base.settings import presentation
+from ..base.validation import validate
 from ..base.words import finder, listing
 from ..decide.scenarios import Scenario
 from ..study.edits import with_settings

@@ -7,6 +7,8 @@ import math
 import numpy as np
 
 from ...core.base.arrays import Array
+from ...core.base.messages import Message
+from ...core.base.settings import mention
 from ...core.base.words import count
 from .periods import period_name
 from .scoring import risk_curve
@@ -18,8 +20,8 @@ def _at_least(risk: float) -> str:
     return f"{math.ceil(round(1000 * risk, 6)) / 10:g}%"
 
 
-def _setting(shop: Workshop) -> str:
-    return f"Setting {shop.settings.named('max_risk')}"
+def _of_max_risk(shop: Workshop, fault: str) -> Message:
+    return Message(mention(shop.settings, "max_risk", "Setting "), f": {fault}")
 
 
 def _ceiling(shop: Workshop) -> str:
@@ -36,11 +38,12 @@ def proven_obstacle(shop: Workshop) -> str | None:
     curve = lowest(shop.capacity > 0)
     if curve.max() <= ceiling:
         return None
-    opening = f"{_setting(shop)}: no schedule can meet {_ceiling(shop)}."
+    opening = f"no schedule can meet {_ceiling(shop)}."
     if curve[0] > ceiling:
-        return (
+        return _of_max_risk(
+            shop,
             f"{opening} Risk is already {_at_least(curve[0])} in the first period, before any "
-            "work can take effect. Raise the ceiling."
+            "work can take effect. Raise the ceiling.",
         )
     if lowest(slots).max() <= ceiling:
         cause, remedy = "The blackouts bind", "Shorten the blackout before then"
@@ -48,10 +51,11 @@ def proven_obstacle(shop: Workshop) -> str | None:
         cause, remedy = "Capacity binds, as no period can take a job", "Raise capacity"
     else:
         cause, remedy = "The gaps in the slots table bind", "Add slots before then"
-    return (
+    return _of_max_risk(
+        shop,
         f"{opening} {cause}: even with everything serviced at every chance, risk reaches "
         f"{_at_least(curve.max())} in {period_name(shop, int(curve.argmax()) + 1)}. "
-        f"{remedy}, or raise the ceiling."
+        f"{remedy}, or raise the ceiling.",
     )
 
 
@@ -61,9 +65,10 @@ def capacity_obstacle(shop: Workshop, closest: Array, *, proven: bool) -> str:
     worst = int(curve.argmax())
     opening = "no schedule can meet" if proven else "no schedule was found that meets"
     blackout = ", shorten the blackout before it" if worst and shop.blackout[worst - 1] else ""
-    return (
-        f"{_setting(shop)}: {opening} {_ceiling(shop)}. Capacity binds: with at most "
+    return _of_max_risk(
+        shop,
+        f"{opening} {_ceiling(shop)}. Capacity binds: with at most "
         f"{count(int(shop.capacity.max()), 'job')} in a period, the closest schedule reaches "
         f"{_at_least(curve.max())} in {period_name(shop, worst + 1)}. Raise capacity{blackout} "
-        "or raise the ceiling."
+        "or raise the ceiling.",
     )

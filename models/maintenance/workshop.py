@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.base.arrays import Array
-from ...core.base.errors import InputError
+from ...core.base.settings import setting_error
 from ...core.life.lives import Lives
 from ...core.search.algorithms import full_tuning
 from ...core.search.problem import standard_tunables
@@ -140,10 +140,11 @@ def prepare(settings: MaintenanceSettings, tables: Mapping[str, Table]) -> Works
     table, lives, ages = read_components(table, tables.get("records"), settings.period_length)
     frame = table.frame
     if len(frame) * settings.horizon > MOST_CELLS:
-        raise InputError(
-            f"Setting {settings.named('horizon')}: {len(frame):,} components can be planned over at most "
+        raise setting_error(
+            settings,
+            "horizon",
+            f": {len(frame):,} components can be planned over at most "
             f"{MOST_CELLS // len(frame):,} periods. Use longer periods, or plan them in groups.",
-            setting="horizon",
         )
     return Workshop(
         settings,
@@ -183,10 +184,11 @@ def _blackout(settings: MaintenanceSettings) -> Array:
     closed = np.zeros(settings.horizon, dtype=bool)
     for first, last in settings.blackouts:
         if first < 1 or last > settings.horizon:
-            raise InputError(
-                f"Setting {settings.named('blackouts')}: [{first}, {last}] is outside the horizon, which runs from "
+            raise setting_error(
+                settings,
+                "blackouts",
+                f": [{first}, {last}] is outside the horizon, which runs from "
                 f"period 1 to {settings.horizon}.",
-                setting="blackouts",
             )
         closed[first - 1 : last] = True
     return closed
@@ -194,7 +196,4 @@ def _blackout(settings: MaintenanceSettings) -> Array:
 
 def _check_calendar(settings: MaintenanceSettings) -> None:
     if settings.start_date and not 1900 <= settings.start_date.year <= 9000:
-        raise InputError(
-            f"Setting {settings.named('start_date')} should be in the years 1900 to 9000.",
-            setting="start_date",
-        )
+        raise setting_error(settings, "start_date", " should be in the years 1900 to 9000.")

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...core.base.arrays import Array
+from ...core.base.messages import Message
+from ...core.base.settings import mention
 from ...core.life.distributions import Weibull
 from ...core.life.lives import Lives, lives_for
 from ...core.tables.spec import Table
@@ -87,7 +89,10 @@ def _known_life(settings: RefreshSettings, table: Table) -> Array:
     left, end = table.named("months_left"), table.named("end_date")
     table.refuse(dated & ~np.isnan(years), f"give {left} or {end}, not both")
     if settings.start_date is None:
-        table.refuse(dated, f"a date under {end} needs the setting {settings.named('start_date')}")
+        table.refuse(
+            dated,
+            Message(f"a date under {end} needs ", mention(settings, "start_date", "the setting ")),
+        )
         return years
     days = (dates - pd.Timestamp(settings.start_date)).dt.days.to_numpy(dtype=float)
     return np.where(dated, np.maximum(days / DAYS_IN["years"], 0), years)

@@ -11,6 +11,7 @@ from numpy.random import Generator
 
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
+from ...core.base.settings import mention, setting_error
 from ...core.base.words import count, number, percent, rough
 from ...core.jobs.run import Run
 from ...core.search.selection import Selection, TooManyReplications, kn, nsgs
@@ -49,20 +50,23 @@ def pick(system: System, schedules: Array, zone: float, seed: tuple[int, ...]) -
             limit=MOST_LIVES / _lives_per_run(system, schedules),
         )
     except TooManyReplications:
-        raise InputError(
-            f"Setting {settings.named('indifference_zone')}: telling schedules "
-            f"apart to within {number(rough(zone))} needs too many simulated runs. Raise it or "
-            f"{settings.named('first_stage')}, or use the exact method.",
-            setting="indifference_zone",
+        raise setting_error(
+            settings,
+            "indifference_zone",
+            f": telling schedules apart to within {number(rough(zone))} needs too many simulated "
+            "runs. Raise it or ",
+            mention(settings, "first_stage"),
+            ", or use the exact method.",
         ) from None
 
 
 def _too_long(system: System, name: str, most: int) -> InputError:
     lower = f"Lower it to {most:,} or less, or use" if most > 1 else "Use"
-    return InputError(
-        f"Setting {system.settings.named(name)}: {getattr(system.settings, name):,} needs too many "
+    return setting_error(
+        system.settings,
+        name,
+        f": {getattr(system.settings, name):,} needs too many "
         f"simulated runs. {lower} the exact method.",
-        setting=name,
     )
 
 

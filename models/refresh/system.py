@@ -15,6 +15,8 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
+from ...core.base.messages import Message
+from ...core.base.settings import mention, setting_error
 from ...core.base.words import count, listing, money
 from ...core.tables.spec import Table
 from .buys import Buys, Rates, expected_buys, shared_doubt
@@ -158,28 +160,35 @@ def prepare(settings: RefreshSettings, tables: Mapping[str, Table]) -> System:
 
 
 def _check_years(settings: RefreshSettings) -> None:
-
-    named, last = settings.named, settings.horizon - 1
+    last = settings.horizon - 1
     possible = f"only in years 1 to {last}" if last else "in no year"
     for key in ("forced_years", "barred_years", "current_years"):
         # Barring the year of retirement is harmless, since it never has a refresh.
         highest = last + (key == "barred_years")
         if outside := [year for year in getattr(settings, key) if not 1 <= year <= highest]:
-            raise InputError(
-                f"Setting {named(key)} lists year {outside[0]}, but with a horizon of "
+            raise setting_error(
+                settings,
+                key,
+                f" lists year {outside[0]}, but with a horizon of "
                 f"{count(settings.horizon, 'year')} a refresh is possible {possible}.",
-                setting=key,
             )
     if both := sorted(set(settings.forced_years) & set(settings.barred_years)):
         raise InputError(
-            f"Settings {named('forced_years')} and {named('barred_years')} both list year "
-            f"{both[0]}, so no schedule meets them.",
+            Message(
+                "Settings ",
+                mention(settings, "forced_years"),
+                " and ",
+                mention(settings, "barred_years"),
+                f" both list year {both[0]}, so no schedule meets them.",
+            ),
             setting="forced_years",
         )
     for one, other in pairwise(sorted(set(settings.forced_years))):
         if other - one < settings.min_gap:
-            raise InputError(
-                f"Setting {named('forced_years')} lists years {one} and {other}, but "
-                f"{named('min_gap')} is {settings.min_gap}, so no schedule meets both.",
-                setting="forced_years",
+            raise setting_error(
+                settings,
+                "forced_years",
+                f" lists years {one} and {other}, but ",
+                mention(settings, "min_gap"),
+                f" is {settings.min_gap}, so no schedule meets both.",
             )

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
+from ...core.base.settings import setting_error
 from ...core.base.words import count, listing, money, name_key
 from ...core.life import fit_summary
 from ...core.life.distributions import Life
@@ -113,7 +114,7 @@ def prepare(settings: ReplacementSettings, tables: Mapping[str, Table]) -> Fleet
 
 
 def _fault(key: str, text: str) -> InputError:
-    return InputError(f"Setting {ReplacementSettings.named(key)} {text}", setting=key)
+    return setting_error(ReplacementSettings, key, f" {text}")
 
 
 def _one_part(records: Records, settings: ReplacementSettings, notes: list[str]) -> Records:

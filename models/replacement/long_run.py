@@ -17,6 +17,8 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
+from ...core.base.messages import Message
+from ...core.base.settings import mention
 from ...core.life.distributions import Life
 from .settings import ReplacementSettings
 
@@ -45,8 +47,12 @@ class LongRun:
         areas = np.append(0, np.cumsum(self._area(self.ages[:-1], self.ages[1:])))
         if areas[-1] == 0:  # discounting leaves nothing of even the earliest age
             raise InputError(
-                f"The fitted life is about {float(self.life.quantile(0.5)):.2g} years, which is too "
-                f"long to cost. Check the unit of the ages, and {self.settings.named('use_per_year')}.",
+                Message(
+                    f"The fitted life is about {float(self.life.quantile(0.5)):.2g} years, which is too "
+                    f"long to cost. Check the unit of the ages, and ",
+                    mention(self.settings, "use_per_year"),
+                    ".",
+                ),
                 table="records",
             )
         return areas

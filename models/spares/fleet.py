@@ -17,6 +17,8 @@ import pandas as pd
 
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
+from ...core.base.messages import Message
+from ...core.base.settings import mention
 from ...core.base.words import finder, listing, money
 from ...core.tables.spec import Table
 from ...core.tables.values.units import HOURS_IN_A_SERVICE_YEAR
@@ -243,7 +245,11 @@ def _read_system(
 def _one_site(settings: SparesSettings) -> Table:
     if settings.systems is None:
         raise InputError(
-            f"How many systems are there? Set {settings.named('systems')}, or add a table of sites.",
+            Message(
+                "How many systems are there? Set ",
+                mention(settings, "systems"),
+                ", or add a table of sites.",
+            ),
             setting="systems",
         )
     frame = pd.DataFrame({"site": [ONE_SITE], "systems": settings.systems, "to_depot": 0.0})

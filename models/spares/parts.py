@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.base.arrays import Array
-from ...core.base.errors import InputError
+from ...core.base.errors import InputError, message_of
 from ...core.base.words import listing
 from ...core.life.distributions import Weibull
 from ...core.life.lives import Lives, lives_for
@@ -58,7 +58,7 @@ def read_parts(table: Table, records: Table | None) -> Parts:
             table.refuse(faulty, f"{'each of ' * (len(named) > 1)}{listing(named)} {what}")
         except InputError as error:
             # The message names its columns itself, and the file may lack the one at fault.
-            raise table.error(str(error), column, error.row) from None
+            raise table.error(message_of(error), column, error.row) from None
 
     consumable, turnaround = _yes(table, "consumable", blank=False), table.numbers("turnaround")
     scrap, interval = table.numbers("scrap_share", 0), table.numbers("preventive_interval", np.inf)

@@ -8,6 +8,8 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
+from ...core.base.messages import Message
+from ...core.base.settings import mention
 from .fleet import Fleet
 from .parts import Parts
 
@@ -68,9 +70,13 @@ class Pipelines:
         away = returning + resupply.sum(axis=1) + fitting
         if away.max() > MAX_PIPELINE:
             raise InputError(
-                f"About {away.max():.2g} of {parts.names[away.argmax()]} would be in repair, in "
-                f"transit or being fitted at once, and the limit is {MAX_PIPELINE:,}. Check that its "
-                f"times are in hours, and that {fleet.settings.named('service_life')} is in years.",
+                Message(
+                    f"About {away.max():.2g} of {parts.names[away.argmax()]} would be in repair, in "
+                    f"transit or being fitted at once, and the limit is {MAX_PIPELINE:,}. Check that its "
+                    f"times are in hours, and that ",
+                    mention(fleet.settings, "service_life"),
+                    " is in years.",
+                ),
                 table="parts",
             )
         return cls(

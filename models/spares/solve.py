@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.base.arrays import Array
-from ...core.base.errors import InputError
+from ...core.base.settings import setting_error
 from ...core.base.words import count, number
 from ...core.front.alternatives import Alternatives
 from ...core.front.dominance import on_front
@@ -88,11 +88,12 @@ def _check_work(fleet: Fleet, run: Run) -> None:
         ("simulations", searched, lives),
     ):
         if each and not run.scheduler and plans > affordable(fleet, each, MOST_WORK):
-            raise InputError(
-                f"Setting {settings.named(name)}: {count(plans, 'plan')} of this fleet, each over "
+            raise setting_error(
+                settings,
+                name,
+                f": {count(plans, 'plan')} of this fleet, each over "
                 f"{count(each, 'service life', 'service lives')}, would take days to simulate. "
                 "Lower it, or use a cluster.",
-                setting=name,
             )
 
 
@@ -196,7 +197,7 @@ def _check_reach(fleet: Fleet, *candidates: Performance) -> None:
         target = getattr(fleet.settings, name)
         if target is not None and 1 - target < best.interval[0]:
             reason = out_of_reach(target, float(best.values[1]))
-            raise InputError(f"Setting {fleet.settings.named(name)}: {reason}", setting=name)
+            raise setting_error(fleet.settings, name, f": {reason}")
 
 
 def rescored(fleet: Fleet, evidence: Evidence, rows: Array, run: Run) -> Solution:
@@ -217,11 +218,11 @@ def rescored(fleet: Fleet, evidence: Evidence, rows: Array, run: Run) -> Solutio
     _check_reach(fleet, references[UNLIMITED_SPARES], best)
     kept = np.flatnonzero(found.values[:own, 1] <= fleet.settings.most_unavailability)
     if not len(kept):
-        raise InputError(
-            f"Setting {fleet.settings.named('least_availability')}: the best plan that the "
-            f"search found gives only {available(float(best.values[1]))}. Lower the setting, or "
-            "let the search simulate more plans.",
-            setting="least_availability",
+        raise setting_error(
+            fleet.settings,
+            "least_availability",
+            f": the best plan that the search found gives only {available(float(best.values[1]))}. "
+            "Lower the setting, or let the search simulate more plans.",
         )
     alternatives = Alternatives.numbered(goals, found.values[kept], rows[kept])
     details = {

@@ -10,6 +10,8 @@ import pandas as pd
 
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
+from ...core.base.messages import Message
+from ...core.base.settings import mention
 from ...core.base.words import listing
 from ...core.tables.spec import Table
 from .settings import StockpileSettings
@@ -97,10 +99,13 @@ def check_units(tables: Sequence[Table], unit: str) -> tuple[str, ...]:
             )
         elif silent:
             raise InputError(
-                f"{table.source} gives ages in {theirs}, the setting "
-                f"{StockpileSettings.named('age_unit')} is {unit}, and {silent[0].source} does not "
-                "say which it uses. Set the unit of age "
-                f"to {theirs}, or name the unit in that file's header, as in Age ({unit}).",
+                Message(
+                    f"{table.source} gives ages in {theirs}, ",
+                    mention(StockpileSettings, "age_unit", "the setting "),
+                    f" is {unit}, and {silent[0].source} does not "
+                    "say which it uses. Set the unit of age "
+                    f"to {theirs}, or name the unit in that file's header, as in Age ({unit}).",
+                ),
                 setting="age_unit",
                 table=table.name,
                 column="age",

@@ -7,8 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ...core.base.errors import InputError
-from ...core.base.settings import METHOD, Settings, setting, tuning_setting
+from ...core.base.settings import METHOD, Settings, setting, setting_error, tuning_setting
 from ...core.front.alternatives import Criterion
 from ...core.search.algorithms import full_tuning
 from ...core.search.problem import Tunable
@@ -203,11 +202,11 @@ class StockpileSettings(Settings):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if len(self.period_length) not in (1, len(self.demand)):
-            raise InputError(
-                f"Setting {self.named('period_length')} has {len(self.period_length)} "
-                f"numbers, but there are {len(self.demand)} periods. Give one length, or one for each "
-                "period.",
-                setting="period_length",
+            raise setting_error(
+                self,
+                "period_length",
+                f" has {len(self.period_length)} numbers, but there are {len(self.demand)} periods. "
+                "Give one length, or one for each period.",
             )
         full_tuning(TUNABLES, self.tuning)
         return self

@@ -16,6 +16,8 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
+from ...core.base.messages import Message
+from ...core.base.settings import mention, setting_error
 from ...core.base.words import count, number, places
 from ...core.front.alternatives import Criterion
 from ...core.tables.spec import Table
@@ -207,8 +209,11 @@ def unit_ages(units: Table, settings: StockpileSettings) -> Array:
         raise missing_column(units, "age", "dates in a column manufactured")
     if settings.as_of is None:
         raise InputError(
-            f"{units.source} gives dates of manufacture, so the setting {settings.named('as_of')} "
-            "is needed to work out the ages.",
+            Message(
+                f"{units.source} gives dates of manufacture, so ",
+                mention(settings, "as_of", "the setting "),
+                " is needed to work out the ages.",
+            ),
             setting="as_of",
             table=units.name,
             column="manufactured",
@@ -236,17 +241,19 @@ def units_summary(units: Table, settings: StockpileSettings) -> str:
 def _slots(settings: StockpileSettings, units: Table, held: int) -> tuple[Array, Array, Array]:
     needed = sum(settings.demand)
     if needed > held:
-        raise InputError(
-            f"Setting {settings.named('demand')} adds up to {count(needed, 'unit')}, "
+        raise setting_error(
+            settings,
+            "demand",
+            f" adds up to {count(needed, 'unit')}, "
             f"but {units.source} holds only {held:,}. Lower the demand or add units.",
-            setting="demand",
             table=units.name,
         )
     if needed == held and "reserve_reliability" in settings.criteria:
-        raise InputError(
-            f"Setting {settings.named('criteria')} includes the reserve's reliability, but the demand "
+        raise setting_error(
+            settings,
+            "criteria",
+            f" includes the reserve's reliability, but the demand "
             f"uses all {count(held, 'unit')} of {units.source}, so there is no reserve.",
-            setting="criteria",
             table=units.name,
         )
     ends = np.cumsum(settings.lengths)

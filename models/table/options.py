@@ -13,7 +13,8 @@ from pydantic import Field, field_validator
 
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
-from ...core.base.settings import ColumnCriterion, Settings, setting
+from ...core.base.messages import Message
+from ...core.base.settings import ColumnCriterion, Settings, mention, setting
 from ...core.base.words import CURRENCY_SIGNS, count, listing
 from ...core.describe.values import exactly
 from ...core.front.alternatives import Alternatives, Criterion
@@ -134,8 +135,12 @@ def prepare(settings: TableSettings, tables: Mapping[str, Table]) -> Options:
         where = "; ".join(cells) + ("; and more" if len(cells) == 50 else "")
         if not settings.skip_incomplete or not complete.any():
             raise InputError(
-                f"{table.source} has no value in {where}. Fill the gaps, or leave such options out "
-                f"with the setting {settings.named('skip_incomplete')}.",
+                Message(
+                    f"{table.source} has no value in {where}. Fill the gaps, or leave such "
+                    "options out with ",
+                    mention(settings, "skip_incomplete", "the setting "),
+                    ".",
+                ),
                 setting="skip_incomplete",
                 table=table.name,
                 row=table.frame.index[complete.argmin()],

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.base.arrays import Array
-from ...core.base.errors import InputError
+from ...core.base.settings import mention, setting_error
 from ...core.base.words import number, with_unit
 from ...core.search.algorithms import full_tuning
 from ...core.search.operators import bounded_tunables
@@ -99,10 +99,10 @@ def prepare(settings: WarrantySettings, tables: Mapping[str, Table]) -> Product:
 def round_ends(low: float, high: float, step: float, key: str, term: str) -> tuple[float, float]:
     first, last = max(math.ceil(low / step - 1e-9), 1), math.floor(high / step + 1e-9)
     if first > last:
-        raise InputError(
-            f"Setting {WarrantySettings.named(key)} leaves nothing to offer between "
-            f"{low:,.10g} and {high:,.10g} {term}.",
-            setting=key,
+        raise setting_error(
+            WarrantySettings,
+            key,
+            f" leaves nothing to offer between {low:,.10g} and {high:,.10g} {term}.",
         )
     return first * step, last * step
 
@@ -114,17 +114,16 @@ def check_terms(
     for term in ranges:
         low, high = getattr(settings, f"min_{term}"), getattr(settings, f"max_{term}")
         if low > high:
-            raise InputError(
-                f"Setting {settings.named(f'min_{term}')} is {low:,.10g}, which is above "
-                f"{settings.named(f'max_{term}')}, {high:,.10g}.",
-                setting=f"min_{term}",
+            raise setting_error(
+                settings,
+                f"min_{term}",
+                f" is {low:,.10g}, which is above ",
+                mention(settings, f"max_{term}"),
+                f", {high:,.10g}.",
             )
     for given, needed in needs:
         if getattr(settings, given) is not None and getattr(settings, needed) is None:
-            raise InputError(
-                f"Setting {settings.named(given)} also needs {settings.named(needed)}.",
-                setting=given,
-            )
+            raise setting_error(settings, given, " also needs ", mention(settings, needed), ".")
 
 
 def _check(settings: WarrantySettings) -> None:
@@ -139,7 +138,6 @@ def _check(settings: WarrantySettings) -> None:
     check_terms(settings, ("years", "km", "rd", "price"), needs)
     band = settings.usage_band
     if len(band) == 1 or band != sorted(band):
-        raise InputError(
-            f"Setting {settings.named('usage_band')} needs a low and then a high end, such as 5000, 7000.",
-            setting="usage_band",
+        raise setting_error(
+            settings, "usage_band", " needs a low and then a high end, such as 5000, 7000."
         )

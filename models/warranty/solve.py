@@ -12,6 +12,8 @@ from numpy.random import Generator
 
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
+from ...core.base.messages import Message
+from ...core.base.settings import mention
 from ...core.base.words import listing, percent
 from ...core.front.alternatives import Alternatives
 from ...core.front.limits import Limits
@@ -163,15 +165,23 @@ def _unmet(product: Product, offers: Array) -> InputError:
         "claims_budget": f"the least that claims can come to is {product.money(claims)}",
     }
     if settings.reliability_premium and found.failures.max() <= 0:
-        nearest["max_price"] = (
-            f"nothing ever fails, so {settings.named('reliability_premium')} makes the price endless"
+        nearest["max_price"] = Message(
+            "nothing ever fails, so ",
+            mention(settings, "reliability_premium"),
+            " makes the price endless",
         )
     past = breaches(product, found)
     for key, breach in past.items():
         if breach.min() > 0:
             limit = f"{getattr(settings, key):,.10g}"
             return InputError(
-                f"No offer meets the setting {settings.named(key)}, which is {limit}: {nearest[key]}.",
+                Message(
+                    "No offer meets ",
+                    mention(settings, key, "the setting "),
+                    f", which is {limit}: ",
+                    nearest[key],
+                    ".",
+                ),
                 setting=key,
             )
     clashing = [key for key, breach in past.items() if breach.max() > 0]

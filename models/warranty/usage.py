@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.base.arrays import Array
-from ...core.base.errors import InputError
+from ...core.base.settings import mention, setting_error
 from ...core.tables.spec import Table
 from .settings import KM, WarrantySettings
 
@@ -118,10 +118,12 @@ def read_usage(settings: WarrantySettings, table: Table | None) -> Usage:
         return _observed(table)
     mean, deviation = settings.mean_km_per_year / KM, settings.sd_km_per_year / KM
     if deviation > 3 * mean:
-        raise InputError(
-            f"Setting {settings.named('sd_km_per_year')} can be at most three times "
-            f"{settings.named('mean_km_per_year')}. For a wider spread, give a table of usage.",
-            setting="sd_km_per_year",
+        raise setting_error(
+            settings,
+            "sd_km_per_year",
+            " can be at most three times ",
+            mention(settings, "mean_km_per_year"),
+            ". For a wider spread, give a table of usage.",
         )
     if deviation < 1e-5 * mean:
         return Observed(np.array([mean]), np.ones(1))

@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from ...core.base.errors import InputError
-from ...core.base.settings import validate
+from ...core.base.validation import validate
 from ...core.model import ASSETS
 from ...core.study.archive import from_archive, is_archive, to_archive
 from ...core.study.inputs import Inputs

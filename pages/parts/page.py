@@ -11,7 +11,7 @@ from typing import NoReturn
 
 import streamlit as st
 
-from ...core.base.errors import AmbiguousInput, InputError
+from ...core.base.errors import AmbiguousInput, InputError, message_of
 from ...core.base.settings import presentation
 from ...core.base.words import listing
 from ...core.describe.dropped import LimitsNotMet
@@ -166,7 +166,7 @@ def require_inputs(workspace: Workspace) -> None:
         )
         not_ready(
             workspace,
-            f"This step needs your data first: {missing}." if missing else str(error),
+            f"This step needs your data first: {missing}." if missing else message_of(error),
             step,
         )
 
@@ -203,4 +203,4 @@ def require_decision(workspace: Workspace) -> Decision:
     try:
         return Decision.of(inputs)
     except LimitsNotMet as error:
-        not_ready(workspace, str(error), "Reduce")
+        not_ready(workspace, message_of(error), "Reduce")

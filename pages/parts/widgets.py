@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from ...core.base.errors import InputError
+from ...core.base.errors import InputError, message_of
 from ..server.access import current_right
 from .text import md
 
@@ -26,7 +26,7 @@ def guarded(action: Callable[..., object], *arguments: Any, **keywords: Any) -> 
         try:
             action(*arguments, **keywords)
         except InputError as error:
-            st.session_state["refusal"] = str(error)
+            st.session_state["refusal"] = message_of(error)
 
     return callback
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import streamlit as st
 
-from ...core.base.errors import InputError
+from ...core.base.errors import InputError, message_of
 from ...core.decide.preferences import Preferences
 from ...core.study.draft import Draft
 from ...core.study.guest_preferences import GuestPreferences
@@ -98,7 +98,7 @@ class Workspace:
 
     def worded(self, message: object) -> str:
         """A message with settings under the names that the forms give them."""
-        return self.model.settings.for_forms(str(message))
+        return self.model.settings.for_forms(message_of(message))
 
     @property
     def guest(self) -> bool:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from ....core.base.errors import InputError
+from ....core.base.messages import Message
+from ....core.base.settings import mention
 from ....core.base.words import count
 from ..settings import Prior, StockpileSettings
 from .curve import LinkFunction
@@ -39,17 +41,23 @@ def check_fittable(records: Records, link_function: LinkFunction, prior: Prior) 
         raise InputError(f"{records.source} holds no tests: every count is 0.", table="tests")
     if link_function.log_age and records.ages[0] == 0:
         raise InputError(
-            f"{records.source}: log age cannot be used, because 0 has no logarithm and the age "
-            f"is 0 in {count(int(records.tested[0]), 'test')} of {records.tests:,}. Turn off the "
-            f"setting {StockpileSettings.named('log_age')}.",
+            Message(
+                f"{records.source}: log age cannot be used, because 0 has no logarithm and the age "
+                f"is 0 in {count(int(records.tested[0]), 'test')} of {records.tests:,}. Turn off ",
+                mention(StockpileSettings, "log_age", "the setting "),
+                ".",
+            ),
             setting="log_age",
             table="tests",
         )
     if prior == "flat" and (cause := why_unfittable(records)):
         raise InputError(
-            f"{records.source}: {cause}. With the flat prior, which assumes nothing, there is no "
-            "usable answer. Add tests, or assume a little: change the setting "
-            f"{StockpileSettings.named('prior')} to weak, the weakly informative prior.",
+            Message(
+                f"{records.source}: {cause}. With the flat prior, which assumes nothing, there is no "
+                "usable answer. Add tests, or assume a little: change ",
+                mention(StockpileSettings, "prior", "the setting "),
+                " to weak, the weakly informative prior.",
+            ),
             setting="prior",
             table="tests",
         )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....core.base.arrays import Array
-from ....core.base.settings import validate
+from ....core.base.validation import validate
 from ....core.base.words import count, percent
 from ....core.front.results import Evidence
 from ....core.jobs.interrupts import interruptible

@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from ....core.base.arrays import Array
 from ....core.base.errors import InputError
+from ....core.base.settings import setting_error
 from ....core.base.words import number
 from ..scoring import WORST, SearchSpace
 from ..settings import StockpileSettings
@@ -82,10 +83,10 @@ def _impossible(floor: float, reached: float, bound: float) -> InputError:
     safe = number(np.floor(reached * 1e4) / 100, 0.01)
     verdict = "no plan can reach" if bound < floor else "no plan was found that reaches"
     unproved = "" if bound < floor else ", though none could be ruled out"
-    return InputError(
-        f"Setting {StockpileSettings.named('reliability_floor')}: {verdict} "
-        f"{number(100 * floor, 1e-4)}% in every period{unproved}. The best found keeps its "
+    return setting_error(
+        StockpileSettings,
+        "reliability_floor",
+        f": {verdict} {number(100 * floor, 1e-4)}% in every period{unproved}. The best found keeps its "
         f"worst period at {safe}%. Lower the floor to that or less, or lower the demand so that "
         "the weakest units can stay in reserve.",
-        setting="reliability_floor",
     )

@@ -10,6 +10,8 @@ from numpy.random import Generator
 
 from ....core.base.arrays import Array
 from ....core.base.errors import InputError
+from ....core.base.messages import Message
+from ....core.base.settings import mention
 from ....core.front.dominance import distinct_front
 from ....core.search.problem import SearchProblem, Tuning
 from ..scoring import SearchSpace, criterion_values
@@ -34,9 +36,12 @@ class GeneticOperators:
     def of(cls, stock: Stock, space: SearchSpace) -> GeneticOperators:
         if stock.total > MOST_UNITS:
             raise InputError(
-                f"A genetic search handles each unit on its own, and so takes at most "
-                f"{MOST_UNITS:,}, but {stock.units.source} holds {stock.total:,}. Set "
-                f"{stock.settings.named('method')} to refined.",
+                Message(
+                    f"A genetic search handles each unit on its own, and so takes at most "
+                    f"{MOST_UNITS:,}, but {stock.units.source} holds {stock.total:,}. Set ",
+                    mention(stock.settings, "method"),
+                    " to refined.",
+                ),
                 setting="method",
                 table=stock.units.name,
             )

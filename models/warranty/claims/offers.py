@@ -9,6 +9,8 @@ import numpy as np
 
 from ....core.base.arrays import Array
 from ....core.base.errors import InputError
+from ....core.base.messages import Message
+from ....core.base.settings import mention, setting_error
 from ....core.base.words import count, number
 from ....core.front.alternatives import Alternatives
 from ....core.front.results import Baselines, Evidence, Scores, Solution
@@ -45,9 +47,8 @@ def axes(data: WarrantyData) -> tuple[Array, Array]:
         first, last = round_ends(low, high, step, key, unit)
         size = round((last - first) / step) + 1
         if size * math.prod(map(len, found)) > MOST_OFFERS:
-            raise InputError(
-                f"Setting {settings.named(key)} gives over {MOST_OFFERS:,} offers. Make it larger.",
-                setting=key,
+            raise setting_error(
+                settings, key, f" gives over {MOST_OFFERS:,} offers. Make it larger."
             )
         found.append(np.linspace(first, last, size).round(9))
     return found[0], found[1]
@@ -135,8 +136,11 @@ def solve(data: WarrantyData, evidence: Evidence, run: Run) -> Solution:
     if not kept.any():
         least = data.money(scores.values[:, 0].min() * (settings.sales_volume or 1))
         raise InputError(
-            f"No offer meets the setting {settings.named('claims_budget')}: "
-            f"the least that claims can come to is {least}.",
+            Message(
+                "No offer meets ",
+                mention(settings, "claims_budget", "the setting "),
+                f": the least that claims can come to is {least}.",
+            ),
             setting="claims_budget",
         )
     warnings = []

@@ -12,6 +12,8 @@ import pandas as pd
 
 from ....core.base.arrays import Array
 from ....core.base.errors import InputError
+from ....core.base.messages import Message
+from ....core.base.settings import mention, setting_error
 from ....core.base.words import count, money
 from ....core.front.notation import EPOCH
 from ....core.tables.diagnostics import rows_named
@@ -123,8 +125,10 @@ class _Faults:
     def notes(self) -> list[str]:
         if self.found and not self.settings.set_aside:
             table, row, _ = self.found[0]
-            advice = f"Mend these rows, or switch on {self.settings.named('set_aside')}."
-            raise table.error("\n".join([*(text for *_, text in self.found), advice]), row=row)
+            advice = Message(
+                "Mend these rows, or switch on ", mention(self.settings, "set_aside"), "."
+            )
+            raise table.error(Message.lines([*(text for *_, text in self.found), advice]), row=row)
         return [f"Set aside: {text}" for *_, text in self.found]
 
 
@@ -157,8 +161,9 @@ def prepare(settings: ClaimsSettings, tables: Mapping[str, Table]) -> WarrantyDa
         settings, ("years", "km"), (("claims_budget", "sales_volume"), ("rival_km", "rival_years"))
     )
     if settings.current_years is None:
-        text = f"Setting {settings.named('current_years')} is needed: the terms under which the claims arose."
-        raise InputError(text, setting="current_years")
+        raise setting_error(
+            settings, "current_years", " is needed: the terms under which the claims arose."
+        )
     (sales, claims, firsts), notes, faults = _split(tables), list[str](), _Faults(settings)
     sold, date = _column(sales, "sold"), _column(claims, "date")
     as_of = _as_of(settings, sales, sold, date, notes)
@@ -255,10 +260,7 @@ def _as_of(
             notes.append(f"The {silence}")
         return as_of
     if np.isnan(known).all():
-        raise InputError(
-            f"Setting {settings.named('as_of')} is needed, since the records hold no dates.",
-            setting="as_of",
-        )
+        raise setting_error(settings, "as_of", " is needed, since the records hold no dates.")
     last = np.nanmax(known)
     last = float(first_day(month_of(np.array(last)) + 1) - 1) if _by_month(date) else float(last)
     notes.append(
@@ -307,8 +309,11 @@ def _unit(settings: ClaimsSettings, claims: Table, usage: Table | None, notes: l
         return ""
     stated = _stated(claims, "usage") if measured or not usage else _stated(usage, COLUMN)
     if measured and stated and settings.usage_unit not in (None, stated):
-        text = f"Setting {settings.named('usage_unit')} is {settings.usage_unit}, but {claims.source} is in {stated}."
-        raise InputError(text, setting="usage_unit")
+        raise setting_error(
+            settings,
+            "usage_unit",
+            f" is {settings.usage_unit}, but {claims.source} is in {stated}.",
+        )
     if not (stated or settings.usage_unit):
         notes.append(
             f"Usage has no stated unit, so it is shown as km. If it is another, set {settings.named('usage_unit')}."
@@ -320,7 +325,8 @@ def _costs(settings: ClaimsSettings, claims: Table, notes: list[str]) -> Array:
     costs = claims.numbers("cost", settings.claim_cost or np.nan)
     if np.isnan(costs).all():
         raise claims.error(
-            f"{claims.source} gives no costs. Set {settings.named('claim_cost')}.", "cost"
+            Message(f"{claims.source} gives no costs. Set ", mention(settings, "claim_cost"), "."),
+            "cost",
         )
     if blank := int(np.isnan(costs).sum()):
         notes.append(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from dmrcs.core.base.settings import validate
+from dmrcs.core.base.validation import validate
 from dmrcs.core.model import ASSETS
 from dmrcs.core.tables.reader import read_table
 from dmrcs.models.spares.fleet import prepare

@@ -175,10 +175,11 @@ class Result:
 
     def save_report(self, path: FilePath) -> None:
         """Write the decision report, one HTML file that works offline."""
-        from .core.explain.report import report_html
+        from .core.explain.report import report_of
+        from .core.explain.report_html import report_html
 
         check_target(Path(path), self._decision.inputs.study, ".html", ".htm")
-        write_file(Path(path), report_html(self._decision).encode())
+        write_file(Path(path), report_html(report_of(self._decision)).encode())
 
 
 def example(model: str) -> Result:

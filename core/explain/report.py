@@ -1,18 +1,13 @@
-"""The decision report: one HTML file that works offline and prints well."""
+"""What the decision report says, as a value. `report_html.py` shows it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from importlib.metadata import version
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
-from plotly.graph_objects import Figure
-from plotly.io.json import to_json_plotly
-from plotly.offline import get_plotlyjs
 
 from ..base.settings import presentation
 from ..base.version import VERSION
@@ -20,8 +15,7 @@ from ..base.words import count, listing
 from ..describe.dropped import LimitsNotMet
 from ..describe.rates import Rates
 from ..describe.values import exactly
-from ..model import ASSETS, Panel
-from ..plots.narrow import BELOW, narrowed
+from ..model import Panel
 from ..plots.weight_plane import Plane
 from ..study.decision import Decision
 from ..study.folder import inline_toml
@@ -29,123 +23,136 @@ from ..study.guest_preferences import GuestPreferences
 from ..what_if.analysis import Analysis
 from ..what_if.compute import saved_scenario_results
 from . import elicitation, explorer, gains, panels, ranks, reasons, robustness, tabulate, what_if
-from .markup import table_html
 from .summary import all_warnings, replies
 
-MAX_ROWS = 500
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
 LIBRARIES = ("numpy", "scipy", "pymoo", "pymc")
 
 
-def report_html(decision: Decision, trial: GuestPreferences | None = None) -> str:
-    environment = Environment(
-        loader=FileSystemLoader(ASSETS),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-    )
-    inputs, study, model = decision.inputs, decision.inputs.study, decision.model
-    evidence, chosen = inputs.evidence, decision.chosen
-    level = decision.landscape.no_trade_off
-    colours = list(map(panels.labels_of(decision).colour, gains.compared_rows(decision)))
-    sections = {
-        "What we know": panels.about(panels.measure_panels(inputs)),
-        "Which are worth considering": [
-            panels.pairs_panel(decision),
-            *panels.front_panels(decision),
-        ],
-        "What wins under which priorities": [],
-        "The choice in detail": [
-            *panels.choice_panels(decision),
-            *ranks.rank_panels(decision, panels.labels_of(decision)),
-        ],
-        "What if the figures are wrong": what_if.report_panels(
-            Analysis(decision, saved_scenario_results(decision), decision.preferences.scenarios)
-        ),
-    }
-    if not level:
-        sections["What wins under which priorities"] = [
-            panels.mixture_panel(decision),
-            panels.mixture_panel(decision, every_winner=True),
-            *panels.many_criteria_panels(decision),
-            *panels.efficiency_panels(decision),
-        ]
-    whose = "The owner's" if trial else "Our"
-    undecided = decision.footing == "open" and not decision.recorded
-    cautions = list(filter(None, [inputs.made_up, *inputs.outdated]))
-    return environment.get_template("report.html").render(
-        plotly=Markup(get_plotlyjs()),
-        question=study.question or model.title,
-        model=model,
-        narrow=BELOW,
-        trial=trial and _trial(decision, trial),
-        chosen=decision.name(chosen),
-        description=decision.describe(chosen),
-        role=f"{whose} choice" if decision.recorded else reasons.role(decision),
-        whose=whose,
-        own_reason=decision.preferences.reason if decision.recorded else "",
-        headline=reasons.headline(decision, recorded=decision.recorded),
-        stand_in=reasons.stand_in(decision) if undecided else "",
-        question_table=Markup(
-            table_html(elicitation.question_table(decision, pair), kind="question")
-        )
-        if undecided and (pair := decision.question)
-        else "",
-        gains=Markup(table_html(gains.gains_table(decision), colours, "gains")),
-        robustness=robustness.robustness_summary(decision),
-        trade_off=None if level else _rendered([panels.trade_off_panel(decision)], -1)[0],
-        explorer=None if level else _explorer(decision),
-        shared_style=Markup((ASSETS / "shared.css").read_text(encoding="utf-8")),
-        checks=[*gains.trades(decision), *robustness.further_checks(decision)],
-        key=tabulate.shortlist_key(decision),
-        digits_note=decision.digits.note,
-        cautions=list(map(model.settings.for_forms, cautions)),
-        warnings=[
-            *replies(decision),
-            *(each for each in all_warnings(decision) if each not in cautions),
-        ],
-        shortlist=_table(tabulate.shortlist_table(decision, ids=True)),
-        ranges=_table(tabulate.ranges_table(decision)),
-        baselines=_table(tabulate.baseline_table(decision)),
-        stakeholders=_table(tabulate.stakeholder_table(decision)),
-        compromise=decision.name(decision.compromise.row) if decision.compromise else "",
-        findings=model.findings(inputs.problem, evidence) if model.findings and evidence else "",
-        tables=[
-            (
-                inputs.specs[name].title,
-                table.source,
-                count(len(table.frame), "row"),
-                study.tables[name].blob.digest,
-            )
-            for name, table in inputs.tables.items()
-        ],
-        front_summary=reasons.front_summary(decision),
-        contenders="" if level else reasons.contenders_summary(decision),
-        notes=decision.notes,
-        priorities=_priorities(decision),
-        sections=[
-            (title, _rendered(each, index)) for index, (title, each) in enumerate(sections.items())
-        ],
-        plan=_table(decision.plan()),
-        settings=[
-            (field.title or name, name, inline_toml(value))
-            for name, field in model.settings.model_fields.items()
-            if (value := study.settings.get(name)) is not None
-            and (value != field.default or not presentation(field).hidden)
-        ],
-        seed=study.seed,
-        versions=", ".join(
-            [f"dmrcs {VERSION}", *(f"{name} {version(name)}" for name in LIBRARIES)]
-        ),
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Choice:
+    """The first page: what was chosen or is recommended, and what to keep in mind."""
+
+    role: str
+    name: str
+    description: str
+    headline: str
+    stand_in: str
+    """While nothing is decided: why this one is shown."""
+    whose: str
+    reason: str
+    """The user's own words, if they recorded a choice."""
+    cautions: Sequence[str]
+    warnings: Sequence[str]
+    next_pair: pd.DataFrame | None
+    """The pairwise comparison that would settle most, while nothing is decided."""
+    gains: pd.DataFrame
+    colours: Sequence[str]
+    """Those of the first rows of `gains`."""
+    robustness: str
+    trade_off: Panel | None
+
+
+@dataclass(frozen=True)
+class Guest:
+    """Whose trial the report is, and where the owner stands."""
+
+    name: str
+    owners_stand: str
+    owners_priorities: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Explorer:
+    """What a reader needs to try other weights."""
+
+    data: Mapping[str, Any]
+    map: Figure
+    reading: str
+    among: int | None
+    """How many of the front are scored, if not all."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Shortlist:
+    summary: str
+    table: pd.DataFrame
+    key: Mapping[str, str]
+    """What some of the table's headers mean."""
+    digits_note: str
+    ranges: pd.DataFrame | None
+    checks: Sequence[str]
+
+
+class Source(NamedTuple):
+    title: str
+    source: str
+    size: str
+    digest: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Grounds:
+    """The data, assumptions and priorities that the choice rests on, and what it was compared with."""
+
+    findings: str
+    tables: Sequence[Source]
+    assumptions: Sequence[str]
+    priorities: Sequence[str]
+    stakeholders: pd.DataFrame | None
+    compromise: str
+    front_summary: str
+    notes: Sequence[str]
+    baselines: pd.DataFrame | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reproduction:
+    model: str
+    settings: Sequence[tuple[str, str, str]]
+    """The label, the key and the value in TOML."""
+    seed: int
+    versions: Sequence[str]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Report:
+    """Plain text, tables and figures, in the order that they are read. None of it is markup."""
+
+    kind: str
+    question: str
+    guest: Guest | None
+    choice: Choice
+    explorer: Explorer | None
+    shortlist: Shortlist
+    grounds: Grounds
+    sections: Mapping[str, Sequence[Panel]]
+    plan: pd.DataFrame
+    reproduction: Reproduction
+
+
+def report_of(decision: Decision, guest: GuestPreferences | None = None) -> Report:
+    return Report(
+        kind=decision.model.title,
+        question=decision.inputs.study.question or decision.model.title,
+        guest=_guest(decision, guest) if guest else None,
+        choice=_choice(decision, "The owner's" if guest else "Our"),
+        explorer=None if decision.landscape.no_trade_off else _explorer(decision),
+        shortlist=_shortlist(decision),
+        grounds=_grounds(decision),
+        sections=_sections(decision),
+        plan=decision.plan(),
+        reproduction=_reproduction(decision),
     )
 
 
-def _trial(decision: Decision, trial: GuestPreferences) -> dict[str, Any]:
-    """Whose trial it is, and where the owner stands."""
+def _guest(decision: Decision, guest: GuestPreferences) -> Guest:
     try:
-        owners = Decision.of(replace(decision.inputs, study=trial.owners_study(decision)))
+        owners = Decision.of(replace(decision.inputs, study=guest.owners_study(decision)))
     except LimitsNotMet:
-        stand = "Nothing meets the owner's own limits."
-        return {"guest": trial.guest, "stand": stand, "priorities": []}
+        return Guest(guest.guest, "Nothing meets the owner's own limits.")
     name = owners.name(owners.chosen)
     if owners.recorded:
         stand = f"The owner has chosen {name}."
@@ -153,21 +160,122 @@ def _trial(decision: Decision, trial: GuestPreferences) -> dict[str, Any]:
         stand = "The owner has made no choice yet."
     else:
         stand = f"The owner's own priorities lead to {name}."
-    return {"guest": trial.guest, "stand": stand, "priorities": _priorities(owners)}
+    return Guest(guest.guest, stand, _priorities(owners))
 
 
-def _explorer(decision: Decision) -> dict[str, Any]:
+def _choice(decision: Decision, whose: str) -> Choice:
+    undecided = decision.footing == "open" and not decision.recorded
+    pair = decision.question if undecided else None
+    cautions = list(filter(None, [decision.inputs.made_up, *decision.inputs.outdated]))
+    return Choice(
+        role=f"{whose} choice" if decision.recorded else reasons.role(decision),
+        name=decision.name(decision.chosen),
+        description=decision.describe(decision.chosen),
+        headline=reasons.headline(decision, recorded=decision.recorded),
+        stand_in=reasons.stand_in(decision) if undecided else "",
+        whose=whose,
+        reason=decision.preferences.reason if decision.recorded else "",
+        cautions=list(map(decision.model.settings.for_forms, cautions)),
+        warnings=[
+            *replies(decision),
+            *(each for each in all_warnings(decision) if each not in cautions),
+        ],
+        next_pair=elicitation.question_table(decision, pair) if pair else None,
+        gains=gains.gains_table(decision),
+        colours=list(map(panels.labels_of(decision).colour, gains.compared_rows(decision))),
+        robustness=robustness.robustness_summary(decision),
+        trade_off=None if decision.landscape.no_trade_off else panels.trade_off_panel(decision),
+    )
+
+
+def _explorer(decision: Decision) -> Explorer:
     plane = Plane.through(decision.recommendation.weights)
     data = explorer.explorer_data(decision, plane)
     if decision.recorded and decision.footing == "open":
         data |= {"headline": "Move a slider to see which scores highest.", "stand_in": ""}
+    return Explorer(
+        data,
+        explorer.explorer_map(decision, plane),
+        panels.map_reading(decision, plane),
+        explorer.MAX_ROWS if len(decision.front) > explorer.MAX_ROWS else None,
+    )
+
+
+def _shortlist(decision: Decision) -> Shortlist:
+    return Shortlist(
+        summary="" if decision.landscape.no_trade_off else reasons.contenders_summary(decision),
+        table=tabulate.shortlist_table(decision, ids=True),
+        key=tabulate.shortlist_key(decision),
+        digits_note=decision.digits.note,
+        ranges=tabulate.ranges_table(decision),
+        checks=[*gains.trades(decision), *robustness.further_checks(decision)],
+    )
+
+
+def _grounds(decision: Decision) -> Grounds:
+    inputs, model, evidence = decision.inputs, decision.model, decision.inputs.evidence
+    return Grounds(
+        findings=model.findings(inputs.problem, evidence) if model.findings and evidence else "",
+        tables=[
+            Source(
+                inputs.specs[name].title,
+                table.source,
+                count(len(table.frame), "row"),
+                inputs.study.tables[name].blob.digest,
+            )
+            for name, table in inputs.tables.items()
+        ],
+        assumptions=model.assumptions,
+        priorities=_priorities(decision),
+        stakeholders=tabulate.stakeholder_table(decision),
+        compromise=decision.name(decision.compromise.row) if decision.compromise else "",
+        front_summary=reasons.front_summary(decision),
+        notes=decision.notes,
+        baselines=tabulate.baseline_table(decision),
+    )
+
+
+def _sections(decision: Decision) -> dict[str, Sequence[Panel]]:
+    analysis = Analysis(decision, saved_scenario_results(decision), decision.preferences.scenarios)
     return {
-        "script": Markup(explorer.SCRIPT),
-        "data": data,
-        "map": _chart(explorer.explorer_map(decision, plane), "chart-explorer"),
-        "reading": panels.map_reading(decision, plane),
-        "among": explorer.MAX_ROWS if len(decision.front) > explorer.MAX_ROWS else None,
+        "What we know": panels.about(panels.measure_panels(decision.inputs)),
+        "Which are worth considering": [
+            panels.pairs_panel(decision),
+            *panels.front_panels(decision),
+        ],
+        "What wins under which priorities": _weight_panels(decision),
+        "The choice in detail": [
+            *panels.choice_panels(decision),
+            *ranks.rank_panels(decision, panels.labels_of(decision)),
+        ],
+        "What if the figures are wrong": what_if.report_panels(analysis),
     }
+
+
+def _weight_panels(decision: Decision) -> list[Panel]:
+    if decision.landscape.no_trade_off:
+        return []
+    return [
+        panels.mixture_panel(decision),
+        panels.mixture_panel(decision, every_winner=True),
+        *panels.many_criteria_panels(decision),
+        *panels.efficiency_panels(decision),
+    ]
+
+
+def _reproduction(decision: Decision) -> Reproduction:
+    model, study = decision.model, decision.inputs.study
+    return Reproduction(
+        model=model.name,
+        settings=[
+            (field.title or name, name, inline_toml(value))
+            for name, field in model.settings.model_fields.items()
+            if (value := study.settings.get(name)) is not None
+            and (value != field.default or not presentation(field).hidden)
+        ],
+        seed=study.seed,
+        versions=[f"dmrcs {VERSION}", *(f"{name} {version(name)}" for name in LIBRARIES)],
+    )
 
 
 def _priorities(decision: Decision) -> list[str]:
@@ -205,44 +313,3 @@ def _priorities(decision: Decision) -> list[str]:
     for more, less in preferences.orderings:
         lines.append(f"{by_name[more].label} counts at least as much as {by_name[less].label}.")
     return lines
-
-
-def _table(frame: pd.DataFrame | None) -> dict[str, Any] | None:
-    if frame is None:
-        return None
-
-    rows = [
-        list(map(tabulate.cell_text, row)) for row in frame.head(MAX_ROWS).itertuples(index=False)
-    ]
-    return {"headers": list(frame.columns), "rows": rows, "more": len(frame) - len(rows)}
-
-
-def _chart(figure: Figure, name: str) -> Markup:
-    """With what a phone shows differently. Plotly's JSON is safe inside a script."""
-    wide, narrow = figure.to_dict(), narrowed(figure)
-    changes = [
-        {
-            key: each
-            for key, each in trace.items()
-            if to_json_plotly(each) != to_json_plotly(own.get(key))
-        }
-        for trace, own in zip(narrow["data"], wide["data"], strict=True)
-    ]
-    shown = ", ".join(map(to_json_plotly, (name, wide, narrow | {"data": changes})))
-    return Markup(
-        f'<div id="{name}" class="plotly-graph-div"></div><script>chart({shown})</script>'
-    )
-
-
-def _rendered(shown: Iterable[Panel], section: int) -> list[dict[str, Any]]:
-    return [
-        {
-            "title": panel.title,
-            "text": panel.text,
-            "chart": ""
-            if panel.figure is None
-            else _chart(panel.figure, f"chart-{section}-{index}"),
-            "table": _table(panel.table) if panel.figure is None else None,
-        }
-        for index, panel in enumerate(shown)
-    ]

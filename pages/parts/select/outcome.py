@@ -77,9 +77,10 @@ def replies(workspace: Workspace, decision: Decision) -> None:
 
 
 def _report(decision: Decision, trial: GuestPreferences | None) -> str:
-    from ....core.explain.report import report_html
+    from ....core.explain.report import report_of
+    from ....core.explain.report_html import report_html
 
-    return report_html(decision, trial)
+    return report_html(report_of(decision, trial))
 
 
 def _files(

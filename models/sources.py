@@ -21,11 +21,11 @@ from ..core.study.inputs import Inputs
 from ..core.study.provenance import OWN_PLAN
 from ..core.study.stated_priorities import with_stated_priorities
 from ..core.study.study import Study
+from ..core.tables.criteria import target_for
 from ..core.tables.frames import frame_file
 from ..core.tables.spec import TableSpec
 from ..core.tables.values.typed import as_text
 from . import get_model
-from .table.options import target_for
 
 FilePath = str | PathLike[str]
 TableSource: TypeAlias = pd.DataFrame | FilePath

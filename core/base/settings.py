@@ -25,6 +25,7 @@ from .messages import Mention, Message, Part, fraction
 from .stages import Stage
 
 Step = Literal["define", "measure", "reduce"]
+ColumnRole = Literal["names", "criteria", "spreads", "covariates", "factors", "budgets"]
 METHOD: dict[str, Any] = {"step": "reduce", "group": "Method", "affects": "search"}
 """A setting of the search. It is shown beside the seed."""
 
@@ -70,16 +71,6 @@ class Settings(Record):
         return (said if said.mentions else _parsed(cls, said)).worded(partial(_in_forms, cls))
 
 
-class ColumnCriterion(Settings):
-    """A column that the user made a criterion. A setting may hold a list of these."""
-
-    column: str
-    goal: Literal["min", "max", "target"]
-    target: float | None = None
-    levels: list[str] = Field(default_factory=list)
-    """The column's words, lowest first, if it holds words and not numbers."""
-
-
 @dataclass(frozen=True)
 class Presentation:
     """Where and how the dashboard shows a setting."""
@@ -97,7 +88,9 @@ class Presentation:
     """It only asks something of a finished result, so it is shown beside that and affects nothing."""
     hidden: bool = False
     columns_of: str = ""
-    """Its value names columns of this table."""
+    """Its value names columns of this table: one header, a list, or a number for each header."""
+    role: ColumnRole | None = None
+    """With `columns_of`: what those columns are for, which decides how they are picked."""
     user_only: bool = False
     """Only the user can know it. While it has its default or an example's value, the answer says so."""
     sound_default: bool = False

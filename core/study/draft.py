@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ..base.column_settings import column_settings, only_columns
 from ..base.errors import InputError
-from ..base.settings import presentation
 from .edits import with_settings
 from .inputs import AnyModel, Inputs
 from .migration.results import migrated
@@ -72,16 +72,8 @@ def columns_kept(
     model: AnyModel, settings: Mapping[str, Any], table: str, headers: tuple[str, ...]
 ) -> dict[str, Any]:
     """Changes to the settings that name columns, for a new file with these headers."""
-    changes: dict[str, Any] = {}
-    for name, each in model.settings.model_fields.items():
-        value = settings.get(name)
-        if value and presentation(each).columns_of == table:
-            if isinstance(value, list):
-                changes[name] = [item for item in value if item["column"] in headers]
-            elif isinstance(value, dict):
-                changes[name] = {
-                    column: each for column, each in value.items() if column in headers
-                }
-            elif value not in headers:
-                changes[name] = None
-    return changes
+    return {
+        each.key: only_columns(value, headers)
+        for each in column_settings(model.settings)
+        if each.table == table and (value := settings.get(each.key))
+    }

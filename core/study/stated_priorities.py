@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, get_origin
+from typing import Any
 
+from ..base.column_settings import ColumnSetting, column_settings
 from ..base.errors import InputError
-from ..base.settings import presentation
 from ..base.words import listing
 from ..tables.diagnostics import quoted
 from ..tables.layout.matching import candidates
@@ -17,13 +17,10 @@ from .inputs import Inputs, peeked
 from .study import Study
 
 
-def _criteria_setting(inputs: Inputs) -> tuple[str, str] | None:
-    """The setting that lists the columns which are criteria, and its table."""
-    for name, field in inputs.model.settings.model_fields.items():
-        table = presentation(field).columns_of
-        if table in inputs.study.tables and get_origin(field.annotation) is list:
-            return name, table
-    return None
+def _criteria_setting(inputs: Inputs) -> ColumnSetting | None:
+    """The setting that lists the criteria of a table which the study has."""
+    found = column_settings(inputs.model.settings, "criteria")
+    return next((each for each in found if each.table in inputs.study.tables), None)
 
 
 def stated_priorities(inputs: Inputs) -> Priorities:
@@ -31,7 +28,7 @@ def stated_priorities(inputs: Inputs) -> Priorities:
     found = _criteria_setting(inputs)
     if found is None:
         return Priorities()
-    spec = inputs.specs[found[1]]
+    spec = inputs.specs[found.table]
     try:
         table = inputs.table(spec.name)
     except InputError:
@@ -54,7 +51,7 @@ def with_stated_priorities(inputs: Inputs) -> Study:
     stated, found = stated_priorities(inputs), _criteria_setting(inputs)
     if found is None or not what_is_stated(stated):
         raise InputError("The table has no row of weights or of directions to use.")
-    criteria: dict[str, Any] = {each["column"]: each for each in inputs.study.settings[found[0]]}
+    criteria: dict[str, Any] = {each["column"]: each for each in inputs.study.settings[found.key]}
     for column, goal in stated.goals.items():
         criteria.setdefault(column, {"column": column, "goal": goal})
     if aimless := [name for name, w in stated.weights.items() if w and name not in criteria]:
@@ -62,7 +59,7 @@ def with_stated_priorities(inputs: Inputs) -> Study:
             f"The table gives {listing(map(quoted, aimless))} a weight but no direction. Say "
             "first whether more or less is better."
         )
-    study = with_settings(inputs.model, inputs.study, {found[0]: list(criteria.values())})
+    study = with_settings(inputs.model, inputs.study, {found.key: list(criteria.values())})
     weights = {name: weight for name, weight in stated.weights.items() if name in criteria}
     study = study.preferring(weights=weights) if weights else study
     anchors = {

@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from ...core.base.arrays import Array
+from ...core.base.column_settings import MAX_CRITERIA, ColumnCriteria
 from ...core.base.errors import InputError
 from ...core.base.messages import Message
-from ...core.base.settings import ColumnCriterion, Settings, mention, setting
-from ...core.base.words import CURRENCY_SIGNS, count, listing
+from ...core.base.settings import Settings, mention, setting
+from ...core.base.words import count, listing
 from ...core.describe.values import exactly
 from ...core.front.alternatives import Alternatives, Criterion
 from ...core.front.amounts import amount
 from ...core.front.results import Evidence, Solution
 from ...core.front.spreads import BETA, EXACT, Spreads
 from ...core.model import Panel
-from ...core.tables.diagnostics import quoted
+from ...core.tables.criteria import criteria_of, criterion_columns, read_criteria, read_spreads
 from ...core.tables.frames import INDEX
 from ...core.tables.grid import column_letter
 from ...core.tables.spec import Column, Table, TableSpec
-from ...core.tables.values.notations import typed_value
 
-MAX_CRITERIA = 10
 MAX_ROWS = 1_000_000
 
 
@@ -38,12 +36,14 @@ class TableSettings(Settings):
         "Column of names",
         "Left empty, it is the first column if that holds names, or else options are numbered.",
         columns_of="options",
+        role="names",
     )
-    criteria: list[ColumnCriterion] = setting(
+    criteria: ColumnCriteria = setting(
         [],
         "What matters",
         "The columns to compare on; goal is max, min or target.",
         columns_of="options",
+        role="criteria",
     )
     skip_incomplete: bool = setting(
         False,
@@ -55,22 +55,8 @@ class TableSettings(Settings):
         "How far the figures may be out",
         "By criterion, a share such as 0.1 for ±10%. It applies to the cells that are exact.",
         columns_of="options",
+        role="spreads",
     )
-
-    @field_validator("criteria")
-    @classmethod
-    def _usable(cls, criteria: list[ColumnCriterion]) -> list[ColumnCriterion]:
-        if len(criteria) > MAX_CRITERIA:
-            raise ValueError(f"there are {len(criteria)} criteria, and the limit is {MAX_CRITERIA}")
-        for column, uses in Counter(each.column for each in criteria).items():
-            if uses > 1:
-                raise ValueError(f"the column {column} is a criterion more than once")
-        for each in criteria:
-            if each.goal == "target" and each.target is None:
-                raise ValueError(f"the column {each.column} needs a target")
-            if len({word.casefold() for word in each.levels}) < len(each.levels):
-                raise ValueError(f"the order of {each.column} has the same word twice")
-        return criteria
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,10 +70,7 @@ class Options:
 
 
 def specs(settings: TableSettings) -> tuple[TableSpec]:
-    columns = [
-        Column(each.column, "text" if each.levels else "number", blank_ok=True)
-        for each in settings.criteria
-    ]
+    columns = criterion_columns(settings.criteria)
     if settings.id_column and settings.id_column not in [column.name for column in columns]:
         columns.insert(0, Column(settings.id_column, "text", blank_ok=True))
     description = "One row for each option, and one column for each thing you know about them."
@@ -99,12 +82,7 @@ def specs(settings: TableSettings) -> tuple[TableSpec]:
 
 
 def criteria(settings: TableSettings) -> list[Criterion]:
-    return [
-        Criterion(
-            each.column, each.goal, each.column, target=each.target, levels=tuple(each.levels)
-        )
-        for each in settings.criteria
-    ]
+    return criteria_of(settings.criteria)
 
 
 def prepare(settings: TableSettings, tables: Mapping[str, Table]) -> Options:
@@ -119,8 +97,7 @@ def prepare(settings: TableSettings, tables: Mapping[str, Table]) -> Options:
         raise table.error(
             f"{table.source} has {len(table.frame):,} rows, and the limit is {MAX_ROWS:,}."
         )
-    named = [_as_written(criterion, table) for criterion in criteria(settings)]
-    values = np.column_stack([_values(criterion, table) for criterion in criteria(settings)])
+    named, values = read_criteria(settings.criteria, table)
     id_column = settings.id_column or table.names
     names, warnings = _names(table, id_column)
 
@@ -151,73 +128,10 @@ def prepare(settings: TableSettings, tables: Mapping[str, Table]) -> Options:
     rows = np.flatnonzero(complete)
     alternatives = Alternatives(tuple(named), tuple(names[rows].tolist()), values[rows], rows)
     notes = table.others.drop(columns=[id_column, INDEX], errors="ignore")
-    spreads = _spreads(settings, table, named, values)[rows]
+    spreads = read_spreads(named, values, table, settings.spreads, "spreads")[rows]
     solution = Solution(alternatives, warnings=tuple(warnings), coverage="all")
     uncertain = spreads if (spreads.kind != EXACT).any() else None
     return Options(solution, tuple(notes.columns), notes.to_numpy(dtype=object), uncertain)
-
-
-def _spreads(
-    settings: TableSettings, table: Table, named: list[Criterion], values: Array
-) -> Spreads:
-    scalable = [
-        c.name for c in named if not c.levels and not (c.notation and c.notation.kind == "date")
-    ]
-    if wrong := [name for name in settings.spreads if name not in scalable]:
-        raise InputError(
-            f"A spread is given for {wrong[0]}, which is not a criterion of amounts. "
-            f"Those are {listing(scalable, MAX_CRITERIA) or 'none'}.",
-            setting="spreads",
-        )
-    columns = []
-    for criterion, means in zip(named, values.T, strict=True):
-        own = table.spreads.get(criterion.name)
-        column = own.moved_to(means) if own else Spreads.exact(means)
-        columns.append(column.widened(settings.spreads.get(criterion.name, 0)))
-    return Spreads.side_by_side(columns)
-
-
-def target_for(criterion: Criterion, text: str, table: Table) -> float:
-    value = typed_value(text, _as_written(criterion, table))
-    if value is None:
-        raise InputError(
-            f"The target {quoted(text)} is not a number, or a value like those in the column "
-            f"{table.named(criterion.name)}."
-        )
-    return value
-
-
-def _as_written(criterion: Criterion, table: Table) -> Criterion:
-    """With the label, unit and notation that the table gives it."""
-    if notation := table.notations.get(criterion.name):
-        worded = notation.kind == "words"
-        criterion = replace(
-            criterion, levels=notation.levels, notation=None if worded else notation
-        )
-    unit = table.units.get(criterion.name, "")
-    label = table.mapping.get(criterion.name, criterion.label)
-    if unit and label.endswith(f" ({unit})"):
-        label = label.removesuffix(f" ({unit})")
-    elif unit in label and unit not in CURRENCY_SIGNS:
-        return replace(criterion, label=label, percent=unit == "%")
-    shown = {"%": "", "percent": "%"}.get(unit, unit)
-    return replace(criterion, label=label, unit=shown, percent=unit == "%")
-
-
-def _values(criterion: Criterion, table: Table) -> Array:
-    cells = table.frame[criterion.name]
-    if not criterion.levels:
-        return cells.to_numpy(dtype=float)
-    place = {word.casefold(): rank for rank, word in enumerate(criterion.levels, start=1)}
-    ranks = cells.str.casefold().map(place)
-    if len(unknown := cells[ranks.isna() & (cells != "")]):
-        raise table.error(
-            f"{table.source}, row {unknown.index[0]}, column {criterion.name}: "
-            f"'{unknown.iloc[0]}' is not one of {listing(criterion.levels, 12, 'or')}.",
-            criterion.name,
-            unknown.index[0],
-        )
-    return ranks.to_numpy(dtype=float)
 
 
 def _names(table: Table, column: str | None) -> tuple[Array, list[str]]:

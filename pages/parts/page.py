@@ -11,8 +11,8 @@ from typing import NoReturn
 
 import streamlit as st
 
+from ...core.base.column_settings import column_settings
 from ...core.base.errors import AmbiguousInput, InputError, message_of
-from ...core.base.settings import presentation
 from ...core.base.words import listing
 from ...core.describe.dropped import LimitsNotMet
 from ...core.jobs.run import Run
@@ -153,7 +153,7 @@ def not_ready(workspace: Workspace, need: str, step: str) -> NoReturn:
 
 def tables_in_define(model: AnyModel) -> set[str]:
     """Tables whose columns the settings name have to come before those settings."""
-    return {presentation(field).columns_of for field in model.settings.model_fields.values()} - {""}
+    return {each.table for each in column_settings(model.settings)}
 
 
 def require_inputs(workspace: Workspace) -> None:

@@ -1,209 +1,99 @@
-"""Choosing a table's name column and criteria, for settings that name columns."""
+"""A widget for each setting that names columns, which offers the headers of its table."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from itertools import cycle
-from textwrap import shorten
 from typing import Any, get_origin
 
 import streamlit as st
 
+from ....core.base.column_settings import ColumnSetting, column_settings
 from ....core.base.errors import InputError
-from ....core.base.settings import presentation
-from ....core.front.alternatives import Criterion
 from ....core.study.draft import Draft
-from ....core.study.inputs import peeked, read
-from ....core.study.stated_priorities import unused_priorities, with_stated_priorities
-from ....core.study.study import Study
-from ....core.tables.reader import column_kinds
-from ....core.tables.spec import Column, Table
+from ....core.study.inputs import peeked
+from ....core.tables.spec import Table
 from ..choices import multiselect, selectbox
 from ..measure.table_edits import drafted_inputs
 from ..text import md
-from ..widgets import bound, guarded, number
+from ..widgets import bound, number
 from ..workspace import Workspace
-from .limits_form import value_input
-
-GOALS = {
-    None: "Just a note",
-    "max": "More is better",
-    "min": "Less is better",
-    "target": "Close to a target",
-}
-MAX_LISTED = 30
-_kinds = lru_cache(maxsize=8)(column_kinds)
+from .criteria_picker import criteria_picker, kinds_of
 
 
 def column_pickers(workspace: Workspace) -> None:
-    study = workspace.drafted
-    for name, field in workspace.model.settings.model_fields.items():
-        spec = drafted_inputs(workspace).specs.get(presentation(field).columns_of)
-        file = study.tables.get(spec.name) if spec else None
-        if file is None or get_origin(field.annotation) is dict:
+    for setting in column_settings(workspace.model.settings):
+        spec = drafted_inputs(workspace).specs.get(setting.table)
+        file = workspace.drafted.tables.get(spec.name) if spec else None
+        if file is None or setting.role == "spreads":  # those are drawn with their criteria
             continue
         try:
             table = peeked(file, spec=spec)
         except InputError:
             continue  # the table's own card says what is wrong
-        if get_origin(field.annotation) is list:
-            st.subheader(md(field.title), anchor=False)
-            _offer_priorities(workspace)
-            _criteria(workspace, name, table)
-            continue
-        with st.columns(3)[0]:
-            bound(
-                selectbox,
-                field.title or name,
-                options=table.headers,
-                index=None,
-                placeholder="Work it out",
-                key=f"setting-{name}",
-                value=study.settings.get(name)
-                if study.settings.get(name) in table.headers
-                else None,
-                save=lambda header, name=name: workspace.edit(Draft({name: header})),  # type: ignore[misc]
-                help=field.description,
-                disabled=workspace.guest,
-            )
+        container = get_origin(setting.field.annotation)
+        if setting.role == "criteria":
+            criteria_picker(workspace, setting, table)
+        elif container is dict:
+            _number_for_each(workspace, setting, table)
+        elif container is list:
+            _several(workspace, setting, table)
+        else:
+            _one(workspace, setting, table)
 
 
-def _offer_priorities(workspace: Workspace) -> None:
-    inputs = drafted_inputs(workspace)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if workspace.guest or not (unused := unused_priorities(inputs)):
-            return
-        st.markdown(f"Your table gives {unused} of its own.", width="content")
-        st.button(f"Use its {unused}", type="primary", on_click=guarded(_use_priorities, workspace))
-
-
-def _use_priorities(workspace: Workspace) -> None:
-    study = with_stated_priorities(drafted_inputs(workspace))
-    workspace.edit(Draft(study.settings))
-    if not workspace.draft:
-        workspace.prefer(**study.preferences.model_dump(include={"weights", "scale", "anchors"}))
-
-
-def _criteria(workspace: Workspace, setting: str, table: Table) -> None:
-    def entries(study: Study) -> dict[str, dict[str, Any]]:
-        return {each["column"]: each for each in study.settings.get(setting, [])}
-
-    chosen, kinds = entries(workspace.drafted), _kinds(table)
-    spreads = {
-        key: workspace.drafted.settings.get(key, {})
-        for key, field in workspace.model.settings.model_fields.items()
-        if presentation(field).columns_of and get_origin(field.annotation) is dict
+def _common(workspace: Workspace, setting: ColumnSetting) -> dict[str, Any]:
+    return {
+        "key": f"setting-{setting.key}",
+        "save": lambda value: workspace.edit(Draft({setting.key: value})),
+        "help": setting.field.description,
+        "disabled": workspace.guest,
     }
 
-    def save(header: str, **changes: Any) -> None:
-        study = workspace.latest().drafted
-        edited = entries(study)
-        edited[header] = {**edited.get(header, {"column": header}), **changes}
-        kept = {column: each for column, each in edited.items() if each.get("goal")}
-        shares = {
-            key: {c: s for c, s in study.settings.get(key, {}).items() if c in kept}
-            for key in spreads
-        }
-        workspace.edit(Draft({setting: list(kept.values()), **shares}))
 
-    def save_spread(key: str, header: str, share: float | None) -> None:
-        shares = {**workspace.latest().drafted.settings.get(key, {}), header: share}
-        workspace.edit(Draft({key: {column: each for column, each in shares.items() if each}}))
-
-    def save_goal(header: str, goal: str | None) -> None:
-        save(header, goal=goal, target=None)
-
-    usable = [
-        h
-        for h in table.headers
-        if h in chosen or (kinds[h] != "text" and h != table.headers[0]) or kinds[h] == "number"
-    ]
-    others = [header for header in chosen if header not in table.headers]
-    if len(usable) > MAX_LISTED:
-        rest = [header for header in usable if header not in chosen]
-        usable = [*chosen, *multiselect("More columns to choose from", rest)]
-    st.caption("Pick 2 to 10 columns. The rest ride along as notes.")
-    for header in dict.fromkeys([*usable, *others]):
-        entry = chosen.get(header, {})
-        name, goal, detail = st.columns([3, 3, 4], vertical_alignment="center")
-        samples = table.others[header].head(50).unique()[:3] if header in table.headers else []
-        name.markdown(
-            f"**{md(header)}**  \n:gray[:small[{md(shorten('; '.join(samples), 36, placeholder=''))} …]]"
+def _one(workspace: Workspace, setting: ColumnSetting, table: Table) -> None:
+    chosen = workspace.drafted.settings.get(setting.key)
+    with st.columns(3)[0]:
+        bound(
+            selectbox,
+            setting.field.title or setting.key,
+            options=table.headers,
+            index=None,
+            placeholder="Work it out" if setting.role == "names" else "None",
+            value=chosen if chosen in table.headers else None,
+            **_common(workspace, setting),
         )
-        common: dict[str, Any] = {"disabled": workspace.guest, "label_visibility": "collapsed"}
-        worded = bool(entry.get("levels")) or kinds.get(header) in ("words", "ordinal")
-        with goal:
-            bound(
-                selectbox,
-                header,
-                options=["", "max", "min"] if worded else ["", "max", "min", "target"],
-                format_func=lambda each: GOALS[each or None],
-                key=f"goal-{header}",
-                value=entry.get("goal", ""),
-                save=partial(save_goal, header),
-                **common,
-            )
-        with detail:
-            if entry and worded:
-                levels = list(entry.get("levels", []))
-                words = {
-                    word.casefold(): word
-                    for word in [*table.others.get(header, []), *levels]
-                    if word
-                }
-                bound(
-                    multiselect,
-                    f"Order of {header}",
-                    options=list(words.values()),
-                    placeholder="Its usual order, or pick your own"
-                    if kinds.get(header) == "ordinal"
-                    else "Pick its words in order, lowest first",
-                    key=f"levels-{header}",
-                    value=levels,
-                    save=lambda order, header=header: save(header, levels=order),  # type: ignore[misc]
-                    **common,
-                )
-            elif entry.get("goal") == "target":
-                value_input(
-                    _as_written(workspace, setting, header),
-                    f"Target for {header}",
-                    entry.get("target"),
-                    placeholder="The target",
-                    key=f"target-{header}",
-                    save=lambda target, header=header: save(header, target=target),
-                    **common,
-                )
-    amounts = [header for header in chosen if kinds.get(header) == "number"]
-    for key in spreads if amounts else ():
-        with st.expander(md(workspace.model.settings.model_fields[key].title)):
-            st.caption(
-                "Give a whole column a margin here. In the file, a single cell can be a range such "
-                "as 3 to 5 or 4 ± 1, or a count such as 20 of 136."
-            )
-            for column, header in zip(cycle(st.columns(3)), amounts):
-                with column:
-                    number(
-                        f"{header}: plus or minus",
-                        value=spreads[key].get(header),
-                        percent=True,
-                        key=f"spread-{header}",
-                        save=partial(save_spread, key, header),
-                        placeholder="Exact",
-                        disabled=workspace.guest,
-                    )
 
 
-def _as_written(workspace: Workspace, setting: str, header: str) -> Criterion:
-    """The column's notation, which a target is typed in. It is read without needing the target."""
-    name = presentation(workspace.model.settings.model_fields[setting]).columns_of
-    file, plain = workspace.drafted.tables[name], Criterion(header, "target", header)
-    spec = replace(
-        drafted_inputs(workspace).specs[name], columns=(Column(header, "number", blank_ok=True),)
+def _several(workspace: Workspace, setting: ColumnSetting, table: Table) -> None:
+    chosen = list(workspace.drafted.settings.get(setting.key, []))
+    bound(
+        multiselect,
+        setting.field.title or setting.key,
+        options=list(dict.fromkeys([*table.headers, *chosen])),
+        value=chosen,
+        **_common(workspace, setting),
     )
-    try:
-        table = read(file, spec)
-    except InputError:
-        return plain
-    percent = table.units.get(header) == "%"
-    return replace(plain, percent=percent, notation=table.notations.get(header))
+
+
+def _number_for_each(workspace: Workspace, setting: ColumnSetting, table: Table) -> None:
+    """Such as a budget for each column of amounts. A column that is left empty is not picked."""
+    given = workspace.drafted.settings.get(setting.key, {})
+    amounts = [header for header, kind in kinds_of(table).items() if kind == "number"]
+
+    def save(header: str, value: float | None) -> None:
+        entries = {**workspace.latest().drafted.settings.get(setting.key, {}), header: value}
+        kept = {column: each for column, each in entries.items() if each is not None}
+        workspace.edit(Draft({setting.key: kept}))
+
+    st.markdown(f"**{md(setting.field.title)}**", help=setting.field.description)
+    for column, header in zip(cycle(st.columns(3)), dict.fromkeys([*amounts, *given])):
+        with column:
+            number(
+                header,
+                value=given.get(header),
+                key=f"setting-{setting.key}-{header}",
+                save=partial(save, header),
+                placeholder="None",
+                disabled=workspace.guest,
+            )

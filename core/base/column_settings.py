@@ -1,0 +1,82 @@
+"""Settings that name columns of a table, and the role that each gives them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, get_origin
+
+from pydantic import AfterValidator, Field
+from pydantic.fields import FieldInfo
+
+from .settings import ColumnRole, Settings, presentation
+
+MAX_CRITERIA = 10
+
+# `columns_of` was released without a role, which its setting's type then implied.
+IMPLIED: dict[object, ColumnRole] = {list: "criteria", dict: "spreads"}
+
+
+class ColumnCriterion(Settings):
+    """A column that the user made a criterion."""
+
+    column: str
+    goal: Literal["min", "max", "target"]
+    target: float | None = None
+    levels: list[str] = Field(default_factory=list)
+    """The column's words, lowest first, if it holds words and not numbers."""
+
+
+def _usable(criteria: list[ColumnCriterion]) -> list[ColumnCriterion]:
+    if len(criteria) > MAX_CRITERIA:
+        raise ValueError(f"there are {len(criteria)} criteria, and the limit is {MAX_CRITERIA}")
+    for column, uses in Counter(each.column for each in criteria).items():
+        if uses > 1:
+            raise ValueError(f"the column {column} is a criterion more than once")
+    for each in criteria:
+        if each.goal == "target" and each.target is None:
+            raise ValueError(f"the column {each.column} needs a target")
+        if len({word.casefold() for word in each.levels}) < len(each.levels):
+            raise ValueError(f"the order of {each.column} has the same word twice")
+    return criteria
+
+
+ColumnCriteria = Annotated[list[ColumnCriterion], AfterValidator(_usable)]
+"""The type of a setting whose role is `criteria`."""
+
+
+@dataclass(frozen=True)
+class ColumnSetting:
+    key: str
+    table: str
+    role: ColumnRole
+    field: FieldInfo
+
+
+def column_settings(
+    settings: type[Settings], role: ColumnRole | None = None
+) -> list[ColumnSetting]:
+    """All that name columns, or those of one role."""
+    found = [
+        ColumnSetting(
+            key,
+            shown.columns_of,
+            shown.role or IMPLIED.get(get_origin(field.annotation), "names"),
+            field,
+        )
+        for key, field in settings.model_fields.items()
+        if (shown := presentation(field)).columns_of
+    ]
+    return [each for each in found if role in (None, each.role)]
+
+
+def only_columns(value: Any, headers: Collection[str]) -> Any:
+    """Such a setting's value, as JSON, without the columns that are not among `headers`."""
+    if isinstance(value, list):
+        return [
+            each for each in value if (each if isinstance(each, str) else each["column"]) in headers
+        ]
+    if isinstance(value, dict):
+        return {column: each for column, each in value.items() if column in headers}
+    return value if value in headers else None

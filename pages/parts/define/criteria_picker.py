@@ -1,0 +1,179 @@
+"""Choosing which of a table's columns are criteria, with their goals and their spreads."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import lru_cache, partial
+from itertools import cycle
+from textwrap import shorten
+from typing import Any
+
+import streamlit as st
+
+from ....core.base.column_settings import ColumnSetting, column_settings, only_columns
+from ....core.base.errors import InputError
+from ....core.front.alternatives import Criterion
+from ....core.study.draft import Draft
+from ....core.study.inputs import read
+from ....core.study.stated_priorities import unused_priorities, with_stated_priorities
+from ....core.study.study import Study
+from ....core.tables.reader import column_kinds
+from ....core.tables.spec import Column, Table
+from ..choices import multiselect, selectbox
+from ..measure.table_edits import drafted_inputs
+from ..text import md
+from ..widgets import bound, guarded, number
+from ..workspace import Workspace
+from .limits_form import value_input
+
+GOALS = {
+    None: "Just a note",
+    "max": "More is better",
+    "min": "Less is better",
+    "target": "Close to a target",
+}
+MAX_LISTED = 30
+kinds_of = lru_cache(maxsize=8)(column_kinds)
+
+
+def criteria_picker(workspace: Workspace, setting: ColumnSetting, table: Table) -> None:
+    st.subheader(md(setting.field.title), anchor=False)
+    _offer_priorities(workspace)
+    _criteria(workspace, setting, table)
+
+
+def _offer_priorities(workspace: Workspace) -> None:
+    inputs = drafted_inputs(workspace)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if workspace.guest or not (unused := unused_priorities(inputs)):
+            return
+        st.markdown(f"Your table gives {unused} of its own.", width="content")
+        st.button(f"Use its {unused}", type="primary", on_click=guarded(_use_priorities, workspace))
+
+
+def _use_priorities(workspace: Workspace) -> None:
+    study = with_stated_priorities(drafted_inputs(workspace))
+    workspace.edit(Draft(study.settings))
+    if not workspace.draft:
+        workspace.prefer(**study.preferences.model_dump(include={"weights", "scale", "anchors"}))
+
+
+def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> None:
+    def entries(study: Study) -> dict[str, dict[str, Any]]:
+        return {each["column"]: each for each in study.settings.get(setting.key, [])}
+
+    chosen, kinds = entries(workspace.drafted), kinds_of(table)
+    spreads = {
+        each.key: workspace.drafted.settings.get(each.key, {})
+        for each in column_settings(workspace.model.settings, "spreads")
+        if each.table == setting.table
+    }
+
+    def save(header: str, **changes: Any) -> None:
+        study = workspace.latest().drafted
+        edited = entries(study)
+        edited[header] = {**edited.get(header, {"column": header}), **changes}
+        kept = {column: each for column, each in edited.items() if each.get("goal")}
+        shares = {key: only_columns(study.settings.get(key, {}), kept) for key in spreads}
+        workspace.edit(Draft({setting.key: list(kept.values()), **shares}))
+
+    def save_spread(key: str, header: str, share: float | None) -> None:
+        shares = {**workspace.latest().drafted.settings.get(key, {}), header: share}
+        workspace.edit(Draft({key: {column: each for column, each in shares.items() if each}}))
+
+    def save_goal(header: str, goal: str | None) -> None:
+        save(header, goal=goal, target=None)
+
+    usable = [
+        h
+        for h in table.headers
+        if h in chosen or (kinds[h] != "text" and h != table.headers[0]) or kinds[h] == "number"
+    ]
+    others = [header for header in chosen if header not in table.headers]
+    if len(usable) > MAX_LISTED:
+        rest = [header for header in usable if header not in chosen]
+        usable = [*chosen, *multiselect("More columns to choose from", rest)]
+    st.caption("Pick 2 to 10 columns. The rest ride along as notes.")
+    for header in dict.fromkeys([*usable, *others]):
+        entry = chosen.get(header, {})
+        name, goal, detail = st.columns([3, 3, 4], vertical_alignment="center")
+        samples = table.others[header].head(50).unique()[:3] if header in table.headers else []
+        name.markdown(
+            f"**{md(header)}**  \n:gray[:small[{md(shorten('; '.join(samples), 36, placeholder=''))} …]]"
+        )
+        common: dict[str, Any] = {"disabled": workspace.guest, "label_visibility": "collapsed"}
+        worded = bool(entry.get("levels")) or kinds.get(header) in ("words", "ordinal")
+        with goal:
+            bound(
+                selectbox,
+                header,
+                options=["", "max", "min"] if worded else ["", "max", "min", "target"],
+                format_func=lambda each: GOALS[each or None],
+                key=f"goal-{header}",
+                value=entry.get("goal", ""),
+                save=partial(save_goal, header),
+                **common,
+            )
+        with detail:
+            if entry and worded:
+                levels = list(entry.get("levels", []))
+                words = {
+                    word.casefold(): word
+                    for word in [*table.others.get(header, []), *levels]
+                    if word
+                }
+                bound(
+                    multiselect,
+                    f"Order of {header}",
+                    options=list(words.values()),
+                    placeholder="Its usual order, or pick your own"
+                    if kinds.get(header) == "ordinal"
+                    else "Pick its words in order, lowest first",
+                    key=f"levels-{header}",
+                    value=levels,
+                    save=lambda order, header=header: save(header, levels=order),  # type: ignore[misc]
+                    **common,
+                )
+            elif entry.get("goal") == "target":
+                value_input(
+                    _as_written(workspace, setting, header),
+                    f"Target for {header}",
+                    entry.get("target"),
+                    placeholder="The target",
+                    key=f"target-{header}",
+                    save=lambda target, header=header: save(header, target=target),
+                    **common,
+                )
+    amounts = [header for header in chosen if kinds.get(header) == "number"]
+    for key in spreads if amounts else ():
+        with st.expander(md(workspace.model.settings.model_fields[key].title)):
+            st.caption(
+                "Give a whole column a margin here. In the file, a single cell can be a range such "
+                "as 3 to 5 or 4 ± 1, or a count such as 20 of 136."
+            )
+            for column, header in zip(cycle(st.columns(3)), amounts):
+                with column:
+                    number(
+                        f"{header}: plus or minus",
+                        value=spreads[key].get(header),
+                        percent=True,
+                        key=f"spread-{header}",
+                        save=partial(save_spread, key, header),
+                        placeholder="Exact",
+                        disabled=workspace.guest,
+                    )
+
+
+def _as_written(workspace: Workspace, setting: ColumnSetting, header: str) -> Criterion:
+    """The column's notation, which a target is typed in. It is read without needing the target."""
+    name = setting.table
+    file, plain = workspace.drafted.tables[name], Criterion(header, "target", header)
+    spec = replace(
+        drafted_inputs(workspace).specs[name], columns=(Column(header, "number", blank_ok=True),)
+    )
+    try:
+        table = read(file, spec)
+    except InputError:
+        return plain
+    percent = table.units.get(header) == "%"
+    return replace(plain, percent=percent, notation=table.notations.get(header))

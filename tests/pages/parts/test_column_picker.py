@@ -1,0 +1,103 @@
+"""A setting that names columns is picked according to its role."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from dmrcs import Settings, models, setting
+from dmrcs.core.base.column_settings import ColumnCriterion, column_settings
+from dmrcs.core.study.draft import columns_kept
+from dmrcs.core.study.edits import blank_study, table_file, with_settings
+from dmrcs.core.study.inputs import Inputs
+from dmrcs.core.study.stated_priorities import with_stated_priorities
+from dmrcs.core.study.store import Store
+from dmrcs.models.table import MODEL
+from dmrcs.models.table.options import TableSettings
+
+ROOT = Path(__file__).parents[3]
+PROJECTS = b"Project,Site,Cost,Staff,Benefit\nA,North,5,2,9\nB,South,3,4,7\nC,North,8,1,12\n"
+
+
+class Earlier(Settings):
+    """Its list comes before that of the criteria, and must not be taken for it."""
+
+    covariates: list[str] = setting([], "Covariates", columns_of="options", role="covariates")
+    budgets: dict[str, float] = setting({}, "Budgets", columns_of="options", role="budgets")
+    block: str | None = setting(None, "Block", columns_of="options", role="factors")
+
+
+class Portfolio(TableSettings, Earlier):
+    pass
+
+
+PORTFOLIO = replace(MODEL, name="portfolio", settings=Portfolio)
+CRITERIA = [{"column": "Cost", "goal": "min"}, {"column": "Benefit", "goal": "max"}]
+
+
+def study_of(content, **settings):
+    file = table_file(PORTFOLIO, "options", "projects.csv", content)
+    return with_settings(PORTFOLIO, blank_study(PORTFOLIO).with_table("options", file), settings)
+
+
+@pytest.fixture
+def define(monkeypatch):
+    monkeypatch.setattr("dmrcs.pages.parts.workspace.get_model", lambda name: PORTFOLIO)
+    assert "portfolio" not in models.BUILT_IN
+    page = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+    page.query_params["study"] = study_id = Store.default().create(
+        study_of(PROJECTS, criteria=CRITERIA), ""
+    )
+    yield page.switch_page("pages/1_Define.py").run(), lambda: Store.default().load(study_id)
+    Store.default().delete(study_id)
+
+
+def test_covariates_factors_and_budgets_are_picked_beside_the_criteria(define):
+    page, saved = define
+    assert page.multiselect(key="setting-covariates").options == PROJECTS.decode().split()[0].split(
+        ","
+    )
+    page.multiselect(key="setting-covariates").select("Site").select("Staff").run()
+    page.selectbox(key="setting-block").select("Site").run()
+    page.number_input(key="setting-budgets-Staff").set_value(6).run()
+    page.number_input(key="setting-budgets-Cost").set_value(0).run()
+    page.selectbox(key="goal-Staff").select("min").run()
+    assert not (page.exception or page.error)
+    found = saved().settings
+    assert (found["covariates"], found["block"]) == (["Site", "Staff"], "Site")
+    assert (found["budgets"], found["spreads"]) == ({"Staff": 6, "Cost": 0}, {})
+    assert [each["column"] for each in found["criteria"]] == ["Cost", "Benefit", "Staff"]
+    page.number_input(key="setting-budgets-Staff").set_value(None).run()
+    assert saved().settings["budgets"] == {"Cost": 0}
+
+
+def test_a_tables_own_directions_go_to_the_criteria_alone():
+    study = study_of(PROJECTS + b"Direction,,min,,max\n", covariates=["Site"])
+    settings = with_stated_priorities(Inputs(PORTFOLIO, study)).settings
+    assert settings["covariates"] == ["Site"]
+    assert [(each["column"], each["goal"]) for each in settings["criteria"]] == [
+        ("Cost", "min"),
+        ("Benefit", "max"),
+    ]
+
+
+def test_a_new_file_keeps_the_columns_that_it_still_has_in_every_role():
+    given = {"covariates": ["Site", "Staff"], "budgets": {"Cost": 9, "Staff": 6}, "block": "Site"}
+    assert columns_kept(
+        PORTFOLIO, given | {"criteria": CRITERIA}, "options", ("Staff", "Cost")
+    ) == {
+        "covariates": ["Staff"],
+        "budgets": {"Cost": 9, "Staff": 6},
+        "block": None,
+        "criteria": CRITERIA[:1],
+    }
+
+
+def test_a_setting_without_a_role_has_the_one_that_its_type_implied():
+    class Released(Settings):
+        name: str | None = setting(None, "Name", columns_of="rows")
+        goals: list[ColumnCriterion] = setting([], "Goals", columns_of="rows")
+        margins: dict[str, float] = setting({}, "Margins", columns_of="rows")
+
+    assert [each.role for each in column_settings(Released)] == ["names", "criteria", "spreads"]

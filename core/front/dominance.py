@@ -25,7 +25,11 @@ def distinct_front(costs: Array) -> Array:
 
 
 def layers(costs: Array, deepest: int = 3) -> Array:
-    """1 for the front, 2 for the front of the rest, and so on; 0 below the `deepest` layer."""
+    """1 for the front, 2 for the front of the rest, and so on; 0 below the `deepest` layer.
+
+    `moocore.pareto_rank` serves for two criteria. With more, it peels off every layer in turn,
+    and a large table has thousands.
+    """
     layer = np.zeros(len(costs), dtype=int)
     for depth in range(1, deepest + 1):
         rest = np.flatnonzero(layer == 0)

@@ -2,7 +2,8 @@
 
 from ...core.life.table import RECORDS, records_summary
 from ...core.model import Evidence, Example, Model, OwnPlan, assumptions_of, example_tables
-from . import fleet, plan, settings, solve
+from . import fleet, plan, scoring, settings, solve
+from .baselines import baselines
 from .panels.choice import choice_panels
 from .panels.measure import findings, measure_panels
 from .what_if import WHAT_IF
@@ -37,8 +38,8 @@ MODEL = Model(
     prepare=fleet.prepare,
     measure=lambda problem, _: Evidence(warnings=problem.warnings),
     solve=solve.solve,
-    score=solve.score,
-    baselines=solve.baselines,
+    score=scoring.score,
+    baselines=baselines,
     own_plan=OwnPlan(lambda _: plan.OWN_COLUMNS, plan.own_decision),
     what_if=WHAT_IF,
     decision=plan.decision,
@@ -46,7 +47,7 @@ MODEL = Model(
     plan=lambda problem, _, policy: plan.budget(problem, policy),
     downloads=plan.downloads,
     download_endings=lambda problem: [".csv"],
-    draws=lambda problem, _, shortlist: solve.values_by_draw(problem, shortlist.decisions)[1],
+    draws=lambda problem, _, shortlist: scoring.values_by_draw(problem, shortlist.decisions)[1],
     table_summary=lambda _, name, table: records_summary(table),
     findings=findings,
     measure_panels=measure_panels,

@@ -17,7 +17,7 @@ from ...core.tables.spec import Column, Table, optional
 from ...core.tables.writer import to_csv
 from .fleet import Fleet
 from .projection import Projection, grid_of, project
-from .solve import DRAWS
+from .scoring import DRAWS
 
 FUTURES = 377
 AGE, MOST = "Replace at age", "Most a year"

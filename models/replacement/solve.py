@@ -10,26 +10,16 @@ import numpy as np
 from ...core.base.arrays import Array
 from ...core.base.words import count
 from ...core.front.alternatives import Alternatives
-from ...core.front.results import Baselines, Evidence, Scores, Solution
+from ...core.front.results import Evidence, Solution
 from ...core.jobs.run import Run
 from ...core.life.fit_summary import to_json
+from .baselines import NEVER, baselines
 from .fleet import Fleet
-from .projection import grid_of, project
+from .projection import grid_of
+from .scoring import DRAWS, values_of
 from .settings import criteria
 
-DRAWS, AGES, NUMBERS = 55, 16, 12
-NEVER = np.array([np.inf, np.inf])
-
-
-def values_by_draw(fleet: Fleet, policies: Array) -> tuple[Array, Array]:
-    """The criteria of each policy: overall, and under each draw of the life."""
-    found = project(fleet, policies, fleet.fit.posterior.draws(DRAWS)[0])
-    spend = found.spend(fleet)
-    by_draw = np.stack([found.cost, found.failures.mean(axis=-1), spend.max(axis=-1)], axis=-1)
-    values = by_draw.mean(axis=1)
-    values[:, 2] = spend.mean(axis=1).max(axis=-1)
-    # Policies that differ only in a number that never binds must come out level.
-    return np.array([[float(f"{each:.12g}") for each in row] for row in values]), by_draw
+AGES, NUMBERS = 16, 12
 
 
 def _round(values: Array) -> Array:
@@ -52,27 +42,9 @@ def candidates(fleet: Fleet) -> list[Array]:
     return groups
 
 
-def _values(fleet: Fleet, policies: Array) -> Array:
-    return values_by_draw(fleet, policies)[0]
-
-
-def score(fleet: Fleet, evidence: Evidence, policies: Array, run: Run) -> Scores:
-    return Scores(_values(fleet, policies))
-
-
-def baselines(fleet: Fleet, evidence: Evidence) -> Baselines:
-    plans = {"Run to failure": NEVER}
-    if (present := fleet.present_policy) is not None:
-        plans["Present policy"] = present
-    if math.isfinite(fleet.cheapest_age):
-        plans["Textbook age, all at once"] = np.array([float(f"{fleet.cheapest_age:.2g}"), np.inf])
-    scores = Scores(_values(fleet, np.array([*plans.values()])))
-    return Baselines.of(criteria(fleet.settings), plans, scores)
-
-
 def solve(fleet: Fleet, evidence: Evidence, run: Run) -> Solution:
     groups, obvious = candidates(fleet), baselines(fleet, evidence)
-    scored = run.map(partial(_values, fleet), groups, "Working out each plan's years")
+    scored = run.map(partial(values_of, fleet), groups, "Working out each plan's years")
     policies = np.concatenate([*groups, obvious.decisions])
     values = np.concatenate([*scored, obvious.values])
     kept = np.unique(values, axis=0, return_index=True)[1]

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import moocore
 import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.decide.thinning import spread_rows
-from ...core.front.dominance import distinct_front, layers
+from ...core.front.dominance import distinct_front
 from ...core.front.limits import Limits
 from .fleet import Fleet
 from .search.hybrid import Candidates
@@ -41,9 +42,9 @@ def finalists_within(tried: Candidates, limits: Limits) -> Array:
         _spread(values, rows[distinct_front(values[rows])], RESIMULATION_BUDGET // 4)
         for rows in (inside, near)
     ]
-    layer = np.zeros(len(values))
-    layer[inside] = layers(values[inside], deepest=10)
-    ranked = np.lexsort([np.where(layer > 0, layer, np.inf), violation])
+    rank = np.full(len(values), 10)
+    rank[inside] = np.minimum(moocore.pareto_rank(values[inside]), 10)
+    ranked = np.lexsort([rank, violation])
     chosen = list(dict.fromkeys(np.concatenate([*fronts, ranked]).tolist()))
     return tried.rows[chosen[:RESIMULATION_BUDGET]]
 

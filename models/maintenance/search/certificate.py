@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from itertools import combinations_with_replacement
 
 import numpy as np
+from pymoo.util.reference_direction import das_dennis
 
 from ....core.base.arrays import Array
 from ....core.jobs.run import Run
@@ -26,13 +26,9 @@ def certificate(
     """
     components, periods = operators.shop.size
     rounds = WORK * math.sqrt(components * periods) / (components * periods * (periods / 2 + 20))
-    parts = 3 if rounds > 4000 else 2
-    lattice = [
-        np.bincount(each, minlength=4) / parts
-        for each in combinations_with_replacement(range(4), parts)
-    ]
+    lattice = das_dennis(3 if rounds > 4000 else 2, 4)[::-1]  # cost alone comes first
     span = np.ptp(values, axis=0)
-    weights = np.array(lattice) / np.where(span > 1e-9 * operators.typical, span, operators.typical)
+    weights = lattice / np.where(span > 1e-9 * operators.typical, span, operators.typical)
     targets, bounds = (values @ weights.T).min(axis=0), []
     for at in range(len(weights)):
         run.report(at / len(weights), "Checking how near the best these schedules are")

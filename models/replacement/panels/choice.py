@@ -12,9 +12,9 @@ from ....core.life.fit_summary import interval
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, faded, plain, styled
 from ....core.plots.traces import band
+from ..baselines import NEVER
 from ..fleet import Fleet
 from ..plan import outlook, queue
-from ..solve import NEVER
 
 
 def choice_panels(fleet: Fleet, solution: Solution, shortlist: Alternatives) -> list[Panel]:

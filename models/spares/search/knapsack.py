@@ -9,10 +9,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import moocore
 import numpy as np
 
 from ....core.base.arrays import Array
-from ....core.front.dominance import layers
 
 
 def knapsack(groups: Sequence[Array], most: float, width: int) -> Array:
@@ -32,7 +32,7 @@ def knapsack(groups: Sequence[Array], most: float, width: int) -> Array:
         rows = np.flatnonzero(totals[:, 0] + price[0] <= most)
         bound = totals[rows, 1] + np.interp(most - totals[rows, 0], price, loss)
         rows = rows[np.argsort(bound, kind="stable")]
-        rows = rows[layers(totals[rows]) > 0][:width]
+        rows = rows[moocore.pareto_rank(totals[rows]) < 3][:width]
         before, option = np.divmod(rows, len(options))
         totals, choices = totals[rows], np.column_stack([choices[before], option.astype(np.int16)])
     return choices

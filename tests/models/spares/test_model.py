@@ -21,6 +21,7 @@ from dmrcs.models.spares import MODEL
 from dmrcs.models.spares.simulator.simulate import fresh_streams, score, search_streams
 from support.models.spares import RICH, many_parts, one_part
 from support.studies import inputs_for, solved
+from support.text import has_nan
 
 QUICK = {"service_life": 1, "team_cost": 500_000, "simulations": 300, "replications": 8}
 QUICK |= {"search_replications": 1}
@@ -168,11 +169,16 @@ def test_other_fleets_are_solved_and_drawn(tables, method):
     assert solution.baselines.ids == ("Rule of thumb",)
     assert "rule of thumb" in MODEL.findings(fleet, inputs.evidence)
     for panel in all_panels(inputs):
-        assert "nan" not in panel.text.split()
+        assert not has_nan(panel.text)
         assert panel.table is None or not panel.table.isna().any(axis=None)
     row = solution.alternatives.decisions[-1]
     assert MODEL.plan(fleet, solution, row)["Buy"].sum() == row[: fleet.teams_column + 1].sum()
     json.dumps(solution.details, allow_nan=False)
+
+
+def test_the_check_for_nan_sees_it_beside_a_sign_or_a_unit():
+    assert all(map(has_nan, ["costs $nan", "up nan% of the time", "is nan.", "NaN hours", "nan"]))
+    assert not has_nan("Planned maintenance is dominant.")
 
 
 def test_pages_can_be_drawn_without_numba(example, tmp_path):

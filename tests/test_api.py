@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 import pytest
 
 import dmrcs
+from dmrcs.core.base.aliases import RELEASED
 from support.studies import dmrcs as command
 
 # Each argument with its default, if it has one. New ones may only follow these.
@@ -23,7 +24,10 @@ SIGNATURES = {
     "Model": "name title summary noun='option' settings tables=fn criteria example assumptions=() "
     "listed=False prepare measure=None solve search=None decision describe=fn plan=None "
     "downloads=None draws=None answers=None follow_up=None table_summary=None findings=None "
-    "measure_panels=fn front_panels=fn choice_panels=fn",
+    "measure_panels=fn front_panels=fn choice_panels=fn "
+    "praise={} more_examples={} featured='' way=None starting={} own_names=False exact_values=False "
+    "lists_all=False instant=False solve_within=None score=None baselines=None own_plan=None "
+    "spreads=fn doubts=None unanswered=fn answer=None",
     "Panel": "title text figure=None table=None half=False advanced=False",
     "Solution": "alternatives baselines=None details={} arrays={} warnings=() notes=()",
     "TableSpec": "name title description columns required=True keep_others=False",
@@ -55,6 +59,7 @@ def arguments(function):
         if is_dataclass(function)
         else {}
     )
+    made |= {old: made[new] for old, new in RELEASED.get(function.__name__, {}).items() if made}
     for name, each in inspect.signature(function).parameters.items():
         default = each.default if made.get(name, MISSING) is MISSING else made[name]()
         shown = "fn" if inspect.isfunction(default) else repr(default)
@@ -77,9 +82,13 @@ def test_the_arguments_and_their_defaults(name):
     owner, pinned = (dmrcs, SIGNATURES) if member == name else (dmrcs.Result, RESULT)
     found, pinned = list(arguments(getattr(owner, member))), pinned[member].split()
     added = [each for each in found if each not in pinned]
-    assert [each for each in found if each in pinned] == pinned
     assert all("=" in each for each in added)
-    assert name == "Model" or found[: len(pinned)] == pinned  # Model's are all keywords
+    if name == "Model":  # its arguments are all keywords, so their order binds no caller
+        taken = inspect.signature(dmrcs.Model).parameters.values()
+        assert {each.kind for each in taken} == {inspect.Parameter.KEYWORD_ONLY}
+        assert set(pinned) <= set(found)
+    else:
+        assert found[: len(pinned)] == pinned
 
 
 @pytest.mark.parametrize("name", dmrcs.__all__)
@@ -92,6 +101,11 @@ def test_every_public_name_and_field_has_a_docstring(name):
             assert isinstance(following, ast.Expr), member.target.id
         elif isinstance(member, ast.FunctionDef) and not member.name.startswith("_"):
             assert ast.get_docstring(member), member.name
+
+
+def test_a_models_author_sees_the_required_fields_first():
+    required = [each.default is each.default_factory is MISSING for each in fields(dmrcs.Model)]
+    assert required[:9] == [True] * 9 and not any(required[9:])
 
 
 def test_the_version_is_on_the_command_line_and_in_the_files(tmp_path):

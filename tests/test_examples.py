@@ -69,8 +69,8 @@ def test_the_saved_stockpile_fit_has_the_reference_posterior():
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_a_new_study_folder_reads_back_as_the_example(name, tmp_path):
-    model, variant = example_named(name)
-    write_example(model, tmp_path, variant)
+    model, example_key = example_named(name)
+    write_example(model, tmp_path, example_key)
     assert load_study(tmp_path, get_model) == inputs_for(name).study
 
 

@@ -219,7 +219,7 @@ KEYS = [
     *("question", "seed", "tables", "reading", "settings", "preferences", "settings.spreads"),
     *(f"settings.{key}" for key in ("id_column", "decimal", '"options.units.a"')),
     *(f"reading.options.{key}" for key in ("header_row", "encoding", "delimiter", "columns")),
-    *(f"preferences.{key}" for key in Preferences.model_fields),
+    *(f"preferences.{key}" for key in [*Preferences.model_fields, "answers"]),
 ]
 TOO_MUCH = {
     "[" * 1000 + "]" * 1000: "nested more than 20 deep",

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -73,21 +74,57 @@ def test_the_import_rule_catches_each_wrong_direction(importer, imported):
     assert not allowed(tuple(importer.split("/")), imported.split("."))
 
 
-# Each may import only those before it. `docs/architecture.md` draws the same order.
-LAYERS = re.findall(r"[a-z_]+", blocks(ROOT / "docs" / "architecture.md", "text")[0])
+TREE, TABLES = blocks(ROOT / "docs" / "architecture.md", "text")[:2]
+# In each folder, a name may import only those before it.
+ORDERS = {
+    "core": re.findall(r"^  (\w+)", TREE[TREE.index("\ncore/") :], re.MULTILINE),
+    "core/tables": TABLES.split(),
+    "pages": ["server", "parts", "1_Define", "2_Measure", "3_Reduce", "4_Combine", "5_Select"],
+}
 
 
-def test_the_cores_packages_have_an_order():
-    core = [path.relative_to(ROOT / "core") for path in SOURCES if ROOT / "core" in path.parents]
-    assert {path.parts[0].removesuffix(".py") for path in core} == {*LAYERS, "__init__"}
-    wrong = [
-        f"{path} imports {name}"
-        for path in core
-        for name in imports_of(ROOT / "core" / path)
-        if name.startswith("dmrcs.core.")
-        and LAYERS.index(name.split(".")[2]) > LAYERS.index(path.parts[0].removesuffix(".py"))
+def backward_imports(folder, order):
+    package = f"dmrcs.{folder.replace('/', '.')}."
+    return [
+        f"{path.relative_to(ROOT)} imports {name}"
+        for path in (ROOT / folder).rglob("*.py")
+        for name in imports_of(path)
+        if name.startswith(package)
+        and order.index(name.removeprefix(package).split(".")[0])
+        > order.index(path.relative_to(ROOT / folder).parts[0].removesuffix(".py"))
     ]
-    assert wrong == []
+
+
+@pytest.mark.parametrize("folder", ORDERS)
+def test_a_folders_entries_have_an_order(folder):
+    inside = (path.relative_to(ROOT / folder) for path in (ROOT / folder).rglob("*.py"))
+    assert {path.parts[0].removesuffix(".py") for path in inside} == {*ORDERS[folder], "__init__"}
+    assert backward_imports(folder, ORDERS[folder]) == []
+    assert backward_imports(folder, ORDERS[folder][::-1])
+
+
+def test_no_folder_holds_more_than_twenty_source_files():
+    files = [*SOURCES, *(ROOT / "tests").rglob("*.py"), *(ROOT / "benchmarks").rglob("*.py")]
+    sizes = Counter(path.parent.relative_to(ROOT) for path in files)
+    assert {folder: size for folder, size in sizes.items() if size > 20} == {}
+
+
+def test_the_tests_folders_are_the_sources():
+    tested = {path.parent.relative_to(ROOT / "tests") for path in ROOT.glob("tests/**/test_*.py")}
+    mirrored = [folder for folder in tested if folder.parts[:1] != ("browser",)]
+    assert len(mirrored) > 20
+    assert [folder for folder in mirrored if not (ROOT / folder / "__init__.py").exists()] == []
+
+
+def test_every_model_has_the_skeleton_that_the_manual_describes():
+    skeleton = ["settings", "tables", "solve", "baselines", "plan", "what_if"]
+    lacking = {
+        (name, file)
+        for name in {*BUILT_IN} - {"table"}
+        for file in [*skeleton, "panels/measure", "panels/choice"]
+        if not (ROOT / "models" / name / f"{file}.py").exists()
+    }
+    assert lacking == {("replacement", "tables")}
 
 
 def test_the_home_page_and_every_examples_pages_load_no_heavy_library():

@@ -85,7 +85,7 @@ class Presentation:
     affects: Stage = "fit"
     """The first stage that a change makes stale: the `fit`, the `search`, or only the `display`."""
     query: bool = False
-    """It only asks something of a finished result, so it is shown beside that and affects nothing."""
+    """It is a query: it only asks something of a finished result, so it is shown beside that and affects nothing."""
     hidden: bool = False
     columns_of: str = ""
     """Its value names columns of this table: one header, a list, or a number for each header."""

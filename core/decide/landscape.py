@@ -37,7 +37,7 @@ class Landscape:
     found: int
     """How many were on the front within the limits, before it was thinned."""
     unnarrowed: Landscape | None = None
-    """If there are answers, the same landscape before any of them."""
+    """If there are pairwise comparisons, the same landscape before any of them."""
 
     def narrowed_by(self, pairwise_comparisons: tuple[PairwiseComparison, ...]) -> Landscape:
         return replace(
@@ -53,7 +53,7 @@ class Landscape:
 
     @property
     def region(self) -> Region:
-        """The weightings that the ranges, the orderings and the answers leave."""
+        """The weightings that the ranges, the orderings and the pairwise comparisons leave."""
         return self.narrowed.region
 
     @property
@@ -130,7 +130,7 @@ class Landscape:
 
     @cached_property
     def contenders(self) -> Contenders:
-        """From best to worst on the first criterion. Answers do not change them."""
+        """From best to worst on the first criterion. Comparisons do not change them."""
         if self.unnarrowed:
             return self.unnarrowed.contenders
         order = self.tie_order

@@ -1,4 +1,4 @@
-"""What answers to "Which would you rather have?" leave of the weight region.
+"""What pairwise comparisons ("Which would you rather have?") leave of the weight region.
 
 Alternatives rank by a linear function a·w of the weights, so preferring one to another is the
 half-space (a_worse − a_better)·w ≤ 0.
@@ -27,12 +27,12 @@ LOG_OF_ZERO = -1e3
 
 @dataclass(frozen=True, eq=False)
 class Narrowed:
-    """Answers are counted from 0."""
+    """Comparisons are counted from 0."""
 
     region: Region
     used: tuple[int, ...] = ()
     conflicts: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
-    """Each answer that was set aside, with the fewest earlier ones that it cannot stand beside."""
+    """Each comparison that was set aside, with the fewest earlier ones that it cannot stand beside."""
     off_scale: tuple[int, ...] = ()
     """Those set aside because they turn on values that the present scale cannot score."""
     unchecked: tuple[int, ...] = ()
@@ -76,7 +76,7 @@ def narrowed(
 
 
 def _contradicted(region: Region, cuts: Mapping[int, Cut], cut: Cut) -> tuple[int, ...]:
-    """Earlier answers that leave `cut` no room, none of which can be spared."""
+    """Earlier comparisons that leave `cut` no room, none of which can be spared."""
     needed = list(cuts)
     for earlier in cuts:
         rest = [each for each in needed if each != earlier]
@@ -90,7 +90,7 @@ def _desirabilities(
     scaling: Scaling,
     framing: Framing,
 ) -> Array | None:
-    """Of the better and the worse. An answer outlives a search, so they may lie off the scale."""
+    """Of the better and the worse. A comparison outlives a search, so they may lie off the scale."""
     values = [
         [side.get(each.name, 0.0) for each in criteria]
         for side in (comparison.better, comparison.worse)

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
-from ..base.aliases import renamed, saved_key
+from ..base.aliases import RELEASED, renamed, saved_key
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.settings import Record
@@ -96,6 +96,14 @@ class Framing(Record):
     pairwise_comparisons: tuple[PairwiseComparison, ...] = Field(
         (), **saved_key("Preferences", "pairwise_comparisons")
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _each_once(cls, given: Any) -> Any:
+        for old, new in RELEASED["Preferences"].items():
+            if isinstance(given, Mapping) and old in given and new in given:
+                raise ValueError(f"{old} and {new} are the same preference, so give only one")
+        return given
 
 
 class Preferences(Framing):

@@ -1,4 +1,4 @@
-"""The one place where a front is cut down: to the size that is saved, and to the size shown."""
+"""Cutting a front down: to the size that is saved, to the size shown, or to an even sample."""
 
 from __future__ import annotations
 

@@ -47,7 +47,7 @@ def values_by_name(decision: Decision, row: int) -> dict[str, float]:
 
 
 def comparison_of(decision: Decision, better: int, worse: int, **how: bool) -> dict[str, Any]:
-    """An entry of the preference `answers`."""
+    """An entry of the preference `pairwise_comparisons`."""
     both = {"better": values_by_name(decision, better), "worse": values_by_name(decision, worse)}
     return both | how
 

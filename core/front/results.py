@@ -86,7 +86,7 @@ class Evidence:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A model's answer: its whole front, which is thinned only when it is shown."""
+    """A model's answer: its whole front, which the core thins to save and to show."""
 
     alternatives: Alternatives
     """Feasible candidates. They may include dominated ones."""

@@ -110,7 +110,7 @@ def has_open_queries(inputs: Inputs) -> bool:
 
 
 def solve_queries(inputs: Inputs, run: Run) -> Results:
-    """Add to the saved front what the study's questions call for."""
+    """Add to the saved front what the study's queries call for."""
     result = inputs.current("solution")
     if result is None or inputs.model.solve_queries is None:
         return {}

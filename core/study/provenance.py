@@ -23,7 +23,7 @@ YOUR_PLAN = "Your plan"
 
 
 def model_for(model: Model[Any, Any], study: Study) -> Model[Any, Any]:
-    """The way of working that the study's settings and tables select, if the model has several."""
+    """The variant that the study's settings and tables select, if the model has several."""
     return model.variant(study.settings, study.tables) if model.variant else model
 
 
@@ -75,15 +75,15 @@ def _hashed(parts: object) -> str:
 
 
 def fingerprint(model: Model[Any, Any], provenance: str) -> str:
-    """What format 1 saved in place of the basis: one hash of everything but the questions."""
+    """What format 1 saved in place of the provenance: one hash of everything but the queries."""
     name, seed, settings, tables = json.loads(provenance)
     fields = model.settings.model_fields
-    asked = {key for key, field in fields.items() if presentation(field).query}
-    return _hashed([name, seed, {k: v for k, v in settings.items() if k not in asked}, tables])
+    queries = {key for key, field in fields.items() if presentation(field).query}
+    return _hashed([name, seed, {k: v for k, v in settings.items() if k not in queries}, tables])
 
 
 def holds(model: Model[Any, Any], provenance: str, name: ResultName, result: SavedResult) -> bool:
-    """Whether the inputs of `basis` would give that result."""
+    """Whether the inputs of `provenance` would give that result."""
     if is_fingerprint(result.provenance):
         return result.provenance == fingerprint(model, provenance)
     return result.provenance == provenance or digest(model, result.provenance, name) == digest(
@@ -108,7 +108,7 @@ def specs_of(model: Model[Any, Any], settings: Settings) -> dict[str, TableSpec]
 
 
 def sources(model: Model[Any, Any], provenance: str, result: ResultName) -> dict[str, TableSpec]:
-    """The tables that this result rests on, each with what was asked of it at the time."""
+    """The tables that this result rests on, each with what was queries of it at the time."""
     _, _, settings, tables = json.loads(provenance)
     specs, ignored = specs_of(model, validate(model.settings, settings)), _ignored(model, result)
     return {name: spec for name, spec in specs.items() if name in tables and name not in ignored}

@@ -191,7 +191,7 @@ def sheets_for(content: bytes, filename: str, specs: Iterable[TableSpec]) -> dic
 
 
 def column_kinds(table: Table) -> dict[str, ColumnKind]:
-    """What each column of a peeked table holds. `words` have few values, and a `ladder` is words
+    """What each column of a peeked table holds. `words` have few values, and `ordinal` is words
     whose order is known, such as low and high."""
     kinds: dict[str, ColumnKind] = {}
     for header, column in table.others.items():

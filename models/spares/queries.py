@@ -1,4 +1,4 @@
-"""The paper's three questions, answered from a finished front."""
+"""The paper's three queries, answered from a finished front."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ def out_of_reach(target: float, floor: float) -> str:
 
 
 def results_of(fleet: Fleet, solution: Solution) -> list[QueryResult]:
-    """One for each question that has been asked."""
+    """One for each query that has been asked."""
     settings, stocks = fleet.settings, solution.alternatives
     front = np.flatnonzero(on_front(stocks.costs))
     cost, unavailability = stocks.values[front].T

@@ -16,7 +16,7 @@ from .what_if import WHAT_IF
 
 
 def _variant(given: Mapping[str, Any], tables: Collection[str]) -> Model[Any, Any]:
-    """Sales or claims select the analyst's way. Without them it is the paper's."""
+    """Sales or claims select the analyst's variant. Without them it is the paper's."""
     if {"sales", "claims"} & {*tables}:
         return _GIVEN
     return _WAITING if given.get("from_claims") is True else MODEL

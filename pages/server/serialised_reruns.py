@@ -1,4 +1,4 @@
-"""A visitor's actions take turns, so that none is lost to the next.
+"""A visitor's reruns are serialised, so that no action is lost to the next.
 
 Streamlit stops a run as soon as another action arrives, even before the callback that saves an
 edit. Typing a value and clicking a link is two actions, a tenth of a second apart. No setting

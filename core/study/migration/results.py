@@ -1,4 +1,4 @@
-"""Gives a result of an older format its basis and the tables that it was computed from."""
+"""Gives a result of an older format its provenance and the tables that it was computed from."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Words whose order everyone knows, such as low, medium and high."""
+"""Ordinal scales: words whose order everyone knows, such as low, medium and high."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from .numbers import is_missing
 
-# Rungs run from lowest to highest. A rung in brackets counts only if the column uses it, and any
+# Levels run from lowest to highest. A level in brackets counts only if the column uses it, and any
 # other keeps its place in between, so that low is twice as far from high as from medium. Words
-# joined by = are the same, and those joined by < share a rung unless the column has several.
+# joined by = are the same, and those joined by < share a level unless the column has several.
 _SCALES = (
     "no=n=false=nein=non=✗=✘=❌=✕, [partly=partial=partially], yes=y=true=ja=oui=si=sí=✓=✔=✅",
     "fail=failed, [marginal], pass=passed",

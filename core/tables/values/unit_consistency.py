@@ -18,7 +18,7 @@ from .units import Unit
 def check_unit_consistency(
     table: Table, cells: Mapping[str, Cells], spec: TableSpec, options: ReadOptions
 ) -> None:
-    """Raises a question for a column that states no unit, if a sibling had to be converted."""
+    """Raises a question for a column that states no unit, if another of its kind had to be converted."""
     diagnostics = Diagnostics(table.source, spec.name)
     silent: list[tuple[Column, Field, Unit]] = []
     converted: dict[tuple[str, str], tuple[str, Unit]] = {}

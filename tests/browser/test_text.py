@@ -26,8 +26,8 @@ for text in {TEXTS!r}:
 SERVE = """
 from pathlib import Path
 from dmrcs.cli import main
-from dmrcs.pages.parts import server
-server.APP = Path("page.py").resolve()
+from dmrcs.pages.server import launch
+launch.APP = Path("page.py").resolve()
 main()
 """
 

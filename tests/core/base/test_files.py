@@ -103,7 +103,7 @@ def test_a_device_that_never_ends_is_too_large(monkeypatch):
 def killed_at(call, path, named=False):
     script = f"""
 import os, pathlib, signal, sys
-from dmrcs.core.files import write_file
+from dmrcs.core.base.files import write_file
 os.O_TMPFILE *= {not named}
 os.{call} = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 write_file(pathlib.Path(sys.argv[1]), b"new")

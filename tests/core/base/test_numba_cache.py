@@ -14,7 +14,7 @@ from dmrcs import InputError
 from dmrcs.core.base import compiling
 
 SOURCE = """
-from dmrcs.core.compiling import jit
+from dmrcs.core.base.compiling import jit
 OFFSET = {}
 @jit()
 def shifted(x):

@@ -14,7 +14,7 @@ WORKER = """
 import os, subprocess, sys, time
 from pathlib import Path
 from dmrcs.core.jobs.run import Run
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.jobs.worker import serve
 
 def work(request, report):

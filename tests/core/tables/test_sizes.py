@@ -20,7 +20,7 @@ from dmrcs.core.tables.reader import peek
 # Reads each file under a cap on memory, which the unpacking process inherits.
 CAPPED = """
 import pathlib, resource, sys
-from dmrcs.core.errors import InputError
+from dmrcs.core.base.errors import InputError
 from dmrcs.core.tables.reader import peek
 resource.setrlimit(resource.RLIMIT_DATA, (1500 * 2**20,) * 2)
 for path in map(pathlib.Path, sys.argv[1:]):

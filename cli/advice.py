@@ -11,7 +11,7 @@ COLUMN_FLAGS = {
     "fit": ("age", "result", "tested", "failed"),
     "life": ("time", "status", "entry", "count", "after", "before"),
 }
-OWN_FLAGS = {
+OWN_FLAGS: dict[str, dict[str, tuple[str, ...]]] = {
     "fit": {"setting": ("log_age", "prior")},
     "decide": {"setting": ("skip_incomplete",)},
     "life": {"reading": ("population", "as_of", "records_began")},

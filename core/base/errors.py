@@ -21,6 +21,7 @@ class InputError(ValueError):
     """
 
     _kind: ErrorKind | None = None
+    """Set by a subclass that always has one kind."""
 
     def __init__(
         self,

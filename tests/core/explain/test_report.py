@@ -29,11 +29,10 @@ def test_a_recorded_choice_and_its_grounds_are_plain_text(vans):
     assert report.plan.equals(result.plan())
 
 
-def test_while_nothing_is_decided_it_asks_for_a_comparison(vans):
-    choice = report_of(vans._decision).choice
-    assert choice.reason == "" and list(choice.next_pair.columns[1:]) == [
-        each["id"] for each in vans.next_question
-    ]
+def test_while_nothing_is_decided_it_asks_for_a_comparison():
+    extremes = dmrcs.decide(VANS.iloc[[0, 2]], minimise=["price"], maximise=["range"])
+    choice = report_of(extremes._decision).choice
+    assert choice.stand_in and list(choice.next_pair.columns[1:]) == ["<A>", "D"]
 
 
 def test_without_a_trade_off_there_are_no_weights_to_try():

@@ -19,7 +19,8 @@ from dmrcs.core.jobs.run import core_count
 from dmrcs.models import BUILT_IN
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.browser import IDLE, STEPS, Tab, launch_chromium
+from support.browser import IDLE, STEPS, Tab
+from support.profiles import launch_chromium
 from support.server import Server
 from support.tables import maximise_all, on_sphere
 

@@ -14,7 +14,8 @@ from playwright.sync_api import sync_playwright
 from dmrcs.core.model import ASSETS
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.browser import IDLE, STEPS, Tab, launch_chromium
+from support.browser import IDLE, STEPS, Tab
+from support.profiles import launch_chromium
 from support.server import Server
 
 BARE = """import plotly.graph_objects as go

@@ -5,6 +5,8 @@ from hypothesis import settings
 
 # Tests run side by side, so idle BLAS threads would only spin against each other.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Nor would a pool of processes find an idle core. Tests of pools ask for their workers by number.
+os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")

@@ -39,7 +39,7 @@ def test_it_matches_a_fresh_run(name):
         # and the next test checks those against the posterior.
         evidence = {"evidence": saved.study.results["evidence"]}
         fresh = replace(fresh, study=replace(fresh.study, results=evidence))
-    fresh = solved(fresh, workers=2)
+    fresh = solved(fresh)
     assert saved.evidence.details.keys() == fresh.evidence.details.keys()
     assert saved.evidence.arrays.keys() == fresh.evidence.arrays.keys()
     for key, array in saved.evidence.arrays.items():

@@ -10,7 +10,8 @@ from playwright.sync_api import sync_playwright
 HERE = Path(__file__).parent
 sys.path.insert(0, str(HERE.parents[1] / "tests"))
 
-from support.browser import Tab, launch_chromium  # noqa: E402
+from support.browser import Tab  # noqa: E402
+from support.profiles import launch_chromium  # noqa: E402
 from support.server import Server  # noqa: E402
 
 

@@ -6,7 +6,15 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
-from support.browser import Phone, Tab, launch_chromium, new_context, phone_context
+from support.browser import Phone, Tab
+from support.profiles import (
+    THRIFTY,
+    forget_visitor,
+    kept_warm,
+    launch_chromium,
+    new_context,
+    phone_context,
+)
 from support.server import Server
 
 TABS = pytest.StashKey()
@@ -34,7 +42,7 @@ def pytest_runtest_makereport(item):
 def chromium():
     with sync_playwright() as playwright:
         try:
-            browser = launch_chromium(playwright)
+            browser = launch_chromium(playwright, THRIFTY)
         except Error as error:
             message = (
                 "NO BROWSER TEST RAN: Chromium did not start. Run `make chromium`, or set "
@@ -57,28 +65,40 @@ def server(chromium, tmp_path_factory):
 @pytest.fixture(scope="session")
 def profile(chromium):
     """Tabs in one profile share its cache of scripts, which saves seconds on each."""
-    return new_context(chromium)
+    return kept_warm(new_context(chromium))
+
+
+@pytest.fixture(scope="session")
+def spare_profiles():
+    """For the visitors of a test that keeps several apart."""
+    return []
 
 
 @pytest.fixture
-def new_tab(chromium, profile, request):
+def new_tab(chromium, profile, spare_profiles, request):
     """Opens tabs, and checks that none asked anything of the internet."""
     tabs = request.node.stash[TABS] = []
 
     def make(server, own_profile=False):
-        tabs.append(Tab(chromium, server, context=None if own_profile else profile))
+        context = profile
+        if own_profile:
+            context = spare_profiles.pop() if spare_profiles else kept_warm(new_context(chromium))
+        tabs.append(Tab(chromium, server, context=context))
         return tabs[-1]
 
     yield make
     for each in tabs:
-        (each.page if each.context is profile else each.context).close()
+        each.page.close()
+        if each.context is not profile:
+            forget_visitor(each.context, [f"http://127.0.0.1:{each.server.port}"])
+            spare_profiles.append(each.context)
     local = ("http://127.0.0.1:", "data:", "blob:", "file:")
     assert [url for each in tabs for url in each.requests if not url.startswith(local)] == []
 
 
 @pytest.fixture(scope="session")
 def phone_profile(chromium):
-    return phone_context(chromium)
+    return kept_warm(phone_context(chromium))
 
 
 @pytest.fixture

@@ -1,7 +1,5 @@
 """A Chromium tab that drives the server as a user would."""
 
-import os
-import shutil
 import time
 from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
@@ -11,17 +9,10 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from dmrcs.core.study.store import Store
+from support.profiles import new_context
 
 STEPS = ("Define", "Measure", "Reduce", "Combine", "Select")
 PATIENCE = 180_000
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--disable-gpu",
-    "--no-first-run",
-]
 expect.set_options(timeout=60_000)
 
 # An expander that is still opening clips its content. Playwright would scroll a button into the
@@ -33,26 +24,6 @@ IDLE = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScrip
     && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(c => c.querySelector('.main-svg'))"""
 FOCUSED = """e => e.matches('body, [data-testid=stMain]') ? ''
     : e.getAttribute('aria-label')?.replace(/^Help for .*/, '') ?? e.labels?.[0]?.innerText ?? e.innerText"""
-
-
-def launch_chromium(playwright):
-    """`DMRCS_CHROMIUM`, a Chromium on the path, or Playwright's own."""
-    # The headless shell has no window of its own to draw, which saves a seventh of the work.
-    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
-    path = os.environ.get("DMRCS_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
-    return playwright.chromium.launch(executable_path=path, args=QUIET)
-
-
-def new_context(browser, theme="light", width=1280):
-    size = {"width": width, "height": 900}
-    return browser.new_context(viewport=size, color_scheme=theme, reduced_motion="reduce")
-
-
-def phone_context(browser, theme="light"):
-    size = {"width": 390, "height": 844}
-    return browser.new_context(
-        viewport=size, color_scheme=theme, reduced_motion="reduce", has_touch=True, is_mobile=True
-    )
 
 
 def layout_faults(page):

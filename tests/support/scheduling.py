@@ -6,12 +6,14 @@ from xdist.scheduler import LoadFileScheduling
 # Longest first: the short files that follow fill whatever gaps these leave.
 LONGEST = (
     "tests/models/stockpile/",
-    "tests/browser/test_table",
+    "tests/browser/test_phone",
+    "tests/browser/server/",
     "tests/test_docs",
     "tests/models/spares/",
     "tests/browser/",
     "tests/test_",
     "tests/models/",
+    "tests/cli/",
     "tests/core/tables/",
 )
 
@@ -21,7 +23,7 @@ class ByModelOrFile(LoadFileScheduling):
 
     def _split_scope(self, nodeid):
         file = super()._split_scope(nodeid)
-        return file.rpartition("/")[0] if file.startswith("tests/models/") else file
+        return "/".join(file.split("/")[:3]) if file.startswith("tests/models/") else file
 
 
 @pytest.hookimpl

@@ -187,14 +187,17 @@ def awkward_units(lots):
 def assert_lawful(inputs, front, units):
     settings, draws = inputs.settings, inputs.solution.details["draws"]
     ends = np.cumsum(settings.lengths)
+    rules = [
+        (unit, {int(digit) for digit in unit.barred if digit.isdigit()})
+        for unit in units.itertuples()
+    ]
     for row, decision in enumerate(front.decisions):
         plan = MODEL.decision(inputs.problem, decision)
         ages = ages_by_period(plan, units)
         assert [len(ages.get(period + 1, ())) for period in range(len(ends))] == settings.demand
-        for unit in units.itertuples():
+        for unit, barred in rules:
             use = plan[unit.id] or {}
             periods = set(map(int, use)) if isinstance(use, dict) else {use}
-            barred = {int(digit) for digit in unit.barred if digit.isdigit()}
             assert not periods & barred
             assert all(unit.age + ends[period - 1] <= settings.shelf_life for period in periods)
             if unit.pinned:

@@ -13,19 +13,26 @@ COLUMN_FLAGS = {
 }
 OWN_FLAGS: dict[str, dict[str, tuple[str, ...]]] = {
     "fit": {"setting": ("log_age", "prior")},
-    "decide": {"setting": ("skip_incomplete",)},
+    "decide": {"setting": ("skip_incomplete", "spreads", "criteria")},
     "life": {"reading": ("population", "as_of", "records_began")},
 }
 """These commands have a flag where a study has a setting or a reading option."""
+OTHERWISE_NAMED = {"spreads": "--spread", "criteria": "--min, --max and --target"}
 
 
 def in_flags(error: InputError, command: str) -> str:
+    own, message = OWN_FLAGS.get(command, {}), message_of(error)
+
     def wording(mention: Mention) -> str:
-        has_flag = mention.value in OWN_FLAGS.get(command, {}).get(mention.kind, ())
+        has_flag = mention.value in own.get(mention.kind, ())
         return _flag(mention.value) if has_flag else mention.lead + mention.text
 
-    advice = f" {_how_to_answer(error, command)}" if isinstance(error, AmbiguousInput) else ""
-    return message_of(error).worded(wording) + advice
+    said = message.worded(wording)
+    if isinstance(error, AmbiguousInput):
+        return f"{said} {_how_to_answer(error, command)}"
+    if error.setting in own.get("setting", ()) and not message.mentions:
+        return f"{said} Check {_flag(error.setting)}."
+    return said
 
 
 def _how_to_answer(question: AmbiguousInput, command: str) -> str:
@@ -49,7 +56,7 @@ def _how_to_answer(question: AmbiguousInput, command: str) -> str:
 
 
 def _flag(key: str) -> str:
-    return f"--{key.replace('_', '-')}"
+    return OTHERWISE_NAMED.get(key, f"--{key.replace('_', '-')}")
 
 
 def _shell_word(text: str) -> str:

@@ -118,7 +118,7 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
         if other:
             say(f"To choose that {decision.model.noun}, add --prefer choice={other}.")
     if decision.footing != "firm" and decision.question:
-        say("Which would you rather have? Add your answer to the preference answers.")
+        say("Which would you rather have? Add your answer to the preference pairwise_comparisons.")
         show_table(elicitation.question_table(decision, decision.question))
 
 

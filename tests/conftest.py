@@ -1,3 +1,4 @@
+import contextlib
 import os
 
 import pytest
@@ -17,4 +18,10 @@ def private_home(tmp_path_factory):
     """Keep the tests out of the developer's own store, cache and cluster."""
     for name in ("DMRCS_SCHEDULER", "DMRCS_MODE"):
         os.environ.pop(name, None)
-    os.environ["DMRCS_HOME"] = str(tmp_path_factory.mktemp("home"))
+    home = tmp_path_factory.mktemp("home")
+    os.environ["DMRCS_HOME"] = str(home)
+    if "PYTEST_XDIST_WORKER" in os.environ:  # what one worker has fitted, the others need not
+        fits = tmp_path_factory.getbasetemp().parent / "fits"
+        fits.mkdir(exist_ok=True)
+        with contextlib.suppress(OSError):  # Windows may refuse a link
+            (home / "cache").symlink_to(fits, target_is_directory=True)

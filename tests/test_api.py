@@ -12,7 +12,7 @@ import pytest
 
 import dmrcs
 from dmrcs.core.base.aliases import RELEASED
-from support.studies import dmrcs as command
+from support.command import dmrcs as command
 
 # Each argument with its default, if it has one. New ones may only follow these.
 SIGNATURES = {

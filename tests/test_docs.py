@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from support.command import dmrcs_json
 from support.docs import ROOT, blocks, install_plugin
-from support.studies import dmrcs_json
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # Blocks marked `sh` install things, start servers or take minutes. Those marked `bash` run here.

@@ -192,8 +192,9 @@ ENTRIES = {
 }
 
 
-@pytest.mark.parametrize(("key", "most"), MAX_ENTRIES.items())
-def test_nothing_is_added_past_a_limit_but_a_study_saved_with_more_keeps_it(tmp_path, key, most):
+@pytest.mark.parametrize(("name", "most"), MAX_ENTRIES.items())
+def test_nothing_is_added_past_a_limit_but_a_study_saved_with_more_keeps_it(tmp_path, name, most):
+    key = Preferences.model_fields[name].serialization_alias or name
     result, entries = dmrcs.example("table"), ENTRIES[key]
     result.prefer(**{key: entries(most)})
     with pytest.raises(InputError, match=f"at most {most} {key}"):
@@ -203,7 +204,7 @@ def test_nothing_is_added_past_a_limit_but_a_study_saved_with_more_keeps_it(tmp_
     )
     (tmp_path / "s.dmrcs").write_bytes(to_archive(study))
     opened = dmrcs.run(tmp_path / "s.dmrcs").prefer(weights={PRICE: 1})
-    assert len(getattr(opened._decision.preferences, key)) == most + 2
+    assert len(getattr(opened._decision.preferences, name)) == most + 2
     opened.prefer(**{key: entries(most + 1)})
     with pytest.raises(InputError, match=f"at most {most} {key}"):
         opened.prefer(**{key: entries(most + 3)})

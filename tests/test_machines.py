@@ -13,8 +13,8 @@ import pytest
 from packaging.requirements import Requirement
 
 from dmrcs import fit
+from support.command import dmrcs
 from support.server import Server
-from support.studies import dmrcs
 
 ROOT = Path(__file__).parents[1]
 

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, get_origin
 
 from pydantic import AfterValidator, Field
 from pydantic.fields import FieldInfo
 
-from .settings import ColumnRole, Settings, presentation
+from .settings import ColumnRole, Settings, presentation, setting_error
 
 MAX_CRITERIA = 10
-
-# `columns_of` was released without a role, which its setting's type then implied.
-IMPLIED: dict[object, ColumnRole] = {list: "criteria", dict: "spreads"}
 
 
 class ColumnCriterion(Settings):
@@ -53,30 +50,51 @@ class ColumnSetting:
     role: ColumnRole
     field: FieldInfo
 
+    @property
+    def empty(self) -> str | None:
+        """What a setting of one header holds while none is picked."""
+        return "" if self.field.annotation is str else None
+
+    def only(self, value: Any, headers: Collection[str]) -> Any:
+        """Its value, as JSON, without the columns that are not among `headers`."""
+        if isinstance(value, list):
+            return [
+                each
+                for each in value
+                if (each if isinstance(each, str) else each["column"]) in headers
+            ]
+        if isinstance(value, dict):
+            return {column: each for column, each in value.items() if column in headers}
+        return value if value in headers else self.empty
+
 
 def column_settings(
     settings: type[Settings], role: ColumnRole | None = None
 ) -> list[ColumnSetting]:
     """All that name columns, or those of one role."""
     found = [
-        ColumnSetting(
-            key,
-            shown.columns_of,
-            shown.role or IMPLIED.get(get_origin(field.annotation), "names"),
-            field,
-        )
+        ColumnSetting(key, shown.columns_of, shown.role or _implied_role(field.annotation), field)
         for key, field in settings.model_fields.items()
         if (shown := presentation(field)).columns_of
     ]
     return [each for each in found if role in (None, each.role)]
 
 
-def only_columns(value: Any, headers: Collection[str]) -> Any:
-    """Such a setting's value, as JSON, without the columns that are not among `headers`."""
-    if isinstance(value, list):
-        return [
-            each for each in value if (each if isinstance(each, str) else each["column"]) in headers
-        ]
-    if isinstance(value, dict):
-        return {column: each for column, each in value.items() if column in headers}
-    return value if value in headers else None
+def _implied_role(kind: object) -> ColumnRole:
+    """`columns_of` was released without a role, which its setting's type then implied."""
+    roles: dict[object, ColumnRole] = {list: "criteria", dict: "spreads"}
+    return "covariates" if kind == list[str] else roles.get(get_origin(kind), "names")
+
+
+def check_picked(settings: Settings, table: str, source: str, known: Sequence[str]) -> None:
+    """Refuses a picked column that the table lacks. Criteria are checked as they are read."""
+    for each in column_settings(type(settings)):
+        role, value = presentation(each.field).role, getattr(settings, each.key)
+        if each.table != table or role in (None, "criteria", "spreads") or not value:
+            continue
+        for header in [value] if isinstance(value, str) else value:
+            if header not in known:
+                fault = f" names {header}, but {source} has no such column."
+                error = setting_error(settings, each.key, fault, table=table)
+                error.column = header
+                raise error

@@ -46,14 +46,18 @@ class Settings(Record):
     """Base of every model's settings. Each field has a default and is made by `setting`.
 
     The form has widgets for bool, int, float, str, date, Literal, lists of numbers, lists of
-    pairs of numbers, lists of Literal, and any of these `| None`.
+    pairs of numbers, lists of Literal, and any of these `| None`. With `columns_of`, it also has
+    them for `list[str]` and `dict[str, float]`.
     """
 
     @field_validator("*", mode="before")
     @classmethod
     def _as_meant(cls, value: object, info: ValidationInfo) -> object:
-        """One number is a list of one, but `true` is not the number 1."""
-        kind = cls.model_fields[info.field_name or ""].annotation
+        """One number or header is a list of one, but `true` is not the number 1."""
+        field = cls.model_fields[info.field_name or ""]
+        kind = field.annotation
+        if kind == list[str] and isinstance(value, str) and presentation(field).columns_of:
+            return [value]
         if isinstance(value, bool) and bool not in (kind, *get_args(kind)):
             raise ValueError(f"it cannot be {str(value).lower()}")
         listed = list in map(get_origin, (kind, *get_args(kind)))
@@ -100,6 +104,8 @@ class Presentation:
 def setting(default: Any, label: str, help: str = "", **options: Any) -> Any:
     """A field of `Settings`. `options` are those of `Presentation`, and pydantic's bounds."""
     options = renamed("setting", options)
+    if options.get("role") not in (None, *get_args(ColumnRole)):
+        raise ValueError(f"The role of {label} must be one of {', '.join(get_args(ColumnRole))}.")
     shown = {key: options.pop(key) for key in asdict(Presentation()) if key in options}
     return Field(default, title=label, description=help, json_schema_extra=shown, **options)
 

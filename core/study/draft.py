@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..base.column_settings import column_settings, only_columns
+from ..base.column_settings import column_settings
 from ..base.errors import InputError
 from .edits import with_settings
 from .inputs import AnyModel, Inputs
@@ -73,7 +73,7 @@ def columns_kept(
 ) -> dict[str, Any]:
     """Changes to the settings that name columns, for a new file with these headers."""
     return {
-        each.key: only_columns(value, headers)
+        each.key: each.only(value, headers)
         for each in column_settings(model.settings)
         if each.table == table and (value := settings.get(each.key))
     }

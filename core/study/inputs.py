@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from ..base.arrays import Array
+from ..base.column_settings import check_picked
 from ..base.errors import InputError, message_of
 from ..base.settings import Settings
 from ..base.validation import validate
@@ -315,11 +316,13 @@ def _check_magnitudes(inputs: Inputs) -> None:
 def _prepare(inputs: Inputs) -> Any:
     if missing := inputs.missing:
         names = listing(f"{spec.name} ({spec.title})" for spec in missing)
-        raise MissingTable(f"This study still needs a table: {names}.")
+        raise MissingTable(f"This study still needs a table: {names}.", table=missing[0].name)
     files = inputs.study.tables
     tables = {
         name: inputs.table(name) for name in inputs.specs if name in files and name != OWN_PLAN
     }
+    for name, table in tables.items():
+        check_picked(inputs.settings, name, table.source, [*table.headers, *table.mapping])
     try:
         return inputs.model.prepare(inputs.settings, tables)
     except InputError as error:

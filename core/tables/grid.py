@@ -97,6 +97,8 @@ class Cells:
         return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
 
     def matching(self, pattern: str) -> np.ndarray:
+        if not len(self):  # the pattern would still be compiled
+            return np.zeros(0, bool)
         found = pc.match_substring_regex(self.text, pattern, ignore_case=True)
         return found.to_numpy(zero_copy_only=False)
 

@@ -120,6 +120,7 @@ def prepare(settings: TableSettings, tables: Mapping[str, Table]) -> Options:
                 ),
                 setting="skip_incomplete",
                 table=table.name,
+                column=named[np.isfinite(values[complete.argmin()]).argmin()].name,
                 row=table.frame.index[complete.argmin()],
             )
         aside = count(int((~complete).sum()), "option")

@@ -1,6 +1,6 @@
 import pytest
 
-from support.studies import dmrcs, dmrcs_json
+from support.command import dmrcs, dmrcs_json
 
 TABLE = "name,cost,life,support\na,10,2,low\nb,20,5,high\nc,30,6,high\nd,40,1,low\n"
 CRITERIA = ("--min", "cost", "--max", "life")
@@ -99,6 +99,8 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(folder):
         (("decide", "t.csv", *CRITERIA, "--plan", "p.pdf"), "p.pdf"),
         (("decide", "t.csv", *CRITERIA, "--save", "study.toml"), "does not end in .dmrcs"),
         (("decide", "gap.csv", *CRITERIA), "out with --skip-incomplete."),
+        (("decide", "t.csv", "--min", "cost"), "Check --min, --max and --target."),
+        (("decide", "t.csv", *CRITERIA, "--spread", "cost=200%"), "--spread, cost: should be"),
         (("fit", "passes.csv"), "change --prior to weak"),
         (("run", "t.csv"), "t.csv"),
         (("run", "study.toml", "--set", "skip_incomplet=true"), "Did you mean skip_incomplete"),

@@ -1,8 +1,5 @@
 """Build and solve a study of any model, as the command line would."""
 
-import json
-import subprocess
-import sys
 from dataclasses import replace
 
 import pandas as pd
@@ -31,15 +28,3 @@ def inputs_for(name, tables=None, seed=1, **settings):
 def solved(inputs, **run):
     """The same inputs with `.evidence` and `.solution` filled in."""
     return Inputs(inputs.model, compute.with_results(inputs, compute.solve(inputs, Run(**run))))
-
-
-def dmrcs(*arguments, **options):
-    """Run the real command."""
-    command = [sys.executable, "-m", "dmrcs", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=600, **options)
-
-
-def dmrcs_json(*arguments, **options):
-    done = dmrcs(*arguments, "--json", **options)
-    assert done.returncode == 0, done.stderr
-    return json.loads(done.stdout)

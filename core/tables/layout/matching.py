@@ -239,17 +239,29 @@ def match_columns(
     """Column name -> header, in the spec's order. Each header is used at most once."""
     headers = list(cells)
     found = candidates(headers, spec, chosen, cells)
-    absent = [
-        quoted(chosen[column.name]) if chosen.get(column.name) else _wanted(column)
+    unmatched = [
+        column
         for column in spec.columns
         if column.name not in found and (column.required or chosen.get(column.name))
+    ]
+    for column in (each for each in unmatched if each.name not in chosen):
+        if taken := _named(column.name, [options[0] for options in found.values()]):
+            raise InputError(
+                f"{diagnostics.source}: the column {quoted(taken[0])} is asked for twice, and can "
+                "serve only one purpose.",
+                column=column.name,
+            )
+    absent = [
+        quoted(chosen[column.name]) if chosen.get(column.name) else _wanted(column)
+        for column in unmatched
     ]
     if spec.columns and not found and not absent and not spec.keep_others:
         absent = [quoted(column.label or column.name) for column in spec.columns]
     if absent:
         raise InputError(
             f"{diagnostics.source} has no column {listing(absent, last='or')}. "
-            f"Its headers are {listing(map(quoted, headers), 30)}."
+            f"Its headers are {listing(map(quoted, headers), 30)}.",
+            column=unmatched[0].name if unmatched else "",
         )
 
     mapping: dict[str, str] = {}

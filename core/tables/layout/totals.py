@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..diagnostics import MOST_LISTED, Diagnostics, quoted, rows_named
-from ..grid import Grid
+from ..grid import Cells, Grid
 from ..values.numbers import MARKS, read_numbers, written_number
 
 _TOTAL = (
@@ -29,7 +29,7 @@ _STATISTICS: dict[str, tuple[_Statistic, ...]] = {
     "count": (len,),
     r"st(an)?d(ard)?\.? ?dev(iation)?|sd|std": (np.std, lambda x: np.std(x, ddof=len(x) > 1)),
 }
-_LABEL = rf"^[*_]*({'|'.join(_STATISTICS)})([^\pL\pN]|$)|[ _-]({_TOTAL}|{_SURELY}):?$"
+_LEADING, _TRAILING = f"^[*_]*({'|'.join(_STATISTICS)})", f"[ _-]({_TOTAL}|{_SURELY}):?$"
 _STARTS = [*"|".join(_STATISTICS).split("|"), "*", "_"]
 _ENDS = [*f"{_TOTAL}|{_SURELY}".replace("s?", "|totals").split("|"), "l:", "s:", "e:", "t:"]
 _MOST_CHECKED = 2_000
@@ -88,6 +88,12 @@ def _is_bare(label: str) -> bool:
     return not label or any(re.fullmatch(words, _word(label)) for words in _STATISTICS)
 
 
+def _is_label(cells: Cells) -> np.ndarray:
+    # Compiling Unicode's class of letters takes longer than reading a small file, so it comes last.
+    possible = cells.matching(f"{_LEADING}|{_TRAILING}")
+    return cells.matching(rf"{_LEADING}([^\pL\pN]|$)|{_TRAILING}") if possible.any() else possible
+
+
 def _labels(grid: Grid, numeric: Sequence[int]) -> dict[int, tuple[int, str]]:
     """Row -> the column and text of a summary word that leads the row."""
     labels: dict[int, tuple[int, str]] = {}
@@ -97,7 +103,7 @@ def _labels(grid: Grid, numeric: Sequence[int]) -> dict[int, tuple[int, str]]:
         if position not in numeric:
             sieved |= cells.ending(_ENDS)
         rows = np.flatnonzero(open_rows & sieved)
-        found = rows[cells.take(rows).matching(_LABEL)]
+        found = rows[_is_label(cells.take(rows))]
         labels |= {row: (position, cells[row]) for row in found[-_MOST_CHECKED:].tolist()}
         open_rows &= ~cells.filled()
         if not open_rows.any():
@@ -114,7 +120,7 @@ def _labels(grid: Grid, numeric: Sequence[int]) -> dict[int, tuple[int, str]]:
         if len(texts) == 1 and start + row not in labels:
             column, text = texts[0]
             once = sum(line[column] == text for line in lines) == 1
-            if once and grid.columns[column].take(np.array([start + row])).matching(_LABEL)[0]:
+            if once and _is_label(grid.columns[column].take(np.array([start + row])))[0]:
                 labels[start + row] = texts[0]
     return labels
 

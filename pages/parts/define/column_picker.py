@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from itertools import cycle
 from typing import Any, get_origin
 
 import streamlit as st
@@ -45,7 +44,9 @@ def column_pickers(workspace: Workspace) -> None:
 def _common(workspace: Workspace, setting: ColumnSetting) -> dict[str, Any]:
     return {
         "key": f"setting-{setting.key}",
-        "save": lambda value: workspace.edit(Draft({setting.key: value})),
+        "save": lambda value: workspace.edit(
+            Draft({setting.key: setting.empty if value is None else value})
+        ),
         "help": setting.field.description,
         "disabled": workspace.guest,
     }
@@ -87,8 +88,10 @@ def _number_for_each(workspace: Workspace, setting: ColumnSetting, table: Table)
         workspace.edit(Draft({setting.key: kept}))
 
     st.markdown(f"**{md(setting.field.title)}**", help=setting.field.description)
-    for column, header in zip(cycle(st.columns(3)), dict.fromkeys([*amounts, *given])):
-        with column:
+    for place, header in enumerate(dict.fromkeys([*amounts, *given])):
+        if place % 3 == 0:  # a row at a time, so that they stack in order on a phone
+            row = st.columns(3)
+        with row[place % 3]:
             number(
                 header,
                 value=given.get(header),

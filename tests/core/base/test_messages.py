@@ -86,7 +86,10 @@ def test_errors_have_a_kind():
     assert refusal(decide, vans.assign(price=["1", "cheap"])).kind == "table"
     assert refusal(decide, vans, settings={"skip_incomplete": "often"}).kind == "setting"
     assert refusal(decide(vans).prefer, limits={"price": {"high": 0}}).kind == "limits_not_met"
-    assert refusal(dmrcs.solve, "stockpile", {"units": vans}).kind == "missing_table"
+    missing = refusal(dmrcs.solve, "stockpile", {"units": vans})
+    assert (missing.kind, missing.table) == ("missing_table", "tests")
+    assert refusal(decide, vans.drop(columns="range")).column == "range"
+    assert refusal(decide, vans.assign(price=[1, None])).column == "price"
     assert refusal(dmrcs.example, "no-such-model").kind == "input"
 
 

@@ -7,8 +7,8 @@ import pytest
 import dmrcs
 from dmrcs.core.describe.rates import Rates
 from dmrcs.models import BUILT_IN
-from support.studies import dmrcs as command
-from support.studies import dmrcs_json
+from support.command import dmrcs as command
+from support.command import dmrcs_json
 from support.tables import maximise_all, on_sphere
 from support.weights import efficiencies, lattice
 

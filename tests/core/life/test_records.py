@@ -7,9 +7,9 @@ import dmrcs
 from dmrcs.core.base.errors import AmbiguousInput
 from dmrcs.core.life.empirical import mean_failures
 from support import synthetic
+from support.command import dmrcs as command
+from support.command import dmrcs_json
 from support.lives import records_of, table_of
-from support.studies import dmrcs as command
-from support.studies import dmrcs_json
 
 LOG = """Asset,Part,Date,Action,Hours
 P1,Seal,2020-01-01,Installed,2

@@ -16,7 +16,7 @@ from dmrcs.core.study.study import Blob, TableFile
 from dmrcs.core.study.suggest import new_study
 from dmrcs.models import BUILT_IN, get_model
 from dmrcs.models.examples import example_named, solved_example
-from support.studies import dmrcs as command
+from support.command import dmrcs as command
 
 EXAMPLES = [f"{name}-{key}".strip("-") for name in BUILT_IN for key in get_model(name).examples]
 RECORDS = "Age (years),Status\n" + "".join(

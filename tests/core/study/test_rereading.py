@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import dmrcs
-from support.studies import dmrcs as command
-from support.studies import dmrcs_json
+from support.command import dmrcs as command
+from support.command import dmrcs_json
 
 FORMAT_1 = Path(__file__).parents[2] / "fixtures" / "format-1"
 EXPECTED = json.loads((FORMAT_1 / "reread" / "expected.json").read_text())

@@ -8,8 +8,8 @@ from dmrcs.core.jobs.run import Run
 from dmrcs.models.examples import saved_example
 from dmrcs.models.maintenance import MODEL
 from dmrcs.models.maintenance.calendar_file import calendar
+from support.command import dmrcs_json
 from support.models.maintenance import part, random_parts, workshop
-from support.studies import dmrcs_json
 
 AWKWARD = "<b>Pump</b>, north; é\\" + "é" * 60 + "\nEND:VEVENT"
 

@@ -12,7 +12,8 @@ from dmrcs.core.plots.numbers import numbers_of
 from dmrcs.core.study.decision import Decision
 from dmrcs.models.refresh import MODEL
 from dmrcs.models.refresh.panels.front import base_three
-from support.studies import dmrcs, dmrcs_json, inputs_for, solved
+from support.command import dmrcs, dmrcs_json
+from support.studies import inputs_for, solved
 
 HEADER = "part,mean_life_months,annual_demand,unit_cost"
 

@@ -16,7 +16,7 @@ from dmrcs.models.spares.search.between import Between
 from dmrcs.models.spares.search.curve import Formulas
 from dmrcs.models.spares.search.knapsack import knapsack
 from dmrcs.models.spares.simulator.simulate import fresh_streams, score
-from support import studies
+from support import command
 from support.models import textbook
 from support.models.spares import make_fleet, series_fleet
 
@@ -30,7 +30,9 @@ PAIR += "P,S,parallel,,\nc,P,part,C,2\n"
 def asked(result, **questions):
     inputs = result._decision.inputs
     inputs = Inputs(inputs.model, with_settings(inputs.model, inputs.study, questions))
-    return Result(compute.after(compute.answer, inputs, Run())).to_dict(brief=True)["details"]
+    return Result(compute.after(compute.solve_queries, inputs, Run())).to_dict(brief=True)[
+        "details"
+    ]
 
 
 @pytest.fixture
@@ -70,7 +72,7 @@ def test_a_short_curve_is_filled_unasked_and_its_proof_stands():
 
 def test_the_terminal_answers_a_budget_and_says_how_to_get_its_purchase_list(tmp_path):
     def printed(*flags):
-        ran = studies.dmrcs(
+        ran = command.dmrcs(
             "run", tmp_path / "fleet.dmrcs", "--plan", tmp_path / "plan.csv", *flags
         )
         return " ".join(ran.stdout.split())

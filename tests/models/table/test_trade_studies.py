@@ -13,7 +13,7 @@ from dmrcs.core.base.errors import AmbiguousInput
 from dmrcs.core.tables.reader import peek
 from dmrcs.core.tables.spec import Priorities
 from dmrcs.models.table.options import TableSettings, specs
-from support.studies import dmrcs as command
+from support.command import dmrcs as command
 
 HEADER = "Option,Price,Life\n"
 ROWS = "Ash,900,6\nBeech,1100,9\nCherry,1600,12\nElm,1000,8\n"

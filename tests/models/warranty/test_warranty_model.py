@@ -17,7 +17,8 @@ from dmrcs.models.warranty import MODEL
 from dmrcs.models.warranty.refine import feasible_front
 from dmrcs.models.warranty.scoring import evaluate, outcome
 from dmrcs.models.warranty.solve import largest_gap
-from support.studies import dmrcs, dmrcs_json, inputs_for, solved
+from support.command import dmrcs, dmrcs_json
+from support.studies import inputs_for, solved
 
 BUDGET = {"claims_budget": 35_000, "sales_volume": 10_000}
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from dmrcs import Settings, models, setting
+from dmrcs import InputError, Settings, models, setting
 from dmrcs.core.base.column_settings import ColumnCriterion, column_settings
 from dmrcs.core.study.draft import columns_kept
 from dmrcs.core.study.edits import blank_study, table_file, with_settings
@@ -26,6 +26,7 @@ class Earlier(Settings):
     covariates: list[str] = setting([], "Covariates", columns_of="options", role="covariates")
     budgets: dict[str, float] = setting({}, "Budgets", columns_of="options", role="budgets")
     block: str | None = setting(None, "Block", columns_of="options", role="factors")
+    region: str = setting("", "Region", columns_of="options", role="factors")
 
 
 class Portfolio(TableSettings, Earlier):
@@ -70,6 +71,9 @@ def test_covariates_factors_and_budgets_are_picked_beside_the_criteria(define):
     assert [each["column"] for each in found["criteria"]] == ["Cost", "Benefit", "Staff"]
     page.number_input(key="setting-budgets-Staff").set_value(None).run()
     assert saved().settings["budgets"] == {"Cost": 0}
+    page.selectbox(key="setting-region").select("Site").run()
+    page.selectbox(key="setting-region").set_value(None).run()
+    assert not page.error and saved().settings["region"] == ""
 
 
 def test_a_tables_own_directions_go_to_the_criteria_alone():
@@ -85,11 +89,12 @@ def test_a_tables_own_directions_go_to_the_criteria_alone():
 def test_a_new_file_keeps_the_columns_that_it_still_has_in_every_role():
     given = {"covariates": ["Site", "Staff"], "budgets": {"Cost": 9, "Staff": 6}, "block": "Site"}
     assert columns_kept(
-        PORTFOLIO, given | {"criteria": CRITERIA}, "options", ("Staff", "Cost")
+        PORTFOLIO, given | {"criteria": CRITERIA, "region": "Site"}, "options", ("Staff", "Cost")
     ) == {
         "covariates": ["Staff"],
         "budgets": {"Cost": 9, "Staff": 6},
         "block": None,
+        "region": "",
         "criteria": CRITERIA[:1],
     }
 
@@ -99,5 +104,39 @@ def test_a_setting_without_a_role_has_the_one_that_its_type_implied():
         name: str | None = setting(None, "Name", columns_of="rows")
         goals: list[ColumnCriterion] = setting([], "Goals", columns_of="rows")
         margins: dict[str, float] = setting({}, "Margins", columns_of="rows")
+        others: list[str] = setting([], "Others", columns_of="rows")
 
-    assert [each.role for each in column_settings(Released)] == ["names", "criteria", "spreads"]
+    roles = [each.role for each in column_settings(Released)]
+    assert roles == ["names", "criteria", "spreads", "covariates"]
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("covariates", ["Site", "Size"]),
+        ("covariates", "Size"),
+        ("budgets", {"Size": 1}),
+        ("block", "Size"),
+    ],
+)
+def test_a_pick_that_the_table_lacks_is_refused(key, value):
+    with pytest.raises(InputError, match=r"names Size, but projects\.csv has no such") as refusal:
+        _ = Inputs(PORTFOLIO, study_of(PROJECTS, criteria=CRITERIA, **{key: value})).problem
+    error = refusal.value
+    assert (error.kind, error.setting, error.table, error.column) == (
+        "setting",
+        key,
+        "options",
+        "Size",
+    )
+
+
+def test_a_header_that_is_asked_for_twice_is_not_called_missing():
+    twice = [*CRITERIA, {"column": "cost", "goal": "max"}]
+    with pytest.raises(InputError, match="the column 'Cost' is asked for twice"):
+        _ = Inputs(PORTFOLIO, study_of(PROJECTS, criteria=twice)).problem
+
+
+def test_a_misspelt_role_is_refused():
+    with pytest.raises(ValueError, match="The role of Covariates must be one of names, "):
+        setting([], "Covariates", columns_of="options", role="covariate")

@@ -13,8 +13,8 @@ from streamlit.testing.v1.util import patch_config_options
 
 from dmrcs import InputError
 from dmrcs.pages.server import access, sign_in, sign_out
+from support.command import dmrcs
 from support.server import free_port
-from support.studies import dmrcs
 
 ROOT = Path(__file__).parents[3]
 SOUND = b"""[auth]

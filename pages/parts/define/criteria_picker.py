@@ -10,7 +10,7 @@ from typing import Any
 
 import streamlit as st
 
-from ....core.base.column_settings import ColumnSetting, column_settings, only_columns
+from ....core.base.column_settings import ColumnSetting, column_settings
 from ....core.base.errors import InputError
 from ....core.front.alternatives import Criterion
 from ....core.study.draft import Draft
@@ -74,7 +74,7 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
         edited = entries(study)
         edited[header] = {**edited.get(header, {"column": header}), **changes}
         kept = {column: each for column, each in edited.items() if each.get("goal")}
-        shares = {key: only_columns(study.settings.get(key, {}), kept) for key in spreads}
+        shares = {key: setting.only(study.settings.get(key, {}), kept) for key in spreads}
         workspace.edit(Draft({setting.key: list(kept.values()), **shares}))
 
     def save_spread(key: str, header: str, share: float | None) -> None:

@@ -13,19 +13,28 @@ from support.browser import STEPS, layout_faults
 EXAMPLES = sorted(path.stem for path in (ASSETS / "examples").glob("*.dmrcs"))
 
 
-def opened_report(phone, folder):
-    (folder / "report.html").write_bytes(phone.download("Decision report"))
-    phone.page.goto((folder / "report.html").as_uri())
+@pytest.fixture(scope="module")
+def report_file(phone_profile, tmp_path_factory):
+    """One address for every report, with a tab left on it, keeps their Plotly compiled."""
+    path = tmp_path_factory.mktemp("phone") / "report.html"
+    path.touch()
+    phone_profile.new_page().goto(path.as_uri())
+    return path
+
+
+def opened_report(phone, path):
+    path.write_bytes(phone.download("Decision report"))
+    phone.page.goto(path.as_uri())
     return phone.page
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_every_step_and_the_report_fit(phone, name, tmp_path):
+def test_every_step_and_the_report_fit(phone, name, report_file):
     """The report holds the charts that the steps keep in tabs, laid out by the same code."""
     assert layout_faults(phone.open(f"/Define?example={name}").page) == []
     for step in STEPS[1:]:
         assert layout_faults(phone.step(step).page) == [], step
-    report = opened_report(phone, tmp_path)
+    report = opened_report(phone, report_file)
     assert report.evaluate("document.documentElement.clientWidth") == 390
     assert report.locator(".js-plotly-plot").count() > 4
     assert layout_faults(report) == []
@@ -110,7 +119,7 @@ def test_the_measure_sees_each_kind_of_fault(phone):
     assert not any("table" in fault for fault in layout_faults(phone.page))
 
 
-def test_a_guest_with_long_names_many_criteria_and_close_stakeholders(phone, tmp_path):
+def test_a_guest_with_long_names_many_criteria_and_close_stakeholders(phone, report_file, tmp_path):
     goals = [
         "Total cost of ownership over ten years (EUR)",
         "Maintainability",
@@ -134,5 +143,5 @@ def test_a_guest_with_long_names_many_criteria_and_close_stakeholders(phone, tmp
     faults = layout_faults(phone.page)
     for step in STEPS[1:]:
         faults += layout_faults(phone.step(step).page)
-    faults += layout_faults(opened_report(phone, tmp_path))
+    faults += layout_faults(opened_report(phone, report_file))
     assert not faults, "\n".join(faults)

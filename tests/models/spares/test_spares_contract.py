@@ -17,6 +17,7 @@ from dmrcs.core.study import compute
 from dmrcs.core.study.edits import with_settings
 from dmrcs.core.study.inputs import Inputs
 from dmrcs.models.spares import MODEL, finalists
+from dmrcs.models.spares.search.evolution import StockSearch
 from dmrcs.models.spares.simulator.simulate import fresh_streams, score
 from dmrcs.models.spares.solve import SEARCHES
 from support.models.spares import one_part
@@ -159,7 +160,9 @@ def test_a_downloaded_plan_scores_as_it_does_on_the_front(row, wearing, suffix, 
     assert scored["broken_rules"] == []
 
 
-def test_a_front_of_format_1_takes_an_edited_plan_and_a_search_within_limits():
+def test_a_front_of_format_1_takes_an_edited_plan_and_a_search_within_limits(monkeypatch):
+    problem = StockSearch.problem  # the saved study asks for a search of half a minute
+    monkeypatch.setattr(StockSearch, "problem", lambda search, _: problem(search, 200))
     result = dmrcs.run(FORMAT_1)
     plan = result.plan()
     plan["Hold"] = (plan["Item"] == "Repair teams") * 2

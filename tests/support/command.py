@@ -8,6 +8,9 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from types import ModuleType
+
+import pytest
 
 PATIENCE = 600
 # Importing these takes longer than most commands do. Our own modules are left for each to import.
@@ -30,7 +33,10 @@ def dmrcs(*arguments, **options):
     with tempfile.TemporaryDirectory() as folder:
         outputs = [Path(folder, name) for name in ("stdout", "stderr")]
         process = forks.Process(target=_run, args=(arguments, dict(os.environ), outputs))
-        process.start()
+        # The fork would first run the main module again, and Streamlit leaves its last page there.
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setitem(sys.modules, "__main__", ModuleType("__main__"))
+            process.start()
         process.join(PATIENCE)
         if process.is_alive():
             process.kill()

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -14,14 +15,17 @@ import pandas as pd
 from .core.base.errors import InputError
 from .core.base.files import write_file
 from .core.base.validation import validate
-from .core.explain import reasons, summary, tabulate, what_if
+from .core.describe.dropped import LimitsNotMet
+from .core.explain import changes, history, reasons, summary, tabulate, what_if
 from .core.explain.exports import check_target, plan_file
 from .core.jobs.run import Run
 from .core.life.distributions import TITLES, Distribution
 from .core.study import compute
-from .core.study.archive import to_archive
 from .core.study.decision import Decision
 from .core.study.edits import table_file
+from .core.study.history.recording import local_user, with_choice_recorded
+from .core.study.history.saving import save_study
+from .core.study.history.update import Update, ready_to_update, updated
 from .core.study.inputs import Inputs
 from .core.study.magnitudes import LARGEST, check_table
 from .core.tables.reader import read_table
@@ -38,6 +42,7 @@ from .models.sources import (
     load_inputs,
     own_inputs,
     table_inputs,
+    update_of,
     with_own_plan,
 )
 
@@ -52,6 +57,7 @@ class Result:
 
     def __init__(self, inputs: Inputs) -> None:
         self._decision = Decision.of(inputs)
+        self._changes: changes.Changes | None = None
 
     def __repr__(self) -> str:
         return f"<dmrcs.Result: {reasons.headline(self._decision)}>"
@@ -84,7 +90,8 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """Sentences to read before trusting the result."""
-        return summary.all_warnings(self._decision)
+        notes = self._changes.notes if self._changes else ()
+        return list(dict.fromkeys([*summary.all_warnings(self._decision), *notes]))
 
     def prefer(self, **preferences: Any) -> Result:
         """The same front under other preferences, such as `weights`. Nothing is searched again."""
@@ -92,10 +99,10 @@ class Result:
         if isinstance(limits := preferences.get("limits"), Mapping):
             preferences["limits"] = typed_bounds(limits, inputs.criteria)
         result = Result(replace(inputs, study=inputs.study.preferring(**preferences)))
-        if (choice := preferences.get("choice")) and str(
-            choice
-        ) not in result._decision.front.row_of:
-            raise InputError(f"The choice {choice} is not on the front.")
+        if (choice := preferences.get("choice")) and result._decision.choice is None:
+            raise InputError(
+                f"The choice {choice} is not on the front, nor the id of one of the baselines."
+            )
         return result
 
     def search_within(self, limits: Mapping[str, Any], *, workers: int = 1) -> Result:
@@ -111,6 +118,26 @@ class Result:
         """The result with a plan of your own, laid out as `plan()` is, among its baselines."""
         inputs = self._decision.inputs
         return _solved(with_own_plan(inputs, plan), 1)
+
+    def update(
+        self,
+        tables: Mapping[str, TableSource] | None = None,
+        settings: Mapping[str, Any] | None = None,
+        *,
+        append: Mapping[str, TableSource] | None = None,
+        workers: int = 1,
+    ) -> Result:
+        """The result with `tables` replaced, rows appended and `settings` changed.
+
+        Its `to_dict` has the key `changes`. This result stays as it is.
+        """
+        inputs = self._decision.inputs
+        new = update_of(inputs, tables or {}, append or {}, settings or {})
+        return updated_result(inputs, new, Run(workers=workers))
+
+    def history(self) -> dict[str, Any]:
+        """The recorded decisions and the revisions, as `dmrcs history --json` prints them."""
+        return history.to_json(self._decision.inputs.study.history)
 
     def what_if(
         self,
@@ -130,7 +157,7 @@ class Result:
         )
 
     def plan(self) -> pd.DataFrame:
-        """What to do: the plan of the `choice`, or else of the recommendation."""
+        """What to do: the plan of the `choice`, the recorded decision or else the recommendation."""
         return self._decision.plan()
 
     def figures(self) -> dict[str, Figure]:
@@ -161,12 +188,19 @@ class Result:
         self, *, others: bool = False, brief: bool = False, top: int | None = None
     ) -> dict[str, Any]:
         """What `--json` prints."""
-        return summary.to_json(self._decision, others=others, brief=brief, top=top)
+        document = summary.to_json(self._decision, others=others, brief=brief, top=top)
+        if self._changes:
+            document["warnings"] = self.warnings
+            document["changes"] = changes.to_json(self._decision, self._changes)
+        return document
 
     def save(self, path: FilePath) -> None:
-        """Write the study, with its results, as a `.dmrcs` file."""
-        check_target(Path(path), self._decision.inputs.study, ".dmrcs")
-        write_file(Path(path), to_archive(self._decision.inputs.study))
+        """Write the study, with its results, as a `.dmrcs` file. This records any `choice`."""
+        self._save(Path(path))
+
+    def _save(self, path: Path) -> Path | None:
+        check_target(path, self._decision.inputs.study, ".dmrcs")
+        return save_study(path, with_choice_recorded(self._decision.inputs, local_user()))
 
     def save_plan(self, path: FilePath) -> None:
         """Write the plan as `.csv` or `.xlsx`, or in a form of the model's own."""
@@ -179,7 +213,7 @@ class Result:
         from .core.explain.report_html import report_html
 
         check_target(Path(path), self._decision.inputs.study, ".html", ".htm")
-        write_file(Path(path), report_html(report_of(self._decision)).encode())
+        write_file(Path(path), report_html(report_of(self._decision, None, self._changes)).encode())
 
 
 def example(model: str) -> Result:
@@ -206,9 +240,27 @@ def run(
     *,
     seed: int | None = None,
     workers: int = 1,
+    revision: int | None = None,
 ) -> Result:
-    """Solve a `study.toml`, or replay a saved `.dmrcs` file."""
-    return _solved(load_inputs(Path(study), settings or {}, seed), workers)
+    """Solve a `study.toml`, or replay a saved `.dmrcs` file or one `revision` of it."""
+    return _solved(load_inputs(Path(study), settings or {}, seed, revision), workers)
+
+
+def updated_result(
+    inputs: Inputs, new: Update, run: Run, preferring: Callable[[Inputs], Inputs] = lambda x: x
+) -> Result:
+    solve = partial(compute.completed, run=run)
+    new.applied(inputs)  # a slip should not wait for the search
+    before = ready_to_update(inputs, solve)
+    study, notes = new.applied(before)
+    after, since = updated(before, preferring(Inputs(before.model, study)).study, notes, solve)
+    try:
+        result = Result(after)
+    except LimitsNotMet as error:
+        opening = "The decision does not stand. " * bool(study.history.record)
+        raise LimitsNotMet(f"{opening}{error}") from None
+    result._changes = changes.changes_since(result._decision, since, notes)
+    return result
 
 
 def decide(

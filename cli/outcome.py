@@ -40,7 +40,10 @@ class Outcome:
             return {flags.criterion_named(name, criteria): each for name, each in pairs} or None
 
         criteria = inputs.criteria
-        study = inputs.study.preferring(**flags.settings(self.prefer or [], "--prefer"))
+        said = flags.settings(self.prefer or [], "--prefer")
+        study = inputs.study.preferring(**said)
+        if "choice" in said and inputs.stale("solution"):
+            study = replace(study, bare_choice=study.preferences.choice)
         limits = study.preferences.model_dump()["limits"] | flags.limits(self.limit or [], criteria)
         study = study.preferring(
             limits=limits,
@@ -60,22 +63,34 @@ class Outcome:
         check_outputs(inputs, {"study": self.save, "report": self.report, "plan": self.plan})
 
     def write(self, result: Result) -> None:
-        for path, write in (
-            (self.save, result.save),
-            (self.report, result.save_report),
-            (self.plan, result.save_plan),
-        ):
+        """The study comes last, so that it is as it was if anything else cannot be written."""
+        from . import output
+
+        for path, write in ((self.report, result.save_report), (self.plan, result.save_plan)):
             if path:
                 write(path)
+        if self.save and (aside := result._save(self.save)):
+            said = f"{self.save} held decisions that this study lacks, so it was kept as {aside}."
+            output.warn([f"{said} To keep one history, give it new data with dmrcs update."])
 
     def deliver(self, inputs: Inputs) -> None:
         from ..api import Result
+        from ..core.study.history.recording import local_user, with_choice_recorded
+
+        if self.save:
+            inputs = replace(inputs, study=with_choice_recorded(inputs, local_user()))
+        self.show(Result(inputs))
+
+    def show(self, result: Result) -> None:
         from . import output
 
-        result = Result(inputs)
         self.write(result)
-        output.warn(result.warnings)
+        decision, changes = result._decision, result._changes
+        shown = (changes.verdict, *changes.notes) if changes and not self.as_json else ()
+        output.warn(each for each in result.warnings if each not in shown)
         if self.as_json:
             print(json.dumps(result.to_dict(others=self.others, brief=self.brief, top=self.top)))
+        elif changes:
+            output.show_changes(decision, changes, saved=self.save)
         else:
-            output.show_decision(result._decision, others=self.others, top=self.top)
+            output.show_decision(decision, others=self.others, top=self.top)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import json
 import re
+import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,6 +18,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from ..core.explain import elicitation, reasons, summary, tabulate, what_if
+from ..core.explain.changes import Changes, has_moved, signed, verdict
 from ..core.life.distributions import TITLES
 from ..core.life.fit import Fit
 from ..core.model import Panel
@@ -89,7 +93,7 @@ def show_lives(fit: Fit, notes: list[str], forecast: float | None) -> None:
 
 
 def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
-    recommendation, chosen = decision.recommendation, decision.chosen
+    recommendation, plan = decision.recommendation, decision.choice
     opening = [decision.inputs.study.question, reasons.contenders_summary(decision)]
     say(*dict.fromkeys(filter(None, [*opening, reasons.front_summary(decision)])), *decision.notes)
     rows = list(dict.fromkeys([*decision.contenders, *decision.shortlist]))
@@ -109,8 +113,16 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
     say(
         f"Recommended: {decision.full_name(recommendation.recommended)}", reasons.headline(decision)
     )
-    if chosen != recommendation.recommended:
-        say(f"Your choice: {decision.full_name(chosen)}. {decision.preferences.reason}")
+    if plan:
+        name = plan.name if plan.row is None else decision.full_name(plan.row)
+        say(f"Your choice: {name}. {decision.reason}".rstrip(), signed(decision))
+        if (
+            decision.record
+            and has_moved(decision)
+            and decision.standing
+            and decision.standing.stands
+        ):
+            say(verdict(decision))
     for line in summary.reasons(decision):
         say(f"- {line}")
     for reply, other in summary.replies(decision).items():
@@ -120,6 +132,26 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
     if decision.footing != "firm" and decision.question:
         say("Which would you rather have? Add your answer to the preference pairwise_comparisons.")
         show_table(elicitation.question_table(decision, decision.question))
+
+
+def show_changes(decision: Decision, changes: Changes, saved: Path | None) -> None:
+    say(changes.verdict, *(f"- {line}" for line in changes.lines))
+    show_table(changes.values)
+    found = decision.standing
+    if found is None:
+        say(f"Recommended: {decision.full_name(decision.recommendation.recommended)}")
+        say(reasons.headline(decision))
+    if not saved:
+        say("No file was changed. To keep this update, add --save FILE.dmrcs.")
+    elif found and not found.stands and found.best is not None:
+        file, choice = (
+            shlex.quote(str(saved)),
+            json.dumps(decision.front.ids[found.best], ensure_ascii=False),
+        )
+        say(
+            f"To record the switch: dmrcs run {file} --prefer {shlex.quote(f'choice={choice}')} "
+            f"--prefer 'reason=YOUR REASON' --save {file}"
+        )
 
 
 def show_what_if(analysis: Analysis) -> None:

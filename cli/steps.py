@@ -17,11 +17,13 @@ def given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def load(path: Path, settings: list[str] | None, seed: int | None) -> Inputs:
+def load(
+    path: Path, settings: list[str] | None, seed: int | None, revision: int | None = None
+) -> Inputs:
     from ..models.sources import load_inputs
     from . import flags
 
-    return load_inputs(path, flags.settings(settings or []), seed)
+    return load_inputs(path, flags.settings(settings or []), seed, revision)
 
 
 def computed(

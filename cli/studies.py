@@ -70,6 +70,9 @@ def run(
     search_within: Annotated[
         bool, Option("--search-within", help="Search a saved study again, inside the limits.")
     ] = False,
+    revision: Annotated[
+        int | None, Option(min=1, metavar="N", help="A saved study as it was at that revision.")
+    ] = None,
 ) -> None:
     """Solve a study, or replay a saved one, and recommend one alternative."""
     from ..core.study import compute
@@ -78,7 +81,7 @@ def run(
     outcome = Outcome(
         weight, worth, prefer, limit, form, scale, save, report, plan, as_json, others, brief, top
     )
-    inputs = outcome.preferring(load(study, settings, seed))
+    inputs = outcome.preferring(load(study, settings, seed, revision))
     inputs = with_own_plan(inputs, own_plan) if own_plan else inputs
     outcome.check_paths(inputs)
     with running(workers, scheduler, no_cache) as how:

@@ -127,11 +127,13 @@ class Search(Generic[P]):
 
 @dataclass(frozen=True)
 class FollowUp(Generic[P]):
-    """The study that comes next once a choice is acted on: changed settings and new tables."""
+    """The revision that comes next once a choice is acted on: changed settings and new tables."""
 
     label: str
     description: str
     inputs: Callable[[P, Array], tuple[Mapping[str, Any], Mapping[str, pd.DataFrame]]]
+    rest_of_plan: str = ""
+    """Which of those tables holds what is left of the plan, in the columns of `OwnPlan`."""
 
 
 @dataclass(frozen=True)
@@ -142,6 +144,12 @@ class OwnPlan(Generic[S, P]):
     """The columns of the model's `plan` that say what is decided. Any others are ignored."""
     decision: Callable[[P, Table], Array]
     """The decision that such a table describes. It may break rules, but must be scorable."""
+    remaining: Callable[[P, Table], tuple[Table, Mapping[str, bool]]] | None = None
+    """For a recorded plan under new inputs: the rows that still apply, and what it names that is
+    gone, each with whether it was to act on that. Left out, `decision` gets the whole table."""
+    as_listed: Callable[[P, Table], P] | None = None
+    """If a decision does not tell like things apart: the problem whose `plan` and JSON for this
+    table's decision name the very things that the table does."""
 
 
 @dataclass(frozen=True)
@@ -230,9 +238,11 @@ class Model(Generic[S, P]):
 
     # Alternatives that are the user's own rows
     listed: bool = False
-    """The alternatives are the user's own rows. It is short for all of the next four."""
+    """The alternatives are the user's own rows. It is short for the next four flags."""
     own_names: bool = False
     """Ids are names that mean the same after a new solve, so a choice outlasts one."""
+    numbered: Callable[[P], Collection[str]] = lambda problem: ()
+    """With `own_names`: the ids that only give a place in the table, and so do not outlast it."""
     exact_values: bool = False
     """Values are facts and not estimates, so every digit and every difference is shown."""
     lists_all: bool = False
@@ -285,7 +295,7 @@ class Model(Generic[S, P]):
     download_endings: Callable[[P], Collection[str]] | None = None
     """Those of its `downloads`, such as `.ics`, so that a wrong one is refused before the solving."""
     follow_up: FollowUp[P] | None = None
-    """The study that comes once a choice is acted on."""
+    """The revision that comes once a choice is acted on."""
 
     # Charts
     measure_panels: Callable[[P, Evidence], Sequence[Panel]] = _no_panels

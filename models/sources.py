@@ -17,10 +17,12 @@ from ..core.base.files import read_file
 from ..core.study.archive import MAX_SEED
 from ..core.study.edits import blank_study, table_file, with_answer, with_overrides
 from ..core.study.folder import load_study
+from ..core.study.history.revisions import opened
+from ..core.study.history.update import Update, revised
 from ..core.study.inputs import Inputs
 from ..core.study.provenance import OWN_PLAN
 from ..core.study.stated_priorities import with_stated_priorities
-from ..core.study.study import Study
+from ..core.study.study import Study, TableFile
 from ..core.tables.criteria import target_for
 from ..core.tables.frames import frame_file
 from ..core.tables.spec import TableSpec
@@ -72,11 +74,30 @@ def own_inputs(
     return Inputs(model, with_overrides(model, study, settings))
 
 
-def load_inputs(path: Path, settings: Mapping[str, Any], seed: int | None) -> Inputs:
-    study = load_study(path, get_model)
-    model = get_model(study.model)
-    study = with_overrides(model, study, settings) if settings else study
-    return Inputs(model, study if seed is None else replace(study, seed=checked_seed(seed)))
+def load_inputs(
+    path: Path, settings: Mapping[str, Any], seed: int | None, revision: int | None = None
+) -> Inputs:
+    saved = load_study(path, get_model)
+    saved = saved if revision is None else opened(saved, revision)
+    model = get_model(saved.model)
+    study = with_overrides(model, saved, settings) if settings else saved
+    study = study if seed is None else replace(study, seed=checked_seed(seed))
+    return Inputs(model, revised(model, saved, study))
+
+
+def update_of(
+    inputs: Inputs,
+    replacing: Mapping[str, TableSource],
+    appending: Mapping[str, TableSource],
+    settings: Mapping[str, Any],
+) -> Update:
+    def files(sources: Mapping[str, TableSource]) -> dict[str, TableFile]:
+        return {
+            name: table_file(inputs.model, name, *file_of(source, name, inputs.specs.get(name)))
+            for name, source in sources.items()
+        }
+
+    return Update(files(replacing), files(appending), settings)
 
 
 def table_inputs(

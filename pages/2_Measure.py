@@ -11,6 +11,7 @@ from dmrcs.pages.parts.define import own_figures
 from dmrcs.pages.parts.define.settings_form import settings_form
 from dmrcs.pages.parts.measure.table_card import MORE, table_cards
 from dmrcs.pages.parts.panels import show_panels
+from dmrcs.pages.parts.update import update_form
 from dmrcs.pages.parts.widgets import guarded, opened
 
 with page.step_page("Measure") as workspace:
@@ -66,5 +67,7 @@ with page.step_page("Measure") as workspace:
         with data:
             table_cards(workspace, [name for name in inputs.specs if name != OWN_PLAN])
             settings_form(workspace, "measure")
+    if "solution" in workspace.study.results:
+        update_form(workspace)
     if evidence:
         show_panels(panels.measure_panels(inputs), "measure", folded=True)

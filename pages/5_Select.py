@@ -3,34 +3,48 @@
 import streamlit as st
 
 from dmrcs.core.base.words import sentence
-from dmrcs.core.explain import gains, panels, ranks, reasons, robustness, tabulate
-from dmrcs.pages.parts import page, text
+from dmrcs.core.explain import changes, gains, panels, ranks, reasons, robustness, tabulate
+from dmrcs.core.study.history.rescoring import record_waits
+from dmrcs.pages.parts import jobs, page, text
 from dmrcs.pages.parts.combine.elicitation import questions
 from dmrcs.pages.parts.define import own_figures
 from dmrcs.pages.parts.panels import show_panels, show_shortlist, show_table
-from dmrcs.pages.parts.select import outcome
+from dmrcs.pages.parts.reduce.own_plan import score_if_waiting
+from dmrcs.pages.parts.select import history, outcome, record
 from dmrcs.pages.parts.select.what_if import what_if_tab
+from dmrcs.pages.parts.update import update_form
 from dmrcs.pages.parts.widgets import lazy_tabs
 
 with page.step_page("Select") as workspace:
     st.title("Which one, and how sure are we?", anchor=False)
+    job = jobs.last_job(workspace)
+    obstacle, past = page.obstacle(workspace), workspace.study.history
+    waits = not obstacle and record_waits(workspace.inputs)
+    job = score_if_waiting(workspace, job) if waits else job
+    updating = job and job.active and job.request["step"] == "update"
+    if updating or waits or (obstacle and past.revisions):
+        history.while_out_of_date(workspace, job, obstacle)
+        st.stop()
     decision = page.require_decision(workspace)
-    name, described = decision.name(decision.chosen), decision.describe(decision.chosen)
-    role = reasons.role(decision)
+    name, described, role = decision.subject.name, decision.describe(), reasons.role(decision)
     with st.container():
         if role == "Stand-in":
             text.answer(reasons.headline(decision), "No choice yet")
             own_figures.notice(workspace)
+            history.what_changed(workspace, decision)
             with st.container(width=700):
                 questions(workspace, decision)
             st.caption(text.md(reasons.stand_in(decision)))
         else:
             about = f"{sentence(described)}. " if described else ""
-            ground = reasons.headline(decision, recorded=decision.recorded)
-            text.answer(about + ground, f"{role}: {name}")
+            ground = reasons.ground(decision)
+            said = f"{ground} {about}" if ground == changes.verdict(decision) else about + ground
+            text.answer(said.strip(), f"{role}: {name}")
+            record.status(workspace, decision)
             own_figures.notice(workspace)
-            colours = map(panels.labels_of(decision).colour, gains.compared_rows(decision))
-            show_table(gains.gains_table(decision), list(colours), "gains")
+            if not history.what_changed(workspace, decision):
+                colours = gains.compared_colours(decision, panels.labels_of(decision).colour)
+                show_table(gains.gains_table(decision), colours, "gains")
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(
                     f"**{line}**"
@@ -41,21 +55,23 @@ with page.step_page("Select") as workspace:
                     which = "next" if decision.preferences.pairwise_comparisons else "first"
                     page.go_to(workspace, "Combine", f"Answer the {which} question")
         outcome.replies(workspace, decision)
-        if workspace.guest and decision.preferences.choice and decision.preferences.reason:
-            st.markdown(text.md(f"The owner's reason: {decision.preferences.reason}"))
+        if job and job.request["step"] == "update":
+            jobs.show_job(workspace, job, "update")
         text.warnings(map(workspace.worded, [*decision.solution.warnings, *decision.warnings]))
     outcome.downloads(workspace, decision)
+    update_form(workspace)
 
-    plan, sure, other, maps, detail, record = lazy_tabs(
+    plan, sure, other, maps, detail, recording, earlier = lazy_tabs(
         [
             "The plan",
             "How sure we are",
             "What if",
             "Over all weights",
             "In detail",
-            "Record and share",
+            record.TAB,
+            "History",
         ],
-        "select-tabs",
+        record.TABS,
         "How sure we are" if role == "Stand-in" else None,
     )
     if plan.open:
@@ -82,11 +98,14 @@ with page.step_page("Select") as workspace:
         with detail:
             text.bullets(gains.trades(decision))
             show_panels(panels.choice_panels(decision), "choice")
-    if record.open:
-        with record:
+    if recording.open:
+        with recording:
             if workspace.guest:
                 st.markdown("Only the study's owner can record a choice, or share it.")
             else:
-                outcome.choice_form(workspace, decision)
+                record.record_form(workspace, decision)
             outcome.sharing(workspace)
             outcome.follow_up(workspace, decision)
+    if earlier.open:
+        with earlier:
+            history.history_tab(workspace)

@@ -49,6 +49,8 @@ RESULT = {
     "save_report": "self path",
     "search_within": "self limits workers=1",
     "score_plan": "self plan",
+    "update": "self tables=None settings=None append=None workers=1",
+    "history": "self",
     "what_if": "self settings=None multiply=None search=False workers=1",
 }
 

@@ -117,6 +117,7 @@ class Preferences(Framing):
     scenarios: dict[str, Scenario] = Field(default_factory=dict)
     shortlist: tuple[str, ...] | None = None
     choice: str | None = None
+    """An id that is not yet recorded. None follows the record, and "" the recommendation."""
     reason: str = ""
 
     @model_validator(mode="after")
@@ -138,8 +139,12 @@ class Preferences(Framing):
         return Framing(**given)
 
     def changed(self, /, **changes: Any) -> Preferences:
-        """New `weights` replace `worth`, and the other way round."""
-        replaced = {"weights": None, "worth": None} if {"weights", "worth"} & {*changes} else {}
+        """New `weights` replace `worth`, and the other way round. A reason goes with its choice."""
+        replaced: dict[str, Any] = {}
+        if {"weights", "worth"} & {*changes}:
+            replaced |= {"weights": None, "worth": None}
+        if self.choice is not None and str(changes.get("choice", self.choice)) != self.choice:
+            replaced["reason"] = ""
         given = renamed("Preferences", changes)
         kept = self.model_dump(exclude={*given})
         new = validate(Preferences, {**kept, **replaced, **changes}, "Preference")

@@ -27,7 +27,7 @@ def question_table(decision: Decision, pair: tuple[int, int]) -> pd.DataFrame:
     """The two side by side. Whichever is better on a criterion says by how much."""
     digits, values = decision.digits, decision.front.values
     columns = [("", [digits.heading(column) for column in range(len(decision.criteria))])]
-    lead = lead_over(decision, pair[0], values[pair[1]])[0]
+    lead = lead_over(decision, values[pair[0]], values[pair[1]])[0]
     for row, name, sign in zip(pair, sides(decision, pair), (1, -1), strict=True):
         cells = []
         for column, criterion in enumerate(decision.criteria):

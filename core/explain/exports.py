@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Mapping
 from itertools import permutations
 from pathlib import Path
 
@@ -12,10 +11,8 @@ from ..base.errors import InputError
 from ..base.files import check_writable, read_file, real_path
 from ..model import Download
 from ..study.decision import Decision
-from ..study.edits import with_settings
 from ..study.inputs import Inputs
-from ..study.study import Blob, Study, TableFile
-from ..tables.spec import ReadOptions
+from ..study.study import Study, TableFile
 from ..tables.writer import to_csv, to_xlsx
 
 ENDINGS = {"study": (".dmrcs",), "report": (".html", ".htm"), "plan": ()}
@@ -24,9 +21,9 @@ ENDINGS = {"study": (".dmrcs",), "report": (".html", ".htm"), "plan": ()}
 
 def own_downloads(decision: Decision) -> list[Download]:
     """The chosen plan in whatever further forms its model offers."""
-    model, chosen = decision.model, decision.front.decisions[decision.chosen]
+    model, plan = decision.model, decision.subject
     return (
-        list(model.downloads(decision.inputs.problem, decision.solution, chosen))
+        list(model.downloads(plan.problem, decision.solution, plan.decision))
         if model.downloads
         else []
     )
@@ -73,27 +70,12 @@ def check_target(path: Path, study: Study, *endings: str) -> None:
     check_writable(path)
     if not path.is_file():
         return
-    size = path.stat().st_size
-    tables = [file.blob.content for file in study.tables.values()]
-    if any(len(content) == size and content == read_file(path) for content in tables):
-        raise InputError(f"{path} is one of the study's own tables. Write to another file.")
-    if size and endings and path.suffix.lower() not in endings:
+    check_not_a_table(path, study.tables.values())
+    if path.stat().st_size and endings and path.suffix.lower() not in endings:
         raise InputError(f"{path} exists and does not end in {endings[0]}. Write to another file.")
 
 
-def follow_up_study(decision: Decision) -> Study:
-    """The study that comes once the choice is acted on. It keeps the priorities, not the results."""
-    model, study = decision.model, decision.inputs.study
-    assert model.follow_up
-    settings, tables = model.follow_up.inputs(
-        decision.inputs.problem, decision.front.decisions[decision.chosen]
-    )
-    for name, frame in tables.items():
-        example = name in study.tables and study.tables[name].example
-        options = ReadOptions(decimal=".")
-        study = study.with_table(
-            name, TableFile(f"{name}.csv", Blob(to_csv(frame)), options, example)
-        )
-    study = study.preferring(shortlist=None, choice=None, labels={}, reason="")
-    question = f"{study.question or model.title} ({model.follow_up.label.lower()})"
-    return with_settings(model, replace(study, question=question, results={}), settings)
+def check_not_a_table(path: Path, files: Iterable[TableFile]) -> None:
+    size, tables = path.is_file() and path.stat().st_size, (file.blob.content for file in files)
+    if size and any(len(content) == size and content == read_file(path) for content in tables):
+        raise InputError(f"{path} is one of the study's own tables. Write to another file.")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -10,6 +12,7 @@ from ..base.words import listing
 from ..decide.recommendation import runner_up
 from ..front.alternatives import as_costs
 from ..front.amounts import difference, gap
+from ..plots.theme import GREY
 from ..study.decision import Decision
 from .tabulate import frame_of
 
@@ -20,20 +23,20 @@ SLIGHT_PERCENTAGE = 0.00025
 """Nor is one below this share of the way to 0% or 100%: 0.01 points at 60%, far less at 99.9%."""
 
 
-def lead_over(decision: Decision, row: int, other_values: Array) -> tuple[Array, Array]:
-    """How much better `row` is on each criterion, and where that was too slight to count."""
-    lead = as_costs(other_values, decision.criteria) - decision.front.costs[row]
-    lead[np.abs(lead) <= 1e-12 * np.abs(decision.front.values[row])] = 0
-    slight = (lead != 0) & (np.abs(lead) < _least_worth_stating(decision, row))
+def lead_over(decision: Decision, own: Array, other: Array) -> tuple[Array, Array]:
+    """How much better the `own` values are on each criterion, and where too slightly to count."""
+    lead = as_costs(other, decision.criteria) - as_costs(own, decision.criteria)
+    lead[np.abs(lead) <= 1e-12 * np.abs(own)] = 0
+    slight = (lead != 0) & (np.abs(lead) < _least_worth_stating(decision, own))
     return np.where(slight, 0, lead), slight
 
 
-def _least_worth_stating(decision: Decision, row: int) -> Array:
+def _least_worth_stating(decision: Decision, own: Array) -> Array:
     """For each criterion. The figures in a user's own table are facts, however close they are."""
     values = decision.front.values
     if decision.model.exact_values:
         return np.zeros(values.shape[1])
-    room = np.minimum(values[row], 1 - values[row]) * [each.percent for each in decision.criteria]
+    room = np.minimum(own, 1 - own) * [each.percent for each in decision.criteria]
     return np.maximum(SLIGHT * np.ptp(values, axis=0), SLIGHT_PERCENTAGE * room)
 
 
@@ -43,7 +46,10 @@ def _obvious_plans(decision: Decision) -> list[tuple[str, Array]]:
         return []
     return [
         (f"“{name}”" + (f", which breaks {listing(rules)}" if rules else ""), values)
-        for name, rules, values in zip(plans.names, plans.broken_rules, plans.values, strict=True)
+        for each, name, rules, values in zip(
+            plans.ids, plans.names, plans.broken_rules, plans.values, strict=True
+        )
+        if not (decision.off_front and each == decision.subject.id)
     ]
 
 
@@ -55,15 +61,20 @@ def compared_rows(decision: Decision) -> list[int]:
     return [chosen, *sorted(others, key=lambda row: (row not in rivals, -merit[row].round(9), row))]
 
 
+def compared_colours(decision: Decision, colour: Callable[[int], str]) -> list[str]:
+    """Those of the first rows of `gains_table`."""
+    return [GREY] * decision.off_front + list(map(colour, compared_rows(decision)))
+
+
 def gains_table(decision: Decision) -> pd.DataFrame:
     """The choice's own values once, and then how much better or worse it is than each other."""
-    chosen, *rows = compared_rows(decision)
+    plan, rows = decision.subject, compared_rows(decision)[not decision.off_front :]
     others = [(decision.called(row), decision.front.values[row]) for row in rows]
     others += _obvious_plans(decision)
-    leads = [lead_over(decision, chosen, values) for _, values in others]
-    columns = [("", [decision.name(chosen), *(f"Against {name}" for name, _ in others)])]
+    leads = [lead_over(decision, plan.values, values) for _, values in others]
+    columns = [("", [plan.name, *(f"Against {name}" for name, _ in others)])]
     for column, criterion in enumerate(decision.criteria):
-        cells = [decision.digits.level(column, decision.front.values[chosen, column])]
+        cells = [decision.digits.level(column, plan.values[column])]
         for lead, slight in leads:
             side = "better" if lead[column] > 0 else "worse"
             level = "about the same" if slight[column] else "the same"
@@ -72,8 +83,8 @@ def gains_table(decision: Decision) -> pd.DataFrame:
     return frame_of(columns)
 
 
-def trade(decision: Decision, row: int, other_name: str, other_values: Array) -> str:
-    lead, slight = lead_over(decision, row, other_values)
+def trade(decision: Decision, own: Array, other_name: str, other_values: Array) -> str:
+    lead, slight = lead_over(decision, own, other_values)
 
     def side(sign: int) -> str:
         return listing(
@@ -100,11 +111,11 @@ def trades(decision: Decision) -> list[str]:
     """The choice, which is "it" throughout, against the runner-up and the obvious plans."""
     row, recommendation = decision.chosen, decision.recommendation
     others = _obvious_plans(decision)
-    ours = row in (recommendation.recommended, *recommendation.tied)
+    ours = decision.subject.row in (recommendation.recommended, *recommendation.tied)
     rival = (
         runner_up(decision.landscape, recommendation, row) if ours else recommendation.recommended
     )
     if rival is not None:
         role = "the recommended" if rival == recommendation.recommended else "the runner-up,"
         others.insert(0, (f"{role} {decision.called(rival)}", decision.front.values[rival]))
-    return [trade(decision, row, name, values) for name, values in others]
+    return [trade(decision, decision.subject.values, name, values) for name, values in others]

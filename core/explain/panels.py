@@ -231,4 +231,9 @@ def _front_panels(inputs: Inputs, landscape: Landscape, names: tuple[str, ...]) 
 def choice_panels(decision: Decision) -> Sequence[Panel]:
     colours = tuple(map(labels_of(decision).colour, decision.chosen_first))
     shortlist = replace(decision.named(decision.chosen_first), colours=colours)
-    return decision.model.choice_panels(decision.inputs.problem, decision.solution, shortlist)
+    panels = decision.model.choice_panels(decision.inputs.problem, decision.solution, shortlist)
+    if not (panels and decision.off_front):
+        return panels
+    best, own = decision.called(decision.chosen), decision.subject.name
+    text = f"“{own}” is not on the front, so they show the recommended {best} and the shortlist."
+    return [Panel("What these charts show", text), *panels]

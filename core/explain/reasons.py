@@ -7,6 +7,7 @@ from ..base.words import at_least, count, listing
 from ..decide.contenders import GOOD_ENOUGH
 from ..decide.desirability import TIE
 from ..study.decision import Decision
+from .changes import faults, has_moved, verdict
 
 AT_WEIGHTS = {
     "wins": "{name} scores highest at your {given}.",
@@ -71,8 +72,8 @@ def no_trade_off(decision: Decision) -> str:
     return f"There is no trade-off: {cause}."
 
 
-def headline(decision: Decision, *, recorded: bool = False) -> str:
-    """Who is recommended, and on what ground. Under a `recorded` choice, it asks nothing more."""
+def headline(decision: Decision) -> str:
+    """Who is recommended, and on what ground."""
     recommendation, landscape, row = (
         decision.recommendation,
         decision.landscape,
@@ -97,11 +98,8 @@ def headline(decision: Decision, *, recorded: bool = False) -> str:
     whatever += "" if answers or landscape.region.whole else " in your region"
     if decision.footing == "open":
         first = "" if (landscape.contender_share > 0).sum() == 2 else " first"
-        return f"No {decision.model.noun} is safe {whatever}, so " + (
-            "this choice is a judgement about what matters most."
-            if recorded
-            else f"the choice turns{first} on one question."
-        )
+        noun = decision.model.noun
+        return f"No {noun} is safe {whatever}, so the choice turns{first} on one question."
     names = listing(map(decision.called, [row, *recommendation.tied]), 4)
     if recommendation.tied and recommendation.merit[row] <= TIE:
         return f"{names} are tied: each is the worst at something. Set weights to settle it."
@@ -110,6 +108,24 @@ def headline(decision: Decision, *, recorded: bool = False) -> str:
     if decision.footing == "provisional":
         return f"{subject} so far, and only provisional: {gets}."
     return f"That settles it. {subject}: {gets}." if answers else f"{subject}: {gets}."
+
+
+def ground(decision: Decision) -> str:
+    """What is said of the plan that Select and the report describe. It speaks of no other."""
+    plan, recommendation = decision.choice, decision.recommendation
+    if decision.preferences.choice is None and has_moved(decision):
+        return verdict(decision)
+    if plan is None:
+        return headline(decision)
+    if broken := faults(decision, plan.values, plan.broken_rules):
+        return f"It {listing(broken)}."
+    if decision.footing == "open":
+        return "This choice is a judgement about what matters most."
+    best = plan.row in (recommendation.recommended, *recommendation.tied)
+    if best and recommendation.weighted:
+        given = "exchange rates" if decision.preferences.worth else "weights"
+        return f"No {decision.model.noun} scores higher at your {given}."
+    return ""
 
 
 def stand_in(decision: Decision) -> str:
@@ -123,8 +139,10 @@ def stand_in(decision: Decision) -> str:
 
 def role(decision: Decision) -> str:
     """What to call the alternative that Select and the report describe."""
-    if decision.recorded:
+    if decision.choice:
         return "Chosen"
+    if decision.preferences.choice is None and has_moved(decision):
+        return "Recommended"
     return {"firm": "Recommended", "provisional": "Provisional pick", "open": "Stand-in"}[
         decision.footing
     ]

@@ -23,6 +23,8 @@ from ..study.guest_preferences import GuestPreferences
 from ..what_if.analysis import Analysis
 from ..what_if.compute import saved_scenario_results
 from . import elicitation, explorer, gains, panels, ranks, reasons, robustness, tabulate, what_if
+from .changes import Changes, changes_since, earlier_revision, signed
+from .history import history_panels
 from .summary import all_warnings, replies
 
 if TYPE_CHECKING:
@@ -44,6 +46,8 @@ class Choice:
     whose: str
     reason: str
     """The user's own words, if they recorded a choice."""
+    signature: str
+    """Who recorded it and when, or that it is not yet recorded."""
     cautions: Sequence[str]
     warnings: Sequence[str]
     next_pair: pd.DataFrame | None
@@ -125,24 +129,32 @@ class Report:
     question: str
     guest: Guest | None
     choice: Choice
+    changes: Changes | None
     explorer: Explorer | None
     shortlist: Shortlist
     grounds: Grounds
     sections: Mapping[str, Sequence[Panel]]
+    history: Sequence[Panel]
     plan: pd.DataFrame
     reproduction: Reproduction
 
 
-def report_of(decision: Decision, guest: GuestPreferences | None = None) -> Report:
+def report_of(
+    decision: Decision, guest: GuestPreferences | None = None, changes: Changes | None = None
+) -> Report:
+    """Left out, `changes` are those of the last update."""
+    changes = changes or changes_since(decision, None)
     return Report(
         kind=decision.model.title,
         question=decision.inputs.study.question or decision.model.title,
         guest=_guest(decision, guest) if guest else None,
         choice=_choice(decision, "The owner's" if guest else "Our"),
+        changes=changes,
         explorer=None if decision.landscape.no_trade_off else _explorer(decision),
         shortlist=_shortlist(decision),
         grounds=_grounds(decision),
         sections=_sections(decision),
+        history=history_panels(decision.inputs.study.history, decision.model.noun),
         plan=decision.plan(),
         reproduction=_reproduction(decision),
     )
@@ -153,8 +165,8 @@ def _guest(decision: Decision, guest: GuestPreferences) -> Guest:
         owners = Decision.of(replace(decision.inputs, study=guest.owners_study(decision)))
     except LimitsNotMet:
         return Guest(guest.guest, "Nothing meets the owner's own limits.")
-    name = owners.name(owners.chosen)
-    if owners.recorded:
+    name = owners.subject.name
+    if owners.choice:
         stand = f"The owner has chosen {name}."
     elif owners.footing == "open":
         stand = "The owner has made no choice yet."
@@ -164,25 +176,27 @@ def _guest(decision: Decision, guest: GuestPreferences) -> Guest:
 
 
 def _choice(decision: Decision, whose: str) -> Choice:
-    undecided = decision.footing == "open" and not decision.recorded
+    undecided, headline = reasons.role(decision) == "Stand-in", reasons.ground(decision)
     pair = decision.question if undecided else None
-    cautions = list(filter(None, [decision.inputs.made_up, *decision.inputs.outdated]))
+    said = [earlier_revision(decision), decision.inputs.made_up, *decision.inputs.outdated]
+    cautions = list(filter(None, said))
     return Choice(
-        role=f"{whose} choice" if decision.recorded else reasons.role(decision),
-        name=decision.name(decision.chosen),
-        description=decision.describe(decision.chosen),
-        headline=reasons.headline(decision, recorded=decision.recorded),
+        role=f"{whose} choice" if decision.choice else reasons.role(decision),
+        name=decision.subject.name,
+        description=decision.describe(),
+        headline=headline,
         stand_in=reasons.stand_in(decision) if undecided else "",
         whose=whose,
-        reason=decision.preferences.reason if decision.recorded else "",
+        reason=decision.reason,
+        signature=signed(decision),
         cautions=list(map(decision.model.settings.for_forms, cautions)),
         warnings=[
             *replies(decision),
-            *(each for each in all_warnings(decision) if each not in cautions),
+            *(each for each in all_warnings(decision) if each not in (*cautions, headline)),
         ],
         next_pair=elicitation.question_table(decision, pair) if pair else None,
         gains=gains.gains_table(decision),
-        colours=list(map(panels.labels_of(decision).colour, gains.compared_rows(decision))),
+        colours=gains.compared_colours(decision, panels.labels_of(decision).colour),
         robustness=robustness.robustness_summary(decision),
         trade_off=None if decision.landscape.no_trade_off else panels.trade_off_panel(decision),
     )
@@ -191,7 +205,7 @@ def _choice(decision: Decision, whose: str) -> Choice:
 def _explorer(decision: Decision) -> Explorer:
     plane = Plane.through(decision.recommendation.weights)
     data = explorer.explorer_data(decision, plane)
-    if decision.recorded and decision.footing == "open":
+    if decision.choice and decision.footing == "open":
         data |= {"headline": "Move a slider to see which scores highest.", "stand_in": ""}
     return Explorer(
         data,

@@ -8,6 +8,8 @@ from ..base.words import at_least, listing, percent
 from ..decide.desirability import TIE, efficiency
 from ..decide.recommendation import other_winners, smallest_flip, smallest_repricing
 from ..study.decision import Decision
+from ..study.history.standing import efficiency_of
+from .changes import has_moved
 from .ranks import chance_line, pin_down_line
 
 CLEAR_LEAD = 0.9
@@ -26,10 +28,23 @@ VARIANTS = {
 
 def robustness_summary(decision: Decision) -> str:
     """The one line on how firm the choice is."""
+    if decision.off_front:
+        return _off_front(decision)
     weights, chance = _against_weights(decision), chance_line(decision)
     if chance and weights.startswith("It is"):
         weights = f"On the mean figures, it{weights[2:]}"
     return " ".join(filter(None, [weights, chance]))
+
+
+def _off_front(decision: Decision) -> str:
+    landscape, recommendation, plan = decision.landscape, decision.recommendation, decision.subject
+    if plan is decision.recorded_plan and has_moved(decision):
+        return ""  # the verdict gives its share, at the recorded priorities
+    if recommendation.weighted:
+        kept = efficiency_of(landscape, plan.values, recommendation.weights[None])[0]
+        return f"At your weights, it gets {at_least(kept)} of the best score."
+    worst = efficiency_of(landscape, plan.values, landscape.region.vertices).min()
+    return f"At the weights that suit it least, it gets {at_least(worst)} of the best score."
 
 
 def _against_weights(decision: Decision) -> str:
@@ -57,6 +72,8 @@ def robustness(decision: Decision) -> list[str]:
 
 def further_checks(decision: Decision) -> list[str]:
     """Nothing is said of the method or the noise until the user has said what matters."""
+    if decision.off_front:
+        return []
     if decision.landscape.no_trade_off or decision.footing != "firm":
         return list(filter(None, [_sensitivity(decision)]))
     own_pick = decision.chosen == decision.recommendation.recommended

@@ -12,6 +12,8 @@ from ..decide.winners import sampling_error
 from ..describe.dropped import why_dropped
 from ..front.alternatives import Alternatives, Criterion
 from ..study.decision import Decision
+from ..study.history.chosen import ChosenPlan
+from .changes import earlier_revision, record_warnings
 from .elicitation import values_by_name
 from .gains import trades
 from .ranks import ranks_json
@@ -24,12 +26,14 @@ def all_warnings(decision: Decision) -> list[str]:
     inputs = decision.inputs
     read = [note for table in inputs.tables.values() for note in table.notes]
     found = [
+        earlier_revision(decision),
         inputs.made_up,
         inputs.caveat,
         *inputs.outdated,
         *read,
         *decision.solution.warnings,
         *decision.warnings,
+        *record_warnings(decision),
     ]
     return list(dict.fromkeys(filter(None, found)))
 
@@ -48,7 +52,7 @@ def query_results(decision: Decision) -> Mapping[str, Any]:
 
 def replies(decision: Decision) -> dict[str, str | None]:
     """Those answers in words, each with the id that it names if that could be chosen instead."""
-    others = decision.front.row_of.keys() - {decision.front.ids[decision.chosen]}
+    others = decision.front.row_of.keys() - {decision.subject.id}
     return {
         each["message"]: each["id"] if each.get("id") in others else None
         for each in query_results(decision).values()
@@ -94,7 +98,7 @@ def to_json(
             found.append(entry | {key: cells[row] for key, cells in extra.items()})
         return found
 
-    document = {
+    document: dict[str, Any] = {
         "criteria": [_criterion(criterion) for criterion in decision.criteria],
         "front": entries(
             decision.front,
@@ -105,7 +109,7 @@ def to_json(
         ),
         "recommended": ids[recommendation.recommended],
         "tied": [ids[row] for row in recommendation.tied],
-        "chosen": ids[decision.chosen],
+        "chosen": decision.subject.id,
         "weights": dict(zip(names, recommendation.weights.tolist(), strict=True)),
         "share_error": sampling_error(landscape.share_samples),
         "contenders": contender_entries(decision),
@@ -125,6 +129,10 @@ def to_json(
             **query_results(decision),
         },
     }
+    for plan in dict.fromkeys(filter(None, [decision.recorded_plan, decision.choice])):
+        if plan.row is None:
+            by_id = {each["id"]: each for each in document["baselines"]}
+            document["baselines"] = [*(by_id | {plan.id: _beside(decision, plan, brief)}).values()]
     if decision.shortlist_draws is not None:
         chances = chance_of_best(decision.shortlist_draws).tolist()
         document["chance_of_best"] = {
@@ -153,6 +161,22 @@ def to_json(
         rows, score = ranking(decision, top)
         document["top"] = entries(solution.alternatives.take(rows), score=score.tolist())
     return document
+
+
+def _beside(decision: Decision, plan: ChosenPlan, brief: bool) -> dict[str, Any]:
+    """A chosen plan that is off the front, as an entry of `baselines`."""
+    names = (criterion.name for criterion in decision.criteria)
+    return {
+        "id": plan.id,
+        "values": dict(zip(names, plan.values.tolist(), strict=True)),
+        **(
+            {}
+            if brief
+            else {"decision": dict(decision.model.decision(plan.problem, plan.decision))}
+        ),
+        "name": plan.name,
+        "broken_rules": list(plan.broken_rules),
+    }
 
 
 def _criterion(criterion: Criterion) -> dict[str, Any]:

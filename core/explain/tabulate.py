@@ -18,7 +18,7 @@ from ..describe.dropped import why_dropped
 from ..describe.values import Digits
 from ..front.alternatives import Alternatives, Criterion
 from ..front.amounts import amount
-from ..front.results import Baselines
+from ..front.results import Baselines, Scores
 from ..study.decision import Decision
 from ..study.inputs import Inputs
 
@@ -169,8 +169,21 @@ def baselines_alone(inputs: Inputs, baselines: Baselines) -> pd.DataFrame:
     return frame_of([*columns, ("What it is", described)] if any(described) else columns)
 
 
+def beside_the_front(decision: Decision) -> Baselines | None:
+    """The obvious plans, the user's own, and the recorded one if it is none of those."""
+    plans, plan = decision.baselines, decision.recorded_plan
+    if plan is None or plan.row is not None or (plans and plan.id in plans.row_of):
+        return plans
+    # Its decision is left out, since a table's own option and a listed one differ in shape.
+    scores = Scores(plan.values[None], [plan.broken_rules])
+    own = replace(
+        Baselines.of(decision.criteria, {plan.id: np.zeros(())}, scores), names=(plan.name,)
+    )
+    return replace(plans, decisions=np.zeros(len(plans))).plus(own) if plans else own
+
+
 def baseline_table(decision: Decision) -> pd.DataFrame | None:
-    baselines = decision.baselines
+    baselines = beside_the_front(decision)
     if not baselines:
         return None
     why = why_dropped(baselines, decision.front, decision.landscape.limits, decision.prefix)

@@ -5,12 +5,13 @@ from __future__ import annotations
 import io
 import json
 import zipfile
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import PurePosixPath
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, StringConstraints, TypeAdapter, field_validator
+from pydantic import Field, StringConstraints, model_validator
 
 from ..base.aliases import saved_key
 from ..base.errors import InputError
@@ -19,9 +20,10 @@ from ..base.validation import validate
 from ..base.version import VERSION
 from ..decide.preferences import Preferences
 from ..tables.spec import ReadOptions
+from .blob import Digest, Provenance
+from .history.entries import History, RecordedDecision, Revision
 from .migration.manifest import upgraded
 from .packing import UNPACK
-from .provenance import is_fingerprint
 from .saved_tables import unpack_table
 from .study import Blob, ResultName, SavedResult, SavedTable, Study, TableFile
 
@@ -38,7 +40,7 @@ TableName = Annotated[str, StringConstraints(pattern=r"^[\w-]+$")]
 
 class Member(Record):
     path: str
-    sha256: Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
+    sha256: Digest
 
 
 class TableEntry(Record):
@@ -55,16 +57,9 @@ class PackedEntry(Record):
 
 
 class ResultEntry(PackedEntry):
-    provenance: str = Field(**saved_key("ResultEntry", "provenance"))
+    provenance: Provenance = Field(**saved_key("ResultEntry", "provenance"))
     tables: dict[TableName, PackedEntry] = Field(default_factory=dict)
     old_format: Literal[1, 2] | None = None
-
-    @field_validator("provenance")
-    @classmethod
-    def _readable(cls, provenance: str) -> str:
-        if not is_fingerprint(provenance):
-            TypeAdapter(tuple[str, int, dict[str, Any], dict[str, Any]]).validate_json(provenance)
-        return provenance
 
 
 class Manifest(Record):
@@ -78,9 +73,20 @@ class Manifest(Record):
     confirmed: list[str] = Field(default_factory=list)
     tables: dict[TableName, TableEntry]
     results: dict[ResultName, ResultEntry]
+    decisions: tuple[RecordedDecision, ...] = ()
+    revisions: tuple[Revision, ...] = ()
+    weighed_on: dict[str, float] = Field(default_factory=dict)
+    rest_of_plan: tuple[int, Member] | None = None
+
+    @model_validator(mode="after")
+    def _has_each_decisions_revision(self) -> Manifest:
+        if any(each.revision > len(self.revisions) for each in self.decisions):
+            raise ValueError("a recorded decision names a revision that is not there")
+        return self
 
 
 def to_files(study: Study) -> tuple[Manifest, dict[str, Blob]]:
+    """The files are those of the present study. The history holds its own."""
     files: dict[str, Blob] = {}
 
     def member(path: str, blob: Blob) -> Member:
@@ -98,6 +104,7 @@ def to_files(study: Study) -> tuple[Manifest, dict[str, Blob]]:
             arrays=member(f"read/{table.name}-{table.arrays.digest[:16]}.npz", table.arrays),
         )
 
+    rest = study.rest_of_plan
     manifest = Manifest(
         format=FORMAT,
         version=VERSION,
@@ -127,6 +134,10 @@ def to_files(study: Study) -> tuple[Manifest, dict[str, Blob]]:
             )
             for name, result in study.results.items()
         },
+        decisions=study.history.decisions,
+        revisions=study.history.revisions,
+        weighed_on=dict(study.weighed_on),
+        rest_of_plan=rest and (rest[0], member("rest-of-plan.csv", rest[1])),
     )
     return manifest, files
 
@@ -145,14 +156,16 @@ def from_files(document: object, fetch: Callable[[Member], Blob], source: str) -
     except InputError as error:
         raise InputError(f"{source} is damaged. {error}") from None
 
+    present: dict[str, Blob] = {}
+
     @cache
     def checked(member: Member) -> Blob:
         blob = fetch(member)
         if blob.digest != member.sha256:
             raise InputError(f"{source} is damaged: {member.path} fails its checksum.")
-        return blob
+        return present.setdefault(blob.digest, blob)
 
-    return Study(
+    study = Study(
         manifest.model,
         manifest.question,
         manifest.seed,
@@ -178,13 +191,30 @@ def from_files(document: object, fetch: Callable[[Member], Blob], source: str) -
             for name, entry in manifest.results.items()
         },
         frozenset(manifest.confirmed),
+        weighed_on=manifest.weighed_on,
+        rest_of_plan=(rest := manifest.rest_of_plan) and (rest[0], checked(rest[1])),
     )
+
+    def from_history(digest: str) -> Blob:
+        return present.get(digest) or checked(Member(path=_in_history(digest), sha256=digest))
+
+    history = History(manifest.decisions, manifest.revisions)
+    files = {digest: partial(from_history, digest) for digest in history.needs}
+    return replace(study, history=replace(history, files=files))
+
+
+def _in_history(digest: str) -> str:
+    return f"history/{digest}"
 
 
 def to_archive(study: Study) -> bytes:
     manifest, files = to_files(study)
     contents = {MANIFEST: manifest.model_dump_json(indent=1).encode()}
     contents |= {path: blob.content for path, blob in files.items()}
+    contents |= {
+        _in_history(digest): study.history.blob(digest).content
+        for digest in _only_in_history(study, files)
+    }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for path, content in contents.items():
@@ -195,6 +225,11 @@ def to_archive(study: Study) -> bytes:
             f"{MAX_UNPACKED_BYTES >> 20:,} MB unpacked. Keep its tables with a study.toml instead."
         )
     return buffer.getvalue()
+
+
+def _only_in_history(study: Study, files: Mapping[str, Blob]) -> list[str]:
+    present = {blob.digest for blob in files.values()}
+    return [digest for digest in study.history.needs if digest not in present]
 
 
 def is_archive(content: bytes) -> bool:
@@ -210,13 +245,16 @@ def from_archive(content: bytes, filename: str) -> Study:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except Exception as error:  # zipfile raises many kinds on a damaged directory
         raise InputError(f"{filename} is damaged, or is not a saved study: {error}.") from None
-    left = MAX_UNPACKED_BYTES
+    left, paths = MAX_UNPACKED_BYTES, set(archive.namelist())
+
+    def find(path: str) -> zipfile.ZipInfo:
+        if path not in paths:
+            raise InputError(f"{filename} is damaged, or is not a saved study: it lacks {path}.")
+        return archive.getinfo(path)
 
     def read(path: str) -> bytes:
         nonlocal left
-        if path not in archive.namelist():
-            raise InputError(f"{filename} is damaged, or is not a saved study: it lacks {path}.")
-        entry = archive.getinfo(path)
+        entry = find(path)
         left -= entry.file_size
         if left < 0:
             raise InputError(
@@ -236,6 +274,13 @@ def from_archive(content: bytes, filename: str) -> Study:
     except (ValueError, RecursionError):
         raise InputError(f"{filename} is damaged: {MANIFEST} is not valid JSON.") from None
     study = from_files(document, lambda member: Blob(read(member.path)), filename)
+    for digest in _only_in_history(study, to_files(study)[1]):
+        find(_in_history(digest))
+    return with_sound_results(study, filename)
+
+
+def with_sound_results(study: Study, filename: str) -> Study:
+    """Refuses a result that cannot be opened, before anything rests on it."""
     for name, result in study.results.items():
         try:
             UNPACK[name](result)

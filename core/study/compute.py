@@ -11,12 +11,16 @@ from threadpoolctl import threadpool_limits
 
 from ..base.errors import InputError
 from ..decide.thinning import for_saving
+from ..front.alternatives import Alternatives
 from ..front.limits import Limits
 from ..front.results import Baselines, Evidence, Solution
 from ..jobs.run import Run
 from ..model import Search
 from ..search.algorithms import ALGORITHMS
 from . import packing
+from .history.rescoring import record_waits, rescored
+from .history.revisions import kept
+from .history.standing import reweighed
 from .inputs import Inputs
 from .provenance import OWN_PLAN, YOUR_PLAN
 from .study import ResultName, SavedResult, Study
@@ -67,7 +71,12 @@ def _finished(
         solution, warnings=tuple(dict.fromkeys([*evidence.warnings, *solution.warnings]))
     )
     saved = inputs.saved("solution", packing.pack_solution(solution, searched))
-    return {"solution": saved, **_own_plan(inputs, evidence, run.part(1, 1))}
+    last = run.part(1, 1)
+    return {
+        "solution": saved,
+        **_own_plan(inputs, evidence, last),
+        **_recorded_plan(inputs, evidence, solution, last),
+    }
 
 
 def solve(inputs: Inputs, run: Run) -> Results:
@@ -133,13 +142,27 @@ def _own_plan(inputs: Inputs, evidence: Evidence, run: Run) -> Results:
     return {"own_plan": inputs.saved("own_plan", packing.pack_own_plan(plan))}
 
 
-def score_own_plan(inputs: Inputs, run: Run) -> Results:
+def _recorded_plan(inputs: Inputs, evidence: Evidence, solution: Solution, run: Run) -> Results:
+    if inputs.study.history.record is None:
+        return {}
+    score = rescored(inputs, evidence, solution.alternatives, run)
+    return {"recorded": inputs.saved("recorded", packing.pack_rescored(score))}
+
+
+def score_plans(inputs: Inputs, run: Run) -> Results:
+    """The user's own plan and the recorded one, whichever are waiting."""
     results, evidence, run = _measured(inputs, run)
-    return results | _own_plan(inputs, evidence, run)
+    if inputs.solution and record_waits(inputs):
+        results |= _recorded_plan(inputs, evidence, inputs.solution, run)
+    return results | (_own_plan(inputs, evidence, run) if own_plan_waits(inputs) else {})
 
 
 def own_plan_waits(inputs: Inputs) -> bool:
     return OWN_PLAN in inputs.study.tables and inputs.current("own_plan") is None
+
+
+def plans_wait(inputs: Inputs) -> bool:
+    return own_plan_waits(inputs) or record_waits(inputs)
 
 
 def _search(inputs: Inputs) -> Search[Any]:
@@ -190,27 +213,43 @@ def tune(inputs: Inputs, run: Run, **options: Any) -> Results:
 
 
 def with_results(inputs: Inputs, results: Mapping[ResultName, SavedResult]) -> Study:
-    """The study with new results. A new front numbers its plans afresh, so the shortlist and the
-    choice follow their plans if the inputs are the same, and are otherwise cleared."""
+    """The study with new results. A front from new inputs is a revision, once a decision is recorded."""
     old, new = inputs.study.results.get("solution"), results.get("solution")
     study = inputs.afresh().study if new and not inputs.rests_on_old_reading(new) else inputs.study
+    same_inputs = inputs.current("solution") is not None
     if old and new and old.arrays != new.arrays and not inputs.model.own_names:
         before, after = (packing.unpack_solution(each).alternatives for each in (old, new))
-        preferences, same_inputs = study.preferences, inputs.current("solution") is not None
+        study = _renumbered(study, before, after if same_inputs else None)
+    study = replace(study, results={**study.results, **results})
+    if new and not same_inputs and study.weighed_on:
+        study = reweighed(Inputs(inputs.model, study))
+    if new and not same_inputs and study.history.record:
+        study = kept(Inputs(inputs.model, study))
+    return study
 
-        def renamed(name: str | None) -> str | None:
-            if not same_inputs or name not in before.row_of:
-                return None
-            same = after.decisions == before.decisions[before.row_of[name]]
-            rows = np.flatnonzero(same.reshape(len(after), -1).all(axis=1))
-            return after.ids[rows[0]] if len(rows) else None
 
-        shortlist = [name for name in map(renamed, preferences.shortlist or ()) if name]
-        labels = {now: label for was, label in preferences.labels.items() if (now := renamed(was))}
-        study = study.preferring(
-            shortlist=shortlist or None, choice=renamed(preferences.choice), labels=labels
-        )
-    return replace(study, results={**study.results, **results})
+def _renumbered(study: Study, before: Alternatives, after: Alternatives | None) -> Study:
+    """Ids follow their plans to a new front of the same inputs, and are otherwise cleared."""
+    preferences = study.preferences
+
+    def renamed(name: str | None) -> str | None:
+        if name not in before.row_of:
+            return name  # that of an obvious plan
+        if after is None:
+            return None
+        same = after.decisions == before.decisions[before.row_of[name]]
+        rows = np.flatnonzero(same.reshape(len(after), -1).all(axis=1))
+        return after.ids[rows[0]] if len(rows) else None
+
+    shortlist = [name for name in map(renamed, preferences.shortlist or ()) if name]
+    labels = {now: label for was, label in preferences.labels.items() if (now := renamed(was))}
+    choice = preferences.choice
+    choice = choice if after is None and choice == study.bare_choice else renamed(choice)
+    reason = "" if preferences.choice and not choice else preferences.reason
+    changed = preferences.changed(
+        shortlist=shortlist or None, choice=choice, labels=labels, reason=reason
+    )
+    return replace(study, preferences=changed)
 
 
 def after(step: Callable[[Inputs, Run], Results], inputs: Inputs, run: Run) -> Inputs:
@@ -226,7 +265,7 @@ def completed(inputs: Inputs, run: Run) -> Inputs:
     if not inputs.limits.met_by(solution.alternatives.values).any():
         inputs = after(solve_within, inputs, run)
     inputs = after(solve_queries, inputs, run) if has_open_queries(inputs) else inputs
-    return after(score_own_plan, inputs, run) if own_plan_waits(inputs) else inputs
+    return after(score_plans, inputs, run) if plans_wait(inputs) else inputs
 
 
 def tuned_settings(inputs: Inputs) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..base.words import listing
 from ..decide.acceptability import Acceptability, acceptability
 from ..decide.contenders import MAX_CONTENDERS
 from ..decide.elicitation import next_question, settled
-from ..decide.landscape import Landscape, landscape_of
+from ..decide.landscape import Landscape
 from ..decide.preferences import Framing, Preferences
 from ..decide.recommendation import (
     Compromise,
@@ -37,7 +37,12 @@ from ..describe.values import Digits
 from ..front.alternatives import Alternatives, Criterion
 from ..front.results import Baselines, Solution
 from .compute import worth_searching_within
+from .history.chosen import ChosenPlan, obvious_plans, recorded_plan
+from .history.entries import RecordedDecision
+from .history.rescoring import saved_score
+from .history.standing import Standing, standing
 from .inputs import AnyModel, Inputs
+from .provenance import YOUR_PLAN
 from .stated_priorities import contradicted
 
 MAX_SHORTLIST = MAX_CONTENDERS
@@ -45,13 +50,6 @@ SAFE = 0.5
 """Below this worst-case efficiency, an alternative is too poor to be even a provisional pick."""
 
 Footing = Literal["firm", "provisional", "open"]
-
-
-@lru_cache(maxsize=16)
-def _landscape(
-    solution: Solution, framing: str, thin: bool, keep: tuple[str, ...]
-) -> Landscape | None:
-    return landscape_of(solution, Framing.model_validate_json(framing), thin=thin, keep=keep)
 
 
 _narrowed = lru_cache(maxsize=16)(
@@ -126,20 +124,14 @@ class Decision:
         if solution is None:
             raise InputError("This study has no front for its present inputs. Run it first.")
         preferences.check_names(inputs.criteria)
-        view = partial(
-            _landscape,
-            solution,
-            preferences.framing().model_dump_json(exclude={"pairwise_comparisons"}),
-            not inputs.model.lists_all,
-        )
-        landscape = view(())
-        named = (*(preferences.shortlist or ()), *filter(None, [preferences.choice]))
+        landscape, (_, recorded) = inputs.landscape(), recorded_plan(inputs) or (None, None)
+        named = (*(preferences.shortlist or ()), *filter(None, [preferences.choice, recorded]))
         if (
             landscape
             and landscape.found > len(landscape.front)
             and not landscape.front.row_of.keys() >= {*named}
         ):
-            landscape = view(named)
+            landscape = inputs.landscape(named)
         if landscape is None:
             raise _nothing_left(inputs, solution)
         if preferences.pairwise_comparisons:
@@ -239,6 +231,10 @@ class Decision:
 
     def name(self, row: int) -> str:
         """The user's own name for it, or else a contender's label, or else its number."""
+        plan, recorded = self._recorded
+        record = self.inputs.study.history.record
+        if plan and record and row == recorded and record.named_by_user and self.prefix:
+            return plan.name
         labelled = row in self.labels and not self.model.own_names
         return self.labels[row] if labelled else self.prefix + self.front.ids[row]
 
@@ -261,7 +257,10 @@ class Decision:
     def rivals_of(self, row: int) -> list[int]:
         return rivals_of(self.landscape, self.recommendation, row)
 
-    def describe(self, row: int) -> str:
+    def describe(self, row: int | None = None) -> str:
+        """With no row, the `subject`."""
+        if row is None:
+            return self.model.describe(self.subject.problem, self.subject.decision)
         return self.model.describe(self.inputs.problem, self.front.decisions[row])
 
     def values_of(self, row: int) -> list[tuple[str, str]]:
@@ -271,16 +270,79 @@ class Decision:
             for column, value in enumerate(self.front.values[row])
         ]
 
-    @property
-    def chosen(self) -> int:
-        """The user's own choice, or else the recommendation."""
-        choice = self.preferences.choice
-        return self.front.row_of.get(choice or "", self.recommendation.recommended)
+    def _on_front(self, row: int) -> ChosenPlan:
+        front = self.front
+        about = front.values[row], front.decisions[row], self.inputs.problem
+        return ChosenPlan(front.ids[row], self.name(row), "front", *about, row=row)
+
+    @cached_property
+    def _recorded(self) -> tuple[ChosenPlan | None, int | None]:
+        plan, found = recorded_plan(self.inputs) or (None, None)
+        return plan, self.front.row_of.get(found or "")
+
+    @cached_property
+    def recorded_plan(self) -> ChosenPlan | None:
+        """The plan of the decision in force, if it can be scored under these inputs."""
+        plan, row = self._recorded
+        return plan if row is None else self._on_front(row)
+
+    @cached_property
+    def standing(self) -> Standing | None:
+        record, score = self.inputs.study.history.record, saved_score(self.inputs)
+        landscape = self.landscape.unnarrowed or self.landscape
+        return standing(landscape, record, score) if record and score else None
+
+    def plan_called(self, name: str) -> ChosenPlan | None:
+        """Anything that can be chosen, by its id."""
+        if self.recorded_plan and name == self.recorded_plan.id:
+            return self.recorded_plan
+        if name in self.front.row_of:
+            return self._on_front(self.front.row_of[name])
+        return next((p for p in obvious_plans(self.inputs) if name in (p.id, p.name)), None)
+
+    @cached_property
+    def choice(self) -> ChosenPlan | None:
+        """What the user has chosen: the preference `choice`, or else the recorded plan."""
+        name = self.preferences.choice
+        return self.recorded_plan if name is None else self.plan_called(name)
 
     @property
-    def recorded(self) -> bool:
-        """Whether `chosen` is the user's own choice."""
-        return self.preferences.choice in self.front.row_of
+    def record(self) -> RecordedDecision | None:
+        """The recorded decision, if `choice` and `reason` say nothing more than it does."""
+        record, preferences = self.inputs.study.history.record, self.preferences
+        if record is None or self.choice is None or self.choice is not self.recorded_plan:
+            return None
+        then, now = (
+            (each.framing(), each.weights, each.worth) for each in (record.preferences, preferences)
+        )
+        renewed = preferences.choice is not None and not (
+            then == now and self.inputs.solves_as(record.provenance)
+        )
+        return None if renewed or preferences.reason not in ("", record.reason) else record
+
+    @property
+    def reason(self) -> str:
+        """Why `choice` was chosen."""
+        record = self.inputs.study.history.record
+        if self.choice is None:
+            return ""
+        earlier = record.reason if record and self.choice is self.recorded_plan else ""
+        return self.preferences.reason or earlier
+
+    @cached_property
+    def subject(self) -> ChosenPlan:
+        """What Select, the report and the action plan describe."""
+        return self.choice or self._on_front(self.recommendation.recommended)
+
+    @property
+    def chosen(self) -> int:
+        """The row of `subject`. For one that is off the front, it is the recommendation's."""
+        row = self.subject.row
+        return self.recommendation.recommended if row is None else row
+
+    @property
+    def off_front(self) -> bool:
+        return self.subject.row is None
 
     @cached_property
     def pinned(self) -> list[int]:
@@ -343,12 +405,19 @@ class Decision:
         )
 
     def plan(self, row: int | None = None) -> pd.DataFrame:
-        decision = self.front.decisions[self.chosen if row is None else row]
+        plan = self.subject if row is None else self._on_front(row)
         if self.model.plan:
-            return self.model.plan(self.inputs.problem, self.solution, decision)
-        parts: dict[str, Any] = dict(self.model.decision(self.inputs.problem, decision))
+            return self.model.plan(plan.problem, self.solution, plan.decision)
+        parts: dict[str, Any] = dict(self.model.decision(plan.problem, plan.decision))
         shown = [json.dumps(v) if isinstance(v, list | dict) else v for v in parts.values()]
         return pd.DataFrame([shown], columns=list(parts))
+
+    @property
+    def _choice_may_drift(self) -> bool:
+        name, model = self.inputs.study.bare_choice, self.model
+        if not name or any(name in (each.id, each.name) for each in obvious_plans(self.inputs)):
+            return False
+        return not model.own_names or name in model.numbered(self.inputs.problem)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -377,9 +446,18 @@ class Decision:
             name
             for each, name in preferences.labels.items()
             if self.front.row_of.get(each) not in self.contenders
+            and each not in (self.baselines.ids if self.baselines else ())
+            and each != YOUR_PLAN
         ]:
             found.append(f"What you named {listing(lost)} is no longer a contender.")
-        if preferences.choice is not None and preferences.choice not in self.front.row_of:
+        if self._choice_may_drift:
+            found.append(
+                f"The choice {self.inputs.study.bare_choice} is only a number, which names another "
+                f"{self.model.noun} once the inputs change. To record the {self.model.noun} itself, "
+                "run the study with --save FILE.dmrcs, and give new data to that file with "
+                "dmrcs update."
+            )
+        if preferences.choice and self.choice is None:
             found.append(
                 f"Your choice, {self.prefix}{preferences.choice}, is no longer on the front, so "
                 "the recommendation stands in for it."

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..base.column_settings import column_settings
 from ..base.errors import InputError
+from ..tables.spec import Table
 from .edits import with_settings
+from .history.successors import check_succession
 from .inputs import AnyModel, Inputs
 from .migration.results import migrated
 from .placeholders import dates_given
@@ -47,16 +48,24 @@ class Draft:
         edited = self.over(migrated(model, study))
         edited = with_settings(model, edited, {}) if self.settings else edited
         edited = edited.confirming(self.settings)
-        for name, file in self.tables.items():
-            edited = edited.confirming(dates_given(name, file) if file and not file.example else ())
         inputs = Inputs(model, edited)
-        for name in self.tables.keys() & edited.tables.keys():
-            inputs.table(name)
+        for name, file in self.tables.items():
+            if file and file != study.tables.get(name):
+                checked_table(inputs, study, name)
+                edited = edited.confirming(() if file.example else dates_given(name, file))
         if fault(Inputs(model, study)) is None and (error := fault(inputs)):
             raise error
         if self.tables.get(OWN_PLAN):
             _ = inputs.own_decision
         return replace(edited, preferences=edited.preferences.only(inputs.criteria))
+
+
+def checked_table(drafted: Inputs, saved: Study, name: str) -> Table:
+    """A drafted table, once nothing is left to ask about how it follows the saved one."""
+    file, earlier = drafted.study.tables[name], saved.tables.get(name)
+    if earlier and earlier.blob != file.blob:
+        check_succession(file, earlier, drafted.specs[name])
+    return drafted.table(name)
 
 
 def fault(inputs: Inputs) -> InputError | None:
@@ -66,14 +75,3 @@ def fault(inputs: Inputs) -> InputError | None:
     except InputError as error:
         return error
     return None
-
-
-def columns_kept(
-    model: AnyModel, settings: Mapping[str, Any], table: str, headers: tuple[str, ...]
-) -> dict[str, Any]:
-    """Changes to the settings that name columns, for a new file with these headers."""
-    return {
-        each.key: each.only(value, headers)
-        for each in column_settings(model.settings)
-        if each.table == table and (value := settings.get(each.key))
-    }

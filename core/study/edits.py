@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import PurePath
 from typing import Any
+
+import pandas as pd
 
 from ..base.errors import InputError
 from ..base.validation import validate
-from ..tables.spec import ReadOptions
-from .inputs import AnyModel, peeked
+from ..tables.layout.priorities import SCALE_ROWS
+from ..tables.spec import ReadOptions, Table, TableSpec
+from ..tables.writer import to_csv
+from .inputs import AnyModel
 from .migration.results import migrated
 from .placeholders import dates_given
 from .study import Blob, Study, TableFile
@@ -88,19 +93,29 @@ def with_answer(file: TableFile, key: str, value: object) -> TableFile:
     return replace(file, options=validate(ReadOptions, options, "Reading option"))
 
 
-def with_layout_of(file: TableFile, earlier: TableFile) -> TableFile:
-    """A mended `file` with the sheet and columns chosen for the `earlier` one, where it has them.
+def with_cells(file: TableFile, spec: TableSpec, raw: Table, cells: pd.DataFrame) -> TableFile:
+    """`file` as a CSV of these cells, which take the place of those of its `peeked` table `raw`.
 
-    Answers about what the cells mean are asked again, since nothing shows that they still hold.
+    The cells keep their spelling, so only the answers about layout lapse. A trade study keeps its
+    rows of weights, directions and scales.
     """
-    try:
-        if earlier.options.sheet in peeked(file).sheets:
-            file = with_answer(file, "sheet", earlier.options.sheet)
-        headers = peeked(file).headers
-        unchanged = headers == peeked(earlier).headers
-    except InputError:
-        return file
-    for name, header in earlier.options.columns.items():
-        if unchanged or header in headers:
-            file = with_answer(file, f"columns.{name}", header)
-    return file
+    stated = raw.priorities
+    rows: dict[str, Mapping[str, object]] = {
+        "Weight": {header: repr(weight) for header, weight in stated.weights.items()},
+        "Direction": stated.goals,
+        **{
+            name: {header: ends[side] for header, ends in stated.scales.items()}
+            for side, name in enumerate(SCALE_ROWS)
+        },
+    }
+    label = next((h for h in cells if h not in {*stated.weights, *stated.goals}), None)
+    below = [{**row, label: name} for name, row in rows.items() if row]
+    cells = pd.concat([cells, pd.DataFrame(below, columns=cells.columns)]) if below else cells
+    layout = ("sheet", "encoding", "delimiter", "header_row", "quotes", "options_in")
+    stem = PurePath(file.filename).stem
+    return replace(
+        file,
+        filename=f"{stem} (edited {spec.name}).csv" if raw.sheets else f"{stem}.csv",
+        blob=Blob(to_csv(cells)),
+        options=file.options.model_copy(update=dict.fromkeys(layout)),
+    )

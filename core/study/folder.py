@@ -24,6 +24,8 @@ from ..decide.preferences import Preferences
 from ..tables.spec import ReadOptions
 from .archive import MAX_BYTES, MAX_SEED, from_archive, to_archive
 from .edits import blank_study, example_study, table_file, with_overrides
+from .history.recording import with_stored_choice_recorded
+from .history.update import revised
 from .inputs import AnyModel, Inputs
 from .placeholders import DATES, QUESTION, borrowed_question, dates_given
 from .provenance import model_for
@@ -56,7 +58,8 @@ def load_study(path: Path, get_model: Callable[[str], AnyModel]) -> Study:
     path = study_file(path)
     content = read_file(path, MAX_BYTES)
     if _is_archive(path, content):
-        return from_archive(content, path.name)
+        study = from_archive(content, path.name)
+        return with_stored_choice_recorded(get_model(study.model), study)
     try:
         document = validate(StudyToml, _parse(content), "Key")
         return _assemble(get_model(document.model), document, path.parent)
@@ -102,6 +105,7 @@ def _parse(content: bytes) -> dict[str, Any]:
 def _assemble(model: AnyModel, document: StudyToml, folder: Path) -> Study:
     document.preferences.check_growth(Preferences())
     study = Study(model.name, document.question, document.seed, preferences=document.preferences)
+    study = replace(study, bare_choice=document.preferences.choice)
     known = list(Inputs(model, blank_study(model)).specs)
     for name in {**document.tables, **document.reading}:
         if name not in known:
@@ -144,7 +148,9 @@ def store_settings(
     content = read_file(path, MAX_BYTES)
     if _is_archive(path, content):
         study = from_archive(content, path.name)
-        write_file(path, to_archive(with_overrides(get_model(study.model), study, changes)))
+        model = get_model(study.model)
+        study = with_stored_choice_recorded(model, study)
+        write_file(path, to_archive(revised(model, study, with_overrides(model, study, changes))))
         return
     try:
         document = tomlkit.parse(_decode(content))

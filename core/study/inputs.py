@@ -14,6 +14,8 @@ from ..base.errors import InputError, message_of
 from ..base.settings import Settings
 from ..base.validation import validate
 from ..base.words import listing
+from ..decide.landscape import Landscape, landscape_of
+from ..decide.preferences import Framing
 from ..front.alternatives import Criterion, told_apart
 from ..front.limits import Limits
 from ..front.results import Baselines, Evidence, Solution
@@ -23,6 +25,7 @@ from ..tables.formats.saved_frames import is_frame
 from ..tables.reader import peek, read_table
 from ..tables.spec import ReadOptions, Table, TableSpec
 from . import rereading
+from .blob import is_fingerprint
 from .magnitudes import check_settings, check_table
 from .migration.results import migrated
 from .packing import Packed, unpack_evidence, unpack_own_plan, unpack_solution
@@ -31,7 +34,6 @@ from .provenance import (
     OWN_PLAN,
     digest,
     holds,
-    is_fingerprint,
     model_for,
     provenance_of,
     sources,
@@ -110,6 +112,18 @@ class Inputs:
     def limits(self) -> Limits:
         return Limits.of(self.study.preferences.limits, self.criteria)
 
+    def landscape(self, keep: tuple[str, ...] = ()) -> Landscape | None:
+        """Before any pairwise comparison. None without a front, or if the limits leave nothing."""
+        framing = self.study.preferences.framing().model_dump_json(exclude={"pairwise_comparisons"})
+        solution = self.solution
+        return _landscape(solution, framing, not self.model.lists_all, keep) if solution else None
+
+    @property
+    def plans_key(self) -> tuple[object, ...]:
+        """Equal for as long as every id names the same plan."""
+        results = self.current("solution"), self.current("own_plan")
+        return self.digest("solution"), *(each and each.arrays.digest for each in results)
+
     def table(self, name: str) -> Table:
         """As the file reads, unless a current result was computed from another reading of it."""
         saved = next((each for each in self._superseded if each.name == name), None)
@@ -159,7 +173,10 @@ class Inputs:
             if not self.rests_on_old_reading(each)
         }
         if "solution" in study.results.keys() - results.keys():
-            study = study.preferring(shortlist=None, choice=None, labels={}, reason="")
+            unnumbered = study.preferences.changed(
+                shortlist=None, choice=None, labels={}, reason=""
+            )
+            study = replace(study, preferences=unnumbered)
         return Inputs(self.model, replace(study, results=results))
 
     @property
@@ -223,7 +240,11 @@ class Inputs:
 
     def holds(self, name: ResultName, result: SavedResult) -> bool:
         """Whether these inputs would give that result."""
-        return holds(self.model, self.provenance, name, result)
+        return holds(self.model, self.provenance, name, result.provenance)
+
+    def solves_as(self, provenance: str) -> bool:
+        """Whether those inputs and these have the same front."""
+        return holds(self.model, self.provenance, "solution", provenance)
 
     def stale(self, name: ResultName) -> bool:
         return name in self.study.results and self.current(name) is None
@@ -241,6 +262,13 @@ class Inputs:
         result = self.current("solution")
         labelled = _relabelled(self, result) if result else ()
         return _shown(result, self.current("own_plan"), labelled) if result else None
+
+
+@lru_cache(maxsize=16)
+def _landscape(
+    solution: Solution, framing: str, thin: bool, keep: tuple[str, ...]
+) -> Landscape | None:
+    return landscape_of(solution, Framing.model_validate_json(framing), thin=thin, keep=keep)
 
 
 def _relabelled(inputs: Inputs, result: SavedResult) -> tuple[Criterion, ...]:

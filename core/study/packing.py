@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -130,6 +130,34 @@ def unpack_own_plan(result: SavedResult) -> Baselines:
         return _baselines(document, arrays)
 
 
+@dataclass(frozen=True, eq=False)
+class Rescored:
+    """A recorded plan under one set of inputs."""
+
+    number: int
+    """That of its recorded decision."""
+    plan: Baselines | None
+    """Its one row, or None if it cannot be scored."""
+    gone: Mapping[str, bool] = field(default_factory=dict)
+    """What it names that is no longer there, each with whether it was to act on that."""
+    fault: str = ""
+    """Why it cannot be scored."""
+
+
+def pack_rescored(rescored: Rescored) -> Packed:
+    document, arrays = _groups(baselines=rescored.plan)
+    about = {"number": rescored.number, "gone": rescored.gone, "fault": rescored.fault}
+    return _packed(document | about, arrays)
+
+
+@lru_cache(maxsize=16)
+def unpack_rescored(result: SavedResult) -> Rescored:
+    with _opened(result, "The saved score of the recorded plan") as (document, arrays):
+        plan = _baselines(document, arrays) if "baselines" in document else None
+        gone, fault = dict(document["gone"]), str(document["fault"])
+        return Rescored(int(document["number"]), plan, gone, fault)
+
+
 def pack_solution(solution: Solution, searched: LimitSets = ()) -> Packed:
     """`searched` holds each set of limits that a search has been run inside."""
     document, arrays = _groups(alternatives=solution.alternatives, baselines=solution.baselines)
@@ -185,5 +213,6 @@ UNPACK: Mapping[ResultName, Callable[[SavedResult], object]] = {
     "comparison": unpack_comparison,
     "tuning": unpack_tuned,
     "own_plan": unpack_own_plan,
+    "recorded": unpack_rescored,
     "what_if": unpack_scenario_results,
 }

@@ -96,7 +96,7 @@ def _in_settings(model: Model[Any, Any], study: Study) -> Iterator[Placeholder]:
         if not sound if ours else any(value == example[name] for example in examples):
             percent = presentation(model.settings.model_fields[name]).percent
             yield Placeholder(
-                name, f"{model.settings.named(name)} is {_written(value, percent)}", not ours
+                name, f"{model.settings.named(name)} is {written(value, percent)}", not ours
             )
 
 
@@ -109,12 +109,21 @@ def _in_answers(model: Model[Any, Any], study: Study) -> Iterator[Placeholder]:
                 yield Placeholder(key, f"{key} ({words}) is {value}", True)
 
 
-def _written(value: Any, percent: bool) -> str:
+def written(value: Any, percent: bool) -> str:
     if isinstance(value, list):
         items = [
-            "-".join(map(str, v)) if isinstance(v, list) else _written(v, percent) for v in value
+            "-".join(map(str, v)) if isinstance(v, list) else written(v, percent) for v in value
         ]
         return items[0] if len(items) == 1 else f"[{', '.join(items)}]"
+    if isinstance(value, dict):
+        said = (written(each, percent) for each in value.values() if each not in (None, []))
+        return (
+            " ".join(said)
+            if "column" in value
+            else listing(map("{0[0]} {0[1]}".format, value.items()))
+        )
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, int | float):
         return f"{100 * value:.10g}%" if percent else f"{value:,.10g}"
     return str(value)

@@ -16,7 +16,8 @@ from ..base.stages import STAGES, Stage
 from ..base.validation import validate
 from ..model import Model
 from ..tables.spec import TableSpec
-from .study import ResultName, SavedResult, Study
+from .blob import is_fingerprint
+from .study import ResultName, Study
 
 OWN_PLAN = "own_plan"
 YOUR_PLAN = "Your plan"
@@ -33,10 +34,6 @@ def provenance_of(study: Study) -> str:
         for name, file in study.tables.items()
     }
     return json.dumps([study.model, study.seed, dict(study.settings), tables], sort_keys=True)
-
-
-def is_fingerprint(provenance: str) -> bool:
-    return not provenance.startswith("[")
 
 
 def digest(model: Model[Any, Any], provenance: str, result: ResultName) -> str:
@@ -82,13 +79,11 @@ def fingerprint(model: Model[Any, Any], provenance: str) -> str:
     return _hashed([name, seed, {k: v for k, v in settings.items() if k not in queries}, tables])
 
 
-def holds(model: Model[Any, Any], provenance: str, name: ResultName, result: SavedResult) -> bool:
-    """Whether the inputs of `provenance` would give that result."""
-    if is_fingerprint(result.provenance):
-        return result.provenance == fingerprint(model, provenance)
-    return result.provenance == provenance or digest(model, result.provenance, name) == digest(
-        model, provenance, name
-    )
+def holds(model: Model[Any, Any], provenance: str, name: ResultName, earlier: str) -> bool:
+    """Whether the inputs of `provenance` would give the same result as the `earlier` ones."""
+    if is_fingerprint(earlier):
+        return earlier == fingerprint(model, provenance)
+    return earlier == provenance or digest(model, earlier, name) == digest(model, provenance, name)
 
 
 def specs_of(model: Model[Any, Any], settings: Settings) -> dict[str, TableSpec]:

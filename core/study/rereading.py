@@ -20,8 +20,8 @@ CAUTION = (
     "the file in today's way, so check that any limits are still on the right scale."
 )
 ADVICE = (
-    "To solve it again now, without the recorded choice, run the study with --no-cache, or make a "
-    "fresh copy of it in the dashboard."
+    "To solve it again now, run the study with --no-cache, or make a fresh copy of it in the "
+    "dashboard."
 )
 _MOST_SHOWN = 3
 

@@ -26,7 +26,8 @@ from .archive import MANIFEST, Member, from_archive, from_files, to_archive, to_
 from .study import Blob, Study
 
 TOKEN = re.compile(r"[0-9a-f]{32}")
-PENDING = "pending.dmrcs"
+PENDING, UPDATE = "pending.dmrcs", "update.dmrcs"
+"""An upload that is not yet accepted, and the new inputs of an update that is being solved."""
 
 
 class UnknownStudy(InputError):
@@ -67,7 +68,7 @@ class Store:
                 folder.mkdir(parents=True, mode=0o700)
                 write_atomically(folder / "owner", owner.encode())
                 _write(folder, study)
-            except OSError:
+            except (OSError, InputError):
                 shutil.rmtree(folder, ignore_errors=True)
                 raise
         return folder.name
@@ -95,19 +96,19 @@ class Store:
             when_free((folder / MANIFEST).unlink)
         shutil.rmtree(folder, ignore_errors=True)
 
-    def pending(self, study_id: str) -> Study | None:
+    def pending(self, study_id: str, name: str = PENDING) -> Study | None:
         """Uploads that are not yet part of the study, such as one with an open question."""
         with contextlib.suppress(OSError, InputError):
-            return from_archive((self._folder(study_id) / PENDING).read_bytes(), PENDING)
+            return from_archive((self._folder(study_id) / name).read_bytes(), name)
         return None
 
-    def keep_pending(self, study_id: str, pending: Study | None) -> None:
+    def keep_pending(self, study_id: str, pending: Study | None, name: str = PENDING) -> None:
         folder = self._folder(study_id)
         with _lock(folder), _saving():
             if pending:
-                write_atomically(folder / PENDING, to_archive(pending))
+                write_atomically(folder / name, to_archive(pending))
             else:
-                when_free(partial((folder / PENDING).unlink, missing_ok=True))
+                when_free(partial((folder / name).unlink, missing_ok=True))
 
     def owner(self, study_id: str) -> str:
         return (self._folder(study_id) / "owner").read_text(encoding="utf-8")
@@ -190,10 +191,18 @@ def _blob(path: Path) -> Blob:
 
 def _read(folder: Path) -> Study:
     def fetch(member: Member) -> Blob:
-        return _blob(folder / member.sha256)
+        # The history's files are fetched later, outside the lock. No save ever removes one.
+        with _reading():
+            return _blob(folder / member.sha256)
 
-    try:
+    with _reading():
         return from_files(json.loads((folder / MANIFEST).read_bytes()), fetch, "This study")
+
+
+@contextlib.contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except (OSError, ValueError) as error:
@@ -205,11 +214,12 @@ def _read(folder: Path) -> Study:
 
 def _write(folder: Path, study: Study) -> None:
     manifest, files = to_files(study)
-    for blob in files.values():
-        if not (folder / blob.digest).exists():
-            write_atomically(folder / blob.digest, blob.content)
+    present = {blob.digest: blob for blob in files.values()}
+    needed = {*present, *study.history.needs}
+    for digest in sorted(needed - {path.name for path in folder.iterdir()}):
+        blob = present.get(digest) or study.history.blob(digest)
+        write_atomically(folder / digest, blob.content)
     write_atomically(folder / MANIFEST, manifest.model_dump_json().encode())
-    needed = {blob.digest for blob in files.values()}
     for path in folder.iterdir():
         if path.suffix == ".tmp" or (len(path.name) == 64 and path.name not in needed):
             with contextlib.suppress(OSError):  # the study is saved, and the next save tidies up

@@ -2,33 +2,18 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, Literal
 
 from ..decide.preferences import Preferences
 from ..tables.spec import ReadOptions
+from .blob import Blob as Blob
+from .history.entries import History
 
-ResultName = Literal["evidence", "solution", "comparison", "tuning", "own_plan", "what_if"]
-
-
-@dataclass(frozen=True, eq=False)
-class Blob:
-    """Bytes that compare and hash by their digest, so that they make cheap cache keys."""
-
-    content: bytes = field(repr=False)
-
-    @cached_property
-    def digest(self) -> str:
-        return hashlib.sha256(self.content).hexdigest()
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Blob) and self.digest == other.digest
-
-    def __hash__(self) -> int:
-        return hash(self.digest)
+ResultName = Literal[
+    "evidence", "solution", "comparison", "tuning", "own_plan", "recorded", "what_if"
+]
 
 
 @dataclass(frozen=True)
@@ -78,9 +63,21 @@ class Study:
     results: Mapping[ResultName, SavedResult] = field(default_factory=dict)
     confirmed: frozenset[str] = frozenset()
     """The settings that the user has given or vouched for, even if they equal a default."""
+    history: History = field(default_factory=History)
+    weighed_on: Mapping[str, float] = field(default_factory=dict)
+    """While new inputs await their front: each criterion's `Scaling.per_unit` on the old one."""
+    rest_of_plan: tuple[int, Blob] | None = None
+    """A recorded decision's number, and what a follow-up has left of its plan, as CSV."""
+    bare_choice: str | None = field(default=None, compare=False)
+    """A `choice` that was given before there was a front for it to name. It is never saved."""
 
     def preferring(self, /, **changes: Any) -> Study:
-        return replace(self, preferences=self.preferences.changed(**changes))
+        if self.history.record and changes.get("choice", "") is None:
+            changes["choice"] = ""  # to ask for no choice is not to ask for the recorded one
+        study = replace(self, preferences=self.preferences.changed(**changes))
+        if {"weights", "worth"} & changes.keys():
+            study = replace(study, weighed_on={})
+        return replace(study, bare_choice=None) if "choice" in changes else study
 
     def confirming(self, keys: Iterable[str]) -> Study:
         return replace(self, confirmed=self.confirmed.union(keys))

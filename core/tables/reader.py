@@ -36,6 +36,7 @@ from .values.columns import Values, as_strings, read_column
 from .values.dates import mostly_dates
 from .values.notations import ReadNumbers, notation_of, read_notated
 from .values.numbers import is_missing, mostly_numbers, proven_marks
+from .values.outcomes import void_tests
 from .values.uncertain import estimates_beside, mostly_uncertain, read_three_point, read_uncertain
 from .values.unit_consistency import check_unit_consistency
 
@@ -69,6 +70,10 @@ def read_grids(
     diagnostics = Diagnostics(grid.source, spec.name, list(grid.notes))
     body = with_index(find_body(grid, spec, options, diagnostics), spec, options)
     mapping = match_columns(body.cells, spec, options.columns, diagnostics)
+    for column in (c for c in spec.columns if c.kind == "outcome" and c.name in mapping):
+        body = (
+            body if options.pass_value else _without_void(body, mapping[column.name], diagnostics)
+        )
     if not len(body.grid):
         raise InputError(f"{grid.source} has a header but no rows of data.")
 
@@ -129,6 +134,19 @@ def read_grids(
         names=_column_of_names(table, body) if spec.trade_study else None,
     )
     return spec.derive(table, options) if spec.derive else table
+
+
+def _without_void(body: Body, header: str, diagnostics: Diagnostics) -> Body:
+    void = void_tests(body.cells[header])
+    if not void.any() or void.all():
+        return body
+    rows, kept = body.grid.rows[void], np.flatnonzero(~void)
+    diagnostics.note(
+        f"set aside row{'s' * (len(rows) > 1)} {listing(rows)}, where {quoted(header)} says that "
+        "there was no test."
+    )
+    cells = {name: each.take(kept) for name, each in body.cells.items()}
+    return replace(body, grid=body.grid.take(kept), cells=cells)
 
 
 def _criterion(

@@ -15,6 +15,7 @@ from ..base.validation import validate
 from ..base.words import finder, listing
 from ..decide.scenarios import Scenario
 from ..study.edits import with_settings
+from ..study.history.entries import History
 from ..study.inputs import Inputs
 from ..study.provenance import OWN_PLAN
 from ..tables.factors import Factor, numeric_columns
@@ -22,7 +23,7 @@ from ..tables.factors import Factor, numeric_columns
 
 def changed(inputs: Inputs, scenario: Scenario) -> Inputs:
     """With no results, except a fit that the changes leave as it is."""
-    model, study = inputs.model, inputs.study.with_table(OWN_PLAN, None)
+    model, study = inputs.model, replace(inputs.study.with_table(OWN_PLAN, None), history=History())
     study = with_settings(model, study, scenario.set)
     factors = []
     for key, factor in scenario.multiply.items():

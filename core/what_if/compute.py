@@ -17,6 +17,7 @@ from ..front.results import Evidence
 from ..jobs.run import Run
 from ..study import compute, packing
 from ..study.decision import Decision
+from ..study.history.entries import History
 from ..study.inputs import Inputs
 from .changes import changed, estimates
 from .judge import Judge
@@ -74,7 +75,7 @@ class Scorer:
             name: each for name, each in inputs.study.results.items() if name == "evidence"
         }
         return cls(
-            Inputs(inputs.model, replace(inputs.study, results=fit)),
+            Inputs(inputs.model, replace(inputs.study, results=fit, history=History())),
             decision.front.decisions[list(decision.contenders)],
             inputs.evidence or Evidence(),
             dict(inputs.model.what_if.pinned(decision.solution)),

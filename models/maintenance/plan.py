@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -64,3 +65,18 @@ def own_decision(shop: Workshop, table: Table) -> Array:
     schedule = np.zeros(shop.size, dtype=np.uint8)
     schedule[components, jobs["period"].to_numpy(dtype=int) - 1] = 1
     return shop.pack(schedule)
+
+
+def remaining(shop: Workshop, table: Table) -> tuple[Table, dict[str, bool]]:
+    """A job with a date keeps it when the start moves. One that is then past is taken as done."""
+    jobs, days = table.frame, first_days(shop)
+    if days and "From" in table.others:
+        dates = table.others["From"].to_numpy(dtype="datetime64[D]")
+        starts = np.array(days, dtype="datetime64[D]")
+        jobs = jobs.assign(period=np.searchsorted(starts, dates, side="right").astype(float))
+    lost = places(shop.names, jobs["component"]) < 0
+    to_come = (jobs["period"] >= 1).to_numpy()
+    within = (jobs["period"] <= shop.settings.horizon).to_numpy()
+    gone = dict.fromkeys(jobs["component"][lost], False)
+    gone |= dict.fromkeys(jobs["component"][lost & to_come], True)
+    return replace(table, frame=jobs[~lost & to_come & within].drop_duplicates()), gone

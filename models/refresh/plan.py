@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from ...core.base.arrays import Array
-from ...core.base.words import titled
+from ...core.base.words import places, titled
 from ...core.front.results import Solution
 from ...core.tables.spec import Column, Table
 from .settings import RefreshSettings
@@ -84,3 +86,12 @@ def own_decision(system: System, table: Table) -> Array:
             "from_year",
         )
     return system.schedule(years[refresh].astype(int))
+
+
+def remaining(system: System, table: Table) -> tuple[Table, dict[str, bool]]:
+    """The refreshes within the system's life. They hold whichever parts it now has."""
+    refresh = (table.frame["action"] == "Refresh").to_numpy()
+    bought = table.others["Part"][~refresh].drop_duplicates()
+    gone = dict.fromkeys(bought[places(system.parts.names, bought) < 0], False)
+    kept = refresh & (table.numbers("from_year") < system.horizon)
+    return replace(table, frame=table.frame[kept], others=table.others[kept]), gone

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.base.arrays import Array
-from ...core.base.words import listing
+from ...core.base.words import listing, places
 from ...core.tables.spec import Column, Table, optional
 from .fleet import Fleet, by_part_and_store
 from .plan import INTERVAL, TEAMS
@@ -38,6 +38,18 @@ def read_plan(fleet: Fleet, table: Table) -> Array:
     choices = [_interval_choice(fleet, spares, part) for part in range(len(names))]
     row[fleet.teams_column + 1 :] = [choices[part] for part in fleet.parts.interval_choices]
     return row
+
+
+def remaining(fleet: Fleet, table: Table) -> tuple[Table, dict[str, bool]]:
+    """The lines whose part and store are still in the fleet."""
+    frame, kept = table.frame, np.ones(len(table.frame), bool)
+    gone: dict[str, bool] = {}
+    for column, known in (("part", [*fleet.parts.names, TEAMS]), ("site", [*fleet.stores, DEPOT])):
+        lost = places(known, frame[column]) < 0
+        held = frame[lost].groupby(column, sort=False)["hold"].sum()
+        gone |= {str(name): bool(spares) for name, spares in held.items()}
+        kept &= ~lost
+    return replace(table, frame=frame[kept]), gone
 
 
 def _interval_choice(fleet: Fleet, table: Table, part: int) -> int:

@@ -87,6 +87,9 @@ def purchase_list(fleet: Fleet, solution: Solution, row: Array) -> pd.DataFrame:
     return plan.reset_index(drop=True)
 
 
-def draws(fleet: Fleet, solution: Solution, shortlist: Alternatives) -> Array:
+def draws(fleet: Fleet, solution: Solution, shortlist: Alternatives) -> Array | None:
+    """The replications of a plan that was scored after the search are not kept."""
     found = Performance.stored(solution.arrays)
+    if not all((found.rows == row).all(axis=1).any() for row in shortlist.decisions):
+        return None
     return np.array([found.of(row).draws for row in shortlist.decisions])

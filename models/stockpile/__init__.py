@@ -6,7 +6,7 @@ from ...core.base.errors import InputError
 from ...core.base.words import count
 from ...core.model import Example, FollowUp, Model, OwnPlan, Search, assumptions_of, example_tables
 from ...core.tables.spec import Table
-from . import plan
+from . import plan, recorded_plan
 from .baselines import baselines
 from .columns import stated_unit
 from .panels.choice import choice_panels
@@ -89,7 +89,12 @@ MODEL = Model(
     solve_within=solve_within,
     score=score,
     baselines=baselines,
-    own_plan=OwnPlan(lambda settings: CURRENT_PLAN.columns, own_decision),
+    own_plan=OwnPlan(
+        lambda settings: CURRENT_PLAN.columns,
+        own_decision,
+        recorded_plan.remaining,
+        recorded_plan.as_listed,
+    ),
     search=Search(shared_search, solution_of_rows),
     what_if=WHAT_IF,
     decision=plan.decision_json,
@@ -98,9 +103,10 @@ MODEL = Model(
     draws=plan.values_by_draw,
     follow_up=FollowUp(
         "Plan again after period 1",
-        "Starts a new study without the units used in period 1, and with the rest one period "
-        "older. Add any new test results on Measure.",
+        "Makes a new revision of this study, without the units used in period 1, and with the rest "
+        "one period older. The study as it is now stays in its history.",
         plan.next_period,
+        "current_plan",
     ),
     table_summary=table_summary,
     findings=findings,

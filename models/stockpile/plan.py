@@ -25,6 +25,9 @@ def reliabilities(stock: Stock, solution: Solution) -> ReliabilityTable:
 
 def picks(stock: Stock, decision: Array) -> tuple[Array, Array, Array]:
     """Row of the units table, slot and quantity. Within a group, earlier rows go first."""
+    if stock.listed is not None:
+        rows, slots = np.nonzero(stock.listed)
+        return rows, slots, stock.listed[rows, slots]
     plan = stock.with_unused(stock.decode(decision))
     rows = np.argsort(stock.group_of_row, kind="stable")
     # Both lists run through the same units in the same order, so their boundaries interleave.
@@ -66,7 +69,7 @@ def describe(stock: Stock, decision: Array) -> str:
 
 def pick_list(stock: Stock, solution: Solution, decision: Array) -> pd.DataFrame:
     rows, slots, amounts = picks(stock, decision)
-    order = np.lexsort((rows, slots))
+    order = np.lexsort((rows, slots))[: np.count_nonzero(slots < len(stock.periods))]
     rows, slots, amounts = rows[order], slots[order], amounts[order]
     groups, unit = stock.group_of_row[rows], stock.unit
     at_use = stock.ages_at_use[groups, slots]
@@ -103,7 +106,7 @@ def next_period(
     """Settings and tables once period 1 is over. The rest of the plan becomes the current plan."""
     settings = stock.settings
     rows, slots, amounts = picks(stock, decision)
-    periods = stock.periods[slots]
+    periods = np.append(stock.periods, RESERVE)[slots]
     left = np.bincount(rows, amounts * (periods != 1), len(stock.ids)).astype(np.int64)
     permitted = np.delete(stock.permitted, 1, axis=1)
     if not any(settings.demand[1:]):

@@ -71,6 +71,8 @@ class Stock:
     demand: Array
     current: Array | None = None
     """The user's own plan."""
+    listed: Array | None = None
+    """If this is the stock for one pick list: its counts by row and slot, with the unused last."""
 
     @property
     def criteria(self) -> tuple[Criterion, ...]:
@@ -290,21 +292,25 @@ def _permitted(units: Table, last: int) -> Array:
     return permitted
 
 
-def _counts_by_period(stock: Stock, table: Table) -> tuple[Array, Array]:
-    """A table of picks as counts by group and period, and the period of each row that has units."""
-    last = len(stock.settings.demand)
-    named = _periods_named(table, "period", last)
+def read_picks(stock: Stock, table: Table) -> tuple[Array, Array, Array]:
+    """For each row of a table of picks: the row of the units table, the period and the quantity."""
+    named = _periods_named(table, "period", len(stock.settings.demand))
     table.refuse(named.sum(axis=1) > 1, "a row can name only one period", "period")
     rows = places(stock.ids, table.frame["id"])
     table.refuse(rows < 0, f"{stock.units.source} has no such ID", "id")
     amounts = quantities_of(table) if filled(table, "quantity") else stock.quantities[rows]
     too_many = np.bincount(rows, amounts, len(stock.ids)) > stock.quantities
     table.refuse(too_many[rows], "the plan uses more of this than is in stock", "id")
+    return rows, named.argmax(axis=1), amounts
 
-    plan = np.zeros((len(stock.sizes), last + 1), dtype=np.int64)
-    np.add.at(plan, (stock.group_of_row[rows], named.argmax(axis=1)), amounts)
+
+def _counts_by_period(stock: Stock, table: Table) -> tuple[Array, Array]:
+    """A table of picks as counts by group and period, and the period of each row that has units."""
+    rows, periods, amounts = read_picks(stock, table)
+    plan = np.zeros((len(stock.sizes), len(stock.settings.demand) + 1), dtype=np.int64)
+    np.add.at(plan, (stock.group_of_row[rows], periods), amounts)
     plan[:, RESERVE] = stock.sizes - plan[:, 1:].sum(axis=1)
-    return plan, named.argmax(axis=1) * (amounts > 0)
+    return plan, periods * (amounts > 0)
 
 
 def _current_plan(stock: Stock, table: Table) -> Array:

@@ -26,6 +26,7 @@ MODEL = Model(
     ),
     assumptions=assumptions_of("table"),
     listed=True,
+    numbered=lambda problem: problem.numbered,
     prepare=options.prepare,
     solve=lambda problem, evidence, run: problem.solution,
     score=own_option.score,

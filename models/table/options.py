@@ -67,6 +67,8 @@ class Options:
     note_headers: tuple[str, ...]
     notes: Array
     spreads: Spreads | None
+    numbered: frozenset[str]
+    """The ids that hold a row's number, for want of a name of its own."""
 
 
 def specs(settings: TableSettings) -> tuple[TableSpec]:
@@ -99,7 +101,7 @@ def prepare(settings: TableSettings, tables: Mapping[str, Table]) -> Options:
         )
     named, values = read_criteria(settings.criteria, table)
     id_column = settings.id_column or table.names
-    names, warnings = _names(table, id_column)
+    names, numbered, warnings = _names(table, id_column)
 
     complete = np.isfinite(values).all(axis=1)
     if not complete.all():
@@ -132,24 +134,27 @@ def prepare(settings: TableSettings, tables: Mapping[str, Table]) -> Options:
     spreads = read_spreads(named, values, table, settings.spreads, "spreads")[rows]
     solution = Solution(alternatives, warnings=tuple(warnings), coverage="all")
     uncertain = spreads if (spreads.kind != EXACT).any() else None
-    return Options(solution, tuple(notes.columns), notes.to_numpy(dtype=object), uncertain)
+    cells, places = notes.to_numpy(dtype=object), frozenset(names[numbered].tolist())
+    return Options(solution, tuple(notes.columns), cells, uncertain, places)
 
 
-def _names(table: Table, column: str | None) -> tuple[Array, list[str]]:
+def _names(table: Table, column: str | None) -> tuple[Array, Array, list[str]]:
+    """The names, which of them hold a row's number, and any warning."""
     if column is None:
-        return np.arange(1, len(table.frame) + 1).astype(str), []
+        return np.arange(1, len(table.frame) + 1).astype(str), np.ones(len(table.frame), bool), []
     cells = table.frame[column] if column in table.frame else table.others[column]
     names = cells.map("{:.15g}".format) if cells.dtype == float else cells
     unclear = names.duplicated(keep=False) | (names == "")
     if not unclear.any():
-        return names.to_numpy(dtype=object), []
+        return names.to_numpy(dtype=object), unclear.to_numpy(), []
     numbered = (names + " (row " + names.index.astype(str) + ")").str.lstrip()
     warning = (
         f"In {table.source}, the names in rows {listing(names.index[unclear])} are empty or "
         "repeated, so the row number was added to each."
     )
     names = names.where(~unclear, numbered)
-    return (names if names.is_unique else numbered).to_numpy(dtype=object), [warning]
+    names = names if names.is_unique else numbered
+    return names.to_numpy(dtype=object), (names == numbered).to_numpy(), [warning]
 
 
 def notes_of(options: Options, decision: Array) -> dict[str, str]:
@@ -161,13 +166,14 @@ def notes_of(options: Options, decision: Array) -> dict[str, str]:
 def plan(options: Options, solution: Solution, decision: Array) -> pd.DataFrame:
     """The chosen option's own row."""
     everything = solution.alternatives
-    row = int(np.flatnonzero(everything.decisions == decision)[0])
-    cells: list[tuple[str, object]] = [("Option", everything.ids[row])]
+    row = None if np.ndim(decision) else int(np.flatnonzero(everything.decisions == decision)[0])
+    name = "Your own" if row is None else everything.ids[row]
+    cells: list[tuple[str, object]] = [("Option", name)]
     for at, criterion in enumerate(everything.criteria):
-        value = everything.values[row, at]
+        value = decision[at] if row is None else everything.values[row, at]
         if criterion.levels or criterion.notation:
             value = exactly(criterion, value)
-        elif options.spreads and options.spreads.kind[row, at] == BETA:
+        elif row is not None and options.spreads and options.spreads.kind[row, at] == BETA:
             value = amount(criterion, value)
         cells.append((criterion.name, value))
     cells += notes_of(options, decision).items()

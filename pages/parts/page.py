@@ -22,6 +22,7 @@ from ...core.study.decision import Decision
 from ...core.study.draft import Draft, fault
 from ...core.study.inputs import AnyModel, Inputs
 from ...core.study.rereading import ADVICE
+from ...core.study.study import Study
 from ..server.access import Visitor, current_visitor
 from .screen import watch_screen
 from .text import md
@@ -29,7 +30,7 @@ from .widgets import guarded, show_refusal
 from .workspace import Workspace
 
 STEPS = ("Define", "Measure", "Reduce", "Combine", "Select")
-FRESH_COPY = "A fresh copy uses the file as it reads now, and starts with no choice recorded."
+FRESH_COPY = "A fresh copy uses the file as it reads now, and checks any recorded decision again."
 STYLE = "".join((ASSETS / name).read_text(encoding="utf-8") for name in ("style.css", "shared.css"))
 # After a button changes the page, Streamlit leaves the scrolling and the focus at its foot.
 START_AT_THE_TOP = """<script>{
@@ -74,6 +75,7 @@ def step_page(step: str) -> Iterator[Workspace]:
         workspace = Workspace.from_address(visitor)
         if workspace is None:
             raise InputError("No study is open. Choose one, or an example, on the home page.")
+        workspace.considered = st.session_state.setdefault("considered", {})
         caveat = Inputs(workspace.model, workspace.study).caveat
     except InputError as error:
         st.info(md(error))
@@ -156,51 +158,57 @@ def tables_in_define(model: AnyModel) -> set[str]:
     return {each.table for each in column_settings(model.settings)}
 
 
+def _faulty_inputs(workspace: Workspace) -> tuple[str, str] | None:
+    if not (error := fault(workspace.inputs)):
+        return None
+    missing = listing(spec.title.lower() for spec in workspace.inputs.missing)
+    in_define = tables_in_define(workspace.model) or not workspace.inputs.specs
+    need = f"This step needs your data first: {missing}." if missing else message_of(error)
+    return need, "Define" if in_define else "Measure"
+
+
 def require_inputs(workspace: Workspace) -> None:
-    if error := fault(workspace.inputs):
-        missing = listing(spec.title.lower() for spec in workspace.inputs.missing)
-        step = (
-            "Define"
-            if tables_in_define(workspace.model) or not workspace.inputs.specs
-            else "Measure"
-        )
-        not_ready(
-            workspace,
-            f"This step needs your data first: {missing}." if missing else message_of(error),
-            step,
-        )
+    if found := _faulty_inputs(workspace):
+        not_ready(workspace, *found)
 
 
 def solve_if_instant(workspace: Workspace) -> None:
     """The user's own rows need no search, so nobody should have to ask for one."""
+
+    def solved(study: Study) -> Study:
+        inputs = Inputs(workspace.model, study)
+        step = compute.score_plans if inputs.solution else compute.solve
+        return compute.after(step, inputs, Run()).study
+
     inputs = workspace.inputs
-    if workspace.model.instant and (inputs.solution is None or compute.own_plan_waits(inputs)):
-        results = (compute.score_own_plan if inputs.solution else compute.solve)(inputs, Run())
+    if workspace.model.instant and (inputs.solution is None or compute.plans_wait(inputs)):
         if workspace.guest:
-            workspace.study = compute.with_results(workspace.inputs, results)
+            workspace.study = solved(workspace.study)
         else:
-            workspace.update(
-                lambda study: compute.with_results(Inputs(workspace.model, study), results)
-            )
+            workspace.update(solved)
 
 
-def require_decision(workspace: Workspace) -> Decision:
-    require_inputs(workspace)
+def obstacle(workspace: Workspace) -> tuple[str, str] | None:
+    """Why there is no decision to show, if there is none, and the step that puts it right."""
+    if found := _faulty_inputs(workspace):
+        return found
     solve_if_instant(workspace)
     inputs, noun = workspace.inputs, workspace.model.noun
     if inputs.stale("solution"):
-        not_ready(
-            workspace,
-            f"The inputs have changed, so the {noun}s found before are out of date. Search again.",
-            "Reduce",
+        said = (
+            f"The inputs have changed, so the {noun}s found before are out of date. Search again."
         )
+        return said, "Reduce"
     if inputs.solution is None:
-        not_ready(
-            workspace,
-            f"This step needs the {noun}s that are worth considering. Find them first.",
-            "Reduce",
-        )
+        return f"This step needs the {noun}s that are worth considering. Find them first.", "Reduce"
     try:
-        return Decision.of(inputs)
+        Decision.of(inputs)
     except LimitsNotMet as error:
-        not_ready(workspace, message_of(error), "Reduce")
+        return message_of(error), "Reduce"
+    return None
+
+
+def require_decision(workspace: Workspace) -> Decision:
+    if found := obstacle(workspace):
+        not_ready(workspace, *found)
+    return Decision.of(workspace.viewed)

@@ -6,9 +6,11 @@ an example, of which the visitor gets a copy at their first change.
 
 from __future__ import annotations
 
+import contextlib
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -17,6 +19,8 @@ from ...core.base.errors import InputError, message_of
 from ...core.decide.preferences import Preferences
 from ...core.study.draft import Draft
 from ...core.study.guest_preferences import GuestPreferences
+from ...core.study.history.recording import with_stored_choice_recorded
+from ...core.study.history.update import revised
 from ...core.study.inputs import AnyModel, Inputs
 from ...core.study.store import Store, UnknownStudy
 from ...core.study.study import Study
@@ -32,11 +36,23 @@ def forget_copies() -> None:
     """From now on, an example's address means the example again."""
     for name in st.session_state.pop("copies", {}):
         st.session_state.pop(f"draft-{name}", None)
+        st.session_state.get("considered", {}).pop(f"draft-{name}", None)
 
 
 def remember(study_id: str) -> None:
     """Without an owner there is no list, but a visitor can still find what they just opened."""
     st.session_state.setdefault("opened", {})[study_id] = True
+
+
+def loaded(store: Store, study_id: str) -> Study:
+    """A choice that an earlier release stored becomes a recorded decision when it is first opened."""
+    study = store.load(study_id)
+    if not (study.preferences.choice or study.preferences.reason):
+        return study
+    convert = partial(with_stored_choice_recorded, get_model(study.model))
+    with contextlib.suppress(InputError):  # on a full disk, it still opens
+        return store.update(study_id, convert)
+    return convert(study)
 
 
 @dataclass
@@ -52,6 +68,8 @@ class Workspace:
     """The name of the example that is open, until it has been copied."""
     owners: Preferences | None = None
     """For a guest, the preferences as they are stored."""
+    considered: dict[str, Any] = field(default_factory=dict)
+    """The session's own, which a download reads from another thread."""
 
     @classmethod
     def from_address(cls, visitor: Visitor) -> Workspace | None:
@@ -65,11 +83,11 @@ class Workspace:
                 raise UnknownStudy
             remember(address["study"])
             return cls(
-                visitor, store, store.load(address["study"]), address["study"], copies=copies
+                visitor, store, loaded(store, address["study"]), address["study"], copies=copies
             )
         if "link" in address:
             study_id = store.follow(address["link"])
-            study = store.load(study_id)
+            study = loaded(store, study_id)
             own = st.session_state.get(f"guest-{address['link']}", {})
             preferences = study.preferences.changed(**own)
             if own:
@@ -130,7 +148,7 @@ class Workspace:
     def latest(self) -> Workspace:
         """For a callback that builds on the study, which may have changed since it was drawn."""
         if not self.guest and (study_id := self.id or self.copies.get(self.example)):
-            self.study = self.store.load(study_id)
+            self.study = loaded(self.store, study_id)
         return self
 
     def update(self, change: Callable[[Study], Study]) -> None:
@@ -138,11 +156,30 @@ class Workspace:
             raise InputError("This study was shared with you, so only its owner can change that.")
         if self.id is None:
             change(self.study)  # an edit that is refused must not leave a copy behind
-        self.study = self.store.update(self.own_copy(), change)
+        model = get_model(self.study.model)
+
+        def keeping_history(study: Study) -> Study:
+            study = with_stored_choice_recorded(model, study)
+            return revised(model, study, change(study))
+
+        self.study = self.store.update(self.own_copy(), keeping_history)
+
+    def consider(self, name: str | None) -> None:
+        """Show that plan in this tab, for as long as its id names it. Nothing is recorded."""
+        self.considered[self._draft_key] = self.inputs.plans_key, name
+
+    @property
+    def viewed(self) -> Inputs:
+        """The inputs, with the plan that this tab is considering as their `choice`."""
+        key, name = self.considered.get(self._draft_key, (None, None))
+        inputs = self.inputs
+        if name is None or key != inputs.plans_key:
+            return inputs
+        return replace(inputs, study=inputs.study.preferring(choice=name, reason=""))
 
     def prefer(self, **changes: Any) -> None:
         """A guest's preferences last for their visit, and never reach the store."""
-        if self.guest and not {"choice", "reason", "stakeholders"} & changes.keys():
+        if self.guest and "stakeholders" not in changes:
             self.study = self.study.preferring(**changes)
             own = st.session_state.setdefault(f"guest-{self.link}", {})
             own |= {

@@ -11,7 +11,8 @@ from ...base.errors import InputError
 from ...model import Model
 from ...tables.reader import read_grids
 from ...tables.spec import ReadOptions, TableSpec
-from ..provenance import OWN_PLAN, holds, is_fingerprint, model_for, provenance_of, sources
+from ..blob import is_fingerprint
+from ..provenance import OWN_PLAN, holds, model_for, provenance_of, sources
 from ..saved_tables import pack_table
 from ..study import Blob, SavedTable, Study
 from .format_1 import read_format_1
@@ -28,7 +29,7 @@ def migrated(model: Model[Any, Any], study: Study) -> Study:
     model = model_for(model, study)
     now, results = provenance_of(study), dict(study.results)
     for name, result in study.results.items():
-        if not (result.old_format and holds(model, now, name, result)):
+        if not (result.old_format and holds(model, now, name, result.provenance)):
             continue
         provenance = now if is_fingerprint(result.provenance) else result.provenance
         # Inputs that no release could read are refused by the live reader, which says why.

@@ -22,6 +22,9 @@ Direction = Literal["min", "max"]
 
 ROW_ROLES = {"option": "It is an option", "aside": "It is not an option"}
 
+SCALE_ROWS = ("Worst values (scale)", "Best values (scale)")
+"""The rows in which an edited table keeps the scales that its long form gave."""
+
 _EDGE = 200
 """How far from either end of a long table such rows are looked for."""
 
@@ -233,6 +236,9 @@ def without_references(
             dropped.append(row)
             if re.match(rf"({_BEST})\b", _plain(labels[row])) and not guidance.goals:
                 guidance.goals = table.directions(row)
+    ends = {labels[row]: lines[row] for row in dropped}
+    if ends.keys() >= {*SCALE_ROWS}:
+        guidance.take_scales(*(ends[label] for label in SCALE_ROWS))
     if dropped:
         named = listing(f"{place(grid, row)} ({quoted(labels[row])})" for row in dropped)
         diagnostics.note(f"set aside {named}: values to compare the options with are not options.")

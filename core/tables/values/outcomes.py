@@ -9,6 +9,7 @@ import numpy as np
 
 from ...base.words import listing
 from ..diagnostics import MOST_LISTED, Field, quoted, rows_named
+from ..grid import Cells
 from .numbers import is_missing
 
 
@@ -97,6 +98,12 @@ def _plain_meaning(name: str) -> bool | None:
     if len(telling) != 1 or telling[0] not in _HEADER_WORDS or len(words) > 2:
         return None
     return _HEADER_WORDS[telling[0]] == (len(words) == 1)
+
+
+def void_tests(cells: Cells) -> np.ndarray:
+    """Which cells say that the test gave no result, as when the rig and not the unit failed."""
+    texts, codes = cells.distinct()
+    return np.array([_word(text) in ("notest", "nottested") for text in texts], bool)[codes]
 
 
 def read_outcomes(field: Field, pass_value: str | None) -> np.ndarray:

@@ -9,7 +9,9 @@ from ....core.base.words import percent
 from ....core.explain import tabulate
 from ....core.study.decision import Decision
 from ..choices import selectbox
+from ..page import script
 from ..panels import show_table
+from ..select.record import propose
 from ..text import md
 from ..widgets import guarded
 from ..workspace import Workspace
@@ -62,7 +64,6 @@ def stakeholders(workspace: Workspace, decision: Decision) -> None:
         st.button("Use their weights", on_click=guarded(use_weights))
         if not workspace.guest:
             st.button("Remove them", on_click=guarded(remove))
-            choose = guarded(workspace.prefer, choice=decision.front.ids[settled.row])
-            st.button(
-                "Choose the compromise", on_click=choose, disabled=decision.chosen == settled.row
-            )
+            if st.button("Choose the compromise", disabled=decision.subject.row == settled.row):
+                propose(workspace, decision.front.ids[settled.row])
+                st.switch_page(script("Select"), query_params=workspace.address)

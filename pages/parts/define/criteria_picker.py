@@ -17,6 +17,7 @@ from ....core.study.draft import Draft
 from ....core.study.inputs import read
 from ....core.study.stated_priorities import unused_priorities, with_stated_priorities
 from ....core.study.study import Study
+from ....core.tables.layout.matching import candidates
 from ....core.tables.reader import column_kinds
 from ....core.tables.spec import Column, Table
 from ..choices import multiselect, selectbox
@@ -62,19 +63,26 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
     def entries(study: Study) -> dict[str, dict[str, Any]]:
         return {each["column"]: each for each in study.settings.get(setting.key, [])}
 
-    chosen, kinds = entries(workspace.drafted), kinds_of(table)
-    spreads = {
-        each.key: workspace.drafted.settings.get(each.key, {})
+    chosen = entries(workspace.drafted)
+    # A criterion keeps its name when a newer file rewords its header.
+    answers = workspace.drafted.tables[setting.table].options.columns
+    found = candidates(table.headers, drafted_inputs(workspace).specs[setting.table], answers)
+    names = {each[0]: name for name, each in found.items() if name not in table.headers}
+    cells = table.others.rename(columns=names)
+    kinds, headers = {names.get(h, h): kind for h, kind in kinds_of(table).items()}, [*cells]
+    margins = [
+        each
         for each in column_settings(workspace.model.settings, "spreads")
         if each.table == setting.table
-    }
+    ]
+    spreads = {each.key: workspace.drafted.settings.get(each.key, {}) for each in margins}
 
     def save(header: str, **changes: Any) -> None:
         study = workspace.latest().drafted
         edited = entries(study)
         edited[header] = {**edited.get(header, {"column": header}), **changes}
         kept = {column: each for column, each in edited.items() if each.get("goal")}
-        shares = {key: setting.only(study.settings.get(key, {}), kept) for key in spreads}
+        shares = {each.key: each.only(study.settings.get(each.key, {}), kept) for each in margins}
         workspace.edit(Draft({setting.key: list(kept.values()), **shares}))
 
     def save_spread(key: str, header: str, share: float | None) -> None:
@@ -84,12 +92,12 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
     def save_goal(header: str, goal: str | None) -> None:
         save(header, goal=goal, target=None)
 
+    others = [header for header in chosen if header not in headers]
     usable = [
         h
-        for h in table.headers
+        for h in headers
         if h in chosen or (kinds[h] != "text" and h != table.headers[0]) or kinds[h] == "number"
     ]
-    others = [header for header in chosen if header not in table.headers]
     if len(usable) > MAX_LISTED:
         rest = [header for header in usable if header not in chosen]
         usable = [*chosen, *multiselect("More columns to choose from", rest)]
@@ -97,7 +105,7 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
     for header in dict.fromkeys([*usable, *others]):
         entry = chosen.get(header, {})
         name, goal, detail = st.columns([3, 3, 4], vertical_alignment="center")
-        samples = table.others[header].head(50).unique()[:3] if header in table.headers else []
+        samples = cells[header].head(50).unique()[:3] if header in headers else []
         name.markdown(
             f"**{md(header)}**  \n:gray[:small[{md(shorten('; '.join(samples), 36, placeholder=''))} …]]"
         )
@@ -118,9 +126,7 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
             if entry and worded:
                 levels = list(entry.get("levels", []))
                 words = {
-                    word.casefold(): word
-                    for word in [*table.others.get(header, []), *levels]
-                    if word
+                    word.casefold(): word for word in [*cells.get(header, []), *levels] if word
                 }
                 bound(
                     multiselect,

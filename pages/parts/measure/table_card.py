@@ -9,8 +9,9 @@ import streamlit as st
 
 from ....core.base.errors import AmbiguousInput, InputError
 from ....core.base.words import count, listing, sentence
-from ....core.study.draft import fault
+from ....core.study.draft import Draft, checked_table, fault
 from ....core.study.edits import table_file
+from ....core.study.history.revisions import before_replacement
 from ....core.study.inputs import peeked
 from ....core.study.provenance import OWN_PLAN
 from ....core.study.study import TableFile
@@ -20,9 +21,10 @@ from ....core.tables.spec import Table, TableSpec
 from ..choices import selectbox
 from ..panels import show_table
 from ..text import md
+from ..update import undo_button
 from ..widgets import bound, day, guarded, opened
 from ..workspace import Workspace
-from .table_edits import answer_question, drafted_inputs, take_file
+from .table_edits import answer_question, drafted_inputs, take_file, without_lacking
 from .table_tabs import table_tabs
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 3, 12
@@ -70,6 +72,9 @@ def table_card(workspace: Workspace, spec: TableSpec, *, titled: bool = True) ->
         upload = guarded(_uploaded, workspace, spec, key)
         label = f"{'Replace' if file else 'Upload'} it: CSV, Excel, OpenDocument or Parquet"
         st.file_uploader(label, key=key, on_change=upload, max_upload_size=FILE_BYTES >> 20)
+        if spec.name not in workspace.draft.tables:
+            number = before_replacement(workspace.inputs, spec.name)
+            undo_button(workspace, "Undo the last change to it", number, spec.name)
     more = opened(MORE if file else "Paste it, type it or get a template", f"more-{spec.name}")
     if more.open:
         with more:
@@ -79,19 +84,21 @@ def table_card(workspace: Workspace, spec: TableSpec, *, titled: bool = True) ->
 def _status(workspace: Workspace, spec: TableSpec, file: TableFile) -> Table | None:
     inputs = drafted_inputs(workspace)
     try:
-        table = inputs.table(spec.name)
+        table = checked_table(inputs, workspace.study, spec.name)
     except AmbiguousInput as question:
         st.warning(md(question), icon=":material/help:")
         with st.container(horizontal=True):
             for value, words in question.choices.items():
                 answer = guarded(answer_question, workspace, spec, file, question.key, value)
                 st.button(md(words), key=f"answer-{spec.name}-{value}", on_click=answer)
+            _offer_to_do_without(workspace, spec, file)
         return None
     except InputError:
         st.markdown(
             f":red[:material/error:] {md(file.filename)} cannot be used yet: see the message at the top."
         )
         _ask_for_columns(workspace, spec, file)
+        _offer_to_do_without(workspace, spec, file)
         return None
     summarise = None if spec.name == OWN_PLAN else workspace.model.table_summary
     summary = (summarise and summarise(inputs.settings, spec.name, table)) or count(
@@ -129,6 +136,20 @@ def _status(workspace: Workspace, spec: TableSpec, file: TableFile) -> Table | N
         if cut:
             st.caption(f"This preview shows {listing(cut)}.")
     return table
+
+
+def _offer_to_do_without(workspace: Workspace, spec: TableSpec, file: TableFile) -> None:
+    """A column that the settings name is dropped only when the user says so."""
+    changes, settings = without_lacking(workspace, spec, file), workspace.drafted.settings
+    if workspace.guest or all(settings[key] == value for key, value in changes.items()):
+        return
+    headers = peeked(file, spec=spec).headers
+    lost = [c.name for c in spec.columns if file.options.columns.get(c.name, c.name) not in headers]
+    st.button(
+        md(f"Use this file without {listing(lost, 3, 'or')}"),
+        key=f"without-{spec.name}",
+        on_click=guarded(workspace.edit, Draft(changes)),
+    )
 
 
 def _period(workspace: Workspace, spec: TableSpec, file: TableFile, table: Table) -> None:

@@ -4,15 +4,22 @@ from __future__ import annotations
 
 import contextlib
 from dataclasses import replace
+from typing import Any
 
+import pandas as pd
+
+from ....core.base.column_settings import column_settings
 from ....core.base.errors import InputError
-from ....core.study.draft import Draft, columns_kept
-from ....core.study.edits import with_answer, with_layout_of
+from ....core.study.draft import Draft
+from ....core.study.edits import with_answer, with_cells
+from ....core.study.history.successors import successor
+from ....core.study.history.uploads import columns_kept, is_own, keeps_columns
 from ....core.study.inputs import Inputs, peeked
 from ....core.study.provenance import OWN_PLAN
-from ....core.study.study import TableFile
+from ....core.study.study import Blob, TableFile
 from ....core.tables.reader import sheets_for
-from ....core.tables.spec import ReadOptions, TableSpec
+from ....core.tables.spec import ReadOptions, Table, TableSpec
+from ....core.tables.writer import to_csv
 from ..workspace import Workspace
 
 
@@ -48,9 +55,34 @@ def take_file(workspace: Workspace, spec: TableSpec, file: TableFile) -> None:
             ):
                 tables[name] = replace(file, options=ReadOptions(sheet=sheet))
     for name, present in study.tables.items():
-        if not present.example and (name in tables or _is_sheet_of(present, file)):
-            tables[name] = with_layout_of(tables.get(name, file), present)
+        if not present.example and name not in tables and _is_sheet_of(present, file):
+            tables[name] = file
+    _forget_refused(workspace, spec)
+    specs, saved = drafted_inputs(workspace).specs, workspace.study
+    for name, new in tables.items():
+        there, pending = saved.tables.get(name), study.tables.get(name)
+        # What was answered about a refused file holds for its mended version.
+        if pending and pending != there and not (there and there.blob == new.blob):
+            new = successor(new, pending, specs[name])
+        if there and (is_own(saved, name) or there.blob == new.blob):
+            new = successor(new, there, specs[name])
+        tables[name] = new
+    if keeps_columns(workspace.inputs, spec.name, tables[spec.name]):
+        named = (
+            each.key
+            for each in column_settings(workspace.model.settings)
+            if each.table == spec.name
+        )
+        workspace.draft = workspace.draft.without(Draft(dict.fromkeys(named)))
     offer_tables(workspace, spec, tables)
+
+
+def _forget_refused(workspace: Workspace, spec: TableSpec) -> None:
+    """The other sheets of a workbook that was refused go with it."""
+    pending = workspace.draft.tables
+    if refused := pending.get(spec.name):
+        others = [name for name, each in pending.items() if each and each.blob == refused.blob]
+        workspace.draft = workspace.draft.without(Draft({}, dict.fromkeys(others)))
 
 
 def _is_sheet_of(present: TableFile, workbook: TableFile) -> bool:
@@ -62,11 +94,37 @@ def _is_sheet_of(present: TableFile, workbook: TableFile) -> bool:
 
 
 def offer_tables(workspace: Workspace, spec: TableSpec, tables: dict[str, TableFile]) -> None:
+    """A study that the user has built keeps its criteria, whatever the new file lacks."""
     settings = {}
-    with contextlib.suppress(InputError):
-        headers = peeked(tables[spec.name], spec=spec).headers
-        settings = columns_kept(workspace.model, workspace.drafted.settings, spec.name, headers)
+    if not keeps_columns(workspace.inputs, spec.name, tables[spec.name]):
+        settings = without_lacking(workspace, spec, tables[spec.name])
     workspace.edit(Draft(settings, tables))
+
+
+def without_lacking(workspace: Workspace, spec: TableSpec, file: TableFile) -> dict[str, Any]:
+    """Changes to the settings, to do without the columns that `file` does not have."""
+    with contextlib.suppress(InputError):
+        headers = peeked(file, spec=spec).headers
+        answered = [name for name, header in file.options.columns.items() if header in headers]
+        drafted = Inputs(workspace.model, workspace.drafted)
+        return columns_kept(drafted, spec.name, (*headers, *answered))
+    return {}
+
+
+def save_rows(
+    workspace: Workspace,
+    spec: TableSpec,
+    file: TableFile | None,
+    raw: Table | None,
+    cells: pd.DataFrame,
+) -> None:
+    """With no edit, the file stays exactly as it was given."""
+    if not (file and raw):
+        offer_tables(
+            workspace, spec, {spec.name: TableFile(f"{spec.name}.csv", Blob(to_csv(cells)))}
+        )
+    elif to_csv(cells) != to_csv(raw.others):
+        offer_tables(workspace, spec, {spec.name: with_cells(file, spec, raw, cells)})
 
 
 def answer_question(

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from dataclasses import replace
 from functools import partial
-from pathlib import PurePath
 
 import pandas as pd
 import streamlit as st
@@ -25,7 +23,7 @@ from ..choices import selectbox
 from ..panels import show_table
 from ..widgets import bound, guarded, number
 from ..workspace import Workspace
-from .table_edits import answer_question, drafted_inputs, offer_tables
+from .table_edits import answer_question, drafted_inputs, save_rows, take_file
 
 MAX_EDITABLE_ROWS = 5_000
 AUTOMATIC = "Work it out"
@@ -96,7 +94,7 @@ def _has_question(workspace: Workspace, spec: TableSpec) -> bool:
 
 def _pasted(workspace: Workspace, spec: TableSpec) -> None:
     text = st.session_state[f"pasted-{spec.name}"]
-    offer_tables(workspace, spec, {spec.name: TableFile("pasted.txt", Blob(text.encode()))})
+    take_file(workspace, spec, TableFile("pasted.txt", Blob(text.encode())))
 
 
 def _editor(
@@ -127,17 +125,7 @@ def _editor(
             placeholder="",
         ).drop(columns=ROW)
         if st.form_submit_button("Save these rows"):
-            if file and raw:
-                # The cells keep their spelling, so only the answers about layout lapse.
-                layout = {"sheet": None, "encoding": None, "delimiter": None, "header_row": None}
-                layout |= {"quotes": None, "options_in": None}
-                options = file.options.model_copy(update=layout)
-                stem = PurePath(file.filename).stem
-                name = f"{stem} (edited {spec.name}).csv" if raw.sheets else f"{stem}.csv"
-                new = replace(file, filename=name, blob=Blob(to_csv(edited)), options=options)
-            else:
-                new = TableFile(f"{spec.name}.csv", Blob(to_csv(edited)))
-            guarded(offer_tables, workspace, spec, {spec.name: new})()
+            guarded(save_rows, workspace, spec, file, raw, edited)()
             st.rerun()
 
 

@@ -21,7 +21,7 @@ def score_if_waiting(workspace: Workspace, job: Job | None) -> Job | None:
     inputs = workspace.inputs
     if workspace.guest or not inputs.solution or (job and job.state != "done"):
         return job
-    if compute.own_plan_waits(inputs):
+    if compute.plans_wait(inputs):
         start(workspace, "score")
     elif compute.has_open_queries(inputs):
         start(workspace, "queries")
@@ -35,7 +35,7 @@ def own_plan(workspace: Workspace, decision: Decision, job: Job | None) -> None:
     given = OWN_PLAN in workspace.drafted.tables
     with st.expander(md(f"Score your own {noun}"), expanded=given or not decision.baselines):
         st.download_button(
-            md(f"Download {decision.name(decision.chosen)} to edit"),
+            md(f"Download {decision.subject.name} to edit"),
             lambda: plan_file(decision, "plan.xlsx"),
             "my-plan.xlsx",
             on_click="ignore",

@@ -1,66 +1,40 @@
-"""What the user leaves with: their own choice, the files, a link to share and the next study."""
+"""What the user leaves with: the files, a link to share and the next revision."""
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 from urllib.parse import urljoin
 
 import streamlit as st
 
+from ....core.base.errors import InputError
 from ....core.explain import summary, tabulate
-from ....core.explain.exports import follow_up_study, own_downloads, plan_file
+from ....core.explain.exports import own_downloads, plan_file
 from ....core.study.archive import to_archive
 from ....core.study.decision import Decision
 from ....core.study.guest_preferences import GuestPreferences
+from ....core.study.history.revisions import opened
+from ....core.study.history.update import followed_up
+from ....core.study.inputs import Inputs
+from ....core.study.study import Study
 from ....core.tables.writer import to_csv
 from ...server.access import LOCAL_OWNER
-from ..choices import selectbox
-from ..combine.shortlist import pickable
 from ..page import script
 from ..text import md
-from ..widgets import bound, guarded
-from ..workspace import Workspace
+from ..update import OUT_OF_DATE
+from ..widgets import guarded
+from ..workspace import Workspace, loaded
+from .record import propose
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 TRIAL = (
     "The report and the plans follow your trial priorities, and are marked as a guest's. The study "
     "file keeps the owner's priorities, with any weights of yours as a stakeholder's."
 )
-
-
-def choice_form(workspace: Workspace, decision: Decision) -> None:
-    preferences = decision.preferences
-    choice = preferences.choice if decision.recorded else None
-
-    def save_reason(reason: str) -> None:
-        # A reason belongs to one alternative, so giving it also fixes the choice.
-        now = Decision.of(workspace.inputs)
-        workspace.prefer(reason=reason, **({"choice": now.front.ids[now.chosen]} if reason else {}))
-
-    left, right = st.columns([1, 2])
-    with left:
-        bound(
-            selectbox,
-            "Your choice",
-            options=pickable(decision),
-            format_func=lambda name: decision.name(decision.front.row_of[name]),
-            index=None,
-            placeholder="The recommended one",
-            key="choice",
-            value=choice,
-            save=lambda name: workspace.prefer(choice=name),
-        )
-    with right:
-        bound(
-            st.text_area,
-            "Why (this goes in the report)",
-            key="reason",
-            value=preferences.reason,
-            save=save_reason,
-            height=80,
-        )
 
 
 def replies(workspace: Workspace, decision: Decision) -> None:
@@ -72,11 +46,11 @@ def replies(workspace: Workspace, decision: Decision) -> None:
             action.button(
                 md(f"Choose {decision.model.noun} {other}"),
                 key=f"choose-reply-{at}",
-                on_click=guarded(workspace.prefer, choice=other),
+                on_click=guarded(propose, workspace, other),
             )
 
 
-def _report(decision: Decision, trial: GuestPreferences | None) -> str:
+def report_file(decision: Decision, trial: GuestPreferences | None = None) -> str:
     from ....core.explain.report import report_of
     from ....core.explain.report_html import report_html
 
@@ -87,7 +61,7 @@ def _files(
     decision: Decision, trial: GuestPreferences | None
 ) -> list[tuple[str, Callable[[], bytes | str], str, str]]:
     name = decision.model.name + ("-guest-trial" if trial else "")
-    report = partial(_report, decision, trial)
+    report = partial(report_file, decision, trial)
     return [
         ("Decision report", report, f"{name}-report.html", "text/html"),
         ("Plan as Excel", partial(plan_file, decision, "plan.xlsx"), f"{name}-plan.xlsx", XLSX),
@@ -109,18 +83,42 @@ def _files(
         ),
         (
             "Study file",
-            lambda: to_archive(trial.study(decision) if trial else decision.inputs.study),
+            lambda: to_archive(
+                _as_stored(trial.study(decision) if trial else decision.inputs.study)
+            ),
             f"{decision.model.name}.dmrcs",
             "application/zip",
         ),
     ]
 
 
+def _as_stored(study: Study) -> Study:
+    """A plan that this tab only considers is not part of the study."""
+    return replace(study, preferences=study.preferences.changed(choice=None))
+
+
+def latest_study(workspace: Workspace) -> Study:
+    return loaded(workspace.store, workspace.id) if workspace.id else workspace.study
+
+
+def _in_force(workspace: Workspace, viewed: Inputs) -> tuple[Decision, GuestPreferences | None]:
+    """What this tab shows, unless a decision has been recorded since it was drawn."""
+    latest = latest_study(workspace)
+    record = latest.history.record
+    if record is None or latest.history.decisions == viewed.study.history.decisions:
+        return Decision.of(viewed), workspace.trial
+    with contextlib.suppress(InputError):
+        return Decision.of(Inputs(workspace.model, latest)), None
+    return Decision.of(Inputs(workspace.model, opened(latest, record.revision))), None
+
+
 def downloads(workspace: Workspace, decision: Decision) -> None:
     """Each file is made when it is asked for, and so holds an edit made just before the click."""
 
     def content(label: str) -> bytes | str:
-        files = _files(Decision.of(workspace.inputs), workspace.trial)
+        if label == "Study file" and latest_study(workspace).history != workspace.study.history:
+            return to_archive(latest_study(workspace))
+        files = _files(*_in_force(workspace, workspace.viewed))
         return next(make for each, make, _, _ in files if each == label)()
 
     with st.container(horizontal=True, key="downloads"):
@@ -161,6 +159,21 @@ def follow_up(workspace: Workspace, decision: Decision) -> None:
         return
     with st.expander(md(offer.label)):
         st.markdown(md(offer.description))
-        if st.button("Start it as a new study"):
-            study_id = workspace.store.create(follow_up_study(decision), workspace.visitor.owner)
-            st.switch_page(script("Define"), query_params={"study": study_id})
+        if st.button("Make the next revision"):
+            guarded(_follow_up, workspace)()
+            st.switch_page(script("Select"), query_params=workspace.address)
+
+
+def _follow_up(workspace: Workspace) -> None:
+    seen = workspace.viewed
+    decision = Decision.of(seen)
+    if decision.choice and not decision.record:
+        raise InputError("Record this choice first, since the next revision follows from it.")
+
+    def change(study: Study) -> Study:
+        inputs = Inputs(workspace.model, study)
+        if (inputs.plans_key, study.history) != (seen.plans_key, seen.study.history):
+            raise InputError(OUT_OF_DATE)
+        return followed_up(Decision.of(inputs))
+
+    workspace.update(change)

@@ -1,17 +1,13 @@
 """Recovering from a file that the model cannot use as it is."""
 
-from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from dmrcs.core.study.edits import blank_study, with_layout_of
+from dmrcs.core.study.edits import blank_study
 from dmrcs.core.study.store import Store
 from dmrcs.core.study.study import Blob, TableFile
-from dmrcs.core.tables.spec import ReadOptions
-from dmrcs.core.tables.writer import to_xlsx
 from dmrcs.models import get_model
 from support.studies import inputs_for
 
@@ -41,25 +37,6 @@ def test_a_table_that_the_model_refuses_loses_its_tick():
     assert "fill in 'Age' or 'Remaining life'" in page.error[0].value
     assert not any("check_circle" in each.value for each in page.markdown)
     assert any("Upload a mended file" in each.value for each in page.caption)
-
-
-def workbook(sheet, *headers):
-    rows = pd.DataFrame([range(len(headers))], columns=headers)
-    return TableFile("b.xlsx", Blob(to_xlsx({"Other": pd.DataFrame({"a": [1]}), sheet: rows})))
-
-
-@pytest.mark.parametrize(
-    ("mended", "kept"),
-    [
-        (("BOM", "PN", "Use"), {"sheet": "BOM", "columns": {"part": "PN", "demand_sd": ""}}),
-        (("BOM", "PN", "Use", "SD"), {"sheet": "BOM", "columns": {"part": "PN"}}),
-        (("New", "Item", "Use"), {}),
-    ],
-)
-def test_a_mended_file_keeps_the_answers_that_still_fit(mended, kept):
-    answers = ReadOptions(sheet="BOM", columns={"part": "PN", "demand_sd": ""}, decimal=",")
-    earlier = replace(workbook("BOM", "PN", "Use"), options=answers)
-    assert with_layout_of(workbook(*mended), earlier).options == ReadOptions(**kept)
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,10 @@ def test_it_opens_whole_and_needs_no_migration_once_saved_again(name, monkeypatc
     again = dmrcs.run(tmp_path / "again.dmrcs")
     assert again.plan().equals(result.plan())
     assert again.warnings == result.warnings
-    assert again._decision.preferences.reason == "Agreed at the review"
+    assert again._decision.reason == "Agreed at the review"
+    (record,) = again.history()["decisions"]
+    assert {key: record[key] for key in ("id", "values", "decision")} == EXPECTED[name]["chosen"]
+    assert (record["reason"], record["recorded_at"]) == ("Agreed at the review", None)
 
 
 @pytest.mark.parametrize("name", EXPECTED)

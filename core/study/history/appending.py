@@ -1,0 +1,168 @@
+"""Adding a file's rows to a table, without counting any twice."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from ...base.errors import AmbiguousInput, InputError
+from ...base.words import count, listing
+from ...tables.diagnostics import quoted
+from ...tables.layout.matching import candidates, key
+from ...tables.spec import Table, TableSpec
+from ...tables.values.units import agree, split_header
+from ..edits import with_answer, with_cells
+from ..inputs import peeked
+from ..study import TableFile
+from .rows import Rows, fingerprints, id_column, plainly, unmatched
+from .successors import SPELLING
+
+REPEATS = "repeats"
+"""The key of the answer about rows that are there already. It holds for one update alone."""
+ANSWERS = {
+    "skip": "They are the same rows: leave them out",
+    "add": "They are new rows: add them",
+    "replace": "They are corrections: use the new ones",
+}
+EXTENDED = " (extended)"
+MEANINGS = {"pass_value", "failed_value", "events", "rows", "as_of", "records_began", "population"}
+
+
+def appended(
+    present: TableFile, more: TableFile, spec: TableSpec, repeats: str | None
+) -> tuple[TableFile, list[str]]:
+    """The table with the rows of both, and notes on any that were left out."""
+    if repeats not in (None, *ANSWERS):
+        raise InputError(
+            f"{spec.name}.{REPEATS} is {listing(ANSWERS, last='or')}.", table=spec.name
+        )
+    old, new = plainly(present, spec), _on_its_own(more, spec)
+    first, second = peeked(present, old.sheet, spec), peeked(more, new.sheet if new else "", spec)
+    headers = _aligned(old, new, second, more, spec)
+    cells = pd.concat([first.others, second.others.rename(columns=headers)], ignore_index=True)
+    cells, size = cells.fillna(""), len(first.others)
+    answers = more.options.model_dump(include=MEANINGS, exclude_defaults=True)
+    present = replace(present, options=present.options.model_copy(update=answers))
+    stem = PurePath(present.filename).stem.removesuffix(EXTENDED)
+    joined = replace(with_cells(present, spec, first, cells), filename=f"{stem}{EXTENDED}.csv")
+    joined = _read_alike(joined, spec, old, new, more)
+    kept, notes = _without_repeats(Rows.of(joined, spec), size, more, spec, repeats)
+    notes = [*second.notes, *notes]
+    if kept[:size].all() and not kept[size:].any():
+        return present, notes
+    return replace(joined, blob=with_cells(present, spec, first, cells[kept]).blob), notes
+
+
+def _on_its_own(more: TableFile, spec: TableSpec) -> Table | None:
+    """None if a few rows leave open what the rest of the table settles, such as day or month first."""
+    try:
+        return plainly(more, spec)
+    except AmbiguousInput as question:
+        if question.key in SPELLING:
+            return None
+        raise
+
+
+def _aligned(
+    old: Table, new: Table | None, text: Table, more: TableFile, spec: TableSpec
+) -> dict[str, str]:
+    """By header in the new file: that of the same column in the table."""
+    found = candidates(text.headers, spec, more.options.columns)
+    mapping = new.mapping if new else {name: each[0] for name, each in found.items()}
+    headers = {header: old.mapping[name] for name, header in mapping.items() if name in old.mapping}
+    for header, there in headers.items():
+        units = split_header(header)[1], split_header(there)[1]
+        if all(units) and not agree(*units):
+            raise InputError(
+                f"{more.filename} has {quoted(header)} where {old.source} has {quoted(there)}, so "
+                "its rows cannot be added. Give both in one unit.",
+                table=spec.name,
+            )
+    free = {key(each): each for each in old.headers if each not in headers.values()}
+    for header in (each for each in text.headers if each not in headers):
+        if key(header) in free:
+            headers[header] = free.pop(key(header))
+        elif header in headers.values():
+            headers[header] = f"{header} ({more.filename})"
+    if not headers.keys() & mapping.values():
+        raise InputError(
+            f"{more.filename} has none of the columns that are read from {old.source}, so its "
+            f"rows cannot be added. Its headers are {listing(map(quoted, text.headers), 30)}.",
+            table=spec.name,
+        )
+    return headers
+
+
+def _read_alike(
+    joined: TableFile, spec: TableSpec, old: Table, new: Table | None, more: TableFile
+) -> TableFile:
+    """`joined` with the answers under which each part reads as it does alone."""
+    cause, trials = "", [joined]
+    while trials:
+        file = trials.pop(0)
+        try:
+            frame, size = plainly(file, spec).frame, len(old.frame)
+        except AmbiguousInput as question:
+            if question.key not in SPELLING:
+                raise
+            if getattr(file.options, question.key) is None:
+                trials += [with_answer(file, question.key, each) for each in question.choices]
+            continue
+        except InputError as error:
+            cause = f" Joined, they give this fault. {error}"
+            continue
+        if _same(frame[:size], old.frame) and (new is None or _same(frame[size:], new.frame)):
+            return file
+    raise InputError(
+        f"The rows of {more.filename} cannot be added to {old.source}, because the two do not "
+        "write their columns, numbers or dates alike. Export them in the same way, or replace the "
+        f"table with one file that holds all the rows.{cause}",
+        table=spec.name,
+    )
+
+
+def _same(part: pd.DataFrame, alone: pd.DataFrame) -> bool:
+    if len(part) != len(alone) or not {*alone} <= {*part}:
+        return False
+    return alone.columns.empty or np.array_equal(fingerprints(part[[*alone]]), fingerprints(alone))
+
+
+def _without_repeats(
+    rows: Rows, size: int, more: TableFile, spec: TableSpec, answer: str | None
+) -> tuple[np.ndarray, list[str]]:
+    """Which of the joined rows to keep. The first `size` are the table's own."""
+    values = rows.values
+    # A column that only one of the files fills says nothing about which rows are the same.
+    filled = (values != "") & values.notna()
+    shared = values.loc[:, filled[:size].any() & filled[size:].any()]
+    marks, kept = fingerprints(shared if shared.shape[1] else values), np.ones(len(values), bool)
+    column = id_column(rows.id_columns(), values[:size], values[size:])
+
+    def ask(doubt: str, *choices: str) -> str:
+        if answer in choices:
+            return answer
+        words = {each: ANSWERS[each] for each in choices}
+        raise AmbiguousInput(f"{more.filename}: {doubt}", REPEATS, words, spec.name)
+
+    again, notes = ~unmatched(marks[size:], marks[:size]).to_numpy(), []
+    if again.any():
+        some = count(int(again.sum()), "row is", "rows are")
+        doubt = f"{some} just like rows that the table has, and no id tells them apart."
+        if column or ask(doubt, "skip", "add") == "skip":
+            kept[size:] &= ~again
+            notes.append(f"{more.filename}: {some} in the table already, and not counted again.")
+    if column and (clash := values[column][size:].isin(values[column][:size]) & ~again).any():
+        ids = values[column][size:][clash]
+        named = f"{quoted(rows.headers[column])} {listing(ids, 4)}"
+        doubt = f"the table already has {named}, with other values."
+        how = "replace" if column == rows.named_by else ask(doubt, "replace", "add", "skip")
+        if how == "replace":
+            kept[:size] &= ~values[column][:size].isin(ids).to_numpy()
+            notes.append(f"{more.filename}: its rows for {named} take the place of the table's.")
+        elif how == "skip":
+            kept[size:] &= ~clash.to_numpy()
+            notes.append(f"{more.filename}: its rows for {named} were left out.")
+    return kept, notes

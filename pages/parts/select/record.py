@@ -1,0 +1,123 @@
+"""Recording a decision: one plan and its reason, in one act."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from ....core.base.errors import InputError
+from ....core.explain import changes
+from ....core.study.decision import Decision
+from ....core.study.history.chosen import obvious_plans
+from ....core.study.history.recording import local_user, with_choice_recorded
+from ....core.study.inputs import Inputs
+from ....core.study.study import Study
+from ...server.access import LOCAL_OWNER
+from ..choices import selectbox
+from ..combine.shortlist import pickable
+from ..text import md
+from ..widgets import bound, guarded
+from ..workspace import Workspace
+
+TAB = "Record and share"
+TABS = "select-tabs"
+
+
+def propose(workspace: Workspace, name: str | None) -> None:
+    """Show that plan, with the form that records it."""
+    workspace.consider(name)
+    st.session_state[TABS] = TAB
+
+
+def status(workspace: Workspace, decision: Decision) -> None:
+    """What goes under the box that names the plan: its reason, or the way to record one."""
+    record, found = workspace.study.history.record, decision.standing
+    if record and decision.preferences.choice is None:
+        whose = "The owner's reason" if workspace.guest else "Reason"
+        about = "" if decision.choice else f"The recorded decision was “{record.name}”. "
+        reason = f"{whose}: {record.reason}\n" * bool(record.reason)
+        st.markdown(f"{md(about + reason)}:gray[{md(changes.signature(record))}]")
+        fallen = found and not found.stands and changes.has_moved(decision)
+        if fallen and found and found.best is not None and not workspace.guest:
+            best, label = decision.front.ids[found.best], f"Look at {decision.name(found.best)}"
+            st.button(md(label), type="primary", on_click=guarded(propose, workspace, best))
+    elif decision.choice and not decision.record:
+        still = f" The recorded decision is still “{record.name}”." if record else ""
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(md(changes.signed(decision) + still), width="content")
+            st.button(
+                "Give a reason and record it",
+                on_click=guarded(propose, workspace, decision.choice.id),
+            )
+            st.button("Never mind", type="tertiary", on_click=guarded(workspace.consider, None))
+
+
+def record_form(workspace: Workspace, decision: Decision) -> None:
+    names = {each: decision.name(decision.front.row_of[each]) for each in pickable(decision)}
+    beside = [*obvious_plans(decision.inputs), *filter(None, [decision.recorded_plan])]
+    names = {plan.id: plan.name for plan in beside if plan.row is None} | names
+    visitor, state = workspace.visitor, st.session_state
+    left, right = st.columns([1, 2])
+    with left:
+        bound(
+            selectbox,
+            "Your choice",
+            options=list(names),
+            format_func=names.__getitem__,
+            index=None,
+            placeholder="The recommended one",
+            key="choice",
+            value=decision.choice and decision.choice.id,
+            save=lambda name: workspace.consider(name or ""),
+        )
+        if decision.subject.kind == "own" and not decision.record:
+            st.text_input(
+                "Its name", key="own-name", placeholder=decision.subject.name, max_chars=60
+            )
+        if not visitor.signed_in:
+            state.setdefault("recorder", local_user() if visitor.owner == LOCAL_OWNER else "")
+            st.text_input("Recorded by", key="recorded-by", value=state["recorder"], max_chars=60)
+    with right:
+        st.text_area("Why (this goes in the report)", key="reason", height=120)
+        st.button("Record this decision", type="primary", on_click=guarded(_record, workspace))
+        st.caption(
+            "The record keeps the plan itself, its figures, your priorities and the data. It cannot "
+            "be deleted, and a later decision supersedes it."
+        )
+
+
+def _record(workspace: Workspace) -> None:
+    state, seen = st.session_state, workspace.viewed
+    reason, plan = state["reason"].strip(), Decision.of(seen).subject
+    who = workspace.visitor.name if workspace.visitor.signed_in else state["recorded-by"].strip()
+    if not reason:
+        raise InputError("Say why first. A decision is recorded together with its reason.")
+    name = state.get("own-name", "").strip() if plan.kind == "own" else ""
+
+    def change(study: Study) -> Study:
+        if study.history.decisions != seen.study.history.decisions:
+            raise InputError(
+                "A decision was recorded in another tab, so this one was not. The page now shows "
+                "that decision. To supersede it, choose again and record."
+            )
+        if _grounds(Inputs(seen.model, study)) != _grounds(seen):
+            raise InputError(
+                "The data or the priorities were changed in another tab, so nothing was recorded. "
+                "Check the page as it is now, and record again."
+            )
+        labels = study.preferences.labels | ({plan.id: name} if name else {})
+        chosen = study.preferring(choice=plan.id, reason=reason, labels=labels)
+        return with_choice_recorded(Inputs(seen.model, chosen), who)
+
+    try:
+        workspace.update(change)
+    except InputError:
+        if workspace.latest().study.history != seen.study.history:
+            workspace.consider(None)
+        raise
+    workspace.consider(None)
+    state["reason"], state["recorder"] = "", who
+
+
+def _grounds(inputs: Inputs) -> object:
+    preferences = inputs.study.preferences
+    return inputs.plans_key, preferences.framing(), preferences.weights, preferences.worth

@@ -150,6 +150,8 @@ class OwnPlan(Generic[S, P]):
     as_listed: Callable[[P, Table], P] | None = None
     """If a decision does not tell like things apart: the problem whose `plan` and JSON for this
     table's decision name the very things that the table does."""
+    remaining_reads: frozenset[str] = frozenset()
+    """Settings that leave the front as it is, but that `remaining` depends on."""
 
 
 @dataclass(frozen=True)

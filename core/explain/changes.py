@@ -44,7 +44,7 @@ def has_moved(decision: Decision) -> bool:
     record, found = decision.inputs.study.history.record, decision.standing
     if record is None or found is None:
         return False
-    if found.values is None or not decision.inputs.solves_as(record.provenance):
+    if found.values is None or not decision.inputs.scores_as(record.provenance):
         return True
     then = [record.values.get(each.name, np.nan) for each in decision.criteria]
     return not np.allclose(found.values, then, rtol=1e-9, atol=0)

@@ -316,7 +316,7 @@ class Decision:
             (each.framing(), each.weights, each.worth) for each in (record.preferences, preferences)
         )
         renewed = preferences.choice is not None and not (
-            then == now and self.inputs.solves_as(record.provenance)
+            then == now and self.inputs.scores_as(record.provenance)
         )
         return None if renewed or preferences.reason not in ("", record.reason) else record
 

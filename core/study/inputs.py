@@ -246,6 +246,10 @@ class Inputs:
         """Whether those inputs and these have the same front."""
         return holds(self.model, self.provenance, "solution", provenance)
 
+    def scores_as(self, provenance: str) -> bool:
+        """Whether a plan that was recorded on those inputs is the same, and as good, on these."""
+        return holds(self.model, self.provenance, "recorded", provenance)
+
     def stale(self, name: ResultName) -> bool:
         return name in self.study.results and self.current(name) is None
 

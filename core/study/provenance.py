@@ -39,6 +39,8 @@ def provenance_of(study: Study) -> str:
 def digest(model: Model[Any, Any], provenance: str, result: ResultName) -> str:
     """Changes exactly when this result would."""
     later_settings, _, defaults = _after(model, _stage(result))
+    if result == "recorded" and model.own_plan:
+        later_settings = later_settings - model.own_plan.remaining_reads
     name, seed, settings, tables = json.loads(provenance)
     # A setting that a later release adds is absent from older studies, and has its default.
     settings = {k: v for k, v in {**defaults, **settings}.items() if k not in later_settings}
@@ -103,7 +105,7 @@ def specs_of(model: Model[Any, Any], settings: Settings) -> dict[str, TableSpec]
 
 
 def sources(model: Model[Any, Any], provenance: str, result: ResultName) -> dict[str, TableSpec]:
-    """The tables that this result rests on, each with what was queries of it at the time."""
+    """The tables that this result rests on, each with what was asked of it at the time."""
     _, _, settings, tables = json.loads(provenance)
     specs, ignored = specs_of(model, validate(model.settings, settings)), _ignored(model, result)
     return {name: spec for name, spec in specs.items() if name in tables and name not in ignored}

@@ -102,7 +102,12 @@ MODEL = Model(
     solve_within=_solve_within,
     score=lambda shop, evidence, rows, run: scores_of(shop, rows),
     baselines=baselines.baselines,
-    own_plan=OwnPlan(plan.own_columns, plan.own_decision, plan.remaining),
+    own_plan=OwnPlan(
+        plan.own_columns,
+        plan.own_decision,
+        plan.remaining,
+        remaining_reads=frozenset({"start_date"}),
+    ),
     search=Search(_search_problem, _solution_from),
     what_if=WHAT_IF,
     decision=plan.decision,

@@ -49,7 +49,9 @@ def appended(
     stem = PurePath(present.filename).stem.removesuffix(EXTENDED)
     joined = replace(with_cells(present, spec, first, cells), filename=f"{stem}{EXTENDED}.csv")
     joined = _read_alike(joined, spec, old, new, more)
-    kept, notes = _without_repeats(Rows.of(joined, spec), size, more, spec, repeats)
+    # A name that is repeated keeps the reader from taking its column for the names.
+    rows = replace(Rows.of(joined, spec), named_by=Rows.of(present, spec).named_by)
+    kept, notes = _without_repeats(rows, size, more, spec, repeats)
     notes = [*second.notes, *notes]
     if kept[:size].all() and not kept[size:].any():
         return present, notes

@@ -55,7 +55,7 @@ def recorded_plan(inputs: Inputs) -> tuple[ChosenPlan, str | None] | None:
     if not (solution and record and score and score.plan):
         return None
     model, plan, problem = inputs.model, score.plan, inputs.problem
-    exact = record.kind == "own" or not inputs.solves_as(record.provenance)
+    exact = record.kind == "own" or not inputs.scores_as(record.provenance)
     if exact and model.own_plan and model.own_plan.as_listed and (blob := plan_in_force(inputs)):
         problem = _as_listed(inputs, blob)
     decision = plan.decisions[0]

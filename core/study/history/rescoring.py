@@ -39,7 +39,7 @@ def saved_score(inputs: Inputs) -> Rescored | None:
         return None
     if result and unpack_rescored(result).number == len(history.decisions):
         return unpack_rescored(result)
-    if history.record.plan and inputs.solves_as(history.record.provenance):
+    if history.record.plan and inputs.scores_as(history.record.provenance):
         return unpack_rescored(as_recorded(history, history.record))
     return None
 

@@ -123,8 +123,10 @@ def check_succession(file: TableFile, earlier: TableFile, spec: TableSpec) -> No
             {header: header for header in fresh},
             spec.name,
         )
+    if not spec.trade_study:  # its columns are converted to the model's own units
+        return
     now = plainly(file, spec)
-    for name, header in now.mapping.items() if spec.trade_study else ():
+    for name, header in now.mapping.items():
         was, unit = then.units.get(name, ""), now.units.get(name, "")
         vouched = file.options.columns.get(name) == header and header not in then.headers
         if was and unit and not (agree(was, unit) or vouched):

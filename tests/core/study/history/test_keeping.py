@@ -90,7 +90,7 @@ def test_any_revision_opens_and_replays(forty, tmp_path):
         then = dmrcs.run(tmp_path / "s.dmrcs", revision=number)
         assert then.plan()["Range (km)"].tolist() == [349 + number]
         assert any("later revision" in each for each in then.warnings) == (number < 41)
-    with pytest.raises(dmrcs.InputError, match="no revision 42. This study has 41"):
+    with pytest.raises(dmrcs.InputError, match=r"no revision 42\. This study has 41"):
         dmrcs.run(tmp_path / "s.dmrcs", revision=42)
 
 

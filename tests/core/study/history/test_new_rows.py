@@ -121,17 +121,24 @@ def test_a_reworded_header_is_matched_or_asked_about_and_keeps_its_limit(tmp_pat
     result = decided(tmp_path, limits={PRICE: {"high": 250}})
     same = result.update({"options": written(tmp_path, VANS.replace("($)", "(USD)"))})
     assert same.front.equals(result.front)
-    for header, doubt in (("Outlay", "has no column 'Price"), ("Price (€)", "in €, but the study")):
-        new = {"options": written(tmp_path, VANS.replace(PRICE, header))}
-        with pytest.raises(AmbiguousInput, match=doubt) as asked:
-            result.update(new)
-        answered = result.update(new, {f"options.{asked.value.key}": header})
-        assert answered.front.equals(result.front)
-        # The answer holds next quarter too.
-        later = answered.update(
-            {"options": written(tmp_path, VANS.replace(PRICE, header) + "X,9,9")}
-        )
-        assert "X" in later.front.index and "Far" not in later.front.index
+    reworded = VANS.replace(PRICE, "Outlay")
+    new = {"options": written(tmp_path, reworded)}
+    with pytest.raises(AmbiguousInput, match="has no column 'Price") as asked:
+        result.update(new)
+    answered = result.update(new, {f"options.{asked.value.key}": "Outlay"})
+    assert answered.front.equals(result.front)
+    # The answer holds next quarter too.
+    later = answered.update({"options": written(tmp_path, reworded + "X,9,9")})
+    assert "X" in later.front.index and "Far" not in later.front.index
+
+
+def test_a_criterion_that_comes_back_in_another_currency_is_not_compared_as_it_is(tmp_path):
+    with pytest.raises(dmrcs.InputError, match="in €, but"):
+        decided(tmp_path).update({"options": written(tmp_path, VANS.replace("$", "€"))})
+    text = "Van,Price,Range\nA,$100,200\nB,$200,300\n"
+    result = dmrcs.decide(written(tmp_path, text), minimise=["Price"], maximise=["Range"])
+    with pytest.raises(AmbiguousInput, match="in €, but the study's limits"):
+        result.update({"options": written(tmp_path, text.replace("$", "€"))})
 
 
 def test_a_doubt_about_spelling_is_answered_as_before_unless_the_file_settles_it(tmp_path):

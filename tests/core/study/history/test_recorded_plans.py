@@ -109,7 +109,7 @@ def test_a_schedule_keeps_its_dates_when_the_start_moves():
 
 @pytest.mark.parametrize("model", ["maintenance", "refresh"])
 def test_a_plan_to_do_nothing_is_scored_again(model):
-    quiet = {"blackouts": [], "max_risk": None} if model == "maintenance" else {}
+    quiet = {"blackouts": [], "max_risk": 1} if model == "maintenance" else {}
     result = dmrcs.Result(solved(inputs_for(model, horizon=6, **quiet)))
     every = [*result.to_dict()["front"], *result.to_dict()["baselines"]]
     idle = next(each for each in every if not any(each["decision"].values()))

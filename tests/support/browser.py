@@ -193,6 +193,13 @@ class Tab:
         """Answer the question with its left (0) or right (1) side."""
         return self.hit(self.page.locator(f"[class*=st-key-reply-{side}] button"))
 
+    def record(self, reason, choice=None):
+        """On Select: record the plan with this name, or else the one that is shown."""
+        self.show("Record and share")
+        if choice:
+            self.choose("Your choice", choice)
+        return self.fill("Why", reason).click("Record this decision").sees(f"Reason: {reason}")
+
     def tab_to(self, label):
         """Press Tab until a control with this in its name has the focus."""
         for _ in range(80):

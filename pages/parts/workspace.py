@@ -56,6 +56,16 @@ def loaded(store: Store, study_id: str) -> Study:
 
 
 @dataclass
+class Considering:
+    """What one tab has picked and typed, and has not recorded."""
+
+    plans_key: object
+    choice: str | None = None
+    reasons: dict[str, str] = field(default_factory=dict)
+    """By the id of the plan that each was typed for."""
+
+
+@dataclass
 class Workspace:
     visitor: Visitor
     store: Store
@@ -68,7 +78,7 @@ class Workspace:
     """The name of the example that is open, until it has been copied."""
     owners: Preferences | None = None
     """For a guest, the preferences as they are stored."""
-    considered: dict[str, Any] = field(default_factory=dict)
+    considered: dict[str, Considering] = field(default_factory=dict)
     """The session's own, which a download reads from another thread."""
 
     @classmethod
@@ -164,16 +174,23 @@ class Workspace:
 
         self.study = self.store.update(self.own_copy(), keeping_history)
 
+    @property
+    def considering(self) -> Considering:
+        """It lasts for as long as the ids name the same plans."""
+        found, key = self.considered.get(self._draft_key), self.inputs.plans_key
+        if found is None or found.plans_key != key:
+            found = self.considered[self._draft_key] = Considering(key)
+        return found
+
     def consider(self, name: str | None) -> None:
-        """Show that plan in this tab, for as long as its id names it. Nothing is recorded."""
-        self.considered[self._draft_key] = self.inputs.plans_key, name
+        """Show that plan in this tab. Nothing is recorded."""
+        self.considering.choice = name
 
     @property
     def viewed(self) -> Inputs:
         """The inputs, with the plan that this tab is considering as their `choice`."""
-        key, name = self.considered.get(self._draft_key, (None, None))
-        inputs = self.inputs
-        if name is None or key != inputs.plans_key:
+        inputs, name = self.inputs, self.considering.choice
+        if name is None:
             return inputs
         return replace(inputs, study=inputs.study.preferring(choice=name, reason=""))
 

@@ -63,7 +63,7 @@ def test_a_tab_that_is_out_of_date_undoes_nothing_and_reports_what_is_recorded(
     new_tab, server, tmp_path
 ):
     one = with_record(new_tab(server), tmp_path)
-    two = new_tab(server, context=one.context).open(f"/Select?study={one.study_id}")
+    two = new_tab(server).open(f"/Select?study={one.study_id}")
     two.show("Record and share").choose("Your choice", "Cheap").fill("Why", "Out of date")
     one.record("Range matters now", "Far")
     report = two.download("Decision report").decode()
@@ -71,6 +71,19 @@ def test_a_tab_that_is_out_of_date_undoes_nothing_and_reports_what_is_recorded(
     two.click("Record this decision").sees("A decision was recorded in another tab")
     assert "Chosen: Far" in two.answer
     assert [each.id for each in one.saved.history.decisions] == ["Middle", "Far"]
+
+
+def test_a_typed_reason_stays_with_its_plan(tab):
+    def typed():
+        return tab.page.get_by_label("Why").input_value()
+
+    tab.open("/Select?example=table").show("Record and share").fill("Why", "Long life")
+    tab.choose("Your choice", "Larch HD").show("The plan").show("Record and share")
+    assert typed() == "Long life"
+    assert b"Long life" not in tab.choose("Your choice", "Cedar S").download("Decision report")
+    assert typed() == ""
+    tab.choose("Your choice", "Larch HD")
+    assert typed() == "Long life"
 
 
 def test_appended_rows_can_unseat_a_decision_and_be_undone(tab, tmp_path):

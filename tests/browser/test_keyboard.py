@@ -36,9 +36,10 @@ def test_every_step_works_from_the_keyboard_and_opens_at_its_top(tab):
     tab.tab_to("The contenders").press("ArrowRight", "Enter").sees("What each contender gains")
     tab.tab_to("Show the numbers").press("Enter")
 
-    next_step(tab, "Select").tab_to("The plan").press("End", "Enter")
+    next_step(tab, "Select").tab_to("The plan").press("End", "ArrowLeft", "Enter")
     tab.tab_to("Your choice").type("Cheap").press("ArrowDown", "Enter")
-    tab.tab_to("Why").type("The budget was cut.").press("Tab").tab_to("Decision report")
+    tab.tab_to("Why").type("The budget was cut.").tab_to("Record this").press("Enter")
+    tab.sees("Reason: The budget was cut.").tab_to("Decision report")
     with tab.page.expect_download() as download:
         tab.press("Enter")
     assert b"The budget was cut." in download.value.path().read_bytes()

@@ -28,7 +28,7 @@ from ..text import md
 from ..update import OUT_OF_DATE
 from ..widgets import guarded
 from ..workspace import Workspace, loaded
-from .record import propose
+from .record import propose, with_typed_reason
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 TRIAL = (
@@ -118,7 +118,8 @@ def downloads(workspace: Workspace, decision: Decision) -> None:
     def content(label: str) -> bytes | str:
         if label == "Study file" and latest_study(workspace).history != workspace.study.history:
             return to_archive(latest_study(workspace))
-        files = _files(*_in_force(workspace, workspace.viewed))
+        viewed = workspace.viewed if label == "Study file" else with_typed_reason(workspace)
+        files = _files(*_in_force(workspace, viewed))
         return next(make for each, make, _, _ in files if each == label)()
 
     with st.container(horizontal=True, key="downloads"):

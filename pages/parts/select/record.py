@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
+
 import streamlit as st
 
 from ....core.base.errors import InputError
@@ -26,6 +29,27 @@ def propose(workspace: Workspace, name: str | None) -> None:
     """Show that plan, with the form that records it."""
     workspace.consider(name)
     st.session_state[TABS] = TAB
+
+
+def with_typed_reason(workspace: Workspace) -> Inputs:
+    """What the tab shows, as a choice if a reason has been typed for it."""
+    seen = workspace.viewed
+    plan = Decision.of(seen).subject.id
+    if not (reason := workspace.considering.reasons.get(plan)):
+        return seen
+    return replace(seen, study=seen.study.preferring(choice=plan, reason=reason))
+
+
+def _type(workspace: Workspace, reason: str) -> None:
+    workspace.considering.reasons[Decision.of(workspace.viewed).subject.id] = reason
+
+
+def _pick(workspace: Workspace, name: str | None) -> None:
+    """A reason that was typed before any plan was picked is for the first one that is."""
+    before, reasons = Decision.of(workspace.viewed), workspace.considering.reasons
+    if name and before.preferences.choice is None and before.subject.id in reasons:
+        reasons[name] = reasons.pop(before.subject.id)
+    workspace.consider(name or "")
 
 
 def status(workspace: Workspace, decision: Decision) -> None:
@@ -67,7 +91,7 @@ def record_form(workspace: Workspace, decision: Decision) -> None:
             placeholder="The recommended one",
             key="choice",
             value=decision.choice and decision.choice.id,
-            save=lambda name: workspace.consider(name or ""),
+            save=partial(_pick, workspace),
         )
         if decision.subject.kind == "own" and not decision.record:
             st.text_input(
@@ -77,7 +101,14 @@ def record_form(workspace: Workspace, decision: Decision) -> None:
             state.setdefault("recorder", local_user() if visitor.owner == LOCAL_OWNER else "")
             st.text_input("Recorded by", key="recorded-by", value=state["recorder"], max_chars=60)
     with right:
-        st.text_area("Why (this goes in the report)", key="reason", height=120)
+        bound(
+            st.text_area,
+            "Why (this goes in the report)",
+            key="reason",
+            value=workspace.considering.reasons.get(decision.subject.id, ""),
+            save=partial(_type, workspace),
+            height=120,
+        )
         st.button("Record this decision", type="primary", on_click=guarded(_record, workspace))
         st.caption(
             "The record keeps the plan itself, its figures, your priorities and the data. It cannot "
@@ -87,7 +118,8 @@ def record_form(workspace: Workspace, decision: Decision) -> None:
 
 def _record(workspace: Workspace) -> None:
     state, seen = st.session_state, workspace.viewed
-    reason, plan = state["reason"].strip(), Decision.of(seen).subject
+    plan = Decision.of(seen).subject
+    reason = workspace.considering.reasons.get(plan.id, "").strip()
     who = workspace.visitor.name if workspace.visitor.signed_in else state["recorded-by"].strip()
     if not reason:
         raise InputError("Say why first. A decision is recorded together with its reason.")
@@ -115,7 +147,8 @@ def _record(workspace: Workspace) -> None:
             workspace.consider(None)
         raise
     workspace.consider(None)
-    state["reason"], state["recorder"] = "", who
+    workspace.considering.reasons.clear()
+    state["recorder"] = who
 
 
 def _grounds(inputs: Inputs) -> object:

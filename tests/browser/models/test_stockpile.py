@@ -49,10 +49,8 @@ def test_two_uploads_become_a_pick_list(tab):
     )
     assert workbook.sort_values("ID")["Period"].tolist() == plan["Period"].tolist()
 
-    tab.show("Record and share").expand("Plan again after period 1").click(
-        "Start it as a new study"
-    )
-    tab.sees("What are we deciding").step("Measure").sees("Reliability by age")
+    tab.show("Record and share").expand("Plan again after period 1").click("Make the next revision")
+    tab.sees("out of date").step("Measure").sees("Reliability by age")
     tab.expand(re.compile(r"The obvious plans\s*$")).open_data()
     assert tab.page.get_by_role("cell", name="Your current plan").count()
     assert "150 units, ages" in tab.text

@@ -35,9 +35,7 @@ def test_a_table_reaches_a_report_across_a_restart_and_reopens_elsewhere(new_tab
         tab.open(f"/Select?study={tab.study_id}").sees("Recommended: $5 *off* $6 :smile:")
         assert "70 better" in tab.page.get_by_role("row", name="Against <b>x</b>").inner_text()
         tab.show("In detail").sees("Against the runner-up, <b>x</b>, it is better on Range by 70")
-        tab.show("Record and share").choose("Your choice", "=1+1").fill(
-            "Why", "The budget was cut."
-        ).sees("Chosen: =1+1")
+        tab.record("The budget was cut.", "=1+1").sees("Chosen: =1+1")
         assert "What to do: =1+1" in tab.show("The plan").text
         cell = openpyxl.load_workbook(io.BytesIO(tab.download("Plan as Excel"))).active["A2"]
         assert (cell.value, cell.data_type) == ("=1+1", "s")
@@ -56,10 +54,7 @@ def test_a_table_reaches_a_report_across_a_restart_and_reopens_elsewhere(new_tab
             .upload(None, "broken.dmrcs", saved[:200])
             .sees("broken.dmrcs is damaged")
         )
-        tab.upload(None, "vans.dmrcs", saved).sees("Chosen: =1+1")
-        expect(tab.show("Record and share").page.get_by_label("Why")).to_have_value(
-            "The budget was cut."
-        )
+        tab.upload(None, "vans.dmrcs", saved).sees("Chosen: =1+1").sees("The budget was cut.")
 
 
 def test_a_bad_upload_or_an_open_question_leaves_the_study_as_it_was(tab):

@@ -68,11 +68,17 @@ def test_a_report_holds_the_choice_and_the_reason_given_just_before_it(tab):
         page.get_by_role("button", name="Decision report").click(delay=PRESS)
     report = download.value.path().read_text(encoding="utf-8")
     assert "It lasts longest." in report and '<div class="name">Larch HD<' in report
-    assert tab.saved.preferences.choice == "Larch HD"
+    assert "This choice is not recorded yet." in report
     assert "Why (this goes in the report)" in tab.text, "The open tab changed."
     for shown in (report, tab.text):
-        assert "this choice is a judgement" in shown
+        assert "This choice is a judgement" in shown
         assert "Until it is answered" not in shown and "Which would you rather" not in shown
+    with hurrying(tab) as page:
+        pick(page, "Your choice", "Cedar S")
+        type_into(page, "Why", "It is the cheapest.")
+        page.get_by_role("button", name="Record this decision").click(delay=PRESS)
+    record = tab.saved.history.record
+    assert (record.id, record.reason) == ("Cedar S", "It is the cheapest.")
 
 
 def test_a_limit_being_typed_outlasts_the_saving_of_the_first(tab):

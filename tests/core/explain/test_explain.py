@@ -44,12 +44,10 @@ def test_estimates_get_no_more_digits_than_they_deserve():
     assert not any("%" in each for each in differences)
     above_lowest = 100 * (own[0] - decision.front.values[:, 0].min())
     assert decision.values_of(decision.chosen)[0][1] == f"+{above_lowest:.3f} points"
-    assert trade(decision, decision.chosen, "B", own).endswith("is level on everything.")
+    assert trade(decision, own, "B", own).endswith("is level on everything.")
     for gap in (1e-8, 2e-5):
-        assert trade(decision, decision.chosen, "B", own + gap).endswith(
-            "all but level on everything."
-        )
-    assert trade(decision, decision.chosen, "B", own + np.array([1e-8, 0.01, 0])) == (
+        assert trade(decision, own, "B", own + gap).endswith("all but level on everything.")
+    assert trade(decision, own, "B", own + np.array([1e-8, 0.01, 0])) == (
         "Against B, it is better on Spread between periods by 1 percentage point, "
         "and all but level on Average reliability."
     )

@@ -145,7 +145,9 @@ def test_it_opens_as_it_was_and_says_what_changed(decided, later_reader, change,
     assert own == pytest.approx(chosen["values"])
 
 
-def test_solving_again_uses_the_new_reading_and_drops_the_old_choice(decided, later_reader):
+def test_solving_again_uses_the_new_reading_and_drops_a_choice_that_is_only_an_id(
+    decided, later_reader
+):
     later_reader(dearer)
     again = compute.completed(reopened(decided), Run(cache=False))
     fresh = solved(inputs_for("refresh", horizon=6))
@@ -153,6 +155,18 @@ def test_solving_again_uses_the_new_reading_and_drops_the_old_choice(decided, la
     assert again.solution.alternatives.values[:, 0].max() > decided.front["expected_cost"].max()
     preferences = again.study.preferences
     assert (again.outdated, preferences.choice, preferences.reason) == ((), None, "")
+
+
+def test_solving_again_scores_a_recorded_plan_under_the_new_reading(
+    decided, later_reader, tmp_path
+):
+    decided.save(tmp_path / "s.dmrcs")
+    saved = dmrcs.run(tmp_path / "s.dmrcs")
+    later_reader(dearer)
+    again = dmrcs.Result(compute.completed(reopened(saved), Run(cache=False)))
+    record, plan = again._decision.record, again._decision.choice
+    assert (record.reason, again.history()["decisions"]) == ("Agreed", saved.history()["decisions"])
+    assert plan.values[0] > record.values["expected_cost"]
 
 
 def test_a_new_note_is_shown_and_changes_nothing_else(decided, later_reader):

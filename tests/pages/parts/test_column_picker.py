@@ -8,8 +8,8 @@ from streamlit.testing.v1 import AppTest
 
 from dmrcs import InputError, Settings, models, setting
 from dmrcs.core.base.column_settings import ColumnCriterion, column_settings
-from dmrcs.core.study.draft import columns_kept
 from dmrcs.core.study.edits import blank_study, table_file, with_settings
+from dmrcs.core.study.history.uploads import columns_kept
 from dmrcs.core.study.inputs import Inputs
 from dmrcs.core.study.stated_priorities import with_stated_priorities
 from dmrcs.core.study.store import Store
@@ -88,9 +88,10 @@ def test_a_tables_own_directions_go_to_the_criteria_alone():
 
 def test_a_new_file_keeps_the_columns_that_it_still_has_in_every_role():
     given = {"covariates": ["Site", "Staff"], "budgets": {"Cost": 9, "Staff": 6}, "block": "Site"}
-    assert columns_kept(
-        PORTFOLIO, given | {"criteria": CRITERIA, "region": "Site"}, "options", ("Staff", "Cost")
-    ) == {
+    study = replace(
+        blank_study(PORTFOLIO), settings=given | {"criteria": CRITERIA, "region": "Site"}
+    )
+    assert columns_kept(Inputs(PORTFOLIO, study), "options", ("Staff", "Cost")) == {
         "covariates": ["Staff"],
         "budgets": {"Cost": 9, "Staff": 6},
         "block": None,

@@ -54,6 +54,11 @@ def _called(decision: Decision, record: RecordedDecision) -> str:
     return f"“{record.name}”" if record.named_by_user else f"the recorded {decision.model.noun}"
 
 
+def _share(record: RecordedDecision, efficiency: float) -> str:
+    at = "the recorded priorities" if record.weights_given else "the priorities that suited it best"
+    return f"{at_least(efficiency)} of the best score at {at}"
+
+
 def faults(decision: Decision, values: Array, rules: Sequence[str]) -> list[str]:
     """What a plan breaks, as phrases to follow its name."""
     excess = decision.landscape.limits.excess(values)
@@ -80,7 +85,7 @@ def _objections(decision: Decision, record: RecordedDecision, found: Standing) -
         then = record.efficiency
         short = then is not None and then < GOOD_ENOUGH
         said.append(
-            f"gets only {at_least(found.efficiency)} of the best score at the recorded priorities"
+            f"gets only {_share(record, found.efficiency)}"
             + (f" (it got {at_least(then or 0)} when it was recorded)" if short else "")
         )
     return said
@@ -95,8 +100,7 @@ def verdict(decision: Decision) -> str:
     if found.stands:
         return (
             f"The decision stands: {name} breaks no rule or limit, and gets "
-            f"{at_least(found.efficiency or 0)} of the best score at the recorded priorities"
-            f"{_surprise(decision, record, found)}."
+            f"{_share(record, found.efficiency or 0)}{_surprise(decision, record, found)}."
         )
     said, advice = (
         ", and it ".join(_objections(decision, record, found)),
@@ -169,11 +173,14 @@ class Changes:
     weights_now: dict[str, float] | None
     weights: str
     """How the percentages moved."""
+    earlier: int
+    """How many other updates came between the recorded decision and this one."""
 
     @property
     def lines(self) -> list[str]:
         changed = [each.text for each in self.inputs] or ["The inputs are as they were."]
-        return [*changed, *self.notes, *filter(None, [self.weights])]
+        more = f"The history lists {count(self.earlier, 'earlier update')} since the decision."
+        return [*changed, *self.notes, *filter(None, [self.weights, more * bool(self.earlier)])]
 
 
 def last_update(decision: Decision) -> int | None:
@@ -195,7 +202,7 @@ def changes_since(
     revisions, since = decision.inputs.study.history.revisions, since or last_update(decision)
     if since is None:
         return None
-    later = revisions[since:]
+    later, record = revisions[since:], decision.inputs.study.history.record
     then, now = revisions[since - 1].weights, revisions[-1].weights
     spare = _spare_gone(decision.standing) if decision.standing else ""
     said = [*notes, *(note for each in later for note in each.notes), spare]
@@ -207,6 +214,7 @@ def changes_since(
         weights_then=then,
         weights_now=now,
         weights=_weights_moved(decision, then, now),
+        earlier=sum(bool(e.changes) for e in revisions[record.revision : since]) if record else 0,
     )
 
 

@@ -33,16 +33,16 @@ def test_a_decision_outlasts_a_new_table_a_reload_and_a_new_setting(tab):
     assert "The decision" in tab.answer and parts.iloc[0, 0] in tab.text
     assert REASON in again(tab).sees("What changed").text
 
-    tab.step("Define").fill("Cost of one refresh", 1).step("Select")
+    tab.step("Define").fill("Cost of one refresh", 900_000).step("Select")
     tab.sees("It is not yet known whether the decision stands")
     assert REASON in again(tab).answer
     assert tab.download("Plan as recorded") == approved
     assert b"the *review*" in tab.download("Decision report as recorded")
-    tab.click("Search again").sees("The decision does not stand")
+    tab.click("Search again").sees("The decision does not stand").sees("1 earlier update")
 
     history = tab.saved.history
     assert history.decisions == (then,) and len(history.revisions) == 3
-    assert history.revisions[-1].check.values["expected_cost"] < then.values["expected_cost"]
+    assert history.revisions[-1].check.values["expected_cost"] > then.values["expected_cost"]
     tab.show("History").sees("Decision 1 did not stand")
     expect(tab.page.get_by_test_id("stPlotlyChart")).to_have_count(1)
     assert not layout_faults(tab.page)
@@ -51,10 +51,10 @@ def test_a_decision_outlasts_a_new_table_a_reload_and_a_new_setting(tab):
     tab.click("Look at")
     expect(tab.page.get_by_label("Why")).to_have_value("")
     tab.click("Record this decision").sees("Say why first")
-    tab.record("Refreshes are cheap now")
+    tab.record("Refreshes are dear now")
     assert [each.reason for each in tab.saved.history.decisions] == [
         REASON,
-        "Refreshes are cheap now",
+        "Refreshes are dear now",
     ]
     assert "does not stand" not in tab.answer
 

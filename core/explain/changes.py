@@ -17,8 +17,8 @@ from ..describe.dropped import broken_limits
 from ..front.alternatives import Criterion, as_costs
 from ..front.amounts import amount, gap
 from ..study.decision import Decision
-from ..study.history.entries import InputChange, RecordedDecision
-from ..study.history.standing import Standing
+from ..study.history.entries import InputChange, RecordedDecision, Revision
+from ..study.history.standing import Standing, carried
 from .tabulate import frame_of
 
 MOST_NAMED = 12
@@ -213,14 +213,13 @@ def changes_since(
         values=_values_table(decision),
         weights_then=then,
         weights_now=now,
-        weights=_weights_moved(decision, then, now),
+        weights=_weights_moved(decision, revisions[since - 1], revisions[-1]),
         earlier=sum(bool(e.changes) for e in revisions[record.revision : since]) if record else 0,
     )
 
 
-def _weights_moved(
-    decision: Decision, then: dict[str, float] | None, now: dict[str, float] | None
-) -> str:
+def _weights_moved(decision: Decision, before: Revision, after: Revision) -> str:
+    then, now = before.weights or {}, after.weights or {}
     pairs = [
         (each.label, percent(then.get(each.name, 0)), percent(now.get(each.name, 0)))
         for each in decision.criteria
@@ -232,7 +231,12 @@ def _weights_moved(
     region = " The weight region is still in percentages." * bool(
         preferences.ranges or preferences.orderings
     )
-    return f"The weights moved with the scale: {listing(moved, 10)}.{region}"
+    kept = carried(then, before.per_unit, after.per_unit)
+    if any(abs(kept.get(name, 0) - weight) > 1e-6 for name, weight in now.items()):
+        return f"The weights changed: {listing(moved, 10)}."
+    return (
+        f"To keep your priorities in real units, the weights moved: {listing(moved, 10)}.{region}"
+    )
 
 
 def _level(decision: Decision, column: int, value: float, others: Sequence[float]) -> str:

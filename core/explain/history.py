@@ -58,7 +58,7 @@ def _revision(number: int, revision: Revision) -> dict[str, Any]:
 
 
 def day(moment: datetime | None) -> str:
-    return f"{moment.day} {moment:%b %Y, %H:%M}" if moment else "No date"
+    return f"{moment.day} {moment:%b %Y}" if moment else "No date"
 
 
 def criteria_of(history: History, record: RecordedDecision) -> tuple[Criterion, ...]:
@@ -79,7 +79,7 @@ def record_table(history: History, record: RecordedDecision) -> pd.DataFrame:
     columns = [
         ("When recorded", [each.label for each in criteria]),
         ("Value", [shown(each, record.values[each.name]) for each in criteria]),
-        ("Range, nine times in ten", ranges),
+        ("Likely range", ranges),
         ("Weight", weights),
     ]
     return frame_of([(header, cells) for header, cells in columns if any(cells)])
@@ -99,12 +99,12 @@ def timeline(history: History) -> pd.DataFrame:
         said, check = what_happened(number, revision), revision.check
         if check and revision.changes:
             said += f" Decision {check.decision} {'stood' if check.stands else 'did not stand'}."
-        rows.append((day(revision.kept_at), f"Revision {number}", said))
+        rows.append((day(revision.kept_at), f"Revision {number}. {said}"))
         for at, record in enumerate(history.decisions, 1):
             if record.revision == number:
                 state = "in force" if at == len(history.decisions) else "superseded"
-                rows.append((day(record.recorded_at), f"Decision {at} ({state})", _told(record)))
-    return pd.DataFrame(rows, columns=["When", "What", "In detail"])
+                rows.append((day(record.recorded_at), f"Decision {at} ({state}). {_told(record)}"))
+    return pd.DataFrame(rows, columns=["When", "What happened"])
 
 
 def _told(record: RecordedDecision) -> str:
@@ -140,10 +140,11 @@ def values_panel(history: History, noun: str) -> Panel | None:
 def history_panels(history: History, noun: str) -> list[Panel]:
     if not history.revisions:
         return []
-    text = "Nothing is ever removed from it. A later decision supersedes an earlier one."
+    text = "A revision is the study as it once was. Nothing is ever removed from this list."
     found = [Panel("Decisions and revisions", text, table=timeline(history))]
     if record := history.record:
         text = f"{signature(record)} It rested on revision {record.revision}."
+        text += " A likely range holds nine times in ten." * bool(record.ranges)
         found.append(
             Panel(f"“{record.name}”, as recorded", text, table=record_table(history, record))
         )

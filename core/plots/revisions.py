@@ -47,6 +47,7 @@ def revisions_figure(
         figure.add_trace(line, row, 1)
         figure.update_yaxes(**axis_format(criterion), row=row, col=1)
     figure.update_annotations(font_size=13)
-    figure.update_xaxes(dtick=max(1, (max(points) - min(points)) // 8))
+    first, last = min(points), max(points)
+    figure.update_xaxes(tickvals=list(range(first, last + 1, 1 + (last - first) // 8)))
     figure.update_xaxes(title_text="Revision", row=len(criteria), col=1)
     return styled(figure, height=height, showlegend=False)

@@ -26,7 +26,7 @@ from ...core.study.study import Study
 from ..server.access import Visitor, current_visitor
 from .screen import watch_screen
 from .text import md
-from .widgets import guarded, show_refusal
+from .widgets import guarded, show_refusal, start_run
 from .workspace import Workspace
 
 STEPS = ("Define", "Measure", "Reduce", "Combine", "Select")
@@ -65,6 +65,7 @@ def begin(title: str) -> Visitor:
     st.html(START_AT_THE_TOP % title + EDIT_BEFORE_DOWNLOAD, unsafe_allow_javascript=True)
     visitor = current_visitor()
     watch_screen()
+    start_run()
     return visitor
 
 

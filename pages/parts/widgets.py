@@ -39,6 +39,22 @@ def show_refusal(worded: Callable[[str], str] = str) -> None:
         slot.toast(md(message), icon=":material/error:", duration="long")
 
 
+def start_run() -> None:
+    state = st.session_state
+    state["drawn-before"], state["drawn"] = state.get("drawn", set()), set()
+
+
+def _comes_into_view(key: str) -> bool:
+    """After `st.stop`, Streamlit keeps the value of a widget that the browser has dropped.
+
+    Unless it is sent again, the widget comes back empty, and then saves that as an edit.
+    """
+    drawn = st.session_state.setdefault("drawn", set())
+    new = key not in drawn and key not in st.session_state.get("drawn-before", ())
+    drawn.add(key)
+    return new
+
+
 def bound(
     widget: Callable[..., Any],
     label: str,
@@ -53,8 +69,9 @@ def bound(
     Text that is refused stays in its field to be mended, with a line to say that it is not saved.
     """
     state = st.session_state
-    refused = key in state and state.get(f"refused-{key}") == (value, state[key])
-    if not refused and (key not in state or state[key] != value):
+    returns = _comes_into_view(key)
+    refused = not returns and key in state and state.get(f"refused-{key}") == (value, state[key])
+    if returns or not (refused or (key in state and state[key] == value)):
         state[key] = value
     if options.get("help"):
         options["help"] = md(options["help"])

@@ -30,12 +30,12 @@ def test_a_decision_outlasts_a_new_table_a_reload_and_a_new_setting(tab):
     tab.sees("next.csv will replace the table").sees("1 row removed")
     assert len(tab.saved.history.revisions) == 1
     tab.click("Update the study").sees("What changed")
-    assert "The decision" in tab.answer and parts.iloc[0, 0] in tab.text
+    assert "The decision" in tab.show("The plan").answer and parts.iloc[0, 0] in tab.text
     assert REASON in again(tab).sees("What changed").text
 
     tab.step("Define").fill("Cost of one refresh", 900_000).step("Select")
     tab.sees("It is not yet known whether the decision stands")
-    assert REASON in again(tab).answer
+    assert REASON in again(tab).text
     assert tab.download("Plan as recorded") == approved
     assert b"the *review*" in tab.download("Decision report as recorded")
     tab.click("Search again").sees("The decision does not stand").sees("1 earlier update")
@@ -97,3 +97,13 @@ def test_appended_rows_can_unseat_a_decision_and_be_undone(tab, tmp_path):
     assert (tab.saved.tables, tab.saved.preferences) == (before.tables, before.preferences)
     tab.show("History").choose("Decision or revision", "Revision 2").click("Open it as a copy")
     tab.sees("The decision does not stand")
+
+
+def test_the_form_still_holds_the_recorded_plan_after_an_update_hid_it(tab):
+    tab.open("/Select?example=refresh").record(REASON)
+    header, *rows = tab.saved.tables["parts"].blob.content.decode().splitlines()
+    tab.expand("Update with new data").upload(
+        "update", "next.csv", "\n".join([header, *rows[::-1]])
+    )
+    tab.click("Update the study").sees("The decision stands")
+    assert "The decision stands" in tab.show("History").answer

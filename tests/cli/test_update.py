@@ -60,3 +60,15 @@ def test_a_bare_number_works_with_a_warning_and_a_saved_one_never_drifts(tmp_pat
         every = {each["id"]: each["decision"] for each in [*later["front"], *later["baselines"]]}
         assert every[later["chosen"]] == approved != every.get("3")
         assert any("only a number" in each for each in later["warnings"]) == (study == toml)
+
+
+def test_weights_given_with_an_update_are_not_said_to_keep_the_old_priorities(saved, tmp_path):
+    command = (
+        "update",
+        saved,
+        "--table",
+        f"options={written(tmp_path, VANS.replace('300', '500'))}",
+    )
+    assert "To keep your priorities" in dmrcs(*command).stdout
+    said = dmrcs(*command, "--weight", "Price ($)=1", "--weight", "Range (km)=9").stdout
+    assert "The weights changed: Range from 50% to 90%" in said

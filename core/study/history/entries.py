@@ -91,6 +91,8 @@ class Revision(Record):
     """Since the revision before it."""
     notes: tuple[str, ...] = ()
     weights: dict[str, float] | None = None
+    per_unit: dict[str, float] = Field(default_factory=dict)
+    """The scale that `weights` stand on."""
     check: Check | None = None
     manifest: Digest
     members: tuple[Digest, ...]

@@ -16,7 +16,7 @@ from ..study import Blob, Study
 from .differences import differences
 from .entries import Check, History, Revision, now
 from .rescoring import saved_score
-from .standing import by_name, standing
+from .standing import by_name, per_unit_of, standing
 
 
 def kept(inputs: Inputs) -> Study:
@@ -41,6 +41,7 @@ def kept(inputs: Inputs) -> Study:
         state=state,
         changes=tuple(differences(earlier, inputs)) if earlier else (),
         weights=weights,
+        per_unit=per_unit_of(inputs) if weights else {},
         check=check,
         manifest=written.digest,
         members=tuple(dict.fromkeys(blob.digest for blob in files.values())),

@@ -25,6 +25,7 @@ from ..update import undo_button, update_form
 from ..widgets import guarded
 from ..workspace import Workspace
 from .outcome import latest_study, report_file
+from .record import reason_and_signature
 
 
 def what_changed(workspace: Workspace, decision: Decision) -> bool:
@@ -47,9 +48,9 @@ def while_out_of_date(
     """In place of the decision, while there is no front to check it against."""
     record = workspace.study.history.record
     if record:
-        about = f"{sentence(record.description)}. " * bool(record.description)
-        reason = f"Reason: {record.reason} " * bool(record.reason)
-        text.answer(about + reason + changes.signature(record), f"Recorded: {record.name}")
+        about = f"{sentence(record.description)}." * bool(record.description)
+        text.answer(about, f"Recorded: {record.name}")
+        reason_and_signature(workspace, record)
     if job and job.active:
         st.markdown("Working out the best choice under the new inputs.")
     elif obstacle and obstacle[1] == "Reduce" and workspace.inputs.solution is None:

@@ -11,6 +11,7 @@ from ....core.base.errors import InputError
 from ....core.explain import changes
 from ....core.study.decision import Decision
 from ....core.study.history.chosen import obvious_plans
+from ....core.study.history.entries import RecordedDecision
 from ....core.study.history.recording import local_user, with_choice_recorded
 from ....core.study.inputs import Inputs
 from ....core.study.study import Study
@@ -49,17 +50,21 @@ def _pick(workspace: Workspace, name: str | None) -> None:
     before, reasons = Decision.of(workspace.viewed), workspace.considering.reasons
     if name and before.preferences.choice is None and before.subject.id in reasons:
         reasons[name] = reasons.pop(before.subject.id)
-    workspace.consider(name or "")
+    workspace.consider(name)
+
+
+def reason_and_signature(workspace: Workspace, record: RecordedDecision, about: str = "") -> None:
+    whose = "The owner's reason" if workspace.guest else "Reason"
+    reason = f"{whose}: {record.reason}\n" * bool(record.reason)
+    st.markdown(f"{md(about + reason)}:gray[{md(changes.signature(record))}]")
 
 
 def status(workspace: Workspace, decision: Decision) -> None:
     """What goes under the box that names the plan: its reason, or the way to record one."""
     record, found = workspace.study.history.record, decision.standing
     if record and decision.preferences.choice is None:
-        whose = "The owner's reason" if workspace.guest else "Reason"
         about = "" if decision.choice else f"The recorded decision was “{record.name}”. "
-        reason = f"{whose}: {record.reason}\n" * bool(record.reason)
-        st.markdown(f"{md(about + reason)}:gray[{md(changes.signature(record))}]")
+        reason_and_signature(workspace, record, about)
         fallen = found and not found.stands and changes.has_moved(decision)
         if fallen and found and found.best is not None and not workspace.guest:
             best, label = decision.front.ids[found.best], f"Look at {decision.name(found.best)}"

@@ -131,7 +131,7 @@ def read_grids(
         name=spec.name,
         notations=notations,
         spreads=spreads,
-        names=_column_of_names(table, body) if spec.trade_study else None,
+        names=_column_of_names(table, body, options.names) if spec.trade_study else None,
     )
     return spec.derive(table, options) if spec.derive else table
 
@@ -164,8 +164,10 @@ class _TurnedField(Field):
         )
 
 
-def _column_of_names(table: Table, body: Body) -> str | None:
+def _column_of_names(table: Table, body: Body, given: str | None) -> str | None:
     """The first column if it tells the rows apart, or else a later one that is headed like names."""
+    if given in table.others:
+        return given
     for position, header in enumerate(table.headers):
         likely = names_options(header)
         if position == 0:

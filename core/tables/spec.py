@@ -182,6 +182,8 @@ class ReadOptions(BaseModel):
     """What the hyphen is in a trade study's cell such as -3-5 or 03-05."""
     beside: Literal["estimates", "notes"] | None = None
     """Whether columns such as `Price low` and `Price high` are estimates of `Price`."""
+    names: str | None = None
+    """The header that named a trade study's options in the file that this one replaced."""
     failed_value: str | None = None
     """This and the rest are for failure records. The status that means a failure."""
     events: dict[str, Event] = Field(default_factory=dict)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -42,15 +43,26 @@ def appended(
     old, new = plainly(present, spec), _on_its_own(more, spec)
     first, second = peeked(present, old.sheet, spec), peeked(more, new.sheet if new else "", spec)
     headers = _aligned(old, new, second, more, spec)
-    cells = pd.concat([first.others, second.others.rename(columns=headers)], ignore_index=True)
-    cells, size = cells.fillna(""), len(first.others)
     answers = more.options.model_dump(include=MEANINGS, exclude_defaults=True)
     present = replace(present, options=present.options.model_copy(update=answers))
-    stem = PurePath(present.filename).stem.removesuffix(EXTENDED)
-    joined = replace(with_cells(present, spec, first, cells), filename=f"{stem}{EXTENDED}.csv")
-    joined = _read_alike(joined, spec, old, new, more)
+    filename = f"{PurePath(present.filename).stem.removesuffix(EXTENDED)}{EXTENDED}.csv"
+    size, faults = len(first.others), list[str]()
+    for added in _spellings(second.others, new):
+        cells = pd.concat([first.others, added.rename(columns=headers)], ignore_index=True)
+        cells = cells.fillna("")
+        trial = replace(with_cells(present, spec, first, cells), filename=filename)
+        if joined := _read_alike(trial, spec, old, new, faults):
+            break
+    else:
+        cause = f" Joined, they give this fault: {faults[0].splitlines()[0]}" if faults else ""
+        raise InputError(
+            f"The rows of {more.filename} cannot be added to {old.source}, because the two do not "
+            "write their columns, numbers or dates alike. Export them in the same way, or replace "
+            f"the table with one file that holds all the rows.{cause}",
+            table=spec.name,
+        )
     # A name that is repeated keeps the reader from taking its column for the names.
-    rows = replace(Rows.of(joined, spec), named_by=Rows.of(present, spec).named_by)
+    rows = Rows.of(with_answer(joined, "names", old.names), spec)
     kept, notes = _without_repeats(rows, size, more, spec, repeats)
     notes = [*second.notes, *notes]
     if kept[:size].all() and not kept[size:].any():
@@ -75,9 +87,11 @@ def _aligned(
     found = candidates(text.headers, spec, more.options.columns)
     mapping = new.mapping if new else {name: each[0] for name, each in found.items()}
     headers = {header: old.mapping[name] for name, header in mapping.items() if name in old.mapping}
+    if new and new.names and old.names and old.names not in new.headers:
+        headers[new.names] = old.names
     for header, there in headers.items():
         units = split_header(header)[1], split_header(there)[1]
-        if all(units) and not agree(*units):
+        if all(units) and not (agree(*units) or header.casefold() == there.casefold()):
             raise InputError(
                 f"{more.filename} has {quoted(header)} where {old.source} has {quoted(there)}, so "
                 "its rows cannot be added. Give both in one unit.",
@@ -98,11 +112,29 @@ def _aligned(
     return headers
 
 
+def _spellings(cells: pd.DataFrame, read: Table | None) -> Iterator[pd.DataFrame]:
+    """New rows as they are written, then with ISO dates, and then with the other decimal mark too."""
+    yield cells
+    if read is None or not read.frame.index.isin(cells.index).all():
+        return
+    cells = cells.copy()
+    columns = {
+        header: read.frame[name] for name, header in read.mapping.items() if name in read.frame
+    }
+    for header, values in columns.items():
+        if values.dtype.kind == "M":
+            known = values.dropna().astype(str)
+            cells.loc[known.index, header] = known
+    yield cells
+    numbers = [header for header, values in columns.items() if values.dtype.kind in "fi"]
+    yield cells.assign(**{h: cells[h].str.translate(str.maketrans(".,", ",.")) for h in numbers})
+
+
 def _read_alike(
-    joined: TableFile, spec: TableSpec, old: Table, new: Table | None, more: TableFile
-) -> TableFile:
-    """`joined` with the answers under which each part reads as it does alone."""
-    cause, trials = "", [joined]
+    joined: TableFile, spec: TableSpec, old: Table, new: Table | None, faults: list[str]
+) -> TableFile | None:
+    """`joined` with the answers under which each part reads as it does alone, if there are any."""
+    trials = [joined]
     while trials:
         file = trials.pop(0)
         try:
@@ -114,16 +146,11 @@ def _read_alike(
                 trials += [with_answer(file, question.key, each) for each in question.choices]
             continue
         except InputError as error:
-            cause = f" Joined, they give this fault. {error}"
+            faults.append(str(error))
             continue
         if _same(frame[:size], old.frame) and (new is None or _same(frame[size:], new.frame)):
             return file
-    raise InputError(
-        f"The rows of {more.filename} cannot be added to {old.source}, because the two do not "
-        "write their columns, numbers or dates alike. Export them in the same way, or replace the "
-        f"table with one file that holds all the rows.{cause}",
-        table=spec.name,
-    )
+    return None
 
 
 def _same(part: pd.DataFrame, alone: pd.DataFrame) -> bool:

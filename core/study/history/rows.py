@@ -53,6 +53,7 @@ class Rows:
         values = {name: frame[name].to_numpy() for name in headers}
         for header in (each for each in text.others if each not in table.mapping.values()):
             name = f" {key(header)}" if f" {key(header)}" not in values else f" {header} "
+            name = " " if header == table.names else name
             headers[name], values[name] = header, text.others[header].str.strip().to_numpy()
         ids = [each.name for each in spec.columns if each.kind == "id"]
         ids += [each.name for each in spec.columns[:1] if spec.trade_study and each.kind == "text"]

@@ -57,7 +57,8 @@ def successor(file: TableFile, earlier: TableFile, spec: TableSpec) -> TableFile
     }
     for names in (meaning, meaning - {*WORDS}):
         with contextlib.suppress(InputError):
-            return _answered(answering(*names, columns=columns, units=units), answers, spec)
+            found = _answered(answering(*names, columns=columns, units=units), answers, spec)
+            return _named_as(found, earlier, spec)
     return answering(*meaning, columns=columns, units=units)
 
 
@@ -69,6 +70,16 @@ def _answered(file: TableFile, answers: dict[str, Any], spec: TableSpec) -> Tabl
         if question.key in SPELLING and answers.get(question.key) in question.choices:
             file = with_answer(file, question.key, answers[question.key])
             return _answered(file, answers | {question.key: None}, spec)
+    return file
+
+
+def _named_as(file: TableFile, earlier: TableFile, spec: TableSpec) -> TableFile:
+    """A trade study's options keep their names, wherever that column now stands."""
+    with contextlib.suppress(InputError):
+        if spec.trade_study and (was := plainly(earlier, spec).names):
+            header = _reworded(was, _headers(file, spec))
+            if header and header != plainly(file, spec).names:
+                return with_answer(file, "names", header)
     return file
 
 

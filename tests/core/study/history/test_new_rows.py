@@ -86,7 +86,7 @@ def test_a_test_with_no_result_is_set_aside_and_still_known_by_its_id():
     ("first", "more", "cause"),
     [
         (TESTS.replace("age", "Age (months)"), "Age (years),result\n3,fail", "in one unit"),
-        (TESTS.replace("10,", "10.5,"), "age;result\n1,5;fail\n2,25;pass", "do not write their"),
+        (TESTS, "age,tested,failed\n15,10,2", "do not write their"),
         (TESTS, "Test No,age,result\nT9,soon,fail", "more.csv, row 2"),
         (TESTS, "colour,size\nred,big", "more.csv has no column"),
     ],
@@ -94,6 +94,26 @@ def test_a_test_with_no_result_is_set_aside_and_still_known_by_its_id():
 def test_rows_that_would_be_misread_beside_the_others_are_refused(first, more, cause):
     with pytest.raises(dmrcs.InputError, match=cause):
         extended(first, more)
+
+
+def test_rows_may_spell_their_numbers_and_dates_in_another_way():
+    frame = extended(TESTS.replace("10,", "10.5,"), "age;result\n1,5;fail\n1.002,25;pass")[0]
+    assert frame["age"].tolist() == [10.5, 20, 30, 40, 50, 15, 1.5, 1002.25]
+    head = "made,test date,result\n"
+    first = head + "01/25/2010,03/21/2011,pass\n01/25/2010,03/04/2015,fail\n"
+    frame = extended(first, head + "25/01/2010,03/04/2020,fail\n25/01/2010,30/04/2020,pass\n")[0]
+    assert frame["test_date"].astype(str).tolist()[1:3] == ["2015-03-04", "2020-04-03"]
+
+
+def test_options_keep_their_names_when_that_column_moves_or_is_reworded(tmp_path):
+    result = decided(tmp_path)
+    moved = pd.read_csv(tmp_path / "vans.csv").assign(Code=[*"wxyz"]).iloc[:, ::-1]
+    assert result.update({"options": moved}).front.equals(result.front)
+    more = written(
+        tmp_path, f"Vehicle,{PRICE.upper()},{RANGE.upper()}\nMiddle,190,350\nNew,90,100\n"
+    )
+    front = result.update(append={"options": more}).front
+    assert front[PRICE].to_dict() == {"Cheap": 100, "Far": 300, "Middle": 190, "New": 90}
 
 
 def test_a_few_dates_take_their_order_from_the_table():

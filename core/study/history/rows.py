@@ -18,6 +18,11 @@ _ID_HEADER = re.compile(
     r"(^|[\W_])(id|no|nr|num|number|ref|reference|key)\.?$|#$|^(wo|work ?order|ticket|claim|serial)$",
     re.IGNORECASE,
 )
+_TRAILING_ZEROS = r"^(-?\d+)\.0+$|^(-?\d+\.\d*[1-9])0+$"
+
+
+def _is_id(header: str) -> bool:
+    return bool(_ID_HEADER.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)))
 
 
 def plainly(file: TableFile, spec: TableSpec) -> Table:
@@ -54,7 +59,10 @@ class Rows:
         for header in (each for each in text.others if each not in table.mapping.values()):
             name = f" {key(header)}" if f" {key(header)}" not in values else f" {header} "
             name = " " if header == table.names else name
-            headers[name], values[name] = header, text.others[header].str.strip().to_numpy()
+            cells = text.others[header].str.strip()
+            if header != table.names and not _is_id(header):
+                cells = cells.str.replace(_TRAILING_ZEROS, r"\1\2", regex=True)
+            headers[name], values[name] = header, cells.to_numpy()
         ids = [each.name for each in spec.columns if each.kind == "id"]
         ids += [each.name for each in spec.columns[:1] if spec.trade_study and each.kind == "text"]
         ids += [name for name, header in headers.items() if header == table.names]
@@ -64,12 +72,7 @@ class Rows:
 
     def id_columns(self) -> list[str]:
         """Those that could tell its rows apart: the model's own, and any that is headed like an id."""
-        likely = [
-            name
-            for name, header in self.headers.items()
-            if name != self.named_by
-            and _ID_HEADER.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
-        ]
+        likely = [name for name, h in self.headers.items() if name != self.named_by and _is_id(h)]
         return [*filter(None, [self.named_by]), *likely]
 
 

@@ -50,6 +50,16 @@ def test_another_order_or_spelling_of_the_same_rows_is_no_change_of_rows(tmp_pat
     assert change["text"] == "Options: no row changed."
 
 
+def test_a_number_in_a_column_that_is_not_read_may_lose_its_trailing_zeros(tmp_path):
+    def vans(*seats):
+        lines = zip(VANS.splitlines(), ["Seats", *seats], strict=True)
+        return "\n".join(map(",".join, lines))
+
+    result = decided(tmp_path, vans("2.0", "3.50", "10", "20"))
+    found = result.update({"options": written(tmp_path, vans("2", "3.5", "1", "20.0"))}).to_dict()
+    assert found["changes"]["inputs"][0]["text"] == "Options: 1 row altered (Far)."
+
+
 def test_rows_with_an_id_are_not_counted_twice():
     frame, notes, (change,) = extended(TESTS, "result,Test No,Age\nFAIL,T5,50\nfail,T7,50\n")
     assert (len(frame), change.added) == (7, 1)

@@ -132,7 +132,7 @@ class Result:
         Its `to_dict` has the key `changes`. This result stays as it is.
         """
         inputs = self._decision.inputs
-        new = update_of(inputs, tables or {}, append or {}, settings or {})
+        new = update_of(inputs, tables, append, settings or {})
         return updated_result(inputs, new, Run(workers=workers))
 
     def history(self) -> dict[str, Any]:

@@ -25,7 +25,11 @@ def in_flags(error: InputError, command: str) -> str:
 
     def wording(mention: Mention) -> str:
         has_flag = mention.value in own.get(mention.kind, ())
-        return _flag(mention.value) if has_flag else mention.lead + mention.text
+        if has_flag:
+            return _flag(mention.value)
+        if mention.kind == "reading" and error.table and not (own or mention.lead):
+            return f"{mention.text} (--set {error.table}.{mention.value}=...)"
+        return mention.lead + mention.text
 
     said = message.worded(wording)
     if isinstance(error, AmbiguousInput):

@@ -18,7 +18,8 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from ..core.explain import elicitation, reasons, summary, tabulate, what_if
-from ..core.explain.changes import Changes, has_moved, signed, verdict
+from ..core.explain.changes import Changes
+from ..core.explain.verdict import has_moved, signed, verdict
 from ..core.life.distributions import TITLES
 from ..core.life.fit import Fit
 from ..core.model import Panel

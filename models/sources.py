@@ -87,14 +87,17 @@ def load_inputs(
 
 def update_of(
     inputs: Inputs,
-    replacing: Mapping[str, TableSource],
-    appending: Mapping[str, TableSource],
+    replacing: Mapping[str, TableSource] | None,
+    appending: Mapping[str, TableSource] | None,
     settings: Mapping[str, Any],
 ) -> Update:
-    def files(sources: Mapping[str, TableSource]) -> dict[str, TableFile]:
+    def files(sources: Mapping[str, TableSource] | None) -> dict[str, TableFile]:
+        if not isinstance(sources, Mapping | None):
+            example = f'{{"{next(iter(inputs.specs), "name")}": table}}'
+            raise InputError(f"Give each table under its name, as in {example}.")
         return {
             name: table_file(inputs.model, name, *file_of(source, name, inputs.specs.get(name)))
-            for name, source in sources.items()
+            for name, source in (sources or {}).items()
         }
 
     return Update(files(replacing), files(appending), settings)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dmrcs.core.base.words import sentence
-from dmrcs.core.explain import changes, gains, panels, ranks, reasons, robustness, tabulate
+from dmrcs.core.explain import gains, panels, ranks, reasons, robustness, tabulate, verdict
 from dmrcs.core.study.history.rescoring import record_waits
 from dmrcs.pages.parts import jobs, page, text
 from dmrcs.pages.parts.combine.elicitation import questions
@@ -38,7 +38,7 @@ with page.step_page("Select") as workspace:
         else:
             about = f"{sentence(described)}. " if described else ""
             ground = reasons.ground(decision)
-            said = f"{ground} {about}" if ground == changes.verdict(decision) else about + ground
+            said = f"{ground} {about}" if ground == verdict.verdict(decision) else about + ground
             text.answer(said.strip(), f"{role}: {name}")
             record.status(workspace, decision)
             own_figures.notice(workspace)

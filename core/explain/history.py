@@ -14,10 +14,10 @@ from ..front.amounts import amount
 from ..model import Panel
 from ..plots.revisions import revisions_figure
 from ..study.history.entries import History, RecordedDecision, Revision
-from ..study.history.rescoring import as_recorded
-from ..study.packing import unpack_rescored
-from .changes import change_json, signature
+from ..study.history.rescoring import criteria_of
+from .changes import change_json
 from .tabulate import frame_of
+from .verdict import signature
 
 EMPTY = "Nothing is recorded yet. A recorded decision, and each update of the data, will be listed."
 
@@ -48,7 +48,9 @@ def _revision(number: int, revision: Revision) -> dict[str, Any]:
     _, seed, settings, tables = json.loads(revision.provenance)
     return {
         "number": number,
-        **revision.model_dump(mode="json", include={"kept_at", "solved", "notes", "weights"}),
+        **revision.model_dump(
+            mode="json", include={"kept_at", "solved", "restores", "notes", "weights"}
+        ),
         "changes": [change_json(each) for each in revision.changes],
         "recorded": revision.check and revision.check.model_dump(),
         "seed": seed,
@@ -59,11 +61,6 @@ def _revision(number: int, revision: Revision) -> dict[str, Any]:
 
 def day(moment: datetime | None) -> str:
     return f"{moment.day} {moment:%b %Y}" if moment else "No date"
-
-
-def criteria_of(history: History, record: RecordedDecision) -> tuple[Criterion, ...]:
-    plan = unpack_rescored(as_recorded(history, record)).plan
-    return plan.criteria if plan else ()
 
 
 def record_table(history: History, record: RecordedDecision) -> pd.DataFrame:
@@ -88,7 +85,11 @@ def record_table(history: History, record: RecordedDecision) -> pd.DataFrame:
 def what_happened(number: int, revision: Revision) -> str:
     if number == 1:
         return "The first inputs that were kept."
+    if revision.restores:
+        return f"Back to revision {revision.restores}."
     said = " ".join(each.text for each in revision.changes)
+    files = [each.after for each in revision.changes if each.kind == "table" and each.after]
+    said += "".join(f" The file is {name}." for name in files if name not in said)
     return said or "The same inputs, with other priorities or a further search."
 
 

@@ -7,7 +7,7 @@ from ..base.words import at_least, count, listing
 from ..decide.contenders import GOOD_ENOUGH
 from ..decide.desirability import TIE
 from ..study.decision import Decision
-from .changes import faults, has_moved, verdict
+from .verdict import faults, has_moved, verdict
 
 AT_WEIGHTS = {
     "wins": "{name} scores highest at your {given}.",

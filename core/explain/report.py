@@ -23,9 +23,10 @@ from ..study.guest_preferences import GuestPreferences
 from ..what_if.analysis import Analysis
 from ..what_if.compute import saved_scenario_results
 from . import elicitation, explorer, gains, panels, ranks, reasons, robustness, tabulate, what_if
-from .changes import Changes, changes_since, earlier_revision, signed
+from .changes import Changes, changes_since
 from .history import history_panels
 from .summary import all_warnings, replies
+from .verdict import earlier_revision, signed
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

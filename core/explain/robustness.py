@@ -9,8 +9,8 @@ from ..decide.desirability import TIE, efficiency
 from ..decide.recommendation import other_winners, smallest_flip, smallest_repricing
 from ..study.decision import Decision
 from ..study.history.standing import efficiency_of
-from .changes import has_moved
 from .ranks import chance_line, pin_down_line
+from .verdict import has_moved
 
 CLEAR_LEAD = 0.9
 """The share of draws in which one alternative must lead before the lead counts as real."""

@@ -13,13 +13,13 @@ from ..describe.dropped import why_dropped
 from ..front.alternatives import Alternatives, Criterion
 from ..study.decision import Decision
 from ..study.history.chosen import ChosenPlan
-from .changes import earlier_revision, record_warnings
 from .elicitation import values_by_name
 from .gains import trades
 from .ranks import ranks_json
 from .reasons import headline, stand_in
 from .robustness import robustness
 from .tabulate import dropped_rows, ranking
+from .verdict import earlier_revision, record_warnings
 
 
 def all_warnings(decision: Decision) -> list[str]:

@@ -249,7 +249,11 @@ def _as_of(table: Table, options: ReadOptions, notes: list[str]) -> float:
                     ".",
                 )
             )
-        fault = f"a date is later than {options.as_of}, when the records are said to end"
+        fault = Message(
+            f"a date is later than {options.as_of}, when the records are said to end. If they now "
+            "run later, change ",
+            reading_option("as_of", "their as-of date"),
+        )
         table.refuse(latest >= _day(options.as_of) + 1, fault)
         if silence := long_silence(days, _day(options.as_of)):
             notes.append(f"the {silence}")

@@ -36,6 +36,11 @@ def provenance_of(study: Study) -> str:
     return json.dumps([study.model, study.seed, dict(study.settings), tables], sort_keys=True)
 
 
+def table_digest(provenance: str, table: str) -> str | None:
+    """That of the table's file, if those inputs had one."""
+    return None if is_fingerprint(provenance) else json.loads(provenance)[3].get(table, [None])[0]
+
+
 def digest(model: Model[Any, Any], provenance: str, result: ResultName) -> str:
     """Changes exactly when this result would."""
     later_settings, _, defaults = _after(model, _stage(result))

@@ -63,6 +63,8 @@ class Considering:
     choice: str | None = None
     reasons: dict[str, str] = field(default_factory=dict)
     """By the id of the plan that each was typed for."""
+    lapsed: str = ""
+    """The last reason that was typed before the study changed under it."""
 
 
 @dataclass
@@ -179,7 +181,8 @@ class Workspace:
         """It lasts for as long as the ids name the same plans."""
         found, key = self.considered.get(self._draft_key), self.inputs.plans_key
         if found is None or found.plans_key != key:
-            found = self.considered[self._draft_key] = Considering(key)
+            lapsed = [found.lapsed, *filter(None, found.reasons.values())][-1] if found else ""
+            found = self.considered[self._draft_key] = Considering(key, lapsed=lapsed)
         return found
 
     def consider(self, name: str | None) -> None:

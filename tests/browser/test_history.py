@@ -107,3 +107,13 @@ def test_the_form_still_holds_the_recorded_plan_after_an_update_hid_it(tab):
     )
     tab.click("Update the study").sees("The decision stands")
     assert "The decision stands" in tab.show("History").answer
+
+
+def test_a_reason_is_given_back_if_the_study_changed_under_it(new_tab, server, tmp_path):
+    one = with_record(new_tab(server), tmp_path)
+    two = new_tab(server).open(f"/Select?study={one.study_id}").show("Record and share")
+    one.expand("Update with new data").upload("update", "new.csv", VANS.replace("350", "360"))
+    one.click("Update the study").sees("The decision stands")
+    two.fill("Why", "Still the best").sees("Your reason was: Still the best")
+    two.click("Record this decision").sees("Nothing was recorded")
+    assert len(two.saved.history.decisions) == 1

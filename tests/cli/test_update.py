@@ -72,3 +72,10 @@ def test_weights_given_with_an_update_are_not_said_to_keep_the_old_priorities(sa
     assert "To keep your priorities" in dmrcs(*command).stdout
     said = dmrcs(*command, "--weight", "Price ($)=1", "--weight", "Range (km)=9").stdout
     assert "The weights changed: Range from 50% to 90%" in said
+    assert "At today's, Far scores highest" in said
+
+
+def test_records_that_run_later_name_the_flag_that_moves_their_end(tmp_path):
+    dmrcs("new", "replacement", tmp_path)
+    said = dmrcs("update", tmp_path / "study.toml", "--set", "records.as_of=2020-01-01").stderr
+    assert "--set records.as_of=" in said

@@ -185,7 +185,7 @@ def _without_repeats(
             notes.append(f"{more.filename}: {some} in the table already, and not counted again.")
     if column and (clash := values[column][size:].isin(values[column][:size]) & ~again).any():
         ids = values[column][size:][clash]
-        named = f"{quoted(rows.headers[column])} {listing(ids, 4)}"
+        named = f"{quoted(rows.headers[column])} {listing(rows.written(column, ids.index), 4)}"
         doubt = f"the table already has {named}, with other values."
         how = "replace" if column == rows.named_by else ask(doubt, "replace", "add", "skip")
         if how == "replace":

@@ -20,6 +20,7 @@ from .entries import InputChange
 from .rows import Rows, fingerprints, id_column, unmatched
 
 MOST_NAMED = 4
+CHECK = "Check that it is the right file"
 
 
 def differences(before: Inputs, after: Inputs) -> list[InputChange]:
@@ -40,6 +41,10 @@ def _settings(before: Inputs, after: Inputs) -> Iterator[InputChange]:
             )
     if before.study.seed != after.study.seed:
         yield _setting("seed", "Seed", before.study.seed, after.study.seed)
+    was, now = (each.study.preferences.model_dump()["limits"] for each in (before, after))
+    if was != now:
+        text = "The hard limits were changed."
+        yield InputChange(kind="setting", name="limits", text=text, before=was, after=now)
 
 
 def _setting(name: str, label: str, old: Any, new: Any, percent: bool = False) -> InputChange:
@@ -85,13 +90,18 @@ def _compared(
         return {word: size}, f"{file.filename} was {word}, with {count(size, 'row')}"
     then, now = Rows.of(old, spec), Rows.of(new, spec)
     shared = [name for name in then.values if name in now.values]
+    sizes = {"added": len(now.values), "removed": len(then.values)}
+    doubt = (
+        f"{new.filename} has {count(sizes['added'], 'row')} where {old.filename} had "
+        f"{sizes['removed']:,}"
+    )
     if not shared:
-        raise InputError
+        return sizes, f"{doubt}, and none of its columns. {CHECK}"
     column = id_column(then.id_columns(), then.values, now.values)
     rows = _by_id(then.values[shared], now.values[shared], column)
     said = [
         f"{count(len(each), 'row')} {word}"
-        + (f" ({listing(each, MOST_NAMED)})" if column and len(each) <= 20 else "")
+        + _named(then if word == "removed" else now, column, each)
         for word, each in rows.items()
         if len(each)
     ]
@@ -100,7 +110,15 @@ def _compared(
             said.append(f"the column {listing(headers, MOST_NAMED)} is {word}")
     if old.blob == new.blob:
         said.insert(0, "the file is read in another way")
-    return {word: len(each) for word, each in rows.items()}, listing(said) or "no row changed"
+    text = listing(said) or "no row changed"
+    text += f". {doubt}. {CHECK}" * (2 * sizes["added"] < sizes["removed"])
+    return {word: len(each) for word, each in rows.items()}, text
+
+
+def _named(rows: Rows, column: str | None, some: pd.Series) -> str:
+    if column is None or len(some) > 20:
+        return ""
+    return f" ({listing(rows.written(column, some.index), MOST_NAMED)})"
 
 
 def _by_id(then: pd.DataFrame, now: pd.DataFrame, column: str | None) -> dict[str, pd.Series]:

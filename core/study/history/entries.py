@@ -89,6 +89,8 @@ class Revision(Record):
     """Equal for revisions with the same inputs, front and preferences."""
     changes: tuple[InputChange, ...] = ()
     """Since the revision before it."""
+    restores: int | None = Field(default=None, ge=1)
+    """The revision to which it went back."""
     notes: tuple[str, ...] = ()
     weights: dict[str, float] | None = None
     per_unit: dict[str, float] = Field(default_factory=dict)

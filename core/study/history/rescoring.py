@@ -14,7 +14,8 @@ from threadpoolctl import threadpool_limits
 
 from ...base.arrays import Array
 from ...base.errors import InputError
-from ...front.alternatives import Alternatives
+from ...base.words import finder
+from ...front.alternatives import Alternatives, Criterion
 from ...front.results import Baselines, Evidence, Scores
 from ...jobs.run import Run
 from ...tables.spec import ReadOptions, Table
@@ -30,6 +31,11 @@ def as_recorded(history: History, record: RecordedDecision) -> SavedResult:
     return SavedResult(
         record.provenance, history.blob(record.document), history.blob(record.arrays)
     )
+
+
+def criteria_of(history: History, record: RecordedDecision) -> tuple[Criterion, ...]:
+    plan = unpack_rescored(as_recorded(history, record)).plan
+    return plan.criteria if plan else ()
 
 
 def saved_score(inputs: Inputs) -> Rescored | None:
@@ -107,7 +113,8 @@ def _row_among(inputs: Inputs, found: Alternatives, record: RecordedDecision) ->
     """By its name, or else as the one alternative that decides the same."""
     model, problem = inputs.model, inputs.problem
     if model.own_names and record.named_by_user:
-        return None if record.id in model.numbered(problem) else found.row_of.get(record.id)
+        row = finder(found.ids)(record.id)
+        return None if row is None or found.ids[row] in model.numbered(problem) else row
     wanted = json.loads(inputs.study.history.blob(record.decision).content)
     then = [record.values.get(each.name, np.nan) for each in found.criteria]
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
 from dataclasses import replace
 
 from ...base.errors import InputError
@@ -11,7 +10,7 @@ from ...decide.preferences import weight_vector
 from ...decide.recommendation import weights_from_worth
 from ..archive import from_files, to_files, with_sound_results
 from ..inputs import Inputs
-from ..provenance import OWN_PLAN
+from ..provenance import OWN_PLAN, table_digest
 from ..study import Blob, Study
 from .differences import differences
 from .entries import Check, History, Revision, now
@@ -67,10 +66,10 @@ def _outcome(inputs: Inputs) -> tuple[dict[str, float] | None, Check | None]:
     return weights, check
 
 
-def with_notes(study: Study, notes: Sequence[str]) -> Study:
+def annotated(study: Study, **fields: object) -> Study:
     """Adds to the revision that has just been kept, before it is first saved."""
     *earlier, last = study.history.revisions
-    last = last.model_copy(update={"notes": (*last.notes, *notes)})
+    last = last.model_copy(update=fields)
     return replace(study, history=replace(study.history, revisions=(*earlier, last)))
 
 
@@ -103,13 +102,14 @@ def before_replacement(inputs: Inputs, table: str) -> int | None:
     """The last revision with other inputs, if it had another such table and no decision came since."""
     history, file = inputs.study.history, inputs.study.tables.get(table)
     first = history.record.revision if history.record else 1
-    for number in range(len(history.revisions), first - 1, -1):
-        provenance = history.revision(number).provenance
-        digest, *_ = json.loads(provenance)[3].get(table, [None])
-        if digest != (file and file.blob.digest):
+    number = len(history.revisions)
+    while number >= first:
+        revision = history.revision(number)
+        if table_digest(revision.provenance, table) != (file and file.blob.digest):
             return None if table == OWN_PLAN else number
-        if provenance != inputs.provenance:
+        if revision.provenance != inputs.provenance:
             break
+        number = min(revision.restores or number, number - 1)  # what was undone stays undone
     return None
 
 
@@ -117,5 +117,6 @@ def restored(inputs: Inputs, number: int) -> Study:
     """Back to that revision's inputs and priorities. The history loses nothing, and keeps these."""
     then, study = opened(inputs.study, number), kept(inputs)
     preferences = then.preferences.model_copy(update={"scenarios": study.preferences.scenarios})
-    study = replace(then, question=study.question, preferences=preferences, history=study.history)
-    return kept(Inputs(inputs.model, study))
+    back = replace(then, question=study.question, preferences=preferences, history=study.history)
+    back = kept(Inputs(inputs.model, back))
+    return back if back.history == study.history else annotated(back, restores=number)

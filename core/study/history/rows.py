@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from ...base.errors import InputError
+from ...base.words import name_key
 from ...tables.layout.matching import key
 from ...tables.spec import Table, TableSpec
 from ..inputs import peeked, read
@@ -66,9 +67,13 @@ class Rows:
         ids = [each.name for each in spec.columns if each.kind == "id"]
         ids += [each.name for each in spec.columns[:1] if spec.trade_study and each.kind == "text"]
         ids += [name for name, header in headers.items() if header == table.names]
-        return cls(
-            text, pd.DataFrame(values), headers, next(filter(values.__contains__, ids), None)
-        )
+        if named_by := next(filter(values.__contains__, ids), None):
+            values[named_by] = text.others[headers[named_by]].map(name_key).to_numpy()
+        return cls(text, pd.DataFrame(values), headers, named_by)
+
+    def written(self, column: str, rows: pd.Index) -> pd.Series:
+        """Those rows' cells as the file has them."""
+        return self.text.others[self.headers[column]].iloc[rows]
 
     def id_columns(self) -> list[str]:
         """Those that could tell its rows apart: the model's own, and any that is headed like an id."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from dataclasses import replace
+from difflib import SequenceMatcher
 from typing import Any
 
 from ...base.errors import AmbiguousInput, InputError
@@ -127,8 +128,10 @@ def check_succession(file: TableFile, earlier: TableFile, spec: TableSpec) -> No
     missing = lacking(headers, spec, file.options.columns)
     # A file with none of the old columns is another table, and the reader says what it lacks.
     for column in missing[:1] if 0 < len(fresh) < len(headers) else ():
+        lost = then.mapping.get(column.name, column.name)
+        fresh.sort(key=lambda each: -SequenceMatcher(None, lost.lower(), each.lower()).ratio())
         raise AmbiguousInput(
-            f"{file.filename} has no column {quoted(then.mapping.get(column.name, column.name))}. "
+            f"{file.filename} has no column {quoted(lost)}. "
             "Which of its new columns takes that place, in the same unit?",
             f"columns.{column.name}",
             {header: header for header in fresh},
@@ -139,13 +142,14 @@ def check_succession(file: TableFile, earlier: TableFile, spec: TableSpec) -> No
     now = plainly(file, spec)
     for name, header in now.mapping.items():
         was, unit = then.units.get(name, ""), now.units.get(name, "")
-        vouched = file.options.columns.get(name) == header and header not in then.headers
-        if was and unit and not (agree(was, unit) or vouched):
-            raise AmbiguousInput(
-                f"{file.filename} gives {quoted(header)} in {unit}, but the study's limits, "
-                f"priorities and history are in {was}. Convert the column to {was}, unless its "
-                "figures are in that unit already.",
-                f"columns.{name}",
-                {header: f"The figures are in {was}"},
-                spec.name,
-            )
+        if not (was and unit) or agree(was, unit):
+            continue
+        advice = (
+            f"{file.filename} gives {quoted(header)} in {unit}, but the study's limits, priorities "
+            f"and history are in {was}. Convert the column to {was}"
+        )
+        if name in file.options.units:
+            raise InputError(f"{advice}.", table=spec.name, column=name)
+        choices = {was: f"Only the header is wrong: the figures are in {was}"}
+        advice += ", unless its figures are in that unit already."
+        raise AmbiguousInput(advice, f"units.{name}", choices, spec.name)

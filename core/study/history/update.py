@@ -14,11 +14,12 @@ from ..decision import Decision
 from ..edits import with_overrides, with_settings
 from ..inputs import AnyModel, Inputs
 from ..placeholders import DATES
-from ..provenance import OWN_PLAN
+from ..provenance import OWN_PLAN, table_digest
 from ..study import Blob, Study, TableFile
 from .appending import REPEATS, appended
 from .recording import local_user, with_choice_recorded
-from .revisions import kept, with_notes
+from .rescoring import record_waits
+from .revisions import annotated, kept
 from .standing import per_unit_of
 from .successors import check_succession, successor
 
@@ -68,7 +69,30 @@ class Update:
                 )
         after = Inputs(model, study)
         _ = after.problem
+        if OWN_PLAN not in {*self.replacing, *self.appending} and (note := _lapsed_plan(after)):
+            after, notes = Inputs(model, study.with_table(OWN_PLAN, None)), [*notes, note]
         return _with_known_criteria(after, notes)
+
+
+def _lapsed_plan(inputs: Inputs) -> str:
+    """Why the user's own plan does not come along to the new inputs, if it does not."""
+    file, record = inputs.study.tables.get(OWN_PLAN), inputs.study.history.record
+    if file is None or (inputs.current("own_plan") and not record_waits(inputs)):
+        return ""
+    if (
+        record
+        and record.kind == "own"
+        and table_digest(record.provenance, OWN_PLAN) == file.blob.digest
+    ):
+        return f"{file.filename} is the recorded plan, and so is not scored a second time."
+    try:
+        _ = inputs.own_decision
+    except InputError as error:
+        return (
+            "Your own plan does not fit the new inputs, so it stays with the revision before. "
+            f"{str(error).splitlines()[0]}"
+        )
+    return ""
 
 
 def _with_known_criteria(inputs: Inputs, notes: list[str]) -> tuple[Study, list[str]]:
@@ -120,7 +144,7 @@ def updated(
     inputs = solve(Inputs(before.model, study))
     study = kept(inputs)
     if len(study.history.revisions) > since:
-        study = with_notes(study, notes)
+        study = annotated(study, notes=tuple(notes))
     return Inputs(before.model, study), since
 
 

@@ -8,7 +8,7 @@ from functools import partial
 import streamlit as st
 
 from ....core.base.errors import InputError
-from ....core.explain import changes
+from ....core.explain import verdict
 from ....core.study.decision import Decision
 from ....core.study.history.chosen import obvious_plans
 from ....core.study.history.entries import RecordedDecision
@@ -24,6 +24,7 @@ from ..workspace import Workspace
 
 TAB = "Record and share"
 TABS = "select-tabs"
+CHANGED = "The study has changed since you gave a reason, so check the plan and say why again."
 
 
 def propose(workspace: Workspace, name: str | None) -> None:
@@ -56,7 +57,7 @@ def _pick(workspace: Workspace, name: str | None) -> None:
 def reason_and_signature(workspace: Workspace, record: RecordedDecision, about: str = "") -> None:
     whose = "The owner's reason" if workspace.guest else "Reason"
     reason = f"{whose}: {record.reason}\n" * bool(record.reason)
-    st.markdown(f"{md(about + reason)}:gray[{md(changes.signature(record))}]")
+    st.markdown(f"{md(about + reason)}:gray[{md(verdict.signature(record))}]")
 
 
 def status(workspace: Workspace, decision: Decision) -> None:
@@ -65,14 +66,14 @@ def status(workspace: Workspace, decision: Decision) -> None:
     if record and decision.preferences.choice is None:
         about = "" if decision.choice else f"The recorded decision was “{record.name}”. "
         reason_and_signature(workspace, record, about)
-        fallen = found and not found.stands and changes.has_moved(decision)
+        fallen = found and not found.stands and verdict.has_moved(decision)
         if fallen and found and found.best is not None and not workspace.guest:
             best, label = decision.front.ids[found.best], f"Look at {decision.name(found.best)}"
             st.button(md(label), type="primary", on_click=guarded(propose, workspace, best))
     elif decision.choice and not decision.record:
         still = f" The recorded decision is still “{record.name}”." if record else ""
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(md(changes.signed(decision) + still), width="content")
+            st.markdown(md(verdict.signed(decision) + still), width="content")
             st.button(
                 "Give a reason and record it",
                 on_click=guarded(propose, workspace, decision.choice.id),
@@ -106,6 +107,8 @@ def record_form(workspace: Workspace, decision: Decision) -> None:
             state.setdefault("recorder", local_user() if visitor.owner == LOCAL_OWNER else "")
             st.text_input("Recorded by", key="recorded-by", value=state["recorder"], max_chars=60)
     with right:
+        if (lapsed := workspace.considering.lapsed) and not workspace.considering.reasons:
+            st.info(md(f"{CHANGED} Your reason was: {lapsed}"), icon=":material/history:")
         bound(
             st.text_area,
             "Why (this goes in the report)",
@@ -126,6 +129,8 @@ def _record(workspace: Workspace) -> None:
     plan = Decision.of(seen).subject
     reason = workspace.considering.reasons.get(plan.id, "").strip()
     who = workspace.visitor.name if workspace.visitor.signed_in else state["recorded-by"].strip()
+    if not reason and workspace.considering.lapsed:
+        raise InputError(f"Nothing was recorded. {CHANGED}")
     if not reason:
         raise InputError("Say why first. A decision is recorded together with its reason.")
     name = state.get("own-name", "").strip() if plan.kind == "own" else ""
@@ -153,6 +158,7 @@ def _record(workspace: Workspace) -> None:
         raise
     workspace.consider(None)
     workspace.considering.reasons.clear()
+    workspace.considering.lapsed = ""
     state["recorder"] = who
 
 

@@ -18,7 +18,7 @@ from dmrcs.core.study import store as stores
 from dmrcs.core.study.archive import from_archive, to_archive
 from dmrcs.core.study.edits import with_settings
 from dmrcs.core.study.history.recording import with_stored_choice_recorded
-from dmrcs.core.study.history.revisions import opened, restored
+from dmrcs.core.study.history.revisions import before_replacement, opened, restored
 from dmrcs.core.study.inputs import Inputs
 from dmrcs.core.study.store import UPDATE, Store
 from dmrcs.core.study.study import Blob, TableFile
@@ -98,6 +98,19 @@ def test_going_back_removes_nothing(forty):
     back = restored(Inputs(get_model("table"), forty), 1)
     assert back.tables == opened(forty, 1).tables and back.results.keys() >= {"solution"}
     assert back.history.revisions[:-1] == forty.history.revisions
+
+
+def test_undoing_again_goes_further_back_and_is_listed_as_such(forty):
+    inputs = Inputs(get_model("table"), forty)
+    for number in (40, 39, 38):
+        assert before_replacement(inputs, "options") == number
+        inputs = Inputs(inputs.model, restored(inputs, number))
+    assert [each["restores"] for each in dmrcs.Result(inputs).history()["revisions"][-4:]] == [
+        None,
+        40,
+        39,
+        38,
+    ]
 
 
 def test_opening_reads_none_of_the_history(forty, tmp_path, monkeypatch):

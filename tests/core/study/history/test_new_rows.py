@@ -171,6 +171,42 @@ def test_a_criterion_that_comes_back_in_another_currency_is_not_compared_as_it_i
         result.update({"options": written(tmp_path, text.replace("$", "€"))})
 
 
+def test_a_header_that_is_vouched_for_leaves_the_study_in_its_own_unit(tmp_path):
+    text = "Van,Price,Lead (days)\nA,100,20\nB,200,10\n"
+    result = dmrcs.decide(written(tmp_path, text, "first.csv"), minimise=["Price", "Lead"])
+    new = {"options": written(tmp_path, text.replace("days", "weeks"))}
+    with pytest.raises(AmbiguousInput) as asked:
+        result.update(new)
+    answered = result.update(new, {f"options.{asked.value.key}": next(iter(asked.value.choices))})
+    assert answered._decision.criteria[1].unit == "days"
+    assert answered.update({"options": tmp_path / "first.csv"}).front.equals(result.front)
+
+
+def test_an_option_is_known_whatever_its_case_and_whichever_other_name_repeats(tmp_path):
+    result = decided(tmp_path)
+    dearer = {"options": written(tmp_path, f"Van,{PRICE},{RANGE}\nMIDDLE ,280,350\n")}
+    changes = result.update(append=dearer).to_dict()["changes"]
+    assert (changes["recorded"]["values_now"][PRICE], changes["inputs"][0]["altered"]) == (280, 1)
+    repeated = result.update({"options": written(tmp_path, VANS + "Poor,295,205\n")}).to_dict()
+    assert (repeated["chosen"], repeated["changes"]["recorded"]["stands"]) == ("Middle", True)
+
+
+@pytest.mark.parametrize("text", ["Name,Salary,Age\nA,100,30\nB,200,41", None])
+def test_a_file_that_looks_like_the_wrong_one_is_said_to(text):
+    inputs = inputs_for("replacement")
+    shorter = b"\n".join(inputs.study.tables["records"].blob.content.splitlines()[:40])
+    study, _ = Update({"records": file(text or shorter)}).applied(inputs)
+    assert (
+        "Check that it is the right file"
+        in differences(inputs, Inputs(inputs.model, study))[0].text
+    )
+
+
+def test_a_table_that_is_given_without_its_name_is_refused(tmp_path):
+    with pytest.raises(dmrcs.InputError, match="under its name"):
+        decided(tmp_path).update(pd.DataFrame({"a": [1]}))
+
+
 def test_a_doubt_about_spelling_is_answered_as_before_unless_the_file_settles_it(tmp_path):
     text = f"Van;{PRICE};{RANGE}\nA;1.500;200\nB;2.500;300\n"
     first = dmrcs.decide(

@@ -124,3 +124,13 @@ def test_an_option_of_the_users_own_is_recorded_and_scored_again(tmp_path):
     more = pd.DataFrame({"Van": ["New"], PRICE: [120], RANGE: [390]})
     record = result.update(append={"options": more}).to_dict()["changes"]["recorded"]
     assert (record["values_now"], record["stands"]) == ({PRICE: 150, RANGE: 350}, False)
+
+
+@pytest.mark.parametrize("recorded", [True, False])
+def test_an_own_plan_that_names_what_is_gone_does_not_block_the_update(recorded):
+    own = stock().score_plan(stock().plan())
+    own = own.prefer(choice="Your plan" if recorded else own.recommended, reason="Approved")
+    unit = next(unit for unit, period in picks(own).items() if period == "1")
+    found = own.update({"units": UNITS[UNITS["id"] != unit]}).to_dict()
+    assert found["changes"]["recorded"]["gone"] == [unit]
+    assert ("does not fit the new inputs" in found["changes"]["notes"][0]) != recorded

@@ -1,21 +1,22 @@
-"""A study after forty updates, against the same study before them: its size, and opening it."""
+"""A study after forty updates, against the same study without the revisions in between."""
 
 import io
 import subprocess
 import sys
 import tempfile
 import timeit
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 import dmrcs
-from dmrcs.core.study.archive import MAX_BYTES, from_archive
+from dmrcs.core.study.archive import MAX_BYTES, from_archive, to_archive
 from dmrcs.core.study.store import Store
 
 UPDATES = 40
-# The smallest example, and the two whose files are the largest, each with a table to replace.
+# The smallest example, one with a large front, and the largest, each with a table to replace.
 CASES = {"table": "options", "stockpile": "units", "warranty-claims": "claims"}
 
 
@@ -34,13 +35,17 @@ def main(folder):
         path.unlink(missing_ok=True)
         result = dmrcs.example(name)
         result.prefer(choice=result.recommended, reason="Agreed").save(path)
-        before, study = costs(path, store), from_archive(path.read_bytes(), path.name)
+        study = from_archive(path.read_bytes(), path.name)
         rows = pd.read_csv(io.BytesIO(study.tables[CASES[name]].blob.content))
         column = rows.select_dtypes("number").columns[-1]
         for quarter in range(1, UPDATES + 1):
             rows.assign(**{column: rows[column] + quarter / 4}).to_csv(table, index=False)
             dmrcs.run(path).update({CASES[name]: table}).save(path)
         size, run, load = costs(path, store)
+        study = from_archive(path.read_bytes(), path.name)
+        ends = replace(study.history, revisions=study.history.revisions[::UPDATES])
+        path.write_bytes(to_archive(replace(study, history=ends)))
+        before = costs(path, store)
         print(
             f"{name}: {before[0]:.2f} MB grows to {size:.2f} MB (limit: {MAX_BYTES >> 20} MB). "
             f"dmrcs run takes {run:.2f} s, {run / before[1]:.2f} times as long (target: about 1). "

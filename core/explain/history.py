@@ -104,13 +104,13 @@ def timeline(history: History) -> pd.DataFrame:
         for at, record in enumerate(history.decisions, 1):
             if record.revision == number:
                 state = "in force" if at == len(history.decisions) else "superseded"
-                rows.append((day(record.recorded_at), f"Decision {at} ({state}). {_told(record)}"))
+                rows.append((day(record.recorded_at), f"Decision {at} ({state}): {_told(record)}"))
     return pd.DataFrame(rows, columns=["When", "What happened"])
 
 
 def _told(record: RecordedDecision) -> str:
     parts = [
-        f"{record.recorded_by} chose" if record.recorded_by else "Chosen:",
+        f"{record.recorded_by} chose" if record.recorded_by else "",
         f"“{record.name}”" + f" ({record.description})" * bool(record.description) + ".",
         f"It breaks {listing(record.broken_rules)}." * bool(record.broken_rules),
         f"Reason: {record.reason}" * bool(record.reason),

@@ -46,6 +46,8 @@ def revisions_figure(
         )
         figure.add_trace(line, row, 1)
         figure.update_yaxes(**axis_format(criterion), row=row, col=1)
+        if len(set(values)) == 1:
+            figure.update_yaxes(tickvals=values[:1], ticktext=line.hovertext[:1], row=row, col=1)
     figure.update_annotations(font_size=13)
     first, last = min(points), max(points)
     figure.update_xaxes(tickvals=list(range(first, last + 1, 1 + (last - first) // 8)))

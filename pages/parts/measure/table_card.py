@@ -146,7 +146,7 @@ def _offer_to_do_without(workspace: Workspace, spec: TableSpec, file: TableFile)
     headers = peeked(file, spec=spec).headers
     lost = [c.name for c in spec.columns if file.options.columns.get(c.name, c.name) not in headers]
     st.button(
-        md(f"Use this file without {listing(lost, 3, 'or')}"),
+        md(f"Use this file without {listing(lost, 4)}"),
         key=f"without-{spec.name}",
         on_click=guarded(workspace.edit, Draft(changes)),
     )

@@ -250,8 +250,12 @@ def updated_result(
     inputs: Inputs, new: Update, run: Run, preferring: Callable[[Inputs], Inputs] = lambda x: x
 ) -> Result:
     solve = partial(compute.completed, run=run)
-    new.applied(inputs)  # a slip should not wait for the search
-    before = ready_to_update(inputs, solve)
+
+    def solve_first(unsolved: Inputs) -> Inputs:
+        new.applied(unsolved)  # a slip should not wait for the search
+        return solve(unsolved)
+
+    before = ready_to_update(inputs, solve_first)
     study, notes = new.applied(before)
     after, since = updated(before, preferring(Inputs(before.model, study)).study, notes, solve)
     try:

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dmrcs.core.explain import panels, reasons, tabulate
+from dmrcs.core.explain.choice_warnings import choice_warnings
 from dmrcs.pages.parts import page, text
 from dmrcs.pages.parts.combine import scoring_form, shortlist, weights
 from dmrcs.pages.parts.combine.curves_form import curves_form
@@ -22,7 +23,7 @@ with page.step_page("Combine") as workspace:
     if decision.landscape.no_trade_off:
         text.answer(reasons.headline(decision))
         own_figures.notice(workspace)
-        text.warnings(decision.warnings)
+        text.warnings(choice_warnings(decision))
         show_table(tabulate.ranking_table(decision, 10))
     else:
         weights.live_answer(decision)
@@ -43,7 +44,7 @@ with page.step_page("Combine") as workspace:
         with right:
             weights.ranking(workspace, decision, plane)
         with st.container():
-            text.warnings(decision.warnings)
+            text.warnings(choice_warnings(decision))
 
         compared, traded, every, people, scoring, ranked = lazy_tabs(
             [

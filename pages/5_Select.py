@@ -4,6 +4,7 @@ import streamlit as st
 
 from dmrcs.core.base.words import sentence
 from dmrcs.core.explain import gains, panels, ranks, reasons, robustness, tabulate, verdict
+from dmrcs.core.explain.choice_warnings import choice_warnings
 from dmrcs.core.study.history.rescoring import record_waits
 from dmrcs.pages.parts import jobs, page, text
 from dmrcs.pages.parts.combine.elicitation import questions
@@ -18,14 +19,16 @@ from dmrcs.pages.parts.widgets import lazy_tabs
 with page.step_page("Select") as workspace:
     st.title("Which one, and how sure are we?", anchor=False)
     job = jobs.last_job(workspace)
-    obstacle, past = page.obstacle(workspace), workspace.study.history
+    decision, past = page.decision_or_obstacle(workspace), workspace.study.history
+    obstacle = decision if isinstance(decision, page.Obstacle) else None
     waits = not obstacle and record_waits(workspace.inputs)
     job = score_if_waiting(workspace, job) if waits else job
     updating = job and job.active and job.request["step"] == "update"
     if updating or waits or (obstacle and past.revisions):
         history.while_out_of_date(workspace, job, obstacle)
         st.stop()
-    decision = page.require_decision(workspace)
+    if isinstance(decision, page.Obstacle):
+        page.not_ready(workspace, *decision)
     name, described, role = decision.subject.name, decision.describe(), reasons.role(decision)
     with st.container():
         if role == "Stand-in":
@@ -57,7 +60,9 @@ with page.step_page("Select") as workspace:
         outcome.replies(workspace, decision)
         if job and job.request["step"] == "update":
             jobs.show_job(workspace, job, "update")
-        text.warnings(map(workspace.worded, [*decision.solution.warnings, *decision.warnings]))
+        text.warnings(
+            map(workspace.worded, [*decision.solution.warnings, *choice_warnings(decision)])
+        )
     outcome.downloads(workspace, decision)
     update_form(workspace)
 

@@ -138,6 +138,9 @@ class Preferences(Framing):
             given |= {"form": "additive", "scale": "all" if self.scale == "all" else "front"}
         return Framing(**given)
 
+    def without_choice(self) -> Preferences:
+        return self.model_copy(update={"choice": None, "reason": ""})
+
     def changed(self, /, **changes: Any) -> Preferences:
         """New `weights` replace `worth`, and the other way round. A reason goes with its choice."""
         replaced: dict[str, Any] = {}

@@ -13,7 +13,7 @@ from ..front.dominance import first_to_beat
 from .contenders import GOOD_ENOUGH
 from .desirability import TIE, Scaling, efficiency, linear_form, scores
 from .landscape import Landscape
-from .preferences import Form, Scale, weight_vector
+from .preferences import Form, Preferences, Scale, weight_vector
 
 LOOK_ALIKE = 0.12
 """Alternatives look alike if no criterion parts them by more than this share of its scale."""
@@ -48,6 +48,12 @@ def judge(landscape: Landscape, weights: Mapping[str, float] | None) -> Recommen
     merit = landscape.worst_efficiency if weights is None else score
     first, *tied = tied_for_best(landscape, merit)
     return Recommendation(vector, weights is not None, score, merit, first, tuple(tied))
+
+
+def weights_of(landscape: Landscape, preferences: Preferences) -> dict[str, float] | None:
+    """As given, or as the exchange rates imply."""
+    worth = preferences.worth
+    return weights_from_worth(landscape, worth) if worth else preferences.weights
 
 
 def weights_from_worth(landscape: Landscape, worth: Mapping[str, float]) -> dict[str, float]:

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.arrays import Array
 from ..base.words import count, listing, percent, rough, sentence
-from ..front.alternatives import Criterion, as_costs
+from ..front.alternatives import Criterion, as_costs, by_name
 from ..front.amounts import amount, gap
 from ..study.decision import Decision
 from ..study.history.entries import InputChange, Revision
 from ..study.history.rescoring import criteria_of
 from ..study.history.standing import carried
+from .elicitation import values_by_name
 from .tabulate import frame_of
 from .verdict import harmlessly_gone, recorded_name, verdict, with_number
 
@@ -177,22 +177,17 @@ def _recorded_json(decision: Decision) -> dict[str, Any] | None:
     history, found, plan = decision.inputs.study.history, decision.standing, decision.recorded_plan
     if (record := history.record) is None or found is None:
         return None
-    names = [each.name for each in decision.criteria]
-
-    def by_name(values: Array | None) -> dict[str, float] | None:
-        return None if values is None else dict(zip(names, values.tolist(), strict=True))
-
     best = None
     if found.best is not None:
         row = found.best
-        best = {"id": decision.front.ids[row], "values": by_name(decision.front.values[row])}
+        best = {"id": decision.front.ids[row], "values": values_by_name(decision, row)}
     return {
         "name": record.name,
         "id": plan and plan.id,
         "decision": json.loads(history.blob(record.decision).content),
         "reason": record.reason,
         "values_then": record.values,
-        "values_now": by_name(found.values),
+        "values_now": None if found.values is None else by_name(found.values, decision.criteria),
         "stands": found.stands,
         "efficiency": found.efficiency,
         "broken_rules": list(plan.broken_rules) if plan else [],

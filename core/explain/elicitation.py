@@ -9,7 +9,7 @@ import pandas as pd
 from ..base.words import listing
 from ..decide.preferences import PairwiseComparison
 from ..describe.values import Digits
-from ..front.alternatives import Criterion
+from ..front.alternatives import Criterion, by_name
 from ..front.amounts import gap
 from ..study.decision import Decision
 from .gains import lead_over
@@ -42,8 +42,7 @@ def question_table(decision: Decision, pair: tuple[int, int]) -> pd.DataFrame:
 
 
 def values_by_name(decision: Decision, row: int) -> dict[str, float]:
-    names = (criterion.name for criterion in decision.criteria)
-    return dict(zip(names, decision.front.values[row].tolist(), strict=True))
+    return by_name(decision.front.values[row], decision.criteria)
 
 
 def comparison_of(decision: Decision, better: int, worse: int, **how: bool) -> dict[str, Any]:

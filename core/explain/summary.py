@@ -10,9 +10,10 @@ import numpy as np
 from ..decide.recommendation import chance_of_best
 from ..decide.winners import sampling_error
 from ..describe.dropped import why_dropped
-from ..front.alternatives import Alternatives, Criterion
+from ..front.alternatives import Alternatives, Criterion, by_name
 from ..study.decision import Decision
 from ..study.history.chosen import ChosenPlan
+from .choice_warnings import choice_warnings
 from .elicitation import values_by_name
 from .gains import trades
 from .ranks import ranks_json
@@ -32,7 +33,7 @@ def all_warnings(decision: Decision) -> list[str]:
         *inputs.outdated,
         *read,
         *decision.solution.warnings,
-        *decision.warnings,
+        *choice_warnings(decision),
         *record_warnings(decision),
     ]
     return list(dict.fromkeys(filter(None, found)))
@@ -165,10 +166,9 @@ def to_json(
 
 def _beside(decision: Decision, plan: ChosenPlan, brief: bool) -> dict[str, Any]:
     """A chosen plan that is off the front, as an entry of `baselines`."""
-    names = (criterion.name for criterion in decision.criteria)
     return {
         "id": plan.id,
-        "values": dict(zip(names, plan.values.tolist(), strict=True)),
+        "values": by_name(plan.values, decision.criteria),
         **(
             {}
             if brief

@@ -88,6 +88,11 @@ def told_apart(criteria: Sequence[Criterion]) -> tuple[Criterion, ...]:
     )
 
 
+def by_name(values: Array, criteria: Sequence[Criterion]) -> dict[str, float]:
+    names = (criterion.name for criterion in criteria)
+    return dict(zip(names, np.asarray(values, dtype=float).tolist(), strict=True))
+
+
 def as_costs(values: Array, criteria: Sequence[Criterion]) -> Array:
     """`values` with every criterion turned so that less is better."""
     costs = np.array(values, dtype=float)

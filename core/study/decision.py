@@ -13,7 +13,6 @@ import pandas as pd
 
 from ..base.arrays import Array
 from ..base.errors import InputError
-from ..base.words import listing
 from ..decide.acceptability import Acceptability, acceptability
 from ..decide.contenders import MAX_CONTENDERS
 from ..decide.elicitation import next_question, settled
@@ -27,10 +26,10 @@ from ..decide.recommendation import (
     judge,
     rivals_of,
     scores_by_draw,
-    weights_from_worth,
+    weights_of,
 )
 from ..decide.sensitivity import variance_shares
-from ..describe.cautions import cautions, comparison_cautions, thinning_note
+from ..describe.cautions import thinning_note
 from ..describe.dropped import LimitsNotMet
 from ..describe.names import contender_names
 from ..describe.values import Digits
@@ -42,8 +41,6 @@ from .history.entries import RecordedDecision
 from .history.rescoring import saved_score
 from .history.standing import Standing, standing
 from .inputs import AnyModel, Inputs
-from .provenance import YOUR_PLAN
-from .stated_priorities import contradicted
 
 MAX_SHORTLIST = MAX_CONTENDERS
 SAFE = 0.5
@@ -87,11 +84,6 @@ def _acceptability(
 
 def _prefix(model: AnyModel) -> str:
     return "" if model.own_names else f"{model.noun.capitalize()} "
-
-
-def _weights(landscape: Landscape, preferences: Preferences) -> dict[str, float] | None:
-    worth = preferences.worth
-    return weights_from_worth(landscape, worth) if worth else preferences.weights
 
 
 def _nothing_left(inputs: Inputs, solution: Solution) -> LimitsNotMet:
@@ -138,12 +130,12 @@ class Decision:
             landscape = _narrowed(
                 landscape, preferences.model_dump_json(include={"pairwise_comparisons"})
             )
-        return cls(inputs, landscape, judge(landscape, _weights(landscape, preferences)))
+        return cls(inputs, landscape, judge(landscape, weights_of(landscape, preferences)))
 
     @property
     def weights(self) -> dict[str, float] | None:
         """As given, or as the exchange rates imply."""
-        return _weights(self.landscape, self.preferences)
+        return weights_of(self.landscape, self.preferences)
 
     @property
     def footing(self) -> Footing:
@@ -411,55 +403,3 @@ class Decision:
         parts: dict[str, Any] = dict(self.model.decision(plan.problem, plan.decision))
         shown = [json.dumps(v) if isinstance(v, list | dict) else v for v in parts.values()]
         return pd.DataFrame([shown], columns=list(parts))
-
-    @property
-    def _choice_may_drift(self) -> bool:
-        name, model = self.inputs.study.bare_choice, self.model
-        if not name or any(name in (each.id, each.name) for each in obvious_plans(self.inputs)):
-            return False
-        return not model.own_names or name in model.numbered(self.inputs.problem)
-
-    @cached_property
-    def warnings(self) -> list[str]:
-        """What to know about the choice, beyond the solution's own warnings."""
-        landscape, preferences = self.landscape, self.preferences
-        found = [*cautions(landscape), *comparison_cautions(landscape), *contradicted(self.inputs)]
-        if given := preferences.weights or preferences.worth:
-            word = "weight" if preferences.weights else "worth"
-            if left_out := [c.label for c in self.criteria if c.name not in given]:
-                found.append(f"No {word} was given for {listing(left_out)}, so it is taken as 0.")
-            if not (landscape.unnarrowed or landscape).region.contains(self.recommendation.weights):
-                found.append("Your weights lie outside the weight region that you set.")
-            elif not landscape.region.contains(self.recommendation.weights):
-                found.append(
-                    "Your weights go against your answers, and it is the weights that count."
-                )
-        if (preferences.form, preferences.scale) != (
-            landscape.framing.form,
-            landscape.framing.scale,
-        ):
-            found.append(
-                "Exchange rates add up real values, so they are used without multiplied scores "
-                "and without your own worst and best."
-            )
-        if lost := [
-            name
-            for each, name in preferences.labels.items()
-            if self.front.row_of.get(each) not in self.contenders
-            and each not in (self.baselines.ids if self.baselines else ())
-            and each != YOUR_PLAN
-        ]:
-            found.append(f"What you named {listing(lost)} is no longer a contender.")
-        if self._choice_may_drift:
-            found.append(
-                f"The choice {self.inputs.study.bare_choice} is only a number, which names another "
-                f"{self.model.noun} once the inputs change. To record the {self.model.noun} itself, "
-                "run the study with --save FILE.dmrcs, and give new data to that file with "
-                "dmrcs update."
-            )
-        if preferences.choice and self.choice is None:
-            found.append(
-                f"Your choice, {self.prefix}{preferences.choice}, is no longer on the front, so "
-                "the recommendation stands in for it."
-            )
-        return found

@@ -67,7 +67,7 @@ class Options:
     note_headers: tuple[str, ...]
     notes: Array
     spreads: Spreads | None
-    numbered: frozenset[str]
+    numbered: Array
     """The ids that hold a row's number, for want of a name of its own."""
 
 
@@ -134,8 +134,8 @@ def prepare(settings: TableSettings, tables: Mapping[str, Table]) -> Options:
     spreads = read_spreads(named, values, table, settings.spreads, "spreads")[rows]
     solution = Solution(alternatives, warnings=tuple(warnings), coverage="all")
     uncertain = spreads if (spreads.kind != EXACT).any() else None
-    cells, places = notes.to_numpy(dtype=object), frozenset(names[numbered].tolist())
-    return Options(solution, tuple(notes.columns), cells, uncertain, places)
+    cells = notes.to_numpy(dtype=object)
+    return Options(solution, tuple(notes.columns), cells, uncertain, names[numbered])
 
 
 def _names(table: Table, column: str | None) -> tuple[Array, Array, list[str]]:

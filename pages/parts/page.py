@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 import streamlit as st
 
@@ -159,13 +159,20 @@ def tables_in_define(model: AnyModel) -> set[str]:
     return {each.table for each in column_settings(model.settings)}
 
 
-def _faulty_inputs(workspace: Workspace) -> tuple[str, str] | None:
+class Obstacle(NamedTuple):
+    """Why there is no decision to show, and the step that puts it right."""
+
+    need: str
+    step: str
+
+
+def _faulty_inputs(workspace: Workspace) -> Obstacle | None:
     if not (error := fault(workspace.inputs)):
         return None
     missing = listing(spec.title.lower() for spec in workspace.inputs.missing)
     in_define = tables_in_define(workspace.model) or not workspace.inputs.specs
     need = f"This step needs your data first: {missing}." if missing else message_of(error)
-    return need, "Define" if in_define else "Measure"
+    return Obstacle(need, "Define" if in_define else "Measure")
 
 
 def require_inputs(workspace: Workspace) -> None:
@@ -189,8 +196,7 @@ def solve_if_instant(workspace: Workspace) -> None:
             workspace.update(solved)
 
 
-def obstacle(workspace: Workspace) -> tuple[str, str] | None:
-    """Why there is no decision to show, if there is none, and the step that puts it right."""
+def decision_or_obstacle(workspace: Workspace) -> Decision | Obstacle:
     if found := _faulty_inputs(workspace):
         return found
     solve_if_instant(workspace)
@@ -199,17 +205,17 @@ def obstacle(workspace: Workspace) -> tuple[str, str] | None:
         said = (
             f"The inputs have changed, so the {noun}s found before are out of date. Search again."
         )
-        return said, "Reduce"
+        return Obstacle(said, "Reduce")
     if inputs.solution is None:
-        return f"This step needs the {noun}s that are worth considering. Find them first.", "Reduce"
+        said = f"This step needs the {noun}s that are worth considering. Find them first."
+        return Obstacle(said, "Reduce")
     try:
-        Decision.of(inputs)
+        return Decision.of(workspace.viewed)
     except LimitsNotMet as error:
-        return message_of(error), "Reduce"
-    return None
+        return Obstacle(message_of(error), "Reduce")
 
 
 def require_decision(workspace: Workspace) -> Decision:
-    if found := obstacle(workspace):
+    if isinstance(found := decision_or_obstacle(workspace), Obstacle):
         not_ready(workspace, *found)
-    return Decision.of(workspace.viewed)
+    return found

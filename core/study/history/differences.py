@@ -56,12 +56,12 @@ def _setting(name: str, label: str, old: Any, new: Any, percent: bool = False) -
 
 
 def _table(spec: TableSpec, old: TableFile | None, new: TableFile | None) -> Iterator[InputChange]:
-    for option, words in DATES.items() if old and new else ():
-        assert old and new
-        if (was := getattr(old.options, option)) != (now := getattr(new.options, option)):
-            yield _setting(f"{spec.name}.{option}", words, was, now)
-    if old and new and old.blob == new.blob and _answers(old) == _answers(new):
-        return
+    if old and new:
+        for option, words in DATES.items():
+            if (was := getattr(old.options, option)) != (now := getattr(new.options, option)):
+                yield _setting(f"{spec.name}.{option}", words, was, now)
+        if old.blob == new.blob and _answers(old) == _answers(new):
+            return
     try:
         counts, said = _compared(spec, old, new)
     except InputError:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...describe.dropped import LimitsNotMet
-from ...front.alternatives import Alternatives
+from ...front.alternatives import Alternatives, by_name
 from ...front.results import Baselines, Scores
 from ...tables.writer import to_csv
 from ..blob import is_fingerprint
@@ -23,7 +23,7 @@ from ..study import Blob, Study
 from .chosen import ChosenPlan
 from .entries import RecordedDecision, now
 from .revisions import kept
-from .standing import by_name, standing, suiting_weights
+from .standing import standing, suiting_weights
 
 TAIL = 0.05
 
@@ -39,7 +39,7 @@ def _clear(study: Study) -> Study:
     preferences = study.preferences
     if preferences.reason and not study.history.record:
         return study
-    return replace(study, preferences=preferences.model_copy(update={"choice": None, "reason": ""}))
+    return replace(study, preferences=preferences.without_choice())
 
 
 def _with_record(
@@ -72,13 +72,13 @@ def _with_record(
         reason=decision.reason,
         recorded_by=who[:200],
         recorded_at=now() if dated else None,
-        values=by_name(landscape, plan.values),
+        values=by_name(plan.values, decision.criteria),
         ranges=_ranges(decision, plan),
         broken_rules=tuple(plan.broken_rules),
-        preferences=study.preferences.model_copy(update={"choice": None, "reason": ""}),
-        weights=by_name(landscape, weights),
+        preferences=study.preferences.without_choice(),
+        weights=by_name(weights, decision.criteria),
         weights_given=given,
-        per_unit=by_name(landscape, landscape.scaling.per_unit),
+        per_unit=by_name(landscape.scaling.per_unit, decision.criteria),
         revision=len(study.history.revisions),
         provenance=inputs.provenance,
         decision=as_json.digest,
@@ -167,8 +167,8 @@ def _from_stale_front(inputs: Inputs) -> Study:
         id=choice,
         kind="front",
         reason=study.preferences.reason,
-        values=dict(zip(names, front.values[row].tolist(), strict=True)),
-        preferences=study.preferences.model_copy(update={"choice": None, "reason": ""}),
+        values=by_name(front.values[row], front.criteria),
+        preferences=study.preferences.without_choice(),
         weights=study.preferences.weights or dict.fromkeys(names, 1.0),
         weights_given=bool(study.preferences.weights),
         per_unit={},

@@ -113,7 +113,8 @@ def _row_among(inputs: Inputs, found: Alternatives, record: RecordedDecision) ->
     """By its name, or else as the one alternative that decides the same."""
     model, problem = inputs.model, inputs.problem
     if model.own_names and record.named_by_user:
-        row = finder(found.ids)(record.id)
+        row = found.row_of.get(record.id)
+        row = finder(found.ids)(record.id) if row is None else row
         return None if row is None or found.ids[row] in model.numbered(problem) else row
     wanted = json.loads(inputs.study.history.blob(record.decision).content)
     then = [record.values.get(each.name, np.nan) for each in found.criteria]

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from ...base.errors import InputError
 from ...decide.preferences import weight_vector
-from ...decide.recommendation import weights_from_worth
+from ...decide.recommendation import weights_of
+from ...front.alternatives import by_name
 from ..archive import from_files, to_files, with_sound_results
 from ..inputs import Inputs
 from ..provenance import OWN_PLAN, table_digest
@@ -15,13 +16,13 @@ from ..study import Blob, Study
 from .differences import differences
 from .entries import Check, History, Revision, now
 from .rescoring import saved_score
-from .standing import by_name, per_unit_of, standing
+from .standing import per_unit_of, standing
 
 
 def kept(inputs: Inputs) -> Study:
     """The study with its present state as its last revision. Nothing is kept twice running."""
     study, history, solution = inputs.study, inputs.study.history, inputs.current("solution")
-    preferences = study.preferences.model_copy(update={"choice": None, "reason": ""})
+    preferences = study.preferences.without_choice()
     parts = [inputs.provenance, solution and solution.arrays.digest, preferences.model_dump()]
     state = Blob(json.dumps(parts, sort_keys=True).encode()).digest
     if history.revisions and history.revisions[-1].state == state:
@@ -55,12 +56,10 @@ def _outcome(inputs: Inputs) -> tuple[dict[str, float] | None, Check | None]:
     except InputError:  # priorities that no longer make sense must not cost the revision
         landscape = None
     weights, check, score = None, None, inputs.solution and saved_score(inputs)
-    if landscape and (given := preferences.worth or preferences.weights):
-        given = weights_from_worth(landscape, given) if preferences.worth else given
-        weights = by_name(landscape, weight_vector(given, landscape.criteria))
+    if landscape and (given := weights_of(landscape, preferences)):
+        weights = by_name(weight_vector(given, landscape.criteria), landscape.criteria)
     if score and history.record:
-        names = (each.name for each in inputs.criteria)
-        values = score.plan and dict(zip(names, score.plan.values[0].tolist(), strict=True))
+        values = score.plan and by_name(score.plan.values[0], inputs.criteria)
         stands = bool(landscape and standing(landscape, history.record, score).stands)
         check = Check(decision=score.number, values=values, stands=stands)
     return weights, check

@@ -16,7 +16,7 @@ from ...decide.contenders import GOOD_ENOUGH
 from ...decide.desirability import TIE, Scaling, efficiency, scores
 from ...decide.landscape import Landscape
 from ...decide.preferences import weight_vector
-from ...front.alternatives import as_costs
+from ...front.alternatives import as_costs, by_name
 from ..inputs import Inputs
 from ..packing import Rescored
 from ..study import Study
@@ -26,16 +26,11 @@ SAMPLES = 2_000
 NEARLY = 0.002
 
 
-def by_name(landscape: Landscape, values: Array) -> dict[str, float]:
-    names = (criterion.name for criterion in landscape.criteria)
-    return dict(zip(names, np.asarray(values, dtype=float).tolist(), strict=True))
-
-
 def per_unit_of(inputs: Inputs) -> dict[str, float]:
     """The scale on which the study's weights now stand. It is empty without a front."""
     unlimited = replace(inputs, study=inputs.study.preferring(limits={}))
     landscape = inputs.landscape() or unlimited.landscape()
-    return by_name(landscape, landscape.scaling.per_unit) if landscape else {}
+    return by_name(landscape.scaling.per_unit, landscape.criteria) if landscape else {}
 
 
 def carried(
@@ -108,7 +103,9 @@ def standing(landscape: Landscape, record: RecordedDecision, score: Rescored) ->
     framing = record.preferences.only(landscape.criteria).framing()
     landscape = replace(landscape, framing=framing)
     scaling = _with_spans(landscape, record.per_unit)
-    weights = carried(record.weights, record.per_unit, by_name(landscape, scaling.per_unit))
+    weights = carried(
+        record.weights, record.per_unit, by_name(scaling.per_unit, landscape.criteria)
+    )
     vector = weight_vector(weights, landscape.criteria)[None]
     own = landscape.front.values[0] if values is None else values
     share, front = _efficiency(landscape, scaling, own, vector)

@@ -127,7 +127,8 @@ def check_succession(file: TableFile, earlier: TableFile, spec: TableSpec) -> No
     fresh = [each for each in headers if each not in then.headers]
     missing = lacking(headers, spec, file.options.columns)
     # A file with none of the old columns is another table, and the reader says what it lacks.
-    for column in missing[:1] if 0 < len(fresh) < len(headers) else ():
+    if missing and 0 < len(fresh) < len(headers):
+        column = missing[0]
         lost = then.mapping.get(column.name, column.name)
         fresh.sort(key=lambda each: -SequenceMatcher(None, lost.lower(), each.lower()).ratio())
         raise AmbiguousInput(

@@ -113,13 +113,13 @@ def revised(model: AnyModel, before: Study, after: Study, *, always: bool = Fals
         == (after.tables, after.settings, after.seed)
     ):  # fmt: skip
         return after
-    then = Inputs(model, before)
+    then, now = Inputs(model, before), Inputs(model, after)
     replaced = [
         file
         for name, file in before.tables.items()
         if name != OWN_PLAN and (name not in after.tables or after.tables[name].blob != file.blob)
     ]
-    solved, stale = then.solution is not None, not Inputs(model, after).solves_as(then.provenance)
+    solved, stale = then.solution is not None, not now.solves_as(then.provenance)
     decided = before.history.record is not None
     if always or replaced or (decided and solved and stale):
         after = replace(after, history=kept(then).history)
@@ -127,11 +127,8 @@ def revised(model: AnyModel, before: Study, after: Study, *, always: bool = Fals
         return after
     # Weights that were tried on an example say nothing of what the user's own figures are worth.
     meant = always or decided or any(not file.example for file in replaced)
-    same = all(
-        getattr(before.preferences.only(Inputs(model, after).criteria), name)
-        == getattr(after.preferences, name)
-        for name in ("weights", "worth")
-    )
+    was = before.preferences.only(now.criteria)
+    same = (was.weights, was.worth) == (after.preferences.weights, after.preferences.worth)
     return replace(after, weighed_on=per_unit_of(then) if meant and same else {})
 
 

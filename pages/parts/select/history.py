@@ -43,7 +43,7 @@ def what_changed(workspace: Workspace, decision: Decision) -> bool:
 
 
 def while_out_of_date(
-    workspace: Workspace, job: Job | None, obstacle: tuple[str, str] | None
+    workspace: Workspace, job: Job | None, obstacle: page.Obstacle | None
 ) -> None:
     """In place of the decision, while there is no front to check it against."""
     record = workspace.study.history.record
@@ -53,15 +53,15 @@ def while_out_of_date(
         reason_and_signature(workspace, record)
     if job and job.active:
         st.markdown("Working out the best choice under the new inputs.")
-    elif obstacle and obstacle[1] == "Reduce" and workspace.inputs.solution is None:
+    elif obstacle and obstacle.step == "Reduce" and workspace.inputs.solution is None:
         unknown = " It is not yet known whether the decision stands." * bool(record)
-        st.info(md(obstacle[0] + unknown), icon=":material/pending:")
+        st.info(md(obstacle.need + unknown), icon=":material/pending:")
         if not workspace.guest:
             search = guarded(jobs.start, workspace, "solve")
             st.button("Search again", type="primary", icon=":material/search:", on_click=search)
     elif obstacle:
-        st.info(md(workspace.worded(obstacle[0])), icon=":material/pending:")
-        page.go_to(workspace, obstacle[1], f"Go to {obstacle[1]}")
+        st.info(md(workspace.worded(obstacle.need)), icon=":material/pending:")
+        page.go_to(workspace, obstacle.step, f"Go to {obstacle.step}")
     elif not workspace.guest:
         st.button("Check the decision again", on_click=guarded(jobs.start, workspace, "score"))
     jobs.show_job(workspace, job, "solve", "score", "update")

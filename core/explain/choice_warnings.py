@@ -1,0 +1,60 @@
+"""Warnings about the priorities and the choice."""
+
+from __future__ import annotations
+
+from ..base.words import listing
+from ..describe.cautions import cautions, comparison_cautions
+from ..study.decision import Decision
+from ..study.history.chosen import obvious_plans
+from ..study.provenance import YOUR_PLAN
+from ..study.stated_priorities import contradicted
+
+
+def _choice_may_drift(decision: Decision) -> bool:
+    name, model = decision.inputs.study.bare_choice, decision.model
+    if not name or any(name in (each.id, each.name) for each in obvious_plans(decision.inputs)):
+        return False
+    return not model.own_names or name in model.numbered(decision.inputs.problem)
+
+
+def choice_warnings(decision: Decision) -> list[str]:
+    """What to know about the choice, beyond the solution's own warnings."""
+    landscape, preferences = decision.landscape, decision.preferences
+    found = [*cautions(landscape), *comparison_cautions(landscape), *contradicted(decision.inputs)]
+    if given := preferences.weights or preferences.worth:
+        word = "weight" if preferences.weights else "worth"
+        if left_out := [c.label for c in decision.criteria if c.name not in given]:
+            found.append(f"No {word} was given for {listing(left_out)}, so it is taken as 0.")
+        if not (landscape.unnarrowed or landscape).region.contains(decision.recommendation.weights):
+            found.append("Your weights lie outside the weight region that you set.")
+        elif not landscape.region.contains(decision.recommendation.weights):
+            found.append("Your weights go against your answers, and it is the weights that count.")
+    if (preferences.form, preferences.scale) != (
+        landscape.framing.form,
+        landscape.framing.scale,
+    ):
+        found.append(
+            "Exchange rates add up real values, so they are used without multiplied scores "
+            "and without your own worst and best."
+        )
+    if lost := [
+        name
+        for each, name in preferences.labels.items()
+        if decision.front.row_of.get(each) not in decision.contenders
+        and each not in (decision.baselines.ids if decision.baselines else ())
+        and each != YOUR_PLAN
+    ]:
+        found.append(f"What you named {listing(lost)} is no longer a contender.")
+    if _choice_may_drift(decision):
+        found.append(
+            f"The choice {decision.inputs.study.bare_choice} is only a number, which names another "
+            f"{decision.model.noun} once the inputs change. To record the {decision.model.noun} itself, "
+            "run the study with --save FILE.dmrcs, and give new data to that file with "
+            "dmrcs update."
+        )
+    if preferences.choice and decision.choice is None:
+        found.append(
+            f"Your choice, {decision.prefix}{preferences.choice}, is no longer on the front, so "
+            "the recommendation stands in for it."
+        )
+    return found

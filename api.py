@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+import shlex
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -20,6 +21,7 @@ from .core.explain import changes, history, reasons, summary, tabulate, what_if
 from .core.explain.exports import check_target, plan_file
 from .core.jobs.run import Run
 from .core.life.distributions import TITLES, Distribution
+from .core.model import NextTests
 from .core.study import compute
 from .core.study.decision import Decision
 from .core.study.edits import table_file
@@ -156,6 +158,10 @@ class Result:
             analysed(self._decision, settings or {}, multiply or {}, search, run)
         )
 
+    def plan_tests(self, tests: int) -> dict[str, Any]:
+        """Which units to spend so many more tests on, as `dmrcs plan-tests --json` prints it."""
+        return planned_tests(self._decision.inputs, tests, Run())[1]
+
     def plan(self) -> pd.DataFrame:
         """What to do: the plan of the `choice`, the recorded decision or else the recommendation."""
         return self._decision.plan()
@@ -267,6 +273,23 @@ def updated_result(
     return result
 
 
+def planned_tests(inputs: Inputs, tests: int, run: Run) -> tuple[NextTests, dict[str, Any]]:
+    if inputs.model.plan_tests is None:
+        raise InputError(
+            f"The {inputs.model.name} model has no tests to plan. Only stockpile does."
+        )
+    if isinstance(tests, bool) or not isinstance(tests, int | np.integer):
+        raise InputError(f"The number of tests should be a whole number, and not {tests}.")
+    inputs = (
+        inputs if inputs.evidence and run.cache else compute.after(compute.measure, inputs, run)
+    )
+    assert inputs.model.plan_tests
+    assert inputs.evidence
+    found = inputs.model.plan_tests(inputs.problem, inputs.evidence, int(tests))
+    said = [*summary.input_warnings(inputs), *inputs.evidence.warnings, *found.warnings]
+    return found, {**found.document, "summary": found.summary, "warnings": said}
+
+
 def decide(
     table: TableSource,
     *,
@@ -294,22 +317,32 @@ def fit(
     seed: int = 1,
     cache: bool = True,
     reading: Mapping[str, Any] | None = None,
+    covariates: Sequence[str] = (),
+    covariate_kinds: Mapping[str, Literal["category", "number"]] | None = None,
 ) -> dict[str, Any]:
-    """The probability of a pass against age, as `dmrcs fit --json` prints it."""
+    """The probability of a pass against age and any `covariates`, as `dmrcs fit --json` prints it."""
     from .models import stockpile
 
-    validate(stockpile.MODEL.settings, {"link": link, "prior": prior})
+    chosen: dict[str, Any] = {
+        "link": link,
+        "log_age": log_age,
+        "prior": prior,
+        "covariates": covariates,
+    }
+    chosen["covariate_kinds"] = covariate_kinds or {}
+    spec = stockpile.MODEL.tables(validate(stockpile.MODEL.settings, chosen))[0]
     filename, content = file_of(tests, "tests")
     table = read_table(
-        content, filename, stockpile.TESTS, validate(ReadOptions, reading or {}, "Reading option")
+        content, filename, spec, validate(ReadOptions, reading or {}, "Reading option")
     )
-    check_table(table, stockpile.TESTS)
-    found = stockpile.fit_tests(
-        table, Run(seed=checked_seed(seed), cache=cache), link=link, log_age=log_age, prior=prior
-    )
-    copied = table_file(stockpile.MODEL, "tests", filename, content).example
-    caveat = [stockpile.MODEL.example.caveat] if copied else []
-    return {**found, "warnings": list(dict.fromkeys([*caveat, *table.notes, *found["warnings"]]))}
+    check_table(table, spec)
+    found = stockpile.fit_tests(table, Run(seed=checked_seed(seed), cache=cache), **chosen)
+    file = table_file(stockpile.MODEL, "tests", filename, content)
+    caveat = [stockpile.MODEL.examples[file.example_key].caveat] if file.example else []
+    flags = " ".join(f"--covariate {shlex.quote(header)}" for header in found["unmodelled"])
+    checks = [summary.with_flag(each, lambda _: flags) for each in stockpile.checks_of_fit(found)]
+    said = [*checks, *caveat, *table.notes, *found["warnings"]]
+    return {**found, "warnings": list(dict.fromkeys(said))}
 
 
 def life(

@@ -14,7 +14,7 @@ from typer import Option
 from ..core.base.version import VERSION
 from .algorithms import compare, tune
 from .exits import ending_cleanly
-from .fitting import fit, life
+from .fitting import fit, life, plan_tests
 from .history import history, update
 from .options import Scheduler
 from .steps import given
@@ -22,7 +22,7 @@ from .studies import new, run, what_if
 from .tables import decide
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (new, run, update, history, what_if, decide, fit, life, compare, tune):
+for command in (new, run, update, history, what_if, decide, fit, plan_tests, life, compare, tune):
     app.command()(command)
 
 

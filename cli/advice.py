@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-from ..core.base.errors import AmbiguousInput, InputError, message_of
+from ..core.base.errors import AmbiguousInput, InputError, OpenSetting, message_of
+from ..core.base.flags import set_flags
 from ..core.base.messages import Mention
 
 COLUMN_FLAGS = {
@@ -12,12 +13,17 @@ COLUMN_FLAGS = {
     "life": ("time", "status", "entry", "count", "after", "before"),
 }
 OWN_FLAGS: dict[str, dict[str, tuple[str, ...]]] = {
-    "fit": {"setting": ("log_age", "prior")},
+    "fit": {"setting": ("log_age", "prior", "covariates", "covariate_kinds")},
     "decide": {"setting": ("skip_incomplete", "spreads", "criteria")},
     "life": {"reading": ("population", "as_of", "records_began")},
 }
 """These commands have a flag where a study has a setting or a reading option."""
-OTHERWISE_NAMED = {"spreads": "--spread", "criteria": "--min, --max and --target"}
+OTHERWISE_NAMED = {
+    "covariates": "--covariate",
+    "covariate_kinds": "--covariate-kind",
+    "spreads": "--spread",
+    "criteria": "--min, --max and --target",
+}
 
 
 def in_flags(error: InputError, command: str) -> str:
@@ -32,6 +38,9 @@ def in_flags(error: InputError, command: str) -> str:
         return mention.lead + mention.text
 
     said = message.worded(wording)
+    if isinstance(error, OpenSetting):
+        answers = (f"{set_flags(each)} ({words})" for words, each in error.choices.items())
+        return f"{said} Add {' or '.join(answers)}."
     if isinstance(error, AmbiguousInput):
         return f"{said} {_how_to_answer(error, command)}"
     if error.setting in own.get("setting", ()) and not message.mentions:

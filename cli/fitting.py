@@ -1,10 +1,10 @@
-"""`fit` and `life`, which fit test results and failure records."""
+"""`fit` and `life`, which fit test results and failure records, and `plan-tests`."""
 
 from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Option
 
@@ -19,11 +19,13 @@ from .options import (
     NoCache,
     Quotes,
     Seed,
+    Set,
     Sheet,
+    StudyPath,
     Unit,
     column_flag,
 )
-from .steps import given
+from .steps import given, load, running
 
 
 def fit(
@@ -34,6 +36,12 @@ def fit(
     tested: Annotated[str | None, column_flag("--tested", "Units tested, in grouped data.")] = None,
     failed: Annotated[str | None, column_flag("--failed", "Units failed, in grouped data.")] = None,
     column: Columns = None,
+    covariate: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="A column to allow for, such as the lot.")
+    ] = None,
+    covariate_kind: Annotated[
+        list[str] | None, Option(metavar="COLUMN=KIND", help="category or number.")
+    ] = None,
     link: Annotated[Literal["probit", "logit"], Option(help="The curve's shape.")] = "probit",
     log_age: Annotated[bool, Option("--log-age", help="Fit on the natural log of age.")] = False,
     prior: Annotated[Literal["flat", "weak"], Option(help="Weak rescues thin data.")] = "flat",
@@ -68,6 +76,7 @@ def fit(
         columns=columns,
         units=flags.pairs("--unit", unit or [], last_sign=True),
     )
+    kinds: Any = flags.pairs("--covariate-kind", covariate_kind or [], last_sign=True)
     found = api.fit(
         tests,
         link=link,
@@ -76,6 +85,8 @@ def fit(
         seed=seed or 0,
         cache=not no_cache,
         reading=reading,
+        covariates=covariate or [],
+        covariate_kinds=kinds,
     )
     output.warn(found["warnings"])
     if as_json:
@@ -90,6 +101,35 @@ def fit(
         ),
         found["verdict"],
     )
+    if covariate:
+        from ..models.stockpile.panels.fit import effects_table
+
+        output.say("What each column adds to those two, as mean ± standard deviation:")
+        output.show_table(effects_table(found))
+
+
+def plan_tests(
+    study: StudyPath,
+    tests: Annotated[int, Option(min=1, metavar="N", help="How many tests you can afford.")],
+    settings: Set = None,
+    seed: Seed = None,
+    no_cache: NoCache = False,
+    as_json: Json = False,
+) -> None:
+    """Say which units of a stockpile to test next, and how much that should narrow its range."""
+    from ..api import planned_tests
+    from . import output
+
+    inputs = load(study, settings, seed)
+    with running(1, None, no_cache) as how:
+        found, document = planned_tests(inputs, tests, how)
+    output.warn(document["warnings"])
+    if as_json:
+        print(json.dumps(document))
+        return
+    output.say(found.summary)
+    output.show_table(found.picks)
+    output.show_table(found.panel.table)
 
 
 def life(

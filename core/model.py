@@ -172,6 +172,29 @@ class WhatIf(Generic[P]):
     """Settings that keep a simulation on the random numbers that scored the front."""
 
 
+@dataclass(frozen=True)
+class DataCheck:
+    """What the data says of the fit. One that is not `passed` comes before every other warning."""
+
+    text: str
+    passed: bool = False
+    action: str = ""
+    """What the `settings` would do about it, such as "allow for them". It becomes a button."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class NextTests:
+    """Which tests to do with a budget, and what they can be expected to teach."""
+
+    summary: str
+    picks: pd.DataFrame
+    panel: Panel
+    document: Mapping[str, Any]
+    """What `--json` prints."""
+    warnings: tuple[str, ...] = ()
+
+
 def _no_panels(*_: object) -> Sequence[Panel]:
     return ()
 
@@ -214,6 +237,8 @@ class Model(Generic[S, P]):
     """For a model with several variants: the one for these settings and names of tables."""
     dashboard_defaults: Mapping[str, Any] = field(default_factory=dict)
     """Settings for a study started in the dashboard, where released defaults would serve it badly."""
+    proposals: Callable[[S, Mapping[str, Table]], Mapping[str, Any]] | None = None
+    """Settings that the tables suggest. The dashboard takes them up once, when all are the user's."""
     unused_settings: Callable[[P], Collection[str]] = lambda problem: ()
     """Those marked `user_only` that make no difference to this problem, and so are not asked for."""
 
@@ -255,6 +280,10 @@ class Model(Generic[S, P]):
     # Fitting and searching
     measure: Callable[[P, Run], Evidence] | None = None
     """The fit, or whatever else is learned from the data before a search."""
+    data_checks: Callable[[P, Evidence, Mapping[str, Table]], Sequence[DataCheck]] | None = None
+    """Checks of the fit. The tables are those of the last revision that had other data to fit."""
+    plan_tests: Callable[[P, Evidence, int], NextTests] | None = None
+    """The best use of so many more tests."""
     solve_within: Callable[[P, Evidence, Solution, Limits, Run], Solution] | None = None
     """The solution with whatever more a search inside the limits finds, as `Solution.plus` adds."""
     search: Search[P] | None = None

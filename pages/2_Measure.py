@@ -2,17 +2,21 @@
 
 import streamlit as st
 
+from dmrcs.core.base.errors import OpenSetting
 from dmrcs.core.base.words import listing
 from dmrcs.core.explain import panels
 from dmrcs.core.study.draft import fault
+from dmrcs.core.study.history.data_checks import data_checks
 from dmrcs.core.study.provenance import OWN_PLAN
 from dmrcs.pages.parts import jobs, page, text
 from dmrcs.pages.parts.define import own_figures
+from dmrcs.pages.parts.define.column_picker import column_pickers
 from dmrcs.pages.parts.define.settings_form import settings_form
+from dmrcs.pages.parts.measure import checks, next_tests
 from dmrcs.pages.parts.measure.table_card import MORE, table_cards
 from dmrcs.pages.parts.panels import show_panels
 from dmrcs.pages.parts.update import update_form
-from dmrcs.pages.parts.widgets import guarded, opened
+from dmrcs.pages.parts.widgets import guarded, lazy_tabs, opened
 
 with page.step_page("Measure") as workspace:
     st.title("What do we know?", anchor=False)
@@ -26,6 +30,8 @@ with page.step_page("Measure") as workspace:
             text.answer(
                 f"Nothing yet. Add your data below: {listing(s.title.lower() for s in inputs.missing)}."
             )
+        elif isinstance(error, OpenSetting):
+            checks.ask(workspace, error, "open-setting")
         elif error:
             st.error(text.md(workspace.worded(error)), icon=":material/error:")
             if error.table and error.table not in workspace.study.tables:
@@ -44,8 +50,11 @@ with page.step_page("Measure") as workspace:
         elif evidence:
             found = model.findings(inputs.problem, evidence) if model.findings else ""
             text.answer(workspace.worded(found or "Your data is ready."))
+            checks.failed(workspace)
             own_figures.notice(workspace)
             text.warnings(map(workspace.worded, evidence.warnings))
+            if passed := [each.text for each in data_checks(inputs) if each.passed]:
+                st.caption(text.md(" ".join(passed)))
         elif workspace.guest:
             text.answer("The study's owner has not yet analysed this data.")
         else:
@@ -66,8 +75,17 @@ with page.step_page("Measure") as workspace:
     if (data := opened("The data: see it, replace it or add to it", "data")).open:
         with data:
             table_cards(workspace, [name for name in inputs.specs if name != OWN_PLAN])
+            column_pickers(workspace, "measure")
             settings_form(workspace, "measure")
     if "solution" in workspace.study.results:
         update_form(workspace)
-    if evidence:
+    if evidence and model.plan_tests:
+        known, to_test = lazy_tabs(["What the tests show", next_tests.TAB], "measure-tabs")
+        with known:
+            if known.open:
+                show_panels(panels.measure_panels(inputs), "measure", folded=True)
+        with to_test:
+            if to_test.open:
+                next_tests.next_tests_tab(workspace, evidence)
+    elif evidence:
         show_panels(panels.measure_panels(inputs), "measure", folded=True)

@@ -9,6 +9,7 @@ from dmrcs.core.study.decision import Decision
 from dmrcs.pages.parts import jobs, page, text
 from dmrcs.pages.parts.define import own_figures
 from dmrcs.pages.parts.define.limits_form import limits_expander
+from dmrcs.pages.parts.measure import checks
 from dmrcs.pages.parts.reduce import contenders, front
 from dmrcs.pages.parts.reduce.algorithms import algorithms_panel
 from dmrcs.pages.parts.reduce.own_plan import score_if_waiting
@@ -37,6 +38,7 @@ with page.step_page("Reduce") as workspace:
             try:
                 decision = Decision.of(workspace.inputs)
                 text.answer(reasons.contenders_summary(decision))
+                checks.failed(workspace)
                 own_figures.notice(workspace)
                 if not decision.landscape.no_trade_off:
                     contenders.cards(decision)

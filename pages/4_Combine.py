@@ -11,6 +11,7 @@ from dmrcs.pages.parts.combine.elicitation import questions
 from dmrcs.pages.parts.combine.rates_form import rates_form
 from dmrcs.pages.parts.combine.stakeholders import stakeholders
 from dmrcs.pages.parts.define import own_figures
+from dmrcs.pages.parts.measure import checks
 from dmrcs.pages.parts.panels import show_panel, show_panels, show_shortlist, show_table
 from dmrcs.pages.parts.widgets import lazy_tabs, opened
 
@@ -22,11 +23,13 @@ with page.step_page("Combine") as workspace:
     preferences = decision.preferences
     if decision.landscape.no_trade_off:
         text.answer(reasons.headline(decision))
+        checks.failed(workspace)
         own_figures.notice(workspace)
         text.warnings(choice_warnings(decision))
         show_table(tabulate.ranking_table(decision, 10))
     else:
         weights.live_answer(decision)
+        checks.failed(workspace)
         own_figures.notice(workspace)
         left, middle, right = st.container(key="priorities").columns([7, 8, 3.4], gap="medium")
         # The tab that opens is the way in which priorities were last given. It then stays put.

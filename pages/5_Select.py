@@ -9,6 +9,7 @@ from dmrcs.core.study.history.rescoring import record_waits
 from dmrcs.pages.parts import jobs, page, text
 from dmrcs.pages.parts.combine.elicitation import questions
 from dmrcs.pages.parts.define import own_figures
+from dmrcs.pages.parts.measure import checks
 from dmrcs.pages.parts.panels import show_panels, show_shortlist, show_table
 from dmrcs.pages.parts.reduce.own_plan import score_if_waiting
 from dmrcs.pages.parts.select import history, outcome, record
@@ -33,6 +34,7 @@ with page.step_page("Select") as workspace:
     with st.container():
         if role == "Stand-in":
             text.answer(reasons.headline(decision), "No choice yet")
+            checks.failed(workspace)
             own_figures.notice(workspace)
             history.what_changed(workspace, decision)
             with st.container(width=700):
@@ -44,6 +46,7 @@ with page.step_page("Select") as workspace:
             said = f"{ground} {about}" if ground == verdict.verdict(decision) else about + ground
             text.answer(said.strip(), f"{role}: {name}")
             record.status(workspace, decision)
+            checks.failed(workspace)
             own_figures.notice(workspace)
             if not history.what_changed(workspace, decision):
                 colours = gains.compared_colours(decision, panels.labels_of(decision).colour)

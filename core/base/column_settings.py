@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, get_origin
 from pydantic import AfterValidator, Field
 from pydantic.fields import FieldInfo
 
-from .settings import ColumnRole, Settings, presentation, setting_error
+from .settings import ColumnRole, Settings, Step, presentation, setting_error
 
 MAX_CRITERIA = 10
 
@@ -49,6 +49,10 @@ class ColumnSetting:
     table: str
     role: ColumnRole
     field: FieldInfo
+
+    @property
+    def step(self) -> Step:
+        return presentation(self.field).step
 
     @property
     def empty(self) -> str | None:

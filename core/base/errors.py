@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from .messages import Message, Part
+from .messages import Mention, Message, Part
 
 ErrorKind = Literal[
     "input", "setting", "table", "question", "missing_table", "limits_not_met", "unknown_study"
@@ -83,3 +83,17 @@ class AmbiguousInput(InputError):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (message_of(self), self.key, self.choices, self.table), vars(self)
+
+
+class OpenSetting(InputError):
+    """A setting that only the user can give. `choices` maps the words for each likely answer to the
+    settings that it changes. The dashboard makes them buttons, and the command line flags."""
+
+    def __init__(
+        self, question: str, setting: Mention, choices: Mapping[str, Mapping[str, Any]]
+    ) -> None:
+        super().__init__(Message(question, " Answer in ", setting, "."), setting=setting.value)
+        self.question, self.mention, self.choices = question, setting, dict(choices)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.question, self.mention, self.choices), vars(self)

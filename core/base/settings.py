@@ -25,7 +25,9 @@ from .messages import Mention, Message, Part, fraction
 from .stages import Stage
 
 Step = Literal["define", "measure", "reduce"]
-ColumnRole = Literal["names", "criteria", "spreads", "covariates", "factors", "budgets"]
+ColumnRole = Literal[
+    "names", "criteria", "spreads", "covariates", "factors", "budgets", "values", "kinds"
+]
 METHOD: dict[str, Any] = {"step": "reduce", "group": "Method", "affects": "search"}
 """A setting of the search. It is shown beside the seed."""
 
@@ -82,7 +84,7 @@ class Presentation:
     step: Step = "define"
     group: str = ""
     """Title of the closed expander that holds it; "" keeps it in plain view."""
-    choices: Mapping[str, str] | None = None
+    choices: Mapping[Any, str] | None = None
     """Words for each value of a Literal."""
     percent: bool = False
     """A fraction that is typed and shown as a percentage."""

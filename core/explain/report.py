@@ -20,12 +20,13 @@ from ..plots.weight_plane import Plane
 from ..study.decision import Decision
 from ..study.folder import inline_toml
 from ..study.guest_preferences import GuestPreferences
+from ..study.history.data_checks import failed_checks
 from ..what_if.analysis import Analysis
 from ..what_if.compute import saved_scenario_results
 from . import elicitation, explorer, gains, panels, ranks, reasons, robustness, tabulate, what_if
 from .changes import Changes, changes_since
 from .history import history_panels
-from .summary import all_warnings, replies
+from .summary import all_warnings, replies, with_flag
 from .verdict import earlier_revision, signed
 
 if TYPE_CHECKING:
@@ -180,7 +181,9 @@ def _choice(decision: Decision, whose: str) -> Choice:
     undecided, headline = reasons.role(decision) == "Stand-in", reasons.ground(decision)
     pair = decision.question if undecided else None
     said = [earlier_revision(decision), decision.inputs.made_up, *decision.inputs.outdated]
-    cautions = list(filter(None, said))
+    checks = failed_checks(decision.inputs)
+    cautions = [*(each.text for each in checks), *filter(None, said)]
+    shown = (*map(with_flag, checks), *cautions, headline)
     return Choice(
         role=f"{whose} choice" if decision.choice else reasons.role(decision),
         name=decision.subject.name,
@@ -193,7 +196,7 @@ def _choice(decision: Decision, whose: str) -> Choice:
         cautions=list(map(decision.model.settings.for_forms, cautions)),
         warnings=[
             *replies(decision),
-            *(each for each in all_warnings(decision) if each not in (*cautions, headline)),
+            *(each for each in all_warnings(decision) if each not in shown),
         ],
         next_pair=elicitation.question_table(decision, pair) if pair else None,
         gains=gains.gains_table(decision),

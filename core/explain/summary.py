@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
+from ..base.flags import set_flags
 from ..decide.recommendation import chance_of_best
 from ..decide.winners import sampling_error
 from ..describe.dropped import why_dropped
 from ..front.alternatives import Alternatives, Criterion, by_name
+from ..model import DataCheck
 from ..study.decision import Decision
 from ..study.history.chosen import ChosenPlan
+from ..study.history.data_checks import failed_checks
+from ..study.inputs import Inputs
 from .choice_warnings import choice_warnings
 from .elicitation import values_by_name
 from .gains import trades
@@ -23,15 +27,26 @@ from .tabulate import dropped_rows, ranking
 from .verdict import earlier_revision, record_warnings
 
 
-def all_warnings(decision: Decision) -> list[str]:
-    inputs = decision.inputs
+def with_flag(check: DataCheck, flags: Callable[[Mapping[str, Any]], str] = set_flags) -> str:
+    return (
+        f"{check.text} To {check.action}, add {flags(check.settings)}"
+        if check.action
+        else check.text
+    )
+
+
+def input_warnings(inputs: Inputs, revision: str = "") -> list[str]:
+    """What to know of the data before any search, with the worst first."""
     read = [note for table in inputs.tables.values() for note in table.notes]
+    checks = map(with_flag, failed_checks(inputs))
+    return list(
+        filter(None, [*checks, revision, inputs.made_up, inputs.caveat, *inputs.outdated, *read])
+    )
+
+
+def all_warnings(decision: Decision) -> list[str]:
     found = [
-        earlier_revision(decision),
-        inputs.made_up,
-        inputs.caveat,
-        *inputs.outdated,
-        *read,
+        *input_warnings(decision.inputs, earlier_revision(decision)),
         *decision.solution.warnings,
         *choice_warnings(decision),
         *record_warnings(decision),

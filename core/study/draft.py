@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 from ..base.errors import InputError
@@ -57,7 +59,30 @@ class Draft:
             raise error
         if self.tables.get(OWN_PLAN):
             _ = inputs.own_decision
-        return replace(edited, preferences=edited.preferences.only(inputs.criteria))
+        edited = replace(edited, preferences=edited.preferences.only(inputs.criteria))
+        arrived = self.tables and model.proposals and not _is_all_own(Inputs(model, study))
+        return with_proposals(model, edited) if arrived else edited
+
+
+def _is_all_own(inputs: Inputs) -> bool:
+    return not inputs.missing and not any(
+        file.example and inputs.specs[name].required for name, file in inputs.study.tables.items()
+    )
+
+
+def with_proposals(model: AnyModel, study: Study) -> Study:
+    """With the settings that its tables suggest, if those are all there and the user's own."""
+    inputs = Inputs(model, study)
+    with contextlib.suppress(InputError):  # what is wrong is said where the tables are read
+        if inputs.model.proposals and _is_all_own(inputs):
+            return with_settings(model, study, _proposals(inputs))
+    return study
+
+
+@lru_cache(maxsize=2)
+def _proposals(inputs: Inputs) -> Mapping[str, Any]:
+    assert inputs.model.proposals
+    return inputs.model.proposals(inputs.settings, inputs.tables)
 
 
 def checked_table(drafted: Inputs, saved: Study, name: str) -> Table:

@@ -29,7 +29,8 @@ from .frames import with_index
 from .grid import TEXT, Cells, Grid, column_letter
 from .layout.blocks import holds_names, names_options
 from .layout.body import Body, find_body
-from .layout.matching import match_columns
+from .layout.compound_ids import with_distinct_ids
+from .layout.matching import key, match_columns
 from .layout.sheets import assign_sheets, choose_sheet, likely_sheets, named_sheet
 from .spec import ReadOptions, Table, TableSpec
 from .values.columns import Values, as_strings, read_column
@@ -39,6 +40,7 @@ from .values.numbers import is_missing, mostly_numbers, proven_marks
 from .values.outcomes import void_tests
 from .values.uncertain import estimates_beside, mostly_uncertain, read_three_point, read_uncertain
 from .values.unit_consistency import check_unit_consistency
+from .values.units import split_header
 
 ColumnKind = Literal["number", "ordinal", "words", "text"]
 
@@ -76,6 +78,8 @@ def read_grids(
         )
     if not len(body.grid):
         raise InputError(f"{grid.source} has a header but no rows of data.")
+    if spec.covariates is not None:
+        body = with_distinct_ids(body, spec, mapping, diagnostics)
 
     names = {mapping.get(column.name) for column in spec.columns if column.kind in ("id", "text")}
     values: dict[str, Values] = {}
@@ -121,8 +125,11 @@ def read_grids(
     diagnostics.raise_problems()
 
     if not spec.keep_others and any(column.name not in mapping for column in spec.columns):
-        _note_unused(free, diagnostics)
-    kept = free if spec.keep_others else {}
+        used = {key(split_header(header)[0]) for header in spec.covariates or ()}
+        _note_unused(
+            {h: c for h, c in free.items() if key(split_header(h)[0]) not in used}, diagnostics
+        )
+    kept = free if spec.keep_others or spec.covariates is not None else {}
     table = assembled(grids, body, diagnostics, values, mapping, units, kept)
     check_unit_consistency(table, body.cells, spec, options)
     table = replace(

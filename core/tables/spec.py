@@ -136,6 +136,8 @@ class TableSpec:
     """Turns what was read into the table that the model gets. It may ask questions too."""
     check: Callable[[Table], None] | None = None
     """Refuses a table that is too much to solve. A saved result opens without it."""
+    covariates: tuple[str, ...] | None = None
+    """If its other columns may be covariates: those that are in use. All are kept in `others`."""
 
 
 def priced(spec: TableSpec, currency: str, *names: str) -> TableSpec:

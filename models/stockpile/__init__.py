@@ -2,26 +2,34 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ...core.base.errors import InputError
 from ...core.base.words import count
+from ...core.front.results import Solution
 from ...core.model import Example, FollowUp, Model, OwnPlan, Search, assumptions_of, example_tables
 from ...core.tables.spec import Table
 from . import plan, recorded_plan
 from .baselines import baselines
 from .columns import stated_unit
+from .covariates.proposal import proposed
+from .curves import evidence_of
+from .data_checks import data_checks, screening_of
+from .measuring import checks_of_fit, fit_tests, measure
+from .outlook import outlook_json
 from .panels.choice import choice_panels
 from .panels.front import front_panels
 from .panels.measure import findings, measure_panels
-from .reliability.fit import fit_tests
+from .panels.next_tests import next_tests
 from .reliability.records import read_records
 from .rules import score
 from .settings import StockpileSettings, criteria_of
-from .solve import measure, shared_search, solution_of_rows, solve, solve_within
-from .stock import own_decision, prepare, units_summary
-from .tables import CURRENT_PLAN, TABLES, TESTS
+from .solve import shared_search, solution_of_rows, solve, solve_within
+from .stock import Stock, own_decision, prepare, units_summary
+from .tables import CURRENT_PLAN, TESTS, tables_of
 from .what_if import WHAT_IF
 
-__all__ = ["MODEL", "TESTS", "fit_tests"]
+__all__ = ["MODEL", "TESTS", "checks_of_fit", "fit_tests"]
 
 EXAMPLE = Example(
     title="The paper's case",
@@ -37,6 +45,7 @@ EXAMPLE = Example(
 )
 
 FLARES = Example(
+    title="One curve for all lots",
     question="Which of our 500 distress flares should we issue in each of the next four years?",
     caveat="Synthetic data: a seeded generator made these test firings from a known curve, and "
     "the lots are made up.",
@@ -46,6 +55,22 @@ FLARES = Example(
         "age_unit": "years",
         "period_length": 1,
         "reliability_floor": 0.88,
+        "criteria": ["worst_period_reliability", "reserve_reliability"],
+    },
+)
+
+LOTS = Example(
+    question="Which of our 800 distress flares should we issue in each of the next four years?",
+    caveat="Synthetic data: a seeded generator made these test firings from known curves, and "
+    "the lots and sites are made up.",
+    tables=example_tables("stockpile-lots", "tests", "units"),
+    settings={
+        "demand": [150, 150, 150, 150],
+        "age_unit": "years",
+        "period_length": 1,
+        "requirement": 0.85,
+        "covariates": ["Lot", "Site", "Test type"],
+        "predict_for": {"Test type": "Sea trial"},
         "criteria": ["worst_period_reliability", "reserve_reliability"],
     },
 )
@@ -63,13 +88,22 @@ def table_summary(settings: StockpileSettings, name: str, table: Table) -> str:
         return f"{rows}, not usable yet. {error}"
 
 
+def details(stock: Stock, solution: Solution) -> dict[str, Any]:
+    """They need no search, so a new requirement keeps the front, and an older study has them too."""
+    evidence = evidence_of(solution)
+    return {
+        "unmodelled": screening_of(stock, evidence)["unmodelled"],
+        **outlook_json(stock, evidence),
+    }
+
+
 MODEL = Model(
     name="stockpile",
     title="Stockpile use",
     summary="Decide which ageing single-use units to use in which period, from pass/fail tests.",
     noun="plan",
     settings=StockpileSettings,
-    tables=lambda settings: TABLES,
+    tables=tables_of,
     criteria=criteria_of,
     superlatives={
         "average_reliability": ("reliable", "most reliable"),
@@ -81,8 +115,13 @@ MODEL = Model(
     },
     example=EXAMPLE,
     assumptions=assumptions_of("stockpile"),
-    more_examples={"flares": FLARES},
-    featured_example="flares",
+    more_examples={"flares": FLARES, "lots": LOTS},
+    featured_example="lots",
+    dashboard_defaults={"whole_lots": True},
+    proposals=proposed,
+    data_checks=data_checks,
+    plan_tests=next_tests,
+    query_results=details,
     prepare=prepare,
     measure=measure,
     solve=solve,

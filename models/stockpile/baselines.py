@@ -9,8 +9,8 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.front.results import Baselines, Evidence
+from .curves import curve_of
 from .feasibility import fullest_plan, kinds_of
-from .reliability.curve import Curve
 from .rules import scores_of
 from .scoring import ReliabilityTable
 from .stock import Stock
@@ -20,7 +20,7 @@ CURRENT = "Your current plan"
 
 
 def baselines(stock: Stock, evidence: Evidence) -> Baselines:
-    return scored_baselines(ReliabilityTable.of(stock, Curve.of(evidence)))
+    return scored_baselines(ReliabilityTable.of(stock, curve_of(stock, evidence)))
 
 
 def scored_baselines(table: ReliabilityTable) -> Baselines:

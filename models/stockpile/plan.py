@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,17 +11,26 @@ import pandas as pd
 
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
-from ...core.base.words import number
+from ...core.base.words import listing, number
 from ...core.front.alternatives import Alternatives
-from ...core.front.results import Solution
-from .reliability.curve import Curve
+from ...core.front.results import Evidence, Solution
+from .covariates.candidates import candidates
+from .curves import curve_of, evidence_of
+from .outlook import both_curves, lots_of
 from .scoring import ReliabilityTable, criterion_values, measures_of
-from .stock import RESERVE, Stock
+from .stock import RESERVE, Stock, overlaps
+
+MOST_NAMED = 4
 
 
-def reliabilities(stock: Stock, solution: Solution) -> ReliabilityTable:
-    curve = Curve(stock.link_function, solution.arrays["intercept"], solution.arrays["slope"])
-    return ReliabilityTable.of(stock, curve)
+@lru_cache(maxsize=2)
+def reliabilities(stock: Stock, evidence: Evidence) -> tuple[ReliabilityTable, ReliabilityTable]:
+    """For a plan's values, and for their ranges. With covariates, those allow for other shapes of
+    curve past the oldest test. Without, they follow from `details.draws` alone."""
+    table = ReliabilityTable.of(stock, curve_of(stock, evidence))
+    if stock.profiles.covariates and (curve := both_curves(stock, evidence)[1]).has_other_shapes:
+        return table, ReliabilityTable.of(stock, curve)
+    return table, table
 
 
 def picks(stock: Stock, decision: Array) -> tuple[Array, Array, Array]:
@@ -30,12 +40,8 @@ def picks(stock: Stock, decision: Array) -> tuple[Array, Array, Array]:
         return rows, slots, stock.listed[rows, slots]
     plan = stock.with_unused(stock.decode(decision))
     rows = np.argsort(stock.group_of_row, kind="stable")
-    # Both lists run through the same units in the same order, so their boundaries interleave.
-    row_ends, cell_ends = np.cumsum(stock.quantities[rows]), np.cumsum(plan.ravel())
-    ends = np.union1d(row_ends, cell_ends)
-    ends = ends[ends > 0]
-    slots = np.searchsorted(cell_ends, ends) % plan.shape[1]
-    return rows[np.searchsorted(row_ends, ends)], slots, np.diff(ends, prepend=0)
+    row, cell, amounts = overlaps(stock.quantities[rows], plan.ravel())
+    return rows[row], cell % plan.shape[1], amounts
 
 
 def decision_json(stock: Stock, decision: Array) -> dict[str, Any]:
@@ -53,6 +59,8 @@ def decision_json(stock: Stock, decision: Array) -> dict[str, Any]:
 
 def describe(stock: Stock, decision: Array) -> str:
     """What goes first, which is all that has to be acted on now."""
+    if lots_of(stock)[1]:
+        return _first_lots(stock, decision)
     first = stock.decode(decision)[:, 0]
     # A few strays at either end should not stretch the range.
     low, high = np.searchsorted(np.cumsum(first), first.sum() * np.array([0.02, 0.98]))
@@ -67,13 +75,42 @@ def describe(stock: Stock, decision: Array) -> str:
     return f"{opening} a mix of units aged {young} to {old} {stock.unit}, {average} on average"
 
 
+def _first_lots(stock: Stock, decision: Array) -> str:
+    """A lot that is kept in several places is named whole only if more than one of them goes."""
+    rows, slots, amounts = picks(stock, decision)
+    used = np.bincount(rows, amounts * (slots == 0), len(stock.ids))
+    lot_of_row, lots = lots_of(stock)
+    taken, held = (np.bincount(lot_of_row, each) for each in (used, stock.quantities))
+    order = np.argsort(-taken, kind="stable")[: np.count_nonzero(taken)]
+    whole, parts = list[str](), list[str]()
+    for lot in order[: MOST_NAMED if len(order) <= MOST_NAMED else 2].tolist():
+        own = np.flatnonzero((lot_of_row == lot) & (used > 0))
+        if taken[lot] < held[lot] and len(own) == 1 and stock.has_lots:
+            is_whole, name = used[own[0]] == stock.quantities[own[0]], stock.ids[own[0]]
+        else:
+            is_whole, name = taken[lot] == held[lot], lots[lot]
+        (whole if is_whole else parts).append(name)
+    when = "" if stock.used == 1 else " first"
+    if len(order) > MOST_NAMED:
+        return f"use units of {len(order):,} lots{when}, above all {listing([*whole, *parts])}"
+    names = [*whole, *(f"part of {name}" for name in parts)]
+    titled = whole and not any("lot" in name.casefold() for name in names)
+    return f"use {'lots ' if titled and len(names) > 1 else 'lot ' if titled else ''}{listing(names)}{when}"
+
+
+def covariate_columns(stock: Stock) -> dict[str, Array]:
+    """Each row's cells under the covariates that the units have, by the units' own headers."""
+    headers = (each for each in stock.profiles.in_units.values() if each in stock.units.others)
+    return {header: stock.units.others[header].to_numpy() for header in headers}
+
+
 def pick_list(stock: Stock, solution: Solution, decision: Array) -> pd.DataFrame:
     rows, slots, amounts = picks(stock, decision)
     order = np.lexsort((rows, slots))[: np.count_nonzero(slots < len(stock.periods))]
     rows, slots, amounts = rows[order], slots[order], amounts[order]
     groups, unit = stock.group_of_row[rows], stock.unit
     at_use = stock.ages_at_use[groups, slots]
-    chance = reliabilities(stock, solution).means[groups, slots]
+    chance = reliabilities(stock, evidence_of(solution))[0].means[groups, slots]
     periods = stock.periods[slots]
     frame = pd.DataFrame(
         {
@@ -88,15 +125,20 @@ def pick_list(stock: Stock, solution: Solution, decision: Array) -> pd.DataFrame
             "Older than any test": np.where(at_use > stock.records.ages[-1], "yes", "no"),
         }
     )
+    for header, cells in reversed(covariate_columns(stock).items()):
+        if header not in frame:
+            frame.insert(3, header, cells[rows])
     return frame if stock.has_lots else frame.drop(columns="Quantity")
 
 
 def values_by_draw(stock: Stock, solution: Solution, shortlist: Alternatives) -> Array:
     """The criteria if each draw were the truth. Uncertainty describes all the draws together,
     so it is the same under each."""
-    table = reliabilities(stock, solution)
-    rates = np.array([table.rates(stock.decode(row)).T for row in shortlist.decisions])
-    deviations = np.broadcast_to(rates.std(axis=1, ddof=1, keepdims=True), rates.shape)
+    chosen, rates = (
+        np.array([table.rates(stock.decode(row)).T for row in shortlist.decisions])
+        for table in reliabilities(stock, evidence_of(solution))
+    )
+    deviations = np.broadcast_to(chosen.std(axis=1, ddof=1, keepdims=True), rates.shape)
     return criterion_values(stock, measures_of(rates, deviations, stock.demand, stock.used))
 
 
@@ -119,6 +161,9 @@ def next_period(
     ages = (stock.row_ages + settings.lengths[0]).round(9)
     age = f"age ({stock.unit})"
     units = pd.DataFrame({"id": stock.ids, age: ages})
+    for each in stock.profiles.covariates:
+        if each.header in stock.profiles.in_units:
+            units[each.header] = each.cells[stock.profiles.of_row]
     if stock.has_lots:
         units["quantity"] = left
     if not permitted[left > 0].all():
@@ -134,13 +179,21 @@ def next_period(
     lengths = settings.period_length[1:] or settings.period_length
     changes = {"demand": settings.demand[1:], "period_length": lengths, "as_of": None}
     tables = {"units": units[left > 0], "current_plan": current}
-    if stock.has_new_tests:
+    if len(stock.test_tables) > 1:
         # They join the others, so that the next upload of new tests does not replace them.
-        records, counts = stock.records, {"tested": int, "failed": int}
-        tests = {age: records.ages, "tested": records.tested, "failed": records.failed}
-        tables["tests"] = pd.DataFrame(tests).astype(counts)
-        tables["new_tests"] = pd.DataFrame({age: [0], "tested": [0], "failed": [0]})
+        tables["tests"] = _joined_tests(stock, age)
+        tables["new_tests"] = tables["tests"][:1].assign(tested=0, failed=0)
     return changes, tables
+
+
+def _joined_tests(stock: Stock, age: str) -> pd.DataFrame:
+    """With every column that is or could be a covariate, so that the next fit can use or check it."""
+    tests, kinds = stock.tests, stock.settings.covariate_kinds
+    covariates = [*tests.covariates, *candidates(stock.test_tables, tests, kinds)]
+    rows = pd.DataFrame({age: tests.ages, **{each.header: each.cells for each in covariates}})
+    keys, counts = list(rows), {"tested": tests.tested, "failed": tests.failed}
+    joined = rows.assign(**counts).groupby(keys, as_index=False).sum()
+    return joined[joined["tested"] > 0].astype(dict.fromkeys(counts, int))
 
 
 def _rules_in_words(permitted: Array) -> tuple[str, str]:

@@ -7,13 +7,13 @@ import numpy as np
 from ...core.base.arrays import Array
 from ...core.front.results import Evidence, Scores
 from ...core.jobs.run import Run
-from .reliability.curve import Curve
+from .curves import curve_of
 from .scoring import WORST, ReliabilityTable, criterion_values
 from .stock import RESERVE, Stock, expired
 
 
 def score(stock: Stock, evidence: Evidence, decisions: Array, run: Run) -> Scores:
-    return scores_of(ReliabilityTable.of(stock, Curve.of(evidence)), decisions)
+    return scores_of(ReliabilityTable.of(stock, curve_of(stock, evidence)), decisions)
 
 
 def scores_of(table: ReliabilityTable, decisions: Array) -> Scores:

@@ -6,6 +6,7 @@ minus the average, the spread, the uncertainty, minus the worst period, and minu
 
 from __future__ import annotations
 
+import heapq
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -29,8 +30,11 @@ MEASURE_OF = {
 }
 
 MAX_NODES = 1024
+FEWEST_NODES = 16
 STENCIL = 6
 MAX_RANK = 24
+EXACT_GROUPS = 128
+"""Up to so many groups with curves of their own are searched with no loss of rank."""
 RANK_TOLERANCE = 1e-3
 
 
@@ -72,7 +76,8 @@ class ReliabilityTable:
     """The reliability of every group in every slot, under every draw.
 
     `table` holds it at a list of ages, and `lookup` mixes those into each group's age in each
-    slot. Up to `MAX_NODES` distinct ages are all listed. More are interpolated by quintics.
+    slot. Each profile lists its own ages, up to its share of `MAX_NODES`. More are interpolated by
+    quintics.
     """
 
     stock: Stock
@@ -84,16 +89,24 @@ class ReliabilityTable:
     def of(cls, stock: Stock, curve: Curve) -> ReliabilityTable:
         from scipy.sparse import csr_array
 
-        wanted = curve.link_function.covariate(stock.ages_at_use).ravel()
-        nodes, first = np.unique(wanted, return_inverse=True)
-        weights = np.ones((len(wanted), 1))
-        if len(nodes) > MAX_NODES:
-            nodes, first, weights = _interpolation(wanted, curve)
-        width = weights.shape[1]
-        columns = (first[:, None] + np.arange(width)).ravel()
-        rows = np.arange(len(wanted) + 1) * width
-        lookup = csr_array((weights.ravel(), columns, rows), shape=(len(wanted), len(nodes)))
-        return cls(stock, curve, curve.at_covariate(nodes), lookup)
+        link, profiles = curve.link_function, len(curve.slope)
+        wanted = link.covariate(stock.ages_at_use).ravel()
+        of_cell = np.repeat(stock.profile, len(stock.times))
+        order = np.argsort(of_cell, kind="stable")
+        tables, entries, listed = [], [], 0
+        for cells in np.split(order, np.flatnonzero(np.diff(of_cell[order])) + 1):
+            profile = int(of_cell[cells[0]])
+            nodes, first = np.unique(wanted[cells], return_inverse=True)
+            weights = np.ones((len(cells), 1))
+            if len(nodes) > (most := max(MAX_NODES // profiles, FEWEST_NODES)):
+                nodes, first, weights = _interpolation(wanted[cells], curve.slope[profile], most)
+            columns = listed + first[:, None] + np.arange(weights.shape[1])
+            entries.append((weights.ravel(), cells.repeat(weights.shape[1]), columns.ravel()))
+            tables.append(curve.at(link.ages(nodes), profile))
+            listed += len(nodes)
+        weights, rows, columns = map(np.concatenate, zip(*entries, strict=True))
+        lookup = csr_array((weights, (rows, columns)), shape=(len(wanted), listed))
+        return cls(stock, curve, np.concatenate(tables), lookup)
 
     def by_cell(self, at_nodes: Array) -> Array:
         """Something known at the listed ages, by group and slot."""
@@ -128,6 +141,8 @@ class ReliabilityTable:
     def space(self) -> SearchSpace:
         """The same scores through a low-rank projection of the draws."""
         centred = self._centred()
+        if len(self.curve.slope) > 1:
+            return self._space(*self._by_slot(centred))
         some = np.unique(np.linspace(0, len(centred) - 1, 4 * MAX_RANK).astype(int))
         basis = np.linalg.svd(centred[some], full_matrices=False)[2][:MAX_RANK]
         loadings = centred @ basis.T
@@ -135,33 +150,54 @@ class ReliabilityTable:
         missed = np.sqrt(np.maximum(variance[:, None] - np.cumsum(loadings**2, axis=1), 0))
         too_much = missed.max(axis=0) > RANK_TOLERANCE * np.sqrt(variance.max())
         rank = min(int(too_much.sum()) + 1, len(basis))
-        return self._space(loadings[:, :rank], self.stock.used * float(missed[:, rank - 1].max()))
+        error = self.stock.used * float(missed[:, rank - 1].max())
+        return self._space(self.by_cell(loadings[:, :rank]), error)
+
+    def _by_slot(self, centred: Array) -> tuple[Array, float]:
+        """Lots vary apart from each other, so no few directions serve all the slots. Each gets its
+        own: all that its groups span, or the main ones of a random sketch if they are many."""
+        groups, slots = self.stock.allowed.shape
+        sketch = np.random.default_rng(0).normal(size=(EXACT_GROUPS, groups)) * self.stock.sizes
+        sketch[0] = self.stock.sizes * EXACT_GROUPS**0.5
+        loadings = []
+        for slot in range(slots):
+            lookup = self.lookup[slot::slots]
+            if groups <= EXACT_GROUPS:
+                loadings.append(np.asarray(np.linalg.qr((lookup @ centred).T, mode="r")).T)
+            else:
+                basis = np.linalg.svd(sketch @ lookup @ centred, full_matrices=False)[2][:MAX_RANK]
+                loadings.append(lookup @ (centred @ basis.T))
+        found = np.stack(loadings, axis=1)
+        missed = self.by_cell((centred**2).sum(axis=1)) - (found**2).sum(axis=2)
+        return found, self.stock.used * max(float(missed.max()), 0) ** 0.5
 
     def exact_space(self) -> SearchSpace:
         """With no projection, and so with as many features as there are listed ages."""
-        return self._space(np.asarray(np.linalg.qr(self._centred().T, mode="r")).T, 0.0)
+        return self._space(self.by_cell(np.asarray(np.linalg.qr(self._centred().T, mode="r")).T), 0)
 
     def _centred(self) -> Array:
         return (self.table - self.table.mean(axis=1)[:, None]) / np.sqrt(self.table.shape[1] - 1)
 
     def _space(self, loadings: Array, error: float) -> SearchSpace:
-        stock, means = self.stock, self.table.mean(axis=1)
-        floor = stock.settings.reliability_floor
+        stock = self.stock
         return SearchSpace(
-            self.by_cell(np.column_stack([means, loadings])) / stock.demand[:, None],
+            np.dstack([self.means, loadings]) / stock.demand[:, None],
             *(stock.sizes, stock.allowed, stock.demand, stock.used),
-            floor=floor or -1.0,
+            floor=stock.settings.reliability_floor or -1.0,
             chosen=np.array([MEASURE_OF[criterion.name] for criterion in stock.criteria]),
             error=error,
+            one_curve=len(self.curve.slope) == 1,
         )
 
 
-def _interpolation(wanted: Array, curve: Curve) -> tuple[Array, Array, Array]:
+def _interpolation(wanted: Array, slopes: Array, most: int) -> tuple[Array, Array, Array]:
     """Nodes, and for each wanted point its first node and Lagrange weights."""
     low, high = wanted.min(), wanted.max()
     # A step of 0.03 in the linear predictor keeps the error near 1e-11.
-    needed = (high - low) * np.abs(curve.slope).max() / 0.03
-    nodes = np.linspace(low, high, int(np.clip(needed, 64, 4 * MAX_NODES)))
+    needed = (high - low) * np.abs(slopes).max() / 0.03
+    nodes = np.linspace(
+        low, high, int(np.clip(needed, min(64, most), most * (4 if most > FEWEST_NODES else 1)))
+    )
     place = (wanted - low) / (high - low) * (len(nodes) - 1)
     first = np.clip(place.astype(int) - STENCIL // 2 + 1, 0, len(nodes) - STENCIL)
     weights = np.ones((len(wanted), STENCIL))
@@ -206,6 +242,8 @@ class SearchSpace:
     """The measure behind each of the study's criteria."""
     error: float
     limits: MeasureLimits | None = None
+    one_curve: bool = True
+    """Groups that are next in age are then next in reliability too."""
 
     def sums(self, plan: Array) -> Array:
         return np.einsum("gs,gsf->sf", plan, self.features)
@@ -224,12 +262,21 @@ class SearchSpace:
         return np.bincount(self.chosen, weights, minlength=5)
 
     def coarsened(self, bins: int) -> tuple[SearchSpace, Array]:
-        """Groups of one kind and nearly one age pooled into `bins` (up to three times as many if
-        there are many kinds), and each group's bin."""
+        """Like groups of one kind pooled into `bins` (up to three times as many if there are many
+        kinds), and each group's bin."""
         groups = len(self.sizes)
-        if groups <= bins:
+        if groups <= (bins if self.one_curve else max(bins, EXACT_GROUPS)):
             return self, np.arange(groups)
         kind, _, kind_sizes = kinds_of(self.allowed, self.sizes)
+        bins = bins * min(len(kind_sizes) ** 0.3, 3)
+        keys = self._by_age(kind, kind_sizes, bins) if self.one_curve else self._alike(kind, bins)
+        _, first, pool = np.unique(keys, return_index=True, return_inverse=True)
+        sizes = np.bincount(pool, self.sizes).astype(np.int64)
+        features = np.zeros((len(first), *self.features.shape[1:]))
+        np.add.at(features, pool, self.features * (self.sizes / sizes[pool])[:, None, None])
+        return replace(self, features=features, sizes=sizes, allowed=self.allowed[first]), pool
+
+    def _by_age(self, kind: Array, kind_sizes: Array, bins: float) -> Array:
         # Bins are narrow both in the share of the units and in reliability.
         level = self.features[:, :, 0] @ self.demand
         travelled = np.cumsum(np.abs(np.diff(level, prepend=level[0])))
@@ -241,10 +288,26 @@ class SearchSpace:
         np.maximum.at(high, kind, place)
         span = high - low + 1e-9
         claim = np.cbrt(kind_sizes * span**2)
-        steps = np.ceil(claim / claim.sum() * bins * min(len(kind_sizes) ** 0.3, 3))
+        steps = np.ceil(claim / claim.sum() * bins)
         step = ((place - low[kind]) / span[kind] * steps[kind]).astype(int)
-        _, first, pool = np.unique(kind * 4 * bins + step, return_index=True, return_inverse=True)
-        sizes = np.bincount(pool, self.sizes).astype(np.int64)
-        features = np.zeros((len(first), *self.features.shape[1:]))
-        np.add.at(features, pool, self.features * (self.sizes / sizes[pool])[:, None, None])
-        return replace(self, features=features, sizes=sizes, allowed=self.allowed[first]), pool
+        return kind * int(4 * bins) + step
+
+    def _alike(self, kind: Array, bins: float) -> Array:
+        """The bin that varies the most is halved along its widest feature, again and again."""
+        points = (self.features[..., :4] * self.demand[:, None]).reshape(len(kind), -1)
+
+        def entry(members: Array) -> tuple[float, int, Array, Array]:
+            weights = self.sizes[members]
+            offsets = points[members] - np.average(points[members], axis=0, weights=weights)
+            squares = weights @ offsets**2
+            return -squares.sum(), members[0], members, offsets[:, squares.argmax()] > 0
+
+        heap = sorted(entry(np.flatnonzero(kind == each)) for each in range(kind.max() + 1))
+        while len(heap) < bins and 0 < heap[0][3].sum() < len(heap[0][3]):
+            *_, members, above = heapq.heappop(heap)
+            for half in (above, ~above):
+                heapq.heappush(heap, entry(members[half]))
+        keys = np.zeros(len(kind), dtype=np.intp)
+        for _, first, members, _ in heap:
+            keys[members] = first
+        return keys

@@ -17,6 +17,7 @@ MAX_PERIODS = 40
 AgeUnit = Literal["hours", "days", "weeks", "months", "years"]
 Link = Literal["probit", "logit"]
 Prior = Literal["flat", "weak"]
+Kind = Literal["category", "number"]
 Method = Literal["refined", "two-phase", "projected", "single-phase"]
 CriterionName = Literal[
     "average_reliability",
@@ -116,6 +117,17 @@ class StockpileSettings(Settings):
         user_only=True,
         sound_default=True,
     )
+    requirement: float | None = setting(
+        None,
+        "Reliability required of the stock",
+        "Give it to learn the service life: how long the whole stock stays above it. It rules out "
+        "no plan.",
+        percent=True,
+        gt=0,
+        lt=1,
+        affects="display",
+        user_only=True,
+    )
     criteria: list[CriterionName] = setting(
         ["average_reliability", "reliability_spread", "uncertainty"],
         "Criteria to weigh",
@@ -143,12 +155,47 @@ class StockpileSettings(Settings):
         affects="search",
         user_only=True,
     )
+    whole_lots: bool | None = setting(
+        None,
+        "Keep lots whole",
+        "A lot is then split between periods only where that gains something that shows.",
+        group=RULES,
+        choices={None: "If the fit allows for other columns", True: "Yes", False: "No"},
+        affects="search",
+    )
     as_of: date | None = setting(
         None,
         "Date on which the plan starts",
         "Needed only when the units have dates of manufacture in place of ages.",
         group="Dates in place of ages",
         affects="search",
+    )
+    covariates: list[str] = setting(
+        [],
+        "Columns to allow for",
+        "Columns of the tests, such as the lot, the storage site and the kind of test. Each may "
+        "change a unit's reliability and how fast it ages.",
+        step="measure",
+        columns_of="tests",
+        role="covariates",
+    )
+    predict_for: dict[str, str] = setting(
+        {},
+        "Real use is like",
+        "For each of those columns that the stock's table lacks, the value to plan for.",
+        step="measure",
+        columns_of="tests",
+        role="values",
+        affects="search",
+    )
+    covariate_kinds: dict[str, Kind] = setting(
+        {},
+        "Its numbers are",
+        "Whether a column's numbers are amounts, like a temperature, or only names, like a lot's.",
+        step="measure",
+        columns_of="tests",
+        role="kinds",
+        choices={"category": "Names of groups", "number": "Amounts"},
     )
     link: Link = setting(
         "probit",
@@ -199,6 +246,13 @@ class StockpileSettings(Settings):
             raise ValueError("each criterion should be named once")
         return names
 
+    @field_validator("covariates")
+    @classmethod
+    def _no_column_twice(cls, headers: list[str]) -> list[str]:
+        if len(set(headers)) < len(headers):
+            raise ValueError("each column should be named once")
+        return headers
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if len(self.period_length) not in (1, len(self.demand)):
@@ -210,6 +264,10 @@ class StockpileSettings(Settings):
             )
         full_tuning(TUNABLES, self.tuning)
         return self
+
+    @property
+    def keeps_lots_whole(self) -> bool:
+        return bool(self.covariates) if self.whole_lots is None else self.whole_lots
 
     @property
     def lengths(self) -> list[float]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...core.base.arrays import Array
+from ...core.base.words import percent
 from ...core.front.alternatives import Alternatives
 from ...core.front.dominance import distinct_front, on_front
 from ...core.front.limits import Limits
@@ -15,8 +16,9 @@ from ...core.front.results import Coverage, Evidence, Solution
 from ...core.jobs.run import Run
 from ...core.search.problem import SearchProblem
 from .baselines import baseline_plans, scored_baselines
-from .reliability.curve import Curve
-from .reliability.fit import fit
+from .curves import curve_of, evidence_of
+from .outlook import both_curves
+from .reliability.curve import INTERVAL
 from .scoring import ReliabilityTable, SearchSpace, criterion_scaling, criterion_values
 from .stock import Stock, slots_of
 
@@ -33,18 +35,14 @@ WITHIN_NOTE = (
     "A further search inside your limits added plans. The guarantee is for the whole front, "
     "before any limit is applied."
 )
+SHAPES_DISAGREE = 0.05
 CHARTED = 500
 """The most plans of Phase I that are kept for its charts."""
 
 
-def measure(stock: Stock, run: Run) -> Evidence:
-    evidence = fit(stock.records, stock.link_function, stock.settings.prior, run)
-    return replace(evidence, warnings=(*stock.test_warnings, *evidence.warnings))
-
-
 def solve(stock: Stock, evidence: Evidence, run: Run) -> Solution:
     run.report(0.0, "Getting ready to search")
-    table = ReliabilityTable.of(stock, Curve.of(evidence))
+    table = ReliabilityTable.of(stock, curve_of(stock, evidence))
     space = table.space()
     search = _refined if stock.settings.method == "refined" else _genetic
     found = search(table, space, run.part(0, 0.7))
@@ -63,7 +61,7 @@ def solve_within(
     from .search.within import search_within
 
     run.report(0.0, "Getting ready to search within the limits")
-    table = ReliabilityTable.of(stock, Curve.of(evidence))
+    table = ReliabilityTable.of(stock, curve_of(stock, evidence))
     space = table.space()
     decisions = search_within(table, space, solution.alternatives, limits, run.part(0, 0.7))
     values = criterion_values(stock, table.measures(map(stock.decode, decisions)))
@@ -134,7 +132,7 @@ def _encoded(stock: Stock, rows: Array) -> Array:
 def shared_search(stock: Stock, evidence: Evidence, run: Run) -> SearchProblem:
     from .search.genes import search_problem
 
-    space = ReliabilityTable.of(stock, Curve.of(evidence)).space()
+    space = ReliabilityTable.of(stock, curve_of(stock, evidence)).space()
     problem = search_problem(stock, space)
     # Random plans may never reach a high floor, so each run then starts with one that does.
     known = _above_floor(space, run)
@@ -142,7 +140,7 @@ def shared_search(stock: Stock, evidence: Evidence, run: Run) -> SearchProblem:
 
 
 def solution_of_rows(stock: Stock, evidence: Evidence, rows: Array, run: Run) -> Solution:
-    table = ReliabilityTable.of(stock, Curve.of(evidence))
+    table = ReliabilityTable.of(stock, curve_of(stock, evidence))
     return _finished(table, table.space(), evidence, _encoded(stock, rows), run)
 
 
@@ -155,11 +153,11 @@ def _finished(
     # Rounding stops noise in the last digits from passing for a trade-off.
     front = distinct_front(measures[:, space.chosen].round(13))
     values = criterion_values(stock, measures[front])
-    draws = {name: evidence.arrays[name] for name in ("intercept", "slope")}
+    draws = {name: each for name, each in evidence.arrays.items() if name != "standard"}
     details = {
         # Format 1 kept the names of the baselines with the fit.
         "fit": {key: value for key, value in evidence.details.items() if key != "obvious"},
-        "draws": {name: each.tolist() for name, each in draws.items()},
+        "draws": {name: draws[name].tolist() for name in ("intercept", "slope")},
     }
     alternatives = Alternatives.numbered(stock.criteria, values, decisions[front])
     solution = Solution(alternatives, scored_baselines(table), details, draws)
@@ -183,21 +181,31 @@ def _certified(stock: Stock, space: SearchSpace, solution: Solution, run: Run) -
     return replace(
         solution,
         details={"gap": {"mean": gap.mean, "worst": gap.worst, "scales": scales}, **others},
-        warnings=(*stock.unit_warnings, *_extrapolation_warning(stock, plans.decisions), *unproved),
+        warnings=(*stock.unit_warnings, *_extrapolation_warning(stock, solution), *unproved),
         notes=(gap.in_words(), *(note for note in solution.notes if note != outdated)),
         weightings=scaled_weights(costs) / np.abs(factor),
     )
 
 
-def _extrapolation_warning(stock: Stock, decisions: Array) -> Iterator[str]:
+def _extrapolation_warning(stock: Stock, solution: Solution) -> Iterator[str]:
     records = stock.records
     filled = np.zeros(stock.allowed.shape, dtype=bool)
-    for decision in decisions:
+    for decision in solution.alternatives.decisions:
         filled |= stock.decode(decision) > 0
-    ages = stock.ages_at_use[:, : stock.scored][filled[:, : stock.scored]]
-    if ages.max() > records.ages[-1] * (1 + 1e-9):
+    ages = (stock.ages_at_use * filled)[:, : stock.scored].max(axis=1)
+    if ages.max() <= records.ages[-1] * (1 + 1e-9):
+        return
+    yield (
+        f"These plans rely on ages up to {records.age(ages.max())}, but the oldest test was "
+        f"at {records.age(records.ages[-1])}. Reliability past that age is extrapolated from "
+        "the curve. Tests of older units would check it."
+    )
+    oldest, curves = ages.argmax(keepdims=True), both_curves(stock, evidence_of(solution))
+    own, (low, high) = (
+        np.quantile(c.at(ages[oldest], stock.profile[oldest]), INTERVAL) for c in curves
+    )
+    if max(own[0] - low, high - own[1]) > SHAPES_DISAGREE:
         yield (
-            f"These plans rely on ages up to {records.age(ages.max())}, but the oldest test was "
-            f"at {records.age(records.ages[-1])}. Reliability past that age is extrapolated from "
-            "the curve. Tests of older units would check it."
+            f"Other shapes of curve fit the tests about as well. Allowing for them, reliability at "
+            f"{records.age(ages.max())} could be anywhere from {percent(low)} to {percent(high)}."
         )

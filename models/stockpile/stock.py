@@ -1,5 +1,6 @@
 """The stockpile as a problem: groups of interchangeable units, and the slots they can fill.
 
+Units are interchangeable if they have the same age, covariates and rules.
 A *slot* is a period that needs units, or the reserve, which comes last. A *plan* is a matrix of
 counts by group and slot. Its rows add up to `sizes`, and its columns to `demand`. Only a
 plan that the user has edited may miss the demand, or leave out units when there is no reserve.
@@ -31,10 +32,11 @@ from .columns import (
     stated_unit,
     unit_shown,
 )
+from .covariates.profiles import Profiles, profiles_of
 from .feasibility import check_supply
 from .reliability.checks import check_fittable
 from .reliability.curve import LinkFunction
-from .reliability.records import Records, read_records
+from .reliability.records import Observations, Records, read_tests, sources, test_tables
 from .settings import StockpileSettings, criteria_of
 
 MAX_GROUPS = 50_000
@@ -45,9 +47,10 @@ RESERVE = 0
 @dataclass(frozen=True, eq=False)
 class Stock:
     settings: StockpileSettings
+    test_tables: list[Table]
+    tests: Observations
     records: Records
     units: Table
-    has_new_tests: bool
     test_warnings: tuple[str, ...]
     """On how the tests were read, which belongs to the fit."""
     unit_warnings: tuple[str, ...]
@@ -55,12 +58,14 @@ class Stock:
 
     row_ages: Array
     quantities: Array
+    profiles: Profiles
     group_of_row: Array
     permitted: Array
     """By row and period, with the reserve in column 0: what pins and bars alone allow."""
 
     ages: Array
     """By group, youngest first."""
+    profile: Array
     sizes: Array
     allowed: Array
     """By group and slot."""
@@ -151,10 +156,20 @@ def slots_of(plan: Array) -> Array:
     return np.repeat((cells % plan.shape[1]).astype(np.int8), plan.ravel()[cells])
 
 
+def overlaps(first: Array, second: Array) -> tuple[Array, Array, Array]:
+    """Two lists of counts run through the same units in the same order. For each stretch between
+    their boundaries: its place in each, and its length."""
+    one, other = np.cumsum(first), np.cumsum(second)
+    ends = np.union1d(one, other)
+    ends = ends[ends > 0]
+    return np.searchsorted(one, ends), np.searchsorted(other, ends), np.diff(ends, prepend=0)
+
+
 def prepare(settings: StockpileSettings, tables: Mapping[str, Table]) -> Stock:
-    tests = [tables[name] for name in ("tests", "new_tests") if name in tables]
-    units = tables["units"]
-    records = read_records(tests, unit_shown([*tests, units], settings.age_unit))
+    tests, units = test_tables(tables), tables["units"]
+    unit = unit_shown([*tests, units], settings.age_unit)
+    observations = read_tests(tests, settings, unit)
+    records = observations.records(sources(tests), unit)
     row_ages, quantities = unit_ages(units, settings), quantities_of(units)
     warnings = check_units([*tests, units], settings.age_unit)
     test_warnings = check_units(tests, settings.age_unit)
@@ -165,8 +180,10 @@ def prepare(settings: StockpileSettings, tables: Mapping[str, Table]) -> Stock:
     allowed = permitted[:, periods] & ~expired(np.add.outer(row_ages, times), periods, settings)
     check_supply(units, settings, allowed, quantities, periods, demand)
 
-    held = quantities > 0
-    keys = np.column_stack([row_ages, allowed @ (1 << np.arange(len(periods)))])[held]
+    profiles = profiles_of(observations.covariates, tests[0], units, settings)
+
+    held, rules = quantities > 0, allowed @ (1 << np.arange(len(periods)))
+    keys = np.column_stack([row_ages, profiles.of_row, rules])[held]
     _, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     if len(first) > MAX_GROUPS:
         raise units.error(
@@ -180,14 +197,20 @@ def prepare(settings: StockpileSettings, tables: Mapping[str, Table]) -> Stock:
         settings=settings,
         records=records,
         units=units,
-        has_new_tests=len(tests) > 1,
+        test_tables=tests,
+        tests=observations,
         test_warnings=test_warnings,
-        unit_warnings=tuple(each for each in warnings if each not in test_warnings),
+        unit_warnings=(
+            *(each for each in warnings if each not in test_warnings),
+            *profiles.warnings,
+        ),
         row_ages=row_ages,
         quantities=quantities,
+        profiles=profiles,
         group_of_row=group_of_row,
         permitted=permitted,
         ages=row_ages[held][first],
+        profile=profiles.of_row[held][first],
         sizes=np.bincount(group_of_row, quantities).astype(np.int64),
         allowed=np.ascontiguousarray(allowed[held][first]),
         periods=periods,

@@ -19,9 +19,9 @@ def likely_successes(table: ReliabilityTable, plan: Array) -> list[tuple[int, in
     ranges = []
     for slot, units in enumerate(stock.demand[: stock.used].tolist()):
         if units <= EXACT_UP_TO:
-            ranges.append(
-                _exact(table.curve.at(np.repeat(stock.ages_at_use[:, slot], plan[:, slot])))
-            )
+            groups = np.repeat(np.arange(len(plan)), plan[:, slot])
+            ages, profiles = stock.ages_at_use[groups, slot], stock.profile[groups]
+            ranges.append(_exact(table.curve.at(ages, profiles)))
         else:
             mean = units * (mixture[slot] @ table.table)
             variance = units * (mixture[slot] @ (table.table * (1 - table.table)))

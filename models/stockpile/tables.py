@@ -7,7 +7,7 @@ from typing import get_args
 
 from ...core.tables.spec import Column, TableSpec, optional
 from ...core.tables.values.units import DAYS_IN
-from .settings import AgeUnit
+from .settings import AgeUnit, StockpileSettings
 
 DAYS = {unit: DAYS_IN[unit] for unit in get_args(AgeUnit)}
 
@@ -51,7 +51,7 @@ TESTS = TableSpec(
     "tests",
     "Test results",
     "One row for each test, with the unit's age and whether it passed. Counts of units tested "
-    "and failed also work, and so do dates in place of ages.",
+    "and failed also work, and so do dates in place of ages. Keep any columns such as the lot or site.",
     (
         replace(
             _AGE,
@@ -205,4 +205,9 @@ CURRENT_PLAN = TableSpec(
     affects="search",
 )
 
-TABLES = (TESTS, UNITS, NEW_TESTS, CURRENT_PLAN)
+
+def tables_of(settings: StockpileSettings) -> tuple[TableSpec, ...]:
+    specs = (
+        replace(each, covariates=tuple(settings.covariates)) for each in (TESTS, UNITS, NEW_TESTS)
+    )
+    return (*specs, CURRENT_PLAN)

@@ -11,6 +11,9 @@ from ...core.base.errors import InputError
 from ...core.front.results import Evidence
 from ...core.jobs.run import Run
 from ...core.model import WhatIf
+from .covariates.design import Laplace
+from .covariates.fit import described, transported
+from .measuring import measure
 from .reliability.checks import why_unfittable
 from .reliability.comparison import LINK_FUNCTIONS
 from .reliability.posterior import Posterior
@@ -37,7 +40,15 @@ def assumptions(stock: Stock) -> dict[str, dict[str, Any]]:
 
 
 def refit(stock: Stock, evidence: Evidence, run: Run) -> Evidence:
-    """Draws from a grid, in milliseconds where the sampler takes seconds."""
+    """Draws from a grid, or the old ones moved to the new mode, in milliseconds where the sampler takes seconds."""
+    fitted = [(each["column"], each["kind"]) for each in evidence.details.get("covariates", ())]
+    wanted = [(c.header, "category" if c.levels else "number") for c in stock.tests.covariates]
+    if wanted and wanted != fitted:
+        return measure(stock, run)
+    if wanted:
+        laplace = Laplace.of(stock.tests, stock.link_function, stock.settings.prior)
+        effects = transported(evidence.arrays["standard"], laplace)
+        return Evidence({"covariates": described(stock.tests, effects)}, {"effects": effects})
     records = condensed(stock.records)
     records = stock.records if why_unfittable(records) else records
     posterior = Posterior.of(records, stock.link_function, stock.settings.prior)

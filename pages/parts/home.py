@@ -12,6 +12,7 @@ from ...core.base.errors import InputError
 from ...core.base.validation import validate
 from ...core.model import ASSETS
 from ...core.study.archive import from_archive, is_archive, to_archive
+from ...core.study.draft import with_proposals
 from ...core.study.inputs import Inputs
 from ...core.study.store import Entry, Store, UnknownStudy
 from ...core.study.study import Study
@@ -167,7 +168,7 @@ def dropped_file(visitor: Visitor) -> None:
         kind: Any = "secondary" if place else "primary"
         key = f"suggested-{each.model.name}"
         if button.button(md(each.model.title), key=key, type=kind, width="stretch"):
-            _open(visitor, each.study, "Define")
+            _open(visitor, with_proposals(each.model, each.study), "Define")
         reason.markdown("**Best fit.** " * (not place) + md(each.reason))
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple, NoReturn
 import streamlit as st
 
 from ...core.base.column_settings import column_settings
-from ...core.base.errors import AmbiguousInput, InputError, message_of
+from ...core.base.errors import AmbiguousInput, InputError, OpenSetting, message_of
 from ...core.base.words import listing
 from ...core.describe.dropped import LimitsNotMet
 from ...core.jobs.run import Run
@@ -24,6 +24,7 @@ from ...core.study.inputs import AnyModel, Inputs
 from ...core.study.rereading import ADVICE
 from ...core.study.study import Study
 from ..server.access import Visitor, current_visitor
+from .measure import checks
 from .screen import watch_screen
 from .text import md
 from .widgets import guarded, show_refusal, start_run
@@ -133,6 +134,9 @@ def _unsaved(workspace: Workspace) -> None:
         workspace.draft.applied(workspace.model, workspace.study)
     except AmbiguousInput:
         slot.info("Your file is not saved yet: there is a question about it, beside its table.")
+    except OpenSetting as question:
+        with slot:
+            checks.ask(workspace, question, "pending-setting")
     except InputError as error:
         advice = "Your change is not saved yet, and the study is as it was. Put this right, or discard the change."
         slot.error(f"{md(workspace.worded(error))}\n\n{advice}", icon=":material/error:")
@@ -156,7 +160,7 @@ def not_ready(workspace: Workspace, need: str, step: str) -> NoReturn:
 
 def tables_in_define(model: AnyModel) -> set[str]:
     """Tables whose columns the settings name have to come before those settings."""
-    return {each.table for each in column_settings(model.settings)}
+    return {each.table for each in column_settings(model.settings) if each.step == "define"}
 
 
 class Obstacle(NamedTuple):

@@ -114,7 +114,48 @@ def flare_tests(seed=1):
     return pd.DataFrame({"Age (years)": ages, "Tested": 40, "Failed": failed})
 
 
+FLARE_LOTS = {
+    # years old, effect on the probit, units at the depot, units on ships
+    "L01": (9.5, 0.45, 100, 0),
+    "L02": (8.5, 0.1, 60, 40),
+    "L03": (7.5, 0.3, 50, 50),
+    "L04": (6.5, -0.1, 70, 30),
+    "L05": (5.5, 0.2, 50, 50),
+    "L06": (4.5, -1.0, 60, 40),
+    "L07": (3.5, 0.15, 50, 50),
+    "L08": (2.5, 0.0, 100, 0),
+}
+
+
+def flare_stock():
+    rows = [
+        (f"{lot} {site.lower()}", lot, site, age, held)
+        for lot, (age, _, *units) in FLARE_LOTS.items()
+        for site, held in zip(("Depot", "Ships"), units, strict=True)
+        if held
+    ]
+    return pd.DataFrame(rows, columns=["ID", "Lot", "Site", "Age (years)", "Quantity"])
+
+
+def flare_surveillance(seed=1):
+    """Each year, some of each lot are fired. Flares age twice as fast on ships, and a bench test
+    is easier to pass than a trial at sea."""
+    rng, rows = np.random.default_rng(seed), []
+    for _, lot, site, now, _ in flare_stock().itertuples(index=False):
+        for age in np.arange(0.5, now + 0.1):
+            for kind, lenience, tested in (("Bench", 0.5, 10), ("Sea trial", 0, 8)):
+                level = (
+                    2.45 + FLARE_LOTS[lot][1] + lenience - age * (0.2 if site == "Ships" else 0.1)
+                )
+                rows.append((lot, site, kind, age, tested, rng.binomial(tested, norm.sf(level))))
+    return pd.DataFrame(
+        rows, columns=["Lot", "Site", "Test type", "Age (years)", "Tested", "Failed"]
+    )
+
+
 TABLES = {
+    "stockpile-lots/tests.csv": flare_surveillance,
+    "stockpile-lots/units.csv": flare_stock,
     "stockpile-flares/tests.csv": flare_tests,
     "warranty-claims/sales.csv": lambda: vans()[0],
     "warranty-claims/claims.csv": lambda: vans()[1],

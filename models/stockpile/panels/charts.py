@@ -13,11 +13,11 @@ from ....core.base.words import number
 from ....core.front.alternatives import Alternatives
 from ....core.plots.theme import BLUE, GREY, ORANGE, RED, faded, ordered_colours, plain, styled
 from ....core.plots.traces import legend_key
+from ..reliability.curve import INTERVAL
 from ..scoring import ReliabilityTable
 from ..stock import Stock
 
 COLUMNS = 200
-INTERVAL = (0.05, 0.95)
 PERCENT_AXIS = {"ticksuffix": "%"}
 
 
@@ -53,9 +53,10 @@ def typical_ages(stock: Stock, plans: Alternatives) -> pd.DataFrame:
     return frame
 
 
-def with_range(rates: Array) -> str:
+def with_range(rates: Array, widened: Array) -> str:
+    """The mean of the `rates`, and the range of those that allow for other shapes of curve."""
     digits = 1 if rates.std() < 0.02 else 0
-    low, high = np.quantile(rates, INTERVAL)
+    low, high = np.quantile(widened, INTERVAL)
     return f"{rates.mean():.{digits}%} ({low:.{digits}%} to {high:.{digits}%})"
 
 
@@ -103,7 +104,9 @@ def slots_chart(stock: Stock, ages: Array, slots: Array, names: Sequence[str]) -
     )
 
 
-def periods_chart(table: ReliabilityTable, plans: Mapping[str, Array]) -> go.Figure:
+def periods_chart(
+    table: ReliabilityTable, widened: ReliabilityTable, plans: Mapping[str, Array]
+) -> go.Figure:
     """Plans side by side: each period's reliability with its interval, over its units."""
     from plotly.subplots import make_subplots
 
@@ -120,8 +123,8 @@ def periods_chart(table: ReliabilityTable, plans: Mapping[str, Array]) -> go.Fig
         legend = {"showlegend": column == 1}
         for trace in _unit_dots(table, plan):
             figure.add_trace(trace.update(legend), **where)
-        rates = 100 * table.rates(plan)[: stock.used]
-        mean, (low, high) = rates.mean(axis=1), np.quantile(rates, INTERVAL, axis=1)
+        mean = 100 * table.rates(plan)[: stock.used].mean(axis=1)
+        low, high = 100 * np.quantile(widened.rates(plan)[: stock.used], INTERVAL, axis=1)
         figure.add_scatter(
             x=periods,
             y=mean,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -13,14 +15,14 @@ from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, RED, faded, styled
 from ....core.plots.traces import band, round_step
 from ..baselines import baseline_plans, scored_baselines
-from ..reliability.curve import Curve, LinkFunction
-from ..reliability.fit import MAX_R_HAT, MIN_ESS, clearly_worse
-from ..reliability.posterior import DRAWS
-from ..reliability.records import Records, age_bands, condensed
-from ..scoring import ReliabilityTable
+from ..covariates.design import cells_of
+from ..curves import curve_of
+from ..outlook import both_curves, outlook_of
+from ..plan import reliabilities
+from ..reliability.curve import INTERVAL, Curve
+from ..reliability.records import Observations, age_bands, condensed
 from ..stock import Stock
 from .charts import (
-    INTERVAL,
     PERCENT_AXIS,
     pattern_chart,
     periods_chart,
@@ -28,36 +30,46 @@ from .charts import (
     typical_ages,
     with_range,
 )
+from .fit import fit_panels
+from .lots import life_panel, lots_panel, sites_panel, stock_sentences
 
 
 def findings(stock: Stock, evidence: Evidence) -> str:
-    records = stock.records
+    records, (chosen, widened) = stock.records, both_curves(stock, evidence)
+    if stock.profiles.covariates:
+        return " ".join(stock_sentences(stock, evidence))
     ages = np.array([stock.ages_at_use[0, 0], stock.ages_at_use[-1, stock.used - 1]])
-    rates = Curve.of(evidence).at(ages)
-    young, old = rates.mean(axis=1)
-    low, high = np.quantile(rates[1], INTERVAL)
+    young, old = chosen.at(ages).mean(axis=1)
+    low, high = np.quantile(widened.at(ages)[1], INTERVAL)
     rest = ", with a weakly informative prior," if stock.settings.prior == "weak" else ""
     text = f"{count(records.tests, 'test')}{rest} put reliability at {percent(young)}"
     if ages[0] < ages[1]:
         text += f" for a unit used at {records.age(ages[0])}, and {percent(old)}"
-    return (
-        f"{text} at {records.age(ages[1])} (likely between {percent(low)} and {percent(high)}). "
-        f"{evidence.details['verdict']}"
-    )
+    text += f" at {records.age(ages[1])} (likely between {percent(low)} and {percent(high)})."
+    if stock.settings.requirement:
+        text = " ".join([text, *stock_sentences(stock, evidence)])
+    return f"{text} {evidence.details['verdict']}"
 
 
 def measure_panels(stock: Stock, evidence: Evidence) -> list[Panel]:
-    curve = Curve.of(evidence)
-    table = ReliabilityTable.of(stock, curve)
+    table, widened = reliabilities(stock, evidence)
     baselines, plans = scored_baselines(table), baseline_plans(stock)
-    observed = _observed(condensed(stock.records), curve)
+    observed = _observed(stock, evidence)
     by_period = {
-        f"{name} (90% range)": list(map(with_range, table.rates(plan)[: stock.used]))
+        f"{name} (90% range)": [
+            *map(with_range, table.rates(plan)[: stock.used], widened.rates(plan))
+        ]
         for name, plan in plans.items()
     }
+    lots = [lots_panel(stock, evidence)] if len(outlook_of(stock, evidence).lots) > 1 else []
+    if stock.profiles.covariates:
+        first = [replace(each, half=bool(lots)) for each in (*lots, sites_panel(stock, evidence))]
+    else:
+        first = [_curve_panel(stock, both_curves(stock, evidence)[1], observed), *lots]
     bent = "" if stock.allowed.all() else " They give way to your rules where they must."
     return [
-        _curve_panel(stock, curve, observed),
+        *first,
+        *([life_panel(stock, evidence)] if stock.settings.requirement else []),
         _histogram(stock),
         _calibration(observed, stock.unit),
         Panel(
@@ -69,17 +81,26 @@ def measure_panels(stock: Stock, evidence: Evidence) -> list[Panel]:
         Panel(
             "The obvious plans over time",
             "A high, level line with short bars is best. Each dot is a unit when it is used.",
-            periods_chart(table, plans),
+            periods_chart(table, widened, plans),
             pd.DataFrame({"Period": stock.periods[: stock.used], **by_period}),
         ),
-        _comparison(stock, evidence),
-        _diagnostics(evidence, stock.unit),
+        *fit_panels(stock, evidence),
     ]
 
 
-def _observed(records: Records, curve: Curve) -> pd.DataFrame:
+def _observed(stock: Stock, evidence: Evidence) -> pd.DataFrame:
     """Pass rates in bands of age, with Wilson's 90% intervals, beside what the curve expects."""
+    records = condensed(stock.records)
     group, tested = age_bands(records)
+    cells = Observations(records.ages, records.passed, records.failed)
+    if stock.profiles.covariates:
+        cells = cells_of(stock.tests, stock.link_function, by_outcome=False)
+    curve = curve_of(stock, evidence, cells.covariates)
+    fitted = curve.at(cells.ages, np.arange(len(cells.ages)) % len(curve.slope)).mean(axis=1)
+    bands = group[np.searchsorted((records.ages[1:] + records.ages[:-1]) / 2, cells.ages)]
+    expected, counted = (
+        np.bincount(bands, each, len(tested)) for each in (fitted * cells.tested, cells.tested)
+    )
 
     def average(values: Array) -> Array:
         return np.bincount(group, values * records.tested) / tested
@@ -95,7 +116,7 @@ def _observed(records: Records, curve: Curve) -> pd.DataFrame:
             "rate": 100 * rate,
             "up": 100 * (centre + reach - rate),
             "down": 100 * (rate - centre + reach),
-            "fitted": 100 * average(curve.at(records.ages).mean(axis=1)),
+            "fitted": 100 * expected / np.where(counted, counted, np.nan),
         }
     )
 
@@ -128,9 +149,9 @@ def _curve_panel(stock: Stock, curve: Curve, observed: pd.DataFrame) -> Panel:
         min(stock.records.ages[0], stock.ages_at_use.min()) if stock.link_function.log_age else 0.0
     )
     ages = np.linspace(start, end, 101)
-    rates = 100 * curve.at(ages)
-    low, median, high = np.quantile(rates, [INTERVAL[0], 0.5, INTERVAL[1]], axis=1)
-    mean = rates.mean(axis=1)
+    rates = 100 * curve.chosen.at(ages)
+    low, high = 100 * np.quantile(curve.at(ages), INTERVAL, axis=1)
+    mean, median = rates.mean(axis=1), np.median(rates, axis=1)
     figure = go.Figure()
     figure.add_trace(band(ages, low, high, BLUE, name="90% range"))
     figure.add_scatter(
@@ -150,7 +171,8 @@ def _curve_panel(stock: Stock, curve: Curve, observed: pd.DataFrame) -> Panel:
     if end > oldest_test:
         text += (
             f" The tests end at {stock.records.age(oldest_test)}, but units can reach "
-            f"{stock.records.age(end)}: in the shaded part, the curve is an extrapolation."
+            f"{stock.records.age(end)}: in the shaded part, the curve is an extrapolation, and "
+            "the band allows for other shapes that fit about as well."
         )
     columns = {"Best estimate": mean, "Median": median, "90% range from": low, "90% range to": high}
     numbers = {f"{name} (%)": values.round(1) for name, values in columns.items()}
@@ -210,54 +232,4 @@ def _calibration(observed: pd.DataFrame, unit: str) -> Panel:
         figure,
         observed[list(headers)].round(1).rename(columns=headers),
         half=True,
-    )
-
-
-def _comparison(stock: Stock, evidence: Evidence) -> Panel:
-    rows: list[dict[str, object]] = []
-    for row in evidence.details["comparison"]:
-        link_function = LinkFunction(row["link"], row["log_age"])
-        verdict = "Clearly worse" if clearly_worse(row) else "Not clearly worse"
-        rows.append(
-            {
-                "Curve": link_function.label.capitalize()
-                + " (in use)" * (link_function == stock.link_function),
-                "Verdict": verdict if rows else "Best",
-                "Prediction score": round(row["elpd"], 1),
-                "Behind the best by": round(row["difference"], 1),
-                "Standard error": round(row["difference_se"], 1),
-            }
-        )
-    text = (
-        "Each test was left out in turn and predicted from the others. The score adds up the log "
-        "chances given to what really happened, so higher is better. Curves that tie here can "
-        "still differ past the oldest test."
-    )
-    if stock.records.ages[0] == 0:
-        text += " Log age is left out, because some tests are at age 0."
-    return Panel("Would another curve fit better?", text, table=pd.DataFrame(rows), advanced=True)
-
-
-def _diagnostics(evidence: Evidence, unit: str) -> Panel:
-    details = evidence.details
-    per = f"unit of ln({unit})" if details["log_age"] else unit.removesuffix("s")
-
-    def estimate(name: str) -> str:
-        mean, deviation = details[name]["mean"], details[name]["sd"]
-        return f"{number(mean, deviation / 10)} ± {number(deviation, deviation / 10)}"
-
-    rows = [
-        ("Intercept", estimate("intercept"), "Mean ± standard deviation"),
-        (f"Slope per {per}", estimate("slope"), "Below 0, reliability falls with age"),
-        ("R-hat", f"{details['r_hat']:.3f}", f"Should be {MAX_R_HAT} or less"),
-        ("Effective sample size", f"{details['ess']:,.0f}", f"Should be {MIN_ESS} or more"),
-        ("Divergences", str(details["divergences"]), "Should be 0"),
-    ]
-    prior = "flat" if details["prior"] == "flat" else "weakly informative"
-    return Panel(
-        "The fit in figures",
-        f"{LinkFunction(details['link'], details['log_age']).label.capitalize()}, with a {prior} prior, "
-        f"from {DRAWS:,} draws of the NUTS sampler. {details['verdict']}",
-        table=pd.DataFrame(rows, columns=["Figure", "Value", "How to read it"]),
-        advanced=True,
     )

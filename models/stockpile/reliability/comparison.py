@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -33,11 +34,13 @@ def compare_links(records: Records, prior: Prior) -> list[dict[str, Any]]:
         if records.ages[0] > 0 or not link_function.log_age
     ]
     counts = np.concatenate([records.passed, records.failed])
-    scores = [
-        leave_one_out(Posterior.of(records, link_function, prior))
-        for link_function in link_functions
-    ]
-    best = max(scores, key=lambda score: counts @ score)
+    posteriors = (Posterior.of(records, each, prior) for each in link_functions)
+    return ranked({each.link_function: leave_one_out(each) for each in posteriors}, counts)
+
+
+def ranked(scores: Mapping[LinkFunction, Array], counts: Array) -> list[dict[str, Any]]:
+    """From each shape's log chance of each kind of test, and how many there are of each kind."""
+    best = max(scores.values(), key=lambda score: counts @ score)
     rows = [
         {
             "link": link_function.link,
@@ -46,7 +49,7 @@ def compare_links(records: Records, prior: Prior) -> list[dict[str, Any]]:
             "difference": float(counts @ (best - score)),
             "difference_se": _error_of_sum(best - score, counts),
         }
-        for link_function, score in zip(link_functions, scores, strict=True)
+        for link_function, score in scores.items()
     ]
     return sorted(rows, key=lambda row: row["difference"])
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -76,7 +76,9 @@ class Posterior:
         mode = np.zeros(2)
         for _ in range(NEWTON_STEPS):  # safe, because the density is log-concave
             predictor = design @ mode
-            (up, up_bend), (down, down_bend) = self._slopes(predictor), self._slopes(-predictor)
+            (up, up_bend), (down, down_bend) = map(
+                self.link_function.slopes, (predictor, -predictor)
+            )
             gradient = design.T @ (self.passed * up - self.failed * down) - self.precision * mode
             bend = self.passed * up_bend + self.failed * down_bend
             information = (design.T * bend) @ design + (self.precision + 1e-12) * np.eye(2)
@@ -94,17 +96,6 @@ class Posterior:
                 table="tests",
             )
         return mode, np.linalg.cholesky(np.linalg.inv(information))
-
-    def _slopes(self, predictor: Array) -> tuple[Array, Array]:
-        """The log chance's first derivative, and minus its second."""
-        if self.link_function.link == "logit":
-            first = self.link_function.chance(-predictor)
-            return first, first * self.link_function.chance(predictor)
-        first = (
-            np.exp(-(predictor**2) / 2 - self.link_function.log_chance(predictor))
-            / (2 * np.pi) ** 0.5
-        )
-        return first, first * (first + predictor)
 
     def in_user_units(self, coefficients: Array) -> tuple[Array, Array]:
         slope = coefficients[..., 1] / self.scale
@@ -130,14 +121,7 @@ def sample(posterior: Posterior, run: Run) -> Mapping[str, Array]:
 def _nuts(posterior: Posterior, run: Run) -> dict[str, Array]:
     run.report(0.0, "Getting ready to fit the reliability curve")
     mode, root = posterior.laplace()
-    steps = iter(range(DRAWS + CHAINS * WARM_UP))
-
-    def report(**_: Any) -> None:
-        if (step := next(steps, 1)) % 100 == 0:
-            done = step / (DRAWS + CHAINS * WARM_UP)
-            run.report(0.4 + 0.6 * done, "Fitting the reliability curve")
-
-    with _quiet(), pymc_on_numba():
+    with quiet(), pymc_on_numba():
         import arviz as az
         import pymc as pm
 
@@ -176,7 +160,7 @@ def _nuts(posterior: Posterior, run: Run) -> dict[str, Array]:
                 random_seed=run.seed,
                 progressbar=False,
                 compute_convergence_checks=False,
-                callback=report,
+                callback=progress(run, DRAWS + CHAINS * WARM_UP),
             )
         draws = mode + np.asarray(trace.posterior["offset"]) @ root.T
         each = [draws[..., 0], draws[..., 1]]
@@ -186,6 +170,17 @@ def _nuts(posterior: Posterior, run: Run) -> dict[str, Array]:
             "ess": np.array([float(az.ess(chains)) for chains in each]),
             "divergences": np.asarray(trace.sample_stats["diverging"]).sum(axis=1),
         }
+
+
+def progress(run: Run, total: int) -> Callable[..., None]:
+    """A callback for PyMC, which will take `total` steps."""
+    steps = iter(range(total))
+
+    def report(**_: Any) -> None:
+        if (step := next(steps, 1)) % 100 == 0:
+            run.report(0.4 + 0.6 * step / total, "Fitting the reliability curve")
+
+    return report
 
 
 def log_normal_cdf(x: Any) -> Any:
@@ -201,7 +196,7 @@ def log_normal_cdf(x: Any) -> Any:
 
 
 @contextmanager
-def _quiet() -> Iterator[None]:
+def quiet() -> Iterator[None]:
     """The libraries' own messages are for their programmers. The verdict replaces them."""
 
     def errors_only(record: logging.LogRecord) -> bool:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,11 @@ from ..columns import (
     numbers,
     quantities_of,
     stated_ages,
+    unit_shown,
 )
+from ..covariates.reading import Covariate, check_size, read_covariate
+from ..settings import StockpileSettings
+from .curve import LinkFunction
 
 MAX_AGES = 1000
 
@@ -59,13 +63,82 @@ class Records:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """One entry for each row of the tables, or for each cell that rows were pooled into."""
+
+    ages: Array
+    passed: Array
+    failed: Array
+    covariates: tuple[Covariate, ...] = ()
+
+    @property
+    def tested(self) -> Array:
+        return self.passed + self.failed
+
+    def records(self, source: str, unit: str) -> Records:
+        made = self.take(self.tested > 0)
+        return _grouped(made.ages, made.passed, made.failed, source, unit)
+
+    def take(self, rows: Array) -> Observations:
+        covariates = tuple(each.take(rows) for each in self.covariates)
+        return Observations(self.ages[rows], self.passed[rows], self.failed[rows], covariates)
+
+    def plus(self, *covariates: Covariate) -> Observations:
+        return replace(self, covariates=(*self.covariates, *covariates))
+
+    def by_outcome(self) -> Observations:
+        """Every row's passes, and then every row's failures."""
+        none = np.zeros(len(self.ages))
+        twice = self.take(np.tile(np.arange(len(none)), 2))
+        return replace(
+            twice, passed=np.append(self.passed, none), failed=np.append(none, self.failed)
+        )
+
+    def pooled(self, cell: Array, link_function: LinkFunction) -> Observations:
+        """Each cell's tests at their mean age and numbers. Cells with no tests are left out."""
+        made = self.take(self.tested > 0)
+        _, first, cell = np.unique(cell[self.tested > 0], return_index=True, return_inverse=True)
+        passed, failed = np.bincount(cell, made.passed), np.bincount(cell, made.failed)
+
+        def mean(values: Array) -> Array:
+            return np.bincount(cell, values * made.tested) / (passed + failed)
+
+        covariates = tuple(
+            each.take(first) if each.levels else replace(each, values=mean(each.values))
+            for each in made.covariates
+        )
+        ages = link_function.ages(mean(link_function.covariate(made.ages)))
+        return Observations(ages, passed, failed, covariates)
+
+
+def test_tables(tables: Mapping[str, Table]) -> list[Table]:
+    return [tables[name] for name in ("tests", "new_tests") if name in tables]
+
+
+def read_tests(
+    tables: Sequence[Table], settings: StockpileSettings, unit: str | None = "study"
+) -> Observations:
+    """The tests of all the tables together, with their covariates. Ages are in the study's unit
+    or the one given. With None, they are not read, and are all 0."""
+    unit = unit_shown(tables, settings.age_unit) if unit == "study" else unit
+    kinds = settings.covariate_kinds
+    covariates = [read_covariate(tables, header, kinds) for header in settings.covariates]
+    check_size(covariates, tables[0])
+    return _observations(tables, unit).plus(*covariates)
+
+
 def read_records(tables: Sequence[Table], unit: str) -> Records:
-    """The tests of all the tables together, with ages in `unit`."""
-    ages = np.concatenate([_ages(table, unit) for table in tables])
-    passed, failed = np.concatenate([_outcomes(table) for table in tables], axis=1)
-    source = " with ".join(table.source for table in tables)
-    made = passed + failed > 0
-    return _grouped(ages[made], passed[made], failed[made], source, unit)
+    return _observations(tables, unit).records(sources(tables), unit)
+
+
+def _observations(tables: Sequence[Table], unit: str | None) -> Observations:
+    ages = [np.zeros(len(each.frame)) if unit is None else _ages(each, unit) for each in tables]
+    return Observations(np.concatenate(ages), *np.concatenate([*map(_outcomes, tables)], axis=1))
+
+
+def sources(tables: Sequence[Table]) -> str:
+    return " with ".join(table.source for table in tables)
 
 
 def _grouped(ages: Array, passed: Array, failed: Array, source: str, unit: str) -> Records:

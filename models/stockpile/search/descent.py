@@ -34,13 +34,7 @@ def descend(
     Reaching the floor and the limits comes before all else. A measure above its `ceiling` costs
     extra, for each of its `scales`. In a large stockpile only a sample of the groups takes part.
     """
-    objective = np.zeros((6, 5))
-    objective[WEIGHT] = weights
-    if limits := space.limits:
-        objective[LOW:] = limits.low, limits.high, 1 / limits.scale
-    if ceiling is not None and scales is not None:
-        objective[CEILING], objective[OVER_CEILING] = ceiling, CEILING_PENALTY / scales
-    groups = np.arange(len(plan))
+    objective, groups = objective_of(space, weights, ceiling, scales), np.arange(len(plan))
     share = space.demand[: space.used] / space.demand[: space.used].sum()
     sums = space.sums(plan)
     shortfall = np.inf
@@ -58,6 +52,18 @@ def descend(
     return measures
 
 
+def objective_of(
+    space: SearchSpace, weights: Array, ceiling: Array | None, scales: Array | None
+) -> Array:
+    objective = np.zeros((6, 5))
+    objective[WEIGHT] = weights
+    if limits := space.limits:
+        objective[LOW:] = limits.low, limits.high, 1 / limits.scale
+    if ceiling is not None and scales is not None:
+        objective[CEILING], objective[OVER_CEILING] = ceiling, CEILING_PENALTY / scales
+    return objective
+
+
 @jit()
 def _excess(measures: Array, objective: Array) -> float:
     """How far the measures lie outside the limits."""
@@ -72,7 +78,7 @@ def _excess(measures: Array, objective: Array) -> float:
 
 
 @jit()
-def _score(
+def score_of(
     means: Array, uncertainty: float, share: Array, objective: Array, floor: float, measures: Array
 ) -> float:
     """What is minimised. Fills in `measures`."""
@@ -159,7 +165,7 @@ def _descend(
             means[slot] = sums[slot, 0]
             lengths[slot] = _length(sums, features, slot, 0, 0) if slot < used else 0.0
             uncertainty += lengths[slot]
-        now = _score(means, uncertainty, share, objective, floor, measures)
+        now = score_of(means, uncertainty, share, objective, floor, measures)
         feasible = -measures[WORST] >= floor and _excess(measures, objective) == 0
         gradient = _gradient(sums, lengths, share, objective, measures)
         for slot in range(slots):
@@ -191,7 +197,7 @@ def _descend(
                         )
                         if there < used:
                             after += _length(sums, features, there, back, out) - lengths[there]
-                        change = _score(means, after, share, objective, floor, measures) - now
+                        change = score_of(means, after, share, objective, floor, measures) - now
                         means[here], means[there] = sums[here, 0], sums[there, 0]
                         if change < best:
                             best, found = change, (here, there, out, back)

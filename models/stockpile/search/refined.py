@@ -14,6 +14,7 @@ from ..stock import Stock, slots_of
 from .descent import descend
 from .moves import rounded
 from .relaxation import Relaxation, even_weights
+from .whole_lots import dealt_out, in_whole_lots
 
 BINS = 100
 BLENDS = 700
@@ -44,6 +45,10 @@ class _Archive:
             self.decisions.append(self.stock.encode(plan))
             self.costs = np.vstack([self.costs, measures[self.space.chosen]])
 
+    def add_all(self, plans: Iterable[Array]) -> None:
+        for plan in plans:
+            self.add(plan, self.space.measures(self.space.sums(plan)))
+
     def best(self, weights: Array) -> Array:
         return self.stock.decode(self.decisions[int((self.costs @ weights).argmin())])
 
@@ -58,18 +63,20 @@ def refined_search(stock: Stock, space: SearchSpace, known: Iterable[Array], run
     """
     rng = np.random.default_rng(run.seed)
     found = _Archive(stock, space)
-    for plan in known:
-        if not plan[~space.allowed].any():
-            found.add(plan, space.measures(space.sums(plan)))
+    known = [plan for plan in known if not plan[~space.allowed].any()]
+    found.add_all(known)
     relaxation = Relaxation(space, BINS)
-    coarse = relaxation.coarse
+    coarse, whole = relaxation.coarse, stock.settings.keeps_lots_whole and space.sizes.max() > 1
 
     def measures_of(shares: Array) -> Array:
         return coarse.measures(coarse.sums(shares * coarse.sizes[:, None]))
 
     def polish(shares: Array, weights: Array, ceiling: Array | None = None) -> None:
         start = int(rng.integers(len(space.sizes)))
-        plan = rounded(shares, relaxation.pool, space.sizes, space.allowed, space.demand, start)
+        if whole and not space.one_curve:
+            plan = dealt_out(relaxation, shares, start)
+        else:
+            plan = rounded(shares, relaxation.pool, space.sizes, space.allowed, space.demand, start)
         found.add(plan, descend(space, plan, weights, rng, ceiling, measure_scales))
 
     # The best plan for each criterion alone shows how far the criteria range.
@@ -127,8 +134,12 @@ def refined_search(stock: Stock, space: SearchSpace, known: Iterable[Array], run
         found.add(plan, descend(space, plan, space.on_measures(weight), rng))
 
     if stock.total <= EVOLVE_UP_TO or stock.settings.tuning:
-        for plan in _evolved(stock, space, found.front(), run.seed):
-            found.add(plan, space.measures(space.sums(plan)))
+        found.add_all(_evolved(stock, space, found.front(), run.seed))
+    if whole:
+        run.report(0.95, "Keeping lots whole")
+        split, found = found.front(), _Archive(stock, space)
+        found.add_all(known)
+        found.add_all(in_whole_lots(stock, space, split))
     return found.front()
 
 

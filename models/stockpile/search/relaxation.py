@@ -96,7 +96,9 @@ class Relaxation:
 
         def by(row: Array, values: Array | float, rows: int) -> sparse.csr_array:
             entries = np.broadcast_to(values, cell.shape)
-            return sparse.csr_array((entries, (row, cell)), shape=(rows, variables.shape[0]))
+            some = entries != 0
+            where = row[some], cell[some]
+            return sparse.csr_array((entries[some], where), shape=(rows, variables.shape[0]))
 
         loadings = [by(slot, features[:, index], slots) for index in range(1, width)]
         centring = (np.eye(used) - 1 / used) / math.sqrt(max(used - 1, 1))

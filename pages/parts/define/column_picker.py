@@ -9,6 +9,7 @@ import streamlit as st
 
 from ....core.base.column_settings import ColumnSetting, column_settings
 from ....core.base.errors import InputError
+from ....core.base.settings import Step, presentation
 from ....core.study.draft import Draft
 from ....core.study.inputs import peeked
 from ....core.tables.spec import Table
@@ -19,9 +20,13 @@ from ..widgets import bound, number
 from ..workspace import Workspace
 from .criteria_picker import criteria_picker, kinds_of
 
+MOST_VALUES = 200
 
-def column_pickers(workspace: Workspace) -> None:
-    for setting in column_settings(workspace.model.settings):
+
+def column_pickers(workspace: Workspace, step: Step = "define") -> None:
+    for setting in (
+        each for each in column_settings(workspace.model.settings) if each.step == step
+    ):
         spec = drafted_inputs(workspace).specs.get(setting.table)
         file = workspace.drafted.tables.get(spec.name) if spec else None
         if file is None or setting.role == "spreads":  # those are drawn with their criteria
@@ -33,6 +38,8 @@ def column_pickers(workspace: Workspace) -> None:
         container = get_origin(setting.field.annotation)
         if setting.role == "criteria":
             criteria_picker(workspace, setting, table)
+        elif setting.role in ("values", "kinds"):
+            _choice_for_each(workspace, setting, table)
         elif container is dict:
             _number_for_each(workspace, setting, table)
         elif container is list:
@@ -77,15 +84,42 @@ def _several(workspace: Workspace, setting: ColumnSetting, table: Table) -> None
     )
 
 
+def _save_entry(workspace: Workspace, setting: ColumnSetting, header: str, value: object) -> None:
+    entries = {**workspace.latest().drafted.settings.get(setting.key, {}), header: value}
+    kept = {column: each for column, each in entries.items() if each is not None}
+    workspace.edit(Draft({setting.key: kept}))
+
+
+def _choice_for_each(workspace: Workspace, setting: ColumnSetting, table: Table) -> None:
+    """One of a column's own `values`, once the model has asked for it, or the kind of each
+    covariate that holds numbers."""
+    settings, words = workspace.drafted.settings, presentation(setting.field).choices or {}
+    headers = list(given := settings.get(setting.key, {}))
+    for each in column_settings(workspace.model.settings, "covariates") if words else ():
+        headers += [h for h in settings.get(each.key, []) if kinds_of(table).get(h) == "number"]
+    for header in (each for each in dict.fromkeys(headers) if each in table.others):
+        options = [*(words or sorted(filter(None, table.others[header].unique()[:MOST_VALUES])))]
+        bound(
+            selectbox,
+            md(f"{header}: {(setting.field.title or '').lower()}"),
+            options=list(dict.fromkeys([*options, *filter(None, [given.get(header)])])),
+            format_func=lambda value: words.get(value, value),
+            index=None,
+            placeholder="Work it out",
+            accept_new_options=not words,
+            value=given.get(header),
+            width=360,
+            key=f"setting-{setting.key}-{header}",
+            save=partial(_save_entry, workspace, setting, header),
+            help=setting.field.description,
+            disabled=workspace.guest,
+        )
+
+
 def _number_for_each(workspace: Workspace, setting: ColumnSetting, table: Table) -> None:
     """Such as a budget for each column of amounts. A column that is left empty is not picked."""
     given = workspace.drafted.settings.get(setting.key, {})
     amounts = [header for header, kind in kinds_of(table).items() if kind == "number"]
-
-    def save(header: str, value: float | None) -> None:
-        entries = {**workspace.latest().drafted.settings.get(setting.key, {}), header: value}
-        kept = {column: each for column, each in entries.items() if each is not None}
-        workspace.edit(Draft({setting.key: kept}))
 
     st.markdown(f"**{md(setting.field.title)}**", help=setting.field.description)
     for place, header in enumerate(dict.fromkeys([*amounts, *given])):
@@ -96,7 +130,7 @@ def _number_for_each(workspace: Workspace, setting: ColumnSetting, table: Table)
                 header,
                 value=given.get(header),
                 key=f"setting-{setting.key}-{header}",
-                save=partial(save, header),
+                save=partial(_save_entry, workspace, setting, header),
                 placeholder="None",
                 disabled=workspace.guest,
             )

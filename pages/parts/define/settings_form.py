@@ -110,10 +110,10 @@ def setting_field(field: FieldInfo, value: Any, save: Callable[[Any], None], **c
 
     common["help"] = field.description or None
     empty = {"placeholder": "Not set"} if optional else {}
-    if kind is bool:
+    if kind is bool and not (optional and shown.choices):
         bound(st.checkbox, label, value=bool(value), save=save, wrap=True, **common)
-    elif get_origin(kind) is Literal:
-        choices = [*([None] if optional else []), *get_args(kind)]
+    elif kind is bool or get_origin(kind) is Literal:
+        choices = [*([None] if optional else []), *(get_args(kind) or (True, False))]
         bound(
             selectbox,
             label,

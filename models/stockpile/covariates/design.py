@@ -1,0 +1,268 @@
+"""The hierarchical model as a design matrix, and its normal approximation.
+
+With z the age (or its log) in standard deviations from the tests' mean, and x each number scaled
+likewise, the chance of a pass is the link of
+
+    α + β z + Σ_numbers (γ + δ z) x + Σ_categories (u[level] + v[level] (z − pivot)).
+
+Each category has u ~ N(0, τ²) and v ~ N(0, σ²), and the *spreads* τ and σ are half-t. The
+pivot is the youngest test, so u is a difference that units start with and v one in ageing.
+Coefficients are ordered α, β, each γ and δ, and then each category's u and its v.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....core.base.arrays import Array
+from ....core.base.errors import InputError
+from ..reliability.curve import LinkFunction
+from ..reliability.posterior import NEWTON_STEPS, WEAK_PRIOR
+from ..reliability.records import Observations
+from ..settings import Prior
+
+LINK_SCALE = {"probit": 1.0, "logit": 1.6}
+# For a probit: the scale of the prior on a spread, and the deviation of that on a number's effect.
+SPREAD_PRIOR = (0.5, 0.15)
+NUMBER_PRIOR = (1.0, 0.4)
+DEGREES_OF_FREEDOM = 4
+FARTHEST_PIVOT = -2.0
+EXACT_UP_TO = 4000
+CELLS = 10_000
+FEWEST_BANDS = 8
+ROUNDS = 6
+
+
+@dataclass(frozen=True)
+class Scaling:
+    centre: float
+    scale: float
+
+    @classmethod
+    def of(cls, values: Array, weights: Array) -> Scaling:
+        centre = float(np.average(values, weights=weights))
+        scale = float(np.average((values - centre) ** 2, weights=weights)) ** 0.5
+        return cls(centre, scale if np.ptp(values) else abs(centre) or 1.0)
+
+    def __call__(self, values: Array) -> Array:
+        # Rounding hides the last digits, in which the same values in another unit would differ.
+        return np.asarray(np.round((values - self.centre) / self.scale, 9) + 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    link_function: LinkFunction
+    prior: Prior
+    sizes: tuple[int, ...]
+    """By covariate: how many levels, and 0 for a number."""
+    age: Scaling
+    numbers: tuple[Scaling, ...]
+    pivot: float
+
+    @classmethod
+    def of(cls, tests: Observations, link_function: LinkFunction, prior: Prior) -> Design:
+        tests = tests.take(tests.tested > 0)
+        covariate = link_function.covariate(tests.ages)
+        age = Scaling.of(covariate, tests.tested)
+        numbers = (Scaling.of(c.values, tests.tested) for c in tests.covariates if not c.levels)
+        pivot = max(float(age(covariate.min())), FARTHEST_PIVOT)
+        sizes = tuple(len(each.levels) for each in tests.covariates)
+        return cls(link_function, prior, sizes, age, tuple(numbers), pivot)
+
+    @property
+    def fixed(self) -> int:
+        return 2 + 2 * len(self.numbers)
+
+    @cached_property
+    def blocks(self) -> list[slice]:
+        """The coefficients that each spread applies to."""
+        ends = np.cumsum([self.fixed, *np.repeat([size for size in self.sizes if size], 2)])
+        return list(map(slice, ends[:-1].tolist(), ends[1:].tolist()))
+
+    @property
+    def width(self) -> int:
+        return self.fixed + 2 * sum(self.sizes)
+
+    @property
+    def spread_priors(self) -> Array:
+        return np.tile(SPREAD_PRIOR, len(self.blocks) // 2) * LINK_SCALE[self.link_function.link]
+
+    def precision(self, spreads: Array) -> Array:
+        """Of the normal prior on each coefficient. 0 is the flat prior."""
+        link = self.link_function.link
+        own = WEAK_PRIOR[link] ** -2 if self.prior == "weak" else 0.0
+        numbers = (np.tile(NUMBER_PRIOR, len(self.numbers)) * LINK_SCALE[link]) ** -2.0
+        lengths = [block.stop - block.start for block in self.blocks]
+        return np.concatenate([[own, own], numbers, np.repeat(spreads**-2.0, lengths)])
+
+    def matrix(self, tests: Observations) -> Any:
+        """A sparse row for each row of tests."""
+        from scipy.sparse import csr_array
+
+        z = self.age(self.link_function.covariate(tests.ages))
+        numbers = [each.values for each in tests.covariates if not each.levels]
+        values = [np.ones_like(z), z]
+        for scaling, each in zip(self.numbers, numbers, strict=True):
+            values += [scaling(each), scaling(each) * z]
+        columns = [np.full(len(z), at) for at in range(self.fixed)]
+        codes = np.repeat([each.values for each in tests.covariates if each.levels], 2, axis=0)
+        for at, (block, code) in enumerate(zip(self.blocks, codes, strict=True)):
+            columns.append(block.start + code)
+            values.append(z - self.pivot if at % 2 else np.ones_like(z))
+        entries = np.column_stack(values).ravel(), np.column_stack(columns).ravel()
+        return csr_array((*entries, np.arange(len(z) + 1) * len(values)), (len(z), self.width))
+
+    def in_user_units(self, coefficients: Array, spreads: Array) -> Array:
+        """The *effects*: an intercept and a slope for each row, by draw. The first row is the
+        overall curve. Each number then has a row for one unit above its mean. Each category has
+        one for each level, and two for one spread in level and in ageing."""
+        zero, rows = np.zeros(len(coefficients)), [coefficients[:, :2].T[None]]
+        numbers, blocks = iter(enumerate(self.numbers, start=1)), iter(enumerate(self.blocks))
+        for size in self.sizes:
+            if not size:
+                at, scaling = next(numbers)
+                rows.append(coefficients[:, 2 * at : 2 * at + 2].T[None] / scaling.scale)
+                continue
+            (at, levels), (_, slopes) = next(blocks), next(blocks)
+            u = np.vstack([coefficients[:, levels].T, spreads[:, at], zero])
+            v = np.vstack([coefficients[:, slopes].T, zero, spreads[:, at + 1]])
+            rows.append(np.stack([u - v * self.pivot, v], axis=1))
+        effects = np.concatenate(rows)
+        effects[:, 1] /= self.age.scale
+        effects[:, 0] -= effects[:, 1] * self.age.centre
+        return effects
+
+
+def cells_of(
+    tests: Observations, link_function: LinkFunction, by_outcome: bool = True
+) -> Observations:
+    """Like tests counted together. If they are still many, those of one level in a narrow band of
+    age and of each number move to their means. Passes and failures move apart `by_outcome`, which
+    leaves the log-likelihood unchanged to first order."""
+    tests = tests.take(tests.tested > 0)
+    codes = [each.values for each in tests.covariates if each.levels]
+    amounts = [link_function.covariate(tests.ages)]
+    amounts += [each.values for each in tests.covariates if not each.levels]
+    cell = groups_of([*codes, *amounts])
+    if cell.max() < EXACT_UP_TO:
+        return tests.pooled(cell, link_function)
+    kinds = groups_of(codes).max() + 1 if codes else 1
+    bands = int(np.clip((CELLS / 2 / kinds) ** (1 / len(amounts)), FEWEST_BANDS, 200))
+    narrow = [np.floor((x - x.min()) / (np.ptp(x) or 1) * bands * (1 - 1e-9)) for x in amounts]
+    ranked = [np.searchsorted(np.quantile(x, np.arange(1, 4) / 4), x) for x in amounts]
+    cell = groups_of([*codes, *narrow, *ranked])
+    if not by_outcome:
+        return tests.pooled(cell, link_function)
+    return tests.by_outcome().pooled(np.concatenate([2 * cell, 2 * cell + 1]), link_function)
+
+
+def groups_of(columns: list[Array]) -> Array:
+    """Each row's place among the distinct rows, once those are sorted."""
+    frame = pd.DataFrame(dict(enumerate(columns)))
+    return frame.groupby(list(frame.columns)).ngroup().to_numpy()
+
+
+@dataclass(frozen=True, eq=False)
+class Laplace:
+    """The normal that fits the coefficients' posterior at its mode, for the likeliest spreads."""
+
+    design: Design
+    cells: Observations
+    spreads: Array
+    spread_errors: Array
+    mode: Array
+    information: Array
+    """Minus the Hessian of the log posterior."""
+
+    @classmethod
+    def of(cls, tests: Observations, link_function: LinkFunction, prior: Prior) -> Laplace:
+        design, cells = Design.of(tests, link_function, prior), cells_of(tests, link_function)
+        matrix, spreads = design.matrix(cells), design.spread_priors / 2
+        errors, mode = spreads, np.zeros(design.width)
+        for left in range(ROUNDS if design.blocks else 0, -1, -1):
+            mode, information = _mode(design, cells, matrix, design.precision(spreads), mode)
+            if left:
+                spreads, errors = _likely_spreads(design, spreads, mode, information)
+        return cls(design, cells, spreads, errors, mode, information)
+
+    @cached_property
+    def root(self) -> Array:
+        """The lower Cholesky factor of the information."""
+        return np.linalg.cholesky(self.information)
+
+    def whitened(self, coefficients: Array) -> Array:
+        return (coefficients - self.mode) @ self.root
+
+    def coloured(self, whitened: Array) -> Array:
+        """The coefficients for rows of standard normal values. It undoes `whitened`."""
+        from scipy.linalg import solve_triangular
+
+        return np.asarray(self.mode + solve_triangular(self.root.T, whitened.T).T)
+
+
+def _log_likelihood(link: LinkFunction, predictor: Array, cells: Observations) -> float:
+    passing, failing = link.log_chance(predictor), link.log_chance(-predictor)
+    return float(passing @ cells.passed + failing @ cells.failed)
+
+
+def _mode(
+    design: Design, cells: Observations, matrix: Any, precision: Array, mode: Array
+) -> tuple[Array, Array]:
+    """By Newton's method, which is safe because the density is log-concave."""
+    from scipy.linalg import cho_factor, cho_solve
+
+    link = design.link_function
+
+    def log_density(at: Array) -> float:
+        return _log_likelihood(link, matrix @ at, cells) - float(precision @ at**2) / 2
+
+    for _ in range(NEWTON_STEPS):
+        predictor = matrix @ mode
+        (up, up_bend), (down, down_bend) = link.slopes(predictor), link.slopes(-predictor)
+        gradient = matrix.T @ (cells.passed * up - cells.failed * down) - precision * mode
+        bend = cells.passed * up_bend + cells.failed * down_bend
+        information = (matrix.T @ matrix.multiply(bend[:, None])).toarray()
+        # The ridge keeps the factor in reach of rounding when there are billions of tests.
+        information += np.diag(precision + 1e-9 + 1e-13 * information.diagonal())
+        step = cho_solve(cho_factor(information), gradient)
+        if step @ gradient < 1e-6:
+            return mode, information
+        here = log_density(mode)
+        while log_density(mode + step) < here:
+            step /= 2
+        mode = mode + step
+    if step @ gradient < 0.01:
+        return mode, information
+    raise InputError(
+        "The fit of the reliability curves did not settle on any best values. Check the tests for "
+        "ages or numbers that are far out of line, or use the weakly informative prior.",
+        table="tests",
+    )
+
+
+def _likely_spreads(
+    design: Design, spreads: Array, mode: Array, information: Array
+) -> tuple[Array, Array]:
+    """Each spread's posterior mean and deviation, taking its coefficients to be independent.
+
+    Without its own prior, a coefficient has the precision λ = 1/variance − 1/τ² and the score
+    r = mode/variance. It adds ½ r² τ² / (1 + λ τ²) − ½ log(1 + λ τ²) to the log posterior of τ.
+    """
+    variance, found = np.linalg.inv(information).diagonal(), []
+    for block, spread, scale in zip(design.blocks, spreads, design.spread_priors, strict=True):
+        precision = np.maximum(1 / variance[block] - spread**-2, 0)
+        grid = scale * np.linspace(0.02, 3, 500) ** 2
+        stretch = 1 + np.outer(grid**2, precision)
+        gain = grid**2 * ((mode[block] / variance[block]) ** 2 / stretch).sum(axis=1)
+        prior = (DEGREES_OF_FREEDOM + 1) * np.log1p((grid / scale) ** 2 / DEGREES_OF_FREEDOM)
+        log_mass = (gain - np.log(stretch).sum(axis=1) - prior) / 2
+        mass = np.exp(log_mass - log_mass.max()) * np.sqrt(grid)
+        mean = np.average(grid, weights=mass)
+        found.append((mean, max(np.average((grid - mean) ** 2, weights=mass) ** 0.5, mean / 200)))
+    means, errors = np.array(found).T
+    return means, errors

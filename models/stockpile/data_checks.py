@@ -13,7 +13,9 @@ from ...core.front.results import Evidence
 from ...core.model import DataCheck
 from ...core.tables.diagnostics import quoted
 from ...core.tables.spec import Table
+from .covariates.candidates import candidates
 from .covariates.prediction import Prediction, added_tests
+from .covariates.profiles import column_in
 from .covariates.screening import screened
 from .reliability.records import test_tables
 from .stock import Stock
@@ -35,7 +37,9 @@ def screening_of(stock: Stock, evidence: Evidence) -> Mapping[str, Any]:
 
 
 def data_checks(stock: Stock, evidence: Evidence, earlier: Mapping[str, Table]) -> list[DataCheck]:
-    found = list(fit_checks(screening_of(stock, evidence), stock.settings.covariates))
+    screening = screening_of(stock, evidence)
+    shared = _in_both_tables(stock) if screening["unmodelled"] else []
+    found = list(fit_checks(screening, stock.settings.covariates, shared))
     if headers := stock.settings.covariates:
         said = f"The fit allows for {listing(map(quoted, headers))}, as well as age."
         found.append(DataCheck(said, passed=True))
@@ -47,15 +51,24 @@ def data_checks(stock: Stock, evidence: Evidence, earlier: Mapping[str, Table]) 
     return found
 
 
-def fit_checks(screening: Mapping[str, Any], covariates: Sequence[str]) -> Iterator[DataCheck]:
+def _in_both_tables(stock: Stock) -> list[str]:
+    possible = candidates(stock.test_tables, stock.tests, stock.settings.covariate_kinds)
+    return [each.header for each in possible if each.levels and column_in(stock.units, each)]
+
+
+def fit_checks(
+    screening: Mapping[str, Any], covariates: Sequence[str], shared: Sequence[str] = ()
+) -> Iterator[DataCheck]:
+    """The `shared` columns are added too: a few failures cannot show that lots are alike."""
     if headers := screening["unmodelled"]:
         them = "them" if len(headers) > 1 else "it"
+        more = [each for each in shared if each not in headers]
         yield DataCheck(
             f"The test results differ by {listing(map(quoted, headers), 20)}, beyond what age "
             f"explains, and the fit ignores {them}. So its figures may be far off, and its ranges "
             "are too narrow.",
-            action=f"allow for {them}",
-            settings={"covariates": [*covariates, *headers]},
+            action=f"allow for {listing([them, *map(quoted, more)])}",
+            settings={"covariates": [*covariates, *headers, *more]},
         )
     elif screening["misfit"]:
         yield DataCheck(

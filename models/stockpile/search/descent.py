@@ -106,7 +106,7 @@ def score_of(
 
 
 @jit()
-def _length(sums: Array, features: Array, slot: int, leaving: int, entering: int) -> float:
+def length_of(sums: Array, features: Array, slot: int, leaving: int, entering: int) -> float:
     """A slot's standard deviation after one unit replaces another."""
     squares = 0.0
     for index in range(1, sums.shape[1]):
@@ -163,7 +163,7 @@ def _descend(
         uncertainty = 0.0
         for slot in range(slots):
             means[slot] = sums[slot, 0]
-            lengths[slot] = _length(sums, features, slot, 0, 0) if slot < used else 0.0
+            lengths[slot] = length_of(sums, features, slot, 0, 0) if slot < used else 0.0
             uncertainty += lengths[slot]
         now = score_of(means, uncertainty, share, objective, floor, measures)
         feasible = -measures[WORST] >= floor and _excess(measures, objective) == 0
@@ -193,10 +193,10 @@ def _descend(
                         means[here] += features[back, here, 0] - features[out, here, 0]
                         means[there] += features[out, there, 0] - features[back, there, 0]
                         after = (
-                            uncertainty + _length(sums, features, here, out, back) - lengths[here]
+                            uncertainty + length_of(sums, features, here, out, back) - lengths[here]
                         )
                         if there < used:
-                            after += _length(sums, features, there, back, out) - lengths[there]
+                            after += length_of(sums, features, there, back, out) - lengths[there]
                         change = score_of(means, after, share, objective, floor, measures) - now
                         means[here], means[there] = sums[here, 0], sums[there, 0]
                         if change < best:

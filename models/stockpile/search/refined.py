@@ -137,9 +137,10 @@ def refined_search(stock: Stock, space: SearchSpace, known: Iterable[Array], run
         found.add_all(_evolved(stock, space, found.front(), run.seed))
     if whole:
         run.report(0.95, "Keeping lots whole")
+        gap = float(((found.costs @ coarse_weights.T).min(axis=0) - bounds).max())
         split, found = found.front(), _Archive(stock, space)
         found.add_all(known)
-        found.add_all(in_whole_lots(stock, space, split))
+        found.add_all(in_whole_lots(stock, space, split, gap, rng))
     return found.front()
 
 

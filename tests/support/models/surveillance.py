@@ -1,6 +1,6 @@
 """Seeded surveillance programmes with a known truth: lots, two sites and a lenient kind of test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,9 @@ class Programme:
 
     def stock(self, later=0.0):
         return np.average(self.chance(self.units, later), weights=self.units["Quantity"])
+
+    def of_lot(self, lot):
+        return replace(self, units=self.units[self.units["Lot"] == lot])
 
     def service_life(self, requirement):
         if self.stock() < requirement:
@@ -85,4 +88,4 @@ def programme(
     )
     effects = dict(zip(names, rng.normal(0, spread, lots), strict=True))
     truth = Programme(rows, units, effects, level, 0.085, desert, lenience)
-    return Programme(truth.tried(rows, rng), units, effects, level, 0.085, desert, lenience)
+    return replace(truth, tests=truth.tried(rows, rng))

@@ -22,7 +22,7 @@ from dmrcs.core.study import compute
 from dmrcs.core.study.edits import example_study, table_file, with_settings
 from dmrcs.core.study.inputs import Inputs
 from dmrcs.models.stockpile import MODEL
-from dmrcs.models.stockpile.reliability.curve import Curve
+from dmrcs.models.stockpile.curves import curve_of
 from dmrcs.models.stockpile.scoring import ReliabilityTable
 
 SCALES = np.array([0.003, 0.12, 0.012])
@@ -74,7 +74,7 @@ def stock_pymoo(stock, curve, seed, directly):
     from pymoo.optimize import minimize
 
     group, period = stock.group_of_unit, np.arange(200) // 50
-    reliability = curve.at(stock.ages_at_use[group])
+    reliability = np.array([*map(curve.at, stock.ages_at_use[group])])
     features = ReliabilityTable.of(stock, curve).space().features[group]
 
     class Stockpile(ElementwiseProblem):
@@ -107,7 +107,7 @@ def searches():
     print("seed  method       mean gap  worst gap  hypervolume  seconds")
     for seed in SEEDS:
         stock = study(seed).problem
-        curve = Curve.of(MODEL.measure(stock, Run(seed)))
+        curve = curve_of(stock, MODEL.measure(stock, Run(seed)))
         bounds = lower_bounds(ReliabilityTable.of(stock, curve).space(), weights, Run())
         runs = {"stock pymoo": stock_pymoo(stock, curve, seed, directly=seed == 1)}
         for method in ("two-phase", "refined"):

@@ -22,7 +22,7 @@ from dmrcs.core.study.inputs import Inputs
 from dmrcs.core.tables.reader import read_table
 from dmrcs.models.stockpile import MODEL, TESTS, fit_tests
 from dmrcs.models.stockpile.baselines import baseline_plans
-from dmrcs.models.stockpile.reliability.curve import Curve
+from dmrcs.models.stockpile.curves import curve_of
 from dmrcs.models.stockpile.reliability.fit import fit
 from dmrcs.models.stockpile.scoring import ReliabilityTable
 from dmrcs.models.stockpile.successes import likely_successes
@@ -76,7 +76,7 @@ def covered(seed):
     rng, records = np.random.default_rng(seed), stock.records
     passed = rng.binomial(records.tested.astype(int), truth(records.ages)).astype(float)
     records = replace(records, passed=passed, failed=records.tested - passed)
-    curve = Curve.of(fit(records, stock.shape, "flat", Run(seed, cache=False)))
+    curve = curve_of(stock, fit(records, stock.link_function, "flat", Run(seed, cache=False)))
     table, plan = ReliabilityTable.of(stock, curve), baseline_plans(stock)["Oldest first"]
 
     def holds(draws, value):
@@ -87,7 +87,7 @@ def covered(seed):
     return {
         "intercept": holds(curve.intercept, INTERCEPT),
         "slope": holds(curve.slope, SLOPE),
-        "reliability at 32 months": holds(curve.at(np.array(32.0)), truth(32)),
+        "reliability at 32 months": holds(curve.at(np.array([32.0])), truth(32)),
         "a period's reliability": holds(table.rates(plan)[0], plan[:, 0] @ chances / 50),
         "a period's successes": low <= rng.binomial(plan[:, 0], chances).sum() <= high,
     }

@@ -34,7 +34,7 @@ def test_synthetic_tables_are_what_their_generator_makes(name):
 def test_it_matches_a_fresh_run(name):
     saved, fresh = shipped(name), inputs_for(name)
     assert replace(saved.study, results={}) == fresh.study, "Run make examples."
-    if name == "stockpile":
+    if name in ("stockpile", "stockpile-lots"):
         # NUTS draws differ between versions of PyMC, so the search starts from the saved ones,
         # and the next test checks those against the posterior.
         evidence = {"evidence": saved.study.results["evidence"]}

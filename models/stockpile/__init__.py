@@ -71,7 +71,7 @@ LOTS = Example(
         "requirement": 0.85,
         "covariates": ["Lot", "Site", "Test type"],
         "predict_for": {"Test type": "Sea trial"},
-        "criteria": ["worst_period_reliability", "reserve_reliability"],
+        "criteria": ["worst_period_reliability", "expected_failures"],
     },
 )
 

@@ -15,8 +15,8 @@ from dmrcs.core.life.distributions import Weibull
 from dmrcs.core.search.selection import rinott_constant
 from dmrcs.models.replacement.long_run import LongRun
 from dmrcs.models.replacement.settings import ReplacementSettings
+from dmrcs.models.stockpile.curves import curve_of
 from dmrcs.models.stockpile.reliability import posterior as reliability
-from dmrcs.models.stockpile.reliability.curve import Curve
 from dmrcs.models.stockpile.scoring import ReliabilityTable
 from dmrcs.models.stockpile.search import certificate, floor
 from dmrcs.models.stockpile.solve import _certified
@@ -72,7 +72,9 @@ def test_a_claim_rate_goes_on_and_then_says_that_it_has_not_converged(monkeypatc
 @pytest.fixture(scope="module")
 def stock():
     inputs = dmrcs.example("stockpile")._decision.inputs
-    return inputs, ReliabilityTable.of(inputs.problem, Curve.of(inputs.evidence)).space()
+    return inputs, ReliabilityTable.of(
+        inputs.problem, curve_of(inputs.problem, inputs.evidence)
+    ).space()
 
 
 def break_clarabel(monkeypatch, value, always=True):

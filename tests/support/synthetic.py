@@ -129,7 +129,7 @@ FLARE_LOTS = {
 
 def flare_stock():
     rows = [
-        (f"{lot} {site.lower()}", lot, site, age, held)
+        (f"{lot}/{site}", lot, site, age, held)
         for lot, (age, _, *units) in FLARE_LOTS.items()
         for site, held in zip(("Depot", "Ships"), units, strict=True)
         if held

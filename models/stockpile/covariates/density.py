@@ -8,7 +8,7 @@ the precision λ and the score a = g − Σ C φ. With its spread τ and q = 1 +
 
 makes ξ standard normal whatever τ is, so there is no funnel, with few tests or with many. Its prior
 and the map's Jacobian together add −½ ψ² − ½ log q. Any map would give the right posterior: this one
-only makes it quick. A coefficient with no spread has τ = 1 and q = λ, and its prior is added apart.
+only makes it quick. A coefficient with no estimated spread has τ = 1 and q = λ, and its prior is added apart.
 A spread is c sinh(y), where c is about the least that the tests could detect. So it is even in y
 where the tests allow 0, with no edge there, and like a logarithm where they do not.
 """
@@ -62,20 +62,23 @@ class Density(NamedTuple):
         from scipy import sparse
 
         design, cells = laplace.design, laplace.cells
-        pooled = design.precision(laplace.spreads)
-        fixed_prior, pooled[: design.fixed] = pooled[: design.fixed].copy(), 0
+        learned = np.flatnonzero(design.pooled)
         # Within a category, ageing comes first, since the tests say less about it.
-        blocks = [(at ^ 1, design.blocks[at ^ 1]) for at in range(len(design.blocks))]
-        small = [each for each in blocks if each[1].stop - each[1].start <= ROTATED_UP_TO]
-        blocks = [*small, (-1, slice(0, design.fixed)), *(b for b in blocks if b not in small)]
-        order = np.concatenate([np.arange(design.width)[block] for _, block in blocks])
-        lengths = [block.stop - block.start for _, block in blocks]
+        columns = np.arange(design.width)
+        blocks = [(at ^ 1, columns[design.blocks[learned[at ^ 1]]]) for at in range(len(learned))]
+        fixed = np.setdiff1d(columns, [at for _, block in blocks for at in block])
+        blocks = sorted([*blocks, (-1, fixed)], key=lambda each: len(each[1]) > ROTATED_UP_TO)
+        order, lengths = np.concatenate([b for _, b in blocks]), [len(b) for _, b in blocks]
+        spread_of = np.repeat([at for at, _ in blocks], lengths)
+        pooled = design.precision(laplace.spreads)
+        fixed_prior = pooled * np.isin(columns, fixed)
+        pooled -= fixed_prior
         rest = (laplace.information - np.diag(pooled))[np.ix_(order, order)]
         score, prior = (laplace.information @ laplace.mode)[order], pooled[order]
         precision, coupling, axes = np.zeros(len(order)), np.zeros_like(rest), list[Any]()
         for end, length in zip(np.cumsum(lengths)[::-1], lengths[::-1], strict=True):
             own, before = slice(end - length, end), slice(end - length)
-            if length <= ROTATED_UP_TO or end - length < design.fixed:
+            if length <= ROTATED_UP_TO or spread_of[end - 1] < 0:
                 precision[own], turn = np.linalg.eigh(rest[own, own])
             else:
                 precision[own], turn = rest[own, own].diagonal(), np.eye(length)
@@ -86,20 +89,19 @@ class Density(NamedTuple):
             score[before] -= pull @ score[own]
         rotation = sparse.block_diag(axes, format="csr")
         matrix, counts = design.matrix(cells), np.concatenate([cells.passed, cells.failed])
-        spread_of = np.repeat([at for at, _ in blocks], lengths)
         typical = np.bincount(spread_of + 1, precision)[1:] / np.bincount(spread_of + 1)[1:]
-        least, spreads = (typical + design.spread_priors**-2) ** -0.5, laplace.spreads
-        centre, scale = (
-            np.arcsinh(spreads / least),
-            laplace.spread_errors / np.hypot(least, spreads),
-        )
+        spreads, errors, priors = np.array(
+            [laplace.spreads, laplace.spread_errors, design.spread_priors]
+        )[:, learned]
+        least = (typical + priors**-2) ** -0.5
+        centre, scale = np.arcsinh(spreads / least), errors / np.hypot(least, spreads)
         return cls(
             np.maximum(precision, 1e-9),
             rotation.T @ score,
             Sparse.of(rotation.T @ sparse.csr_array(coupling) @ rotation),
             spread_of,
             Sparse.of(rotation[np.argsort(order)]),
-            np.array([least, centre, scale, design.spread_priors]),
+            np.array([least, centre, scale, priors]),
             DEGREES_OF_FREEDOM,
             fixed_prior,
             Sparse.of(sparse.vstack([matrix, -matrix], format="csr")[counts > 0]),
@@ -141,7 +143,7 @@ def _log_chance(predictor: float, probit: bool) -> tuple[float, float]:
 
 @jit(error_model="numpy")
 def evaluate(density: Density, point: Array) -> tuple[float, Array, Array]:
-    """The log density, its gradient, and the coefficients followed by the spreads."""
+    """The log density, its gradient, and the coefficients followed by the estimated spreads."""
     width, (least, centre, scale, prior) = len(density.score), density.spreads
     found, gradient = np.zeros(len(point)), np.zeros(len(point))
     phi, psi, score = np.zeros(width), np.zeros(width), np.zeros(width)

@@ -5,8 +5,9 @@ likewise, the chance of a pass is the link of
 
     α + β z + Σ_numbers (γ + δ z) x + Σ_categories (u[level] + v[level] (z − pivot)).
 
-Each category has u ~ N(0, τ²) and v ~ N(0, σ²), and the *spreads* τ and σ are half-t. The
-pivot is the youngest test, so u is a difference that units start with and v one in ageing.
+Each category has u ~ N(0, τ²) and v ~ N(0, σ²), and the *spreads* τ and σ are half-t. A few
+levels cannot show their spread, so unless they are lots, theirs is fixed, and wide. The pivot is
+the youngest test, so u is a difference that units start with and v one in ageing.
 Coefficients are ordered α, β, each γ and δ, and then each category's u and its v.
 """
 
@@ -27,15 +28,17 @@ from ..reliability.records import Observations
 from ..settings import Prior
 
 LINK_SCALE = {"probit": 1.0, "logit": 1.6}
-# For a probit: the scale of the prior on a spread, and the deviation of that on a number's effect.
+# For a probit, in level and in ageing: the scale of a spread's prior, a fixed spread, and the
+# deviation of the prior on a number's effect.
 SPREAD_PRIOR = (0.5, 0.15)
+FIXED_SPREAD = (0.75, 0.3)
 NUMBER_PRIOR = (1.0, 0.4)
 DEGREES_OF_FREEDOM = 4
 FARTHEST_PIVOT = -2.0
 EXACT_UP_TO = 4000
 CELLS = 10_000
 FEWEST_BANDS = 8
-ROUNDS = 6
+ROUNDS = 7
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,8 @@ class Design:
     prior: Prior
     sizes: tuple[int, ...]
     """By covariate: how many levels, and 0 for a number."""
+    pooled: tuple[bool, ...]
+    """By spread: whether the tests estimate it."""
     age: Scaling
     numbers: tuple[Scaling, ...]
     pivot: float
@@ -72,7 +77,8 @@ class Design:
         numbers = (Scaling.of(c.values, tests.tested) for c in tests.covariates if not c.levels)
         pivot = max(float(age(covariate.min())), FARTHEST_PIVOT)
         sizes = tuple(len(each.levels) for each in tests.covariates)
-        return cls(link_function, prior, sizes, age, tuple(numbers), pivot)
+        pooled = tuple(each.is_pooled for each in tests.covariates if each.levels for _ in "uv")
+        return cls(link_function, prior, sizes, pooled, age, tuple(numbers), pivot)
 
     @property
     def fixed(self) -> int:
@@ -90,7 +96,9 @@ class Design:
 
     @property
     def spread_priors(self) -> Array:
-        return np.tile(SPREAD_PRIOR, len(self.blocks) // 2) * LINK_SCALE[self.link_function.link]
+        """Each spread's scale, or its value if it is fixed."""
+        scales = (np.tile(each, len(self.blocks) // 2) for each in (SPREAD_PRIOR, FIXED_SPREAD))
+        return np.where(self.pooled, *scales) * LINK_SCALE[self.link_function.link]
 
     def precision(self, spreads: Array) -> Array:
         """Of the normal prior on each coefficient. 0 is the flat prior."""
@@ -182,9 +190,9 @@ class Laplace:
     @classmethod
     def of(cls, tests: Observations, link_function: LinkFunction, prior: Prior) -> Laplace:
         design, cells = Design.of(tests, link_function, prior), cells_of(tests, link_function)
-        matrix, spreads = design.matrix(cells), design.spread_priors / 2
+        matrix, spreads = design.matrix(cells), design.spread_priors
         errors, mode = spreads, np.zeros(design.width)
-        for left in range(ROUNDS if design.blocks else 0, -1, -1):
+        for left in range(ROUNDS if any(design.pooled) else 0, -1, -1):
             mode, information = _mode(design, cells, matrix, design.precision(spreads), mode)
             if left:
                 spreads, errors = _likely_spreads(design, spreads, mode, information)
@@ -265,4 +273,4 @@ def _likely_spreads(
         mean = np.average(grid, weights=mass)
         found.append((mean, max(np.average((grid - mean) ** 2, weights=mass) ** 0.5, mean / 200)))
     means, errors = np.array(found).T
-    return means, errors
+    return np.where(design.pooled, means, spreads), errors

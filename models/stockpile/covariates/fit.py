@@ -37,7 +37,8 @@ def fit_covariates(
         sampled = sample(laplace, run)
     width = laplace.design.width
     draws = sampled["draws"][evenly(DRAWS, MOST_VALUES // width)].astype(float)
-    coefficients, spreads = draws[:, :width], draws[:, width:]
+    coefficients, spreads = draws[:, :width], np.tile(laplace.spreads, (len(draws), 1))
+    spreads[:, np.flatnonzero(laplace.design.pooled)] = draws[:, width:]
     effects = laplace.design.in_user_units(coefficients, spreads)
     shapes = fitted_shapes(tests, laplace)
     comparison = ranked(*_left_out(shapes, laplace.cells))
@@ -132,6 +133,12 @@ def described(tests: Observations, effects: Array) -> list[dict[str, Any]]:
         ]
         spread = {"level": next(rows)["intercept"], "ageing": next(rows)["slope"]}
         found.append(
-            {"column": each.header, "kind": "category", "spread": spread, "levels": levels}
+            {
+                "column": each.header,
+                "kind": "category",
+                "pooled": each.is_pooled,
+                "spread": spread,
+                "levels": levels,
+            }
         )
     return found

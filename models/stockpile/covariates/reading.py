@@ -43,6 +43,11 @@ class Covariate:
     """Empty for a number."""
 
     @property
+    def is_pooled(self) -> bool:
+        """Whether its levels borrow from each other by a spread that the tests estimate."""
+        return len(self.levels) > (2 if words_of(self.header) & LOT_WORDS else 4)
+
+    @property
     def cells(self) -> Array:
         """Its values as a table would hold them."""
         names = ["" if level == BLANK else level for level in self.levels]
@@ -95,7 +100,9 @@ def levels_of(cells: pd.Series) -> tuple[Array, tuple[str, ...]]:
 
 def amounts_of(cells: pd.Series, header: str) -> tuple[Array, Array, set[str]]:
     """The numbers, with NaN for any other cell, which cells are blank, and the units stated."""
-    found = read_numbers(Cells(pa.array(cells, TEXT)), None)
+    found = read_numbers(
+        Cells(pa.concat_arrays(pa.chunked_array(pa.array(cells, TEXT)).chunks)), None
+    )
     stated = {split_header(header)[1], *found.units}
     return found.values, found.missing, {unit for unit in stated if unit}
 

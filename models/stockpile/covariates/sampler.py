@@ -26,7 +26,11 @@ def sample(laplace: Laplace, run: Run) -> Mapping[str, Array]:
     matrix = design.matrix(cells)
     key = (
         *("stockpile hierarchical NUTS", DRAWS, CHAINS, WARM_UP, *TARGET_ACCEPT, str(run.seed)),
-        *(design.link_function.link, design.precision(design.spread_priors)),
+        *(
+            design.link_function.link,
+            design.precision(design.spread_priors),
+            np.array(design.pooled),
+        ),
         *(matrix.data, matrix.indices, cells.passed, cells.failed),
     )
 

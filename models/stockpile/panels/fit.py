@@ -42,7 +42,8 @@ def effects_table(details: Mapping[str, Any]) -> pd.DataFrame:
             name = f"For each 1 above {number(each['centre'])}"
             rows.append((each["column"], name, "", each["intercept"], each["slope"]))
             continue
-        rows.append((each["column"], "(spread)", "", *each["spread"].values()))
+        if each["pooled"]:
+            rows.append((each["column"], "(spread)", "", *each["spread"].values()))
         for level in each["levels"]:
             failed = f"{level['failures']:,} of {level['tests']:,}"
             rows.append((each["column"], level["name"], failed, level["intercept"], level["slope"]))

@@ -1,5 +1,7 @@
 import pytest
 
+from support.models.stockpile import PAPER_CRITERIA
+from support.models.surveillance import FITTED, programme, surveillance
 from support.studies import inputs_for, solved
 
 
@@ -22,3 +24,15 @@ def brief_search(monkeypatch):
         monkeypatch.setattr(refined, name, 30)
     monkeypatch.setattr(two_phase, "GENERATIONS", 12)
     monkeypatch.setattr(genes, "EVALUATIONS", 600)
+
+
+@pytest.fixture(scope="session")
+def truth():
+    """Its youngest lot has never been tested."""
+    return programme(3, tests=1500, lots=8, spread=0.5, untested=1)
+
+
+@pytest.fixture(scope="session")
+def with_lots(truth):
+    settings = {**FITTED, "demand": [100] * 4, "requirement": 0.8, "criteria": PAPER_CRITERIA}
+    return solved(surveillance(truth.tables, **settings))

@@ -14,10 +14,10 @@ from dmrcs.models.stockpile import MODEL, fit_tests
 from dmrcs.models.stockpile import TESTS as SPEC
 from dmrcs.models.stockpile.reliability.comparison import compare_links, leave_one_out
 from dmrcs.models.stockpile.reliability.curve import LinkFunction
-from dmrcs.models.stockpile.reliability.fit import sampler_verdict
 from dmrcs.models.stockpile.reliability.posterior import Posterior, log_normal_cdf
 from dmrcs.models.stockpile.reliability.quadrature import moment_matched
 from dmrcs.models.stockpile.reliability.records import MAX_AGES, Records, age_bands, condensed
+from dmrcs.models.stockpile.reliability.summary import sampler_verdict
 from support.models.stockpile import TESTS, integrated
 from support.studies import inputs_for
 

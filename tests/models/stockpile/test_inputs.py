@@ -152,14 +152,17 @@ def test_dates_give_ages():
 def test_a_template_s_unused_columns_may_stay_blank():
     tables = {
         spec.name: frame.reindex(columns=[column.name for column in spec.columns])
-        for spec, frame in zip(MODEL.tables(None), (TESTS, UNITS), strict=False)
+        for spec, frame in zip(MODEL.tables(MODEL.settings()), (TESTS, UNITS), strict=False)
     }
     assert (stock(tables).records.tests, stock(tables).has_lots) == (227, False)
 
 
 def test_one_workbook_fills_only_the_two_tables_that_it_holds():
     workbook = to_xlsx({"Stock": UNITS, "Lab": TESTS})
-    assert sheets_for(workbook, "a.xlsx", MODEL.tables(None)) == {"tests": "Lab", "units": "Stock"}
+    assert sheets_for(workbook, "a.xlsx", MODEL.tables(MODEL.settings())) == {
+        "tests": "Lab",
+        "units": "Stock",
+    }
 
 
 def test_periods_can_be_listed_in_the_usual_ways():

@@ -11,7 +11,7 @@ from dmrcs.core.front.limits import Limits
 from dmrcs.core.jobs.run import Run
 from dmrcs.core.study import compute
 from dmrcs.models.stockpile import MODEL
-from dmrcs.models.stockpile.reliability.curve import Curve
+from dmrcs.models.stockpile.curves import curve_of
 from dmrcs.models.stockpile.scoring import MeasureLimits, ReliabilityTable
 from dmrcs.models.stockpile.search import enumeration
 from dmrcs.models.stockpile.search.certificate import lower_bounds
@@ -34,7 +34,7 @@ def within(inputs, limits):
 
 
 def space_of(inputs):
-    return ReliabilityTable.of(inputs.problem, Curve.of(inputs.evidence)).space()
+    return ReliabilityTable.of(inputs.problem, curve_of(inputs.problem, inputs.evidence)).space()
 
 
 @pytest.fixture(scope="module")

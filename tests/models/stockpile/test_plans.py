@@ -151,4 +151,4 @@ def test_charts_of_a_large_stockpile_stay_small(brief_search):
     units = random_units(40, quantity=pd.Series(range(40)) * 1000)
     inputs = solved(inputs_for("stockpile", {"units": units}, demand=[50_000] * 10))
     figures = [panel.figure for panel in all_panels(inputs).values() if panel.figure]
-    assert len(figures) == 8 and max(len(figure.to_json()) for figure in figures) < 200_000
+    assert len(figures) == 9 and max(len(figure.to_json()) for figure in figures) < 200_000

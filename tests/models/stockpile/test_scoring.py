@@ -4,6 +4,7 @@ from scipy import stats
 
 from dmrcs.models.stockpile import MODEL
 from dmrcs.models.stockpile.baselines import baseline_plans
+from dmrcs.models.stockpile.curves import curve_of
 from dmrcs.models.stockpile.reliability.curve import Curve, LinkFunction
 from dmrcs.models.stockpile.scoring import (
     MAX_NODES,
@@ -52,7 +53,7 @@ def test_interpolated_ages_and_the_low_rank_shortcut_stay_within_their_errors(
     shape, mean, deviation
 ):
     rng = np.random.default_rng(1)
-    curve = Curve(shape, *rng.normal(mean, deviation, (300, 2)).T)
+    curve = Curve(shape, *rng.normal(mean, deviation, (300, 2)).T[:, None])
     units, lengths = random_units(700), [6, 20, 3]
     stock = inputs_for(
         "stockpile",
@@ -78,7 +79,7 @@ def test_interpolated_ages_and_the_low_rank_shortcut_stay_within_their_errors(
 
 def test_the_shortcut_is_far_finer_than_the_example_s_gaps(example):
     stock = example.problem
-    table = ReliabilityTable.of(stock, Curve.of(example.evidence))
+    table = ReliabilityTable.of(stock, curve_of(stock, example.evidence))
     genes = GeneticOperators.of(stock, table.space())
     rows = np.array(
         [
@@ -94,7 +95,9 @@ def test_the_shortcut_is_far_finer_than_the_example_s_gaps(example):
 @pytest.mark.parametrize("intercept", [1.5, 4.0])
 def test_likely_successes_match_a_simulation(used, intercept):
     rng = np.random.default_rng(2)
-    curve = Curve(LinkFunction(), rng.normal(intercept, 0.1, 200), rng.normal(-0.015, 0.001, 200))
+    curve = Curve(
+        LinkFunction(), rng.normal(intercept, 0.1, (1, 200)), rng.normal(-0.015, 0.001, (1, 200))
+    )
     stock = inputs_for("stockpile", {"units": random_units(used)}, demand=[used]).problem
     chances = stats.norm.cdf(curve.intercept + np.outer(stock.ages + 12, curve.slope))
     working = np.concatenate(

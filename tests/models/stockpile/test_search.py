@@ -12,7 +12,7 @@ from dmrcs.core.jobs.run import Run
 from dmrcs.core.search.evolve import evolve
 from dmrcs.core.study.decision import Decision
 from dmrcs.models.stockpile import MODEL
-from dmrcs.models.stockpile.reliability.curve import Curve
+from dmrcs.models.stockpile.curves import curve_of
 from dmrcs.models.stockpile.scoring import ReliabilityTable
 from dmrcs.models.stockpile.search import enumeration, floor
 from dmrcs.models.stockpile.search import two_phase as paper
@@ -37,7 +37,7 @@ SIGNS = np.array([-1, 1, 1, -1, 1, -1])
 
 def space_of(inputs):
     evidence = inputs.evidence or MODEL.measure(inputs.problem, Run())
-    return ReliabilityTable.of(inputs.problem, Curve.of(evidence)).space()
+    return ReliabilityTable.of(inputs.problem, curve_of(inputs.problem, evidence)).space()
 
 
 def gaps_of(inputs, scales):

@@ -7,6 +7,10 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.stats import norm
 
+from dmrcs.core.jobs.run import Run
+from dmrcs.core.study import compute
+from support.studies import inputs_for
+
 COVARIATES = ["Lot", "Site", "Test type"]
 SETTINGS = {"age_unit": "years", "period_length": 1}
 FITTED = {"covariates": COVARIATES, "predict_for": {"Test type": "Flight"}}
@@ -89,3 +93,12 @@ def programme(
     effects = dict(zip(names, rng.normal(0, spread, lots), strict=True))
     truth = Programme(rows, units, effects, level, 0.085, desert, lenience)
     return replace(truth, tests=truth.tried(rows, rng))
+
+
+def surveillance(tables, **settings):
+    """A study of these tables, with ages in years."""
+    return inputs_for("stockpile", tables, **{**SETTINGS, "demand": [100, 100], **settings})
+
+
+def measured(inputs):
+    return compute.after(compute.measure, inputs, Run())

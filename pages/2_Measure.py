@@ -11,7 +11,7 @@ from dmrcs.core.study.provenance import OWN_PLAN
 from dmrcs.pages.parts import jobs, page, text
 from dmrcs.pages.parts.define import own_figures
 from dmrcs.pages.parts.define.column_picker import column_pickers
-from dmrcs.pages.parts.define.settings_form import settings_form
+from dmrcs.pages.parts.define.settings_form import fields_form, settings_form
 from dmrcs.pages.parts.measure import checks, next_tests
 from dmrcs.pages.parts.measure.table_card import MORE, table_cards
 from dmrcs.pages.parts.panels import show_panels
@@ -34,7 +34,9 @@ with page.step_page("Measure") as workspace:
             checks.ask(workspace, error, "open-setting")
         elif error:
             st.error(text.md(workspace.worded(error)), icon=":material/error:")
-            if error.table and error.table not in workspace.study.tables:
+            if workspace.study.settings.get(error.setting, "") is None and not workspace.guest:
+                fields_form(workspace, [error.setting], "needed")
+            elif error.table and error.table not in workspace.study.tables:
                 pass
             elif workspace.study.tables and not error.setting:
                 st.caption(f"Upload a mended file, or open “{MORE}” under the table.")

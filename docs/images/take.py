@@ -34,7 +34,7 @@ def shrink(path):
 # For each model's page: the address, and the tab whose first chart it shows.
 MODELS = {
     "table": ("/Combine?example=table", "Their trade-offs"),
-    "stockpile": ("/Measure?example=stockpile-flares", ""),
+    "stockpile": ("/Measure?example=stockpile-lots", ""),
     "spares": ("/Reduce?example=spares-turbines", ""),
     "refresh": ("/Select?example=refresh-signalling", "In detail"),
     "warranty": ("/Select?example=warranty-claims", "In detail"),

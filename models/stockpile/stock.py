@@ -251,7 +251,7 @@ def unit_ages(units: Table, settings: StockpileSettings) -> Array:
 def units_summary(units: Table, settings: StockpileSettings) -> str:
     held = count(int(quantities_of(units).sum()), "unit")
     if filled(units, "quantity"):
-        held += f" in {count(len(units.frame), 'lot')}"
+        held += f" in {count(len(units.frame), 'row' if settings.covariates else 'lot')}"
     if not filled(units, "age") and filled(units, "manufactured") and settings.as_of is None:
         return f"{held}, with dates of manufacture"
     unit = stated_unit(units) or settings.age_unit

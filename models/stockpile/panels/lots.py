@@ -13,7 +13,7 @@ from ....core.base.arrays import Array
 from ....core.base.words import listing, number
 from ....core.front.results import Evidence
 from ....core.model import Panel
-from ....core.plots.theme import BLUE, DASHES, PALETTE, RED, plain, short, styled
+from ....core.plots.theme import BLUE, DASHES, EXTRA, GREEN, PINK, RED, plain, short, styled
 from ....core.plots.traces import band
 from ..covariates.fit import evenly
 from ..covariates.reading import Covariate
@@ -24,7 +24,9 @@ from ..stock import Stock
 from .charts import PERCENT_AXIS, shade_untested
 
 MOST_LOTS = 20
-MOST_SITES = 5
+SITE_COLOURS = (BLUE, PINK, GREEN, *EXTRA[::3][:2])
+"""None is like the orange of untested ages."""
+MOST_SITES = len(SITE_COLOURS)
 SURELY = 0.9
 
 
@@ -76,14 +78,16 @@ def life_sentence(stock: Stock, life: Estimates) -> str:
         return f"It is already below the required {required}."
     if low == np.inf:
         return f"It should stay above the required {required} for longer than the tests can show."
-    least = f"at least {_span(low)} {unit}" if low else "no time at all"
+    least = f"as little as {_span(low)} {unit}" if low else "no time at all"
     if estimate == np.inf:
         return f"The tests cannot show when it will fall below {required}: it could be in {least}."
     most = f"up to {_span(high)} {unit}" if high < np.inf else "longer than the tests can show"
     if estimate == 0:
         return f"It is probably below the required {required} already, though it could last {most}."
-    likely = f"likely {_span(low)} to {_span(high)}" if high < np.inf else f"{least}, or {most}"
-    return f"It should stay above the required {required} for {_span(estimate)} {unit} ({likely})."
+    said = f"It should stay above the required {required} for about {_span(estimate)} {unit}"
+    if high < np.inf:
+        return f"{said} (likely {_span(low)} to {_span(high)})."
+    return f"{said}, but that could be {least}, or {most}."
 
 
 def _life(life: Estimates, at: int) -> str:
@@ -180,12 +184,12 @@ def sites_panel(stock: Stock, evidence: Evidence) -> Panel:
     for at, name in enumerate([site.levels[each] for each in sites] if site else ["Average lot"]):
         mean = 100 * curve.chosen.at(ages, at).mean(axis=1)
         low, high = 100 * np.quantile(curve.at(ages, at), INTERVAL, axis=1)
-        figure.add_trace(band(ages, low, high, PALETTE[at], 0.15))
+        figure.add_trace(band(ages, low, high, SITE_COLOURS[at], 0.15))
         figure.add_scatter(
             x=ages,
             y=mean,
             name=short(name),
-            line={"color": PALETTE[at], "width": 3, "dash": DASHES[at]},
+            line={"color": SITE_COLOURS[at], "width": 3, "dash": DASHES[at]},
             hovertemplate=f"%{{y:.0f}}% at %{{x:,.3~r}} {stock.unit}",
         )
         table[f"{name} (%)"] = mean.round(1)

@@ -107,7 +107,7 @@ def _status(workspace: Workspace, spec: TableSpec, file: TableFile) -> Table | N
     badge = " :orange-badge[Example]" if file.example else ""
     faulty = (error := fault(inputs)) is not None and error.table == spec.name
     mark = ":red[:material/error:]" if faulty else ":green[:material/check_circle:]"
-    summary += " See the message at the top." if faulty else ""
+    summary = f"{summary.removesuffix('.')}. See the message at the top." if faulty else summary
     st.markdown(f"{mark} **{md(table.source)}**{badge}  \n{md(summary)}")
     if "date" in table.units and "start" in table.frame:
         _period(workspace, spec, file, table)

@@ -53,7 +53,6 @@ class Density(NamedTuple):
     freedom: int
     fixed_prior: Array
     matrix: Sparse
-    """A row for each cell and outcome, negated for failures: both links are symmetric about zero."""
     counts: Array
     probit: bool
 
@@ -88,7 +87,7 @@ class Density(NamedTuple):
             rest[before, before] -= pull @ coupling[own, before]
             score[before] -= pull @ score[own]
         rotation = sparse.block_diag(axes, format="csr")
-        matrix, counts = design.matrix(cells), np.concatenate([cells.passed, cells.failed])
+        matrix, counts = design.terms(cells)
         typical = np.bincount(spread_of + 1, precision)[1:] / np.bincount(spread_of + 1)[1:]
         spreads, errors, priors = np.array(
             [laplace.spreads, laplace.spread_errors, design.spread_priors]
@@ -104,8 +103,8 @@ class Density(NamedTuple):
             np.array([least, centre, scale, priors]),
             DEGREES_OF_FREEDOM,
             fixed_prior,
-            Sparse.of(sparse.vstack([matrix, -matrix], format="csr")[counts > 0]),
-            counts[counts > 0],
+            Sparse.of(matrix),
+            counts,
             design.link_function.link == "probit",
         )
 

@@ -8,6 +8,8 @@ likewise, the chance of a pass is the link of
 Each category has u ~ N(0, τ²) and v ~ N(0, σ²), and the *spreads* τ and σ are half-t. A few
 levels cannot show their spread, so unless they are lots, theirs is fixed, and wide. The pivot is
 the youngest test, so u is a difference that units start with and v one in ageing.
+Units seldom improve in store, so for each combination of unpooled levels, the prior has the factor
+link(−its slope / RISE), which is that of one more pass.
 Coefficients are ordered α, β, each γ and δ, and then each category's u and its v.
 """
 
@@ -15,6 +17,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
@@ -31,9 +34,11 @@ LINK_SCALE = {"probit": 1.0, "logit": 1.6}
 # For a probit, in level and in ageing: the scale of a spread's prior, a fixed spread, and the
 # deviation of the prior on a number's effect.
 SPREAD_PRIOR = (0.5, 0.15)
-FIXED_SPREAD = (0.75, 0.3)
+FIXED_SPREAD = (0.75, 0.2)
 NUMBER_PRIOR = (1.0, 0.4)
 DEGREES_OF_FREEDOM = 4
+RISE = 0.05
+MOST_COMBINATIONS = 64
 FARTHEST_PIVOT = -2.0
 EXACT_UP_TO = 4000
 CELLS = 10_000
@@ -125,6 +130,22 @@ class Design:
         entries = np.column_stack(values).ravel(), np.column_stack(columns).ravel()
         return csr_array((*entries, np.arange(len(z) + 1) * len(values)), (len(z), self.width))
 
+    def terms(self, cells: Observations) -> tuple[Any, Array]:
+        """The posterior's factors of the form link(row · coefficients): their rows, and how often
+        each counts. A failure's row is negated, since both links are symmetric about zero."""
+        from scipy.sparse import csr_array, vstack
+
+        unpooled = [b for b, pooled in zip(self.blocks, self.pooled, strict=True) if not pooled]
+        choices = (range(block.start, block.stop) for block in unpooled[1::2])
+        combinations = [*islice(product([1], *choices), MOST_COMBINATIONS if self.sizes else 0)]
+        falling = np.zeros((len(combinations), self.width))
+        for row, columns in zip(falling, combinations, strict=True):
+            row[[*columns]] = -1 / RISE
+        matrix = self.matrix(cells)
+        counts = np.concatenate([cells.passed, cells.failed, np.ones(len(falling))])
+        rows = vstack([matrix, -matrix, csr_array(falling)], format="csr")
+        return rows[counts > 0], counts[counts > 0]
+
     def in_user_units(self, coefficients: Array, spreads: Array) -> Array:
         """The *effects*: an intercept and a slope for each row, by draw. The first row is the
         overall curve. Each number then has a row for one unit above its mean. Each category has
@@ -190,10 +211,10 @@ class Laplace:
     @classmethod
     def of(cls, tests: Observations, link_function: LinkFunction, prior: Prior) -> Laplace:
         design, cells = Design.of(tests, link_function, prior), cells_of(tests, link_function)
-        matrix, spreads = design.matrix(cells), design.spread_priors
+        terms, spreads = design.terms(cells), design.spread_priors
         errors, mode = spreads, np.zeros(design.width)
         for left in range(ROUNDS if any(design.pooled) else 0, -1, -1):
-            mode, information = _mode(design, cells, matrix, design.precision(spreads), mode)
+            mode, information = _mode(link_function, *terms, design.precision(spreads), mode)
             if left:
                 spreads, errors = _likely_spreads(design, spreads, mode, information)
         return cls(design, cells, spreads, errors, mode, information)
@@ -213,27 +234,18 @@ class Laplace:
         return np.asarray(self.mode + solve_triangular(self.root.T, whitened.T).T)
 
 
-def _log_likelihood(link: LinkFunction, predictor: Array, cells: Observations) -> float:
-    passing, failing = link.log_chance(predictor), link.log_chance(-predictor)
-    return float(passing @ cells.passed + failing @ cells.failed)
-
-
 def _mode(
-    design: Design, cells: Observations, matrix: Any, precision: Array, mode: Array
+    link: LinkFunction, matrix: Any, counts: Array, precision: Array, mode: Array
 ) -> tuple[Array, Array]:
     """By Newton's method, which is safe because the density is log-concave."""
     from scipy.linalg import cho_factor, cho_solve
 
-    link = design.link_function
-
     def log_density(at: Array) -> float:
-        return _log_likelihood(link, matrix @ at, cells) - float(precision @ at**2) / 2
+        return float(link.log_chance(matrix @ at) @ counts - precision @ at**2 / 2)
 
     for _ in range(NEWTON_STEPS):
-        predictor = matrix @ mode
-        (up, up_bend), (down, down_bend) = link.slopes(predictor), link.slopes(-predictor)
-        gradient = matrix.T @ (cells.passed * up - cells.failed * down) - precision * mode
-        bend = cells.passed * up_bend + cells.failed * down_bend
+        slope, bend = counts * np.array(link.slopes(matrix @ mode))
+        gradient = matrix.T @ slope - precision * mode
         information = (matrix.T @ matrix.multiply(bend[:, None])).toarray()
         # The ridge keeps the factor in reach of rounding when there are billions of tests.
         information += np.diag(precision + 1e-9 + 1e-13 * information.diagonal())

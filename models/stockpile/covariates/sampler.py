@@ -23,7 +23,7 @@ MOST_CHECKED = 200
 def sample(laplace: Laplace, run: Run) -> Mapping[str, Array]:
     """`draws` of the coefficients and then the spreads, with `r_hat`, `ess` and `divergences`."""
     design, cells = laplace.design, laplace.cells
-    matrix = design.matrix(cells)
+    matrix, counts = design.terms(cells)
     key = (
         *("stockpile hierarchical NUTS", DRAWS, CHAINS, WARM_UP, *TARGET_ACCEPT, str(run.seed)),
         *(
@@ -31,7 +31,7 @@ def sample(laplace: Laplace, run: Run) -> Mapping[str, Array]:
             design.precision(design.spread_priors),
             np.array(design.pooled),
         ),
-        *(matrix.data, matrix.indices, cells.passed, cells.failed),
+        *(matrix.data, matrix.indices, counts),
     )
 
     def sampled() -> dict[str, Array]:

@@ -113,7 +113,7 @@ def _strength(fit: Laplace, tests: Observations, covariate: Covariate, level: fl
         score = added.T @ slopes - explained.T @ (fitted.T @ slopes + by_prior.T)
         return np.asarray((score * (damping @ score)).sum(axis=0))
 
-    observed, simulated = statistic(cells.failed, -precision * fit.mode), np.zeros(0)
+    observed, simulated = statistic(cells.failed, -_likelihood_slope(fit)), np.zeros(0)
     while len(simulated) < math.ceil(ENOUGH / level):
         failed = rng.binomial(cells.tested.astype(np.int64), failing, (BATCH, len(failing)))
         by_prior = rng.standard_normal((BATCH, len(precision))) * precision**0.5
@@ -124,3 +124,10 @@ def _strength(fit: Laplace, tests: Observations, covariate: Covariate, level: fl
         if strength > 2 * level**-0.5:  # beyond doubt, by Chebyshev's inequality
             break
     return max(strength, 1e-9)
+
+
+def _likelihood_slope(fit: Laplace) -> Array:
+    """At the mode, the prior's is its opposite."""
+    matrix, link = fit.design.matrix(fit.cells), fit.design.link_function
+    up, down = (link.slopes(sign * (matrix @ fit.mode))[0] for sign in (1, -1))
+    return np.asarray(matrix.T @ (fit.cells.passed * up - fit.cells.failed * down))

@@ -30,8 +30,10 @@ MOST_SITES = len(SITE_COLOURS)
 SURELY = 0.9
 
 
-def share(value: float) -> str:
-    """A reliability, which never passes off nearly all as all."""
+def share(value: float, below: float | None = None) -> str:
+    """A reliability, which is never rounded up to 100%, or to a value that it is said to be `below`."""
+    if below and below - value < 0.005:
+        return f"{np.floor(1000 * value) / 1000:.1%}"
     return "over 99.9%" if value > 0.999 else f"{value:.{int(value > 0.98)}%}"
 
 
@@ -63,11 +65,15 @@ def stock_sentences(stock: Stock, evidence: Evidence) -> Iterator[str]:
     if len(outlook.lots) < 2:
         return
     weak, required = worries(stock, outlook), stock.settings.requirement
-    named = [f"{outlook.lots[at - 1]} ({share(now.estimate[at])})" for at in weak]
+    named = [f"{outlook.lots[at - 1]} ({share(now.estimate[at], required)})" for at in weak]
     if not named:
-        yield "No lot is below the requirement yet." if required else "No lot is clearly the worst."
+        yield (
+            "By its best estimate, no lot is below the requirement yet."
+            if required
+            else "No lot is clearly the worst."
+        )
     else:
-        why = "below the requirement" if required else "very likely worse than the rest"
+        why = "probably below the requirement" if required else "very likely worse than the rest"
         yield f"The worry is {listing(named, 5)}, which {'are' if len(named) > 1 else 'is'} {why}."
 
 

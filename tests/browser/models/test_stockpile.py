@@ -4,7 +4,12 @@ import re
 import pandas as pd
 import pytest
 
+from dmrcs.core.study.store import Store
+from dmrcs.pages.server.access import LOCAL_OWNER
+from support.browser import layout_faults
 from support.models.stockpile import TESTS, UNITS
+from support.models.surveillance import programme, surveillance
+from support.studies import solved
 
 OWN_UNITS = UNITS.assign(id=UNITS["id"].str.zfill(4)).to_csv(index=False)
 OWN_TESTS = TESTS[["age", "result"]].to_csv(index=False)
@@ -68,3 +73,51 @@ def test_an_untidy_file_gives_the_clean_file_s_fit(new_tab, server):
         slope = tab.page.get_by_role("row").filter(has_text="Slope per month").inner_text()
         fits.append((tab.answer, slope))
     assert fits[0] == fits[1] and "-0.014" in fits[0][1]
+
+
+def test_a_surveillance_export_becomes_a_pick_list_and_tests_to_do(tab):
+    truth = programme(5, tests=1200, lots=6, spread=0.5)
+    start = pd.Timestamp("2027-01-01")
+    made = start - pd.to_timedelta((365.25 * truth.units["Age (years)"]).round(), "D")
+    units = truth.units.drop(columns="Age (years)").assign(Manufactured=made)
+    tests = truth.tests.assign(**{"Age (years)": 12 * truth.tests["Age (years)"]})
+    tests = tests.rename(columns={"Age (years)": "Age (months)"})
+    tests.loc[7, "Result"] = "NO TEST"
+    tab.open().upload(None, "tests.csv", tests.to_csv(index=False))
+    tab.click("Stockpile use").sees("What are we deciding")
+    tab.fill("Units needed", "100, 100, 100").fill("Reliability required", 80)
+    tab.step("Measure").upload("units", "units.csv", units.to_csv(index=False))
+    tab.page.get_by_test_id("stDateInput").get_by_role("spinbutton").first.click()
+    tab.page.keyboard.type("20270101")
+    tab.page.locator("h1").click()
+    tab.sees("Which 'Test type' is like real use?").click("Flight").sees("Each lot's reliability")
+    low, high = map(int, re.search(r"between (\d+)% and (\d+)%", tab.answer).groups())
+    assert low <= 100 * truth.stock() <= high and "required 80%" in tab.answer
+    assert "The fit allows for 'Lot', 'Site' and 'Test type'" in tab.text
+
+    tab.show("What to test next").fill("How many tests", 30).sees("Test 30 units")
+    assert pd.read_csv(io.BytesIO(tab.download("Download this list")))["Units to test"].sum() == 30
+    tab.show("What the tests show").show("What to test next").sees("Test 30 units")
+    tab.fill("How many tests", 9999).sees("from 1 to the 600 units")
+
+    tab.step("Reduce").confirm_figures().search().step("Select")
+    plan = pd.read_csv(io.BytesIO(tab.download("Plan as CSV")))
+    assert plan.groupby("Period")["Quantity"].sum().tolist() == [100, 100, 100, 300]
+    assert {"Lot", "Site"} < {*plan} and re.search(r"Use .*L\d", tab.answer)
+
+
+def test_one_click_allows_for_the_columns_that_the_warning_names(tab, server):
+    truth = programme(5, tests=2500, lots=8, spread=0.5)
+    study = Store(server.home).create(solved(surveillance(truth.tables)).study, LOCAL_OWNER)
+    for step in ("Measure", "Reduce", "Combine", "Select"):
+        tab.open(f"/{step}?study={study}")
+        assert "results differ by" in tab.page.get_by_test_id("stAlert").first.inner_text(), step
+    tab.click("Allow for them").sees("is like real use?").click("Flight").sees("out of date")
+    tab.step("Measure").sees("Each lot's reliability")
+    assert "results differ by" not in tab.text
+    tab.open_data().choose("real use is like", "Lab").sees("Test type: Lab")
+
+
+def test_what_to_test_next_fits_a_phone(phone):
+    phone.open("/Measure?example=stockpile-lots").show("What to test next")
+    assert layout_faults(phone.fill("How many tests", 40).sees("Test 40 units").page) == []

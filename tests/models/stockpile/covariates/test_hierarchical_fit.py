@@ -38,10 +38,11 @@ def plain_log_posterior(tests, link, values):
     chance = stats.norm if link == "probit" else stats.logistic
     return (
         chance.logcdf(np.where(tests.passed, predictor, -predictor)).sum()
+        + chance.logcdf(-(b + t) / 0.05).sum()
         + stats.norm.logpdf([c, d], 0, wide * np.array([1, 0.4])).sum()
         + sum(
             stats.norm.logpdf(e, 0, sd).sum()
-            for e, sd in zip((u, v, s, t), [*spreads, 0.75 * wide, 0.3 * wide], strict=True)
+            for e, sd in zip((u, v, s, t), [*spreads, 0.75 * wide, 0.2 * wide], strict=True)
         )
         + stats.t.logpdf(spreads, 4, 0, wide * np.array([0.5, 0.15])).sum()
     )

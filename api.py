@@ -318,7 +318,7 @@ def fit(
     cache: bool = True,
     reading: Mapping[str, Any] | None = None,
     covariates: Sequence[str] = (),
-    covariate_kinds: Mapping[str, Literal["category", "number"]] | None = None,
+    covariate_kinds: Mapping[str, Literal["category", "number", "result"]] | None = None,
 ) -> dict[str, Any]:
     """The probability of a pass against age and any `covariates`, as `dmrcs fit --json` prints it."""
     from .models import stockpile

@@ -28,7 +28,9 @@ from dmrcs.models.stockpile.covariates.screening import screened
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.models.surveillance import FITTED, SETTINGS, programme
 
-STOCKPILES = 60
+STOCKPILES = 160
+COMPARED = 60
+"""The first so many are also solved with one curve."""
 PERIODS = 5
 WEIGHTS = {"average_reliability": 2, "reliability_spread": 1, "reserve_reliability": 2}
 SPAWN = multiprocessing.get_context("spawn")
@@ -73,7 +75,7 @@ def one_stockpile(seed):
     truth, found = varied(seed), {}
     requirement = round(truth.stock(np.random.default_rng(seed).uniform(1, 5)), 3)
     used = truth.units["Quantity"].sum() // 10 * PERIODS
-    for name, settings in (("lots", FITTED), ("one curve", {})):
+    for name, settings in (("lots", FITTED), ("one curve", {}))[: 1 + (seed < COMPARED)]:
         inputs = inputs_of(truth.tables, criteria=[*WEIGHTS], requirement=requirement, **settings)
         result = Result(compute.completed(inputs, Run())).prefer(weights=WEIGHTS)
         document = result.to_dict()
@@ -117,9 +119,15 @@ def one_stockpile(seed):
 
 def truth():
     with ProcessPoolExecutor(2, mp_context=SPAWN) as pool:
-        found = pd.concat(pool.map(one_stockpile, range(STOCKPILES))).groupby(level=0)
-    print(f"{STOCKPILES} stockpiles: mean, standard error and most")
-    print(pd.concat([found.mean().T, found.sem().T, found.max().T], axis=1).round(3).to_string())
+        each = [*pool.map(one_stockpile, range(STOCKPILES))]
+    for size in (COMPARED, STOCKPILES):
+        found = pd.concat(each[:size]).groupby(level=0)
+        figures = {"mean": found.mean().T, "error": found.sem().T, "most": found.max().T}
+        print(
+            f"The first {size} stockpiles",
+            pd.concat(figures, axis=1).round(3).to_string(),
+            sep="\n",
+        )
 
 
 def alarms(studies=400):

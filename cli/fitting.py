@@ -40,7 +40,7 @@ def fit(
         list[str] | None, Option(metavar="COLUMN", help="A column to allow for, such as the lot.")
     ] = None,
     covariate_kind: Annotated[
-        list[str] | None, Option(metavar="COLUMN=KIND", help="category or number.")
+        list[str] | None, Option(metavar="COLUMN=KIND", help="category, number or result.")
     ] = None,
     link: Annotated[Literal["probit", "logit"], Option(help="The curve's shape.")] = "probit",
     log_age: Annotated[bool, Option("--log-age", help="Fit on the natural log of age.")] = False,
@@ -94,7 +94,8 @@ def fit(
         return
     output.say(
         f"{found['tests']:,} tests, of which {found['failures']:,} failed.",
-        f"{link}(chance of a pass) = intercept + slope × {'ln(age)' if log_age else 'age'}",
+        f"{link}(chance of a pass) = intercept + slope × {'ln(age)' if log_age else 'age'}"
+        + (f", with age in {found['age_unit']}" if found["age_unit"] else ""),
         *(
             f"{name}: {found[name]['mean']:.4g} (sd {found[name]['sd']:.3g})"
             for name in ("intercept", "slope")

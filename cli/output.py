@@ -138,6 +138,8 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
 def show_changes(decision: Decision, changes: Changes, saved: Path | None) -> None:
     say(changes.verdict, *(f"- {line}" for line in changes.lines))
     show_table(changes.values)
+    for reply in summary.replies(decision):
+        say(reply)
     found = decision.standing
     if found is None:
         say(f"Recommended: {decision.full_name(decision.recommendation.recommended)}")

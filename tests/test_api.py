@@ -40,6 +40,7 @@ SIGNATURES = {
     "solve": "model tables=None settings=None seed=1 workers=1",
 }
 RESULT = {
+    "plan_tests": "self tests",
     "prefer": "self preferences",
     "plan": "self",
     "figures": "self",

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field
 from pydantic.fields import FieldInfo
 
 from .settings import ColumnRole, Settings, Step, presentation, setting_error
+from .words import listing
 
 MAX_CRITERIA = 10
 
@@ -90,15 +91,19 @@ def _implied_role(kind: object) -> ColumnRole:
     return "covariates" if kind == list[str] else roles.get(get_origin(kind), "names")
 
 
-def check_picked(settings: Settings, table: str, source: str, known: Sequence[str]) -> None:
-    """Refuses a picked column that the table lacks. Criteria are checked as they are read."""
+def check_picked(
+    settings: Settings, table: str, source: str, headers: Sequence[str], names: Collection[str]
+) -> None:
+    """Refuses a picked column that is neither among the table's `headers` nor the `names` of its
+    spec. Criteria are checked as they are read."""
     for each in column_settings(type(settings)):
         role, value = presentation(each.field).role, getattr(settings, each.key)
         if each.table != table or role in (None, "criteria", "spreads") or not value:
             continue
         for header in [value] if isinstance(value, str) else value:
-            if header not in known:
+            if header not in (*headers, *names):
                 fault = f" names {header}, but {source} has no such column."
+                fault += f" Its headers are {listing(headers, 20)}."
                 error = setting_error(settings, each.key, fault, table=table)
                 error.column = header
                 raise error

@@ -55,11 +55,13 @@ class Settings(Record):
     @field_validator("*", mode="before")
     @classmethod
     def _as_meant(cls, value: object, info: ValidationInfo) -> object:
-        """One number or header is a list of one, but `true` is not the number 1."""
+        """One number or header is a list of one, and `85%` a fraction, but `true` is not the number 1."""
         field = cls.model_fields[info.field_name or ""]
         kind = field.annotation
         if kind == list[str] and isinstance(value, str) and presentation(field).columns_of:
             return [value]
+        if presentation(field).percent and re.fullmatch(r"\d{1,9}(\.\d+)? ?%", str(value)):
+            value = float(f"{str(value).rstrip(' %')}e-2")
         if isinstance(value, bool) and bool not in (kind, *get_args(kind)):
             raise ValueError(f"it cannot be {str(value).lower()}")
         listed = list in map(get_origin, (kind, *get_args(kind)))

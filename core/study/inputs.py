@@ -354,7 +354,7 @@ def _prepare(inputs: Inputs) -> Any:
         name: inputs.table(name) for name in inputs.specs if name in files and name != OWN_PLAN
     }
     for name, table in tables.items():
-        check_picked(inputs.settings, name, table.source, [*table.headers, *table.mapping])
+        check_picked(inputs.settings, name, table.source, table.headers, table.mapping)
     try:
         return inputs.model.prepare(inputs.settings, tables)
     except InputError as error:

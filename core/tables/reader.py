@@ -30,7 +30,7 @@ from .grid import TEXT, Cells, Grid, column_letter
 from .layout.blocks import holds_names, names_options
 from .layout.body import Body, find_body
 from .layout.compound_ids import with_distinct_ids
-from .layout.matching import key, match_columns
+from .layout.matching import match_columns
 from .layout.sheets import assign_sheets, choose_sheet, likely_sheets, named_sheet
 from .spec import ReadOptions, Table, TableSpec
 from .values.columns import Values, as_strings, read_column
@@ -40,7 +40,6 @@ from .values.numbers import is_missing, mostly_numbers, proven_marks
 from .values.outcomes import void_tests
 from .values.uncertain import estimates_beside, mostly_uncertain, read_three_point, read_uncertain
 from .values.unit_consistency import check_unit_consistency
-from .values.units import split_header
 
 ColumnKind = Literal["number", "ordinal", "words", "text"]
 
@@ -125,10 +124,9 @@ def read_grids(
     diagnostics.raise_problems()
 
     if not spec.keep_others and any(column.name not in mapping for column in spec.columns):
-        used = {key(split_header(header)[0]) for header in spec.covariates or ()}
-        _note_unused(
-            {h: c for h, c in free.items() if key(split_header(h)[0]) not in used}, diagnostics
-        )
+        # A model may find a covariate under a header that is only akin to the one that names it.
+        used = {word for header in spec.covariates or () for word in _words(header)}
+        _note_unused({h: c for h, c in free.items() if used.isdisjoint(_words(h))}, diagnostics)
     kept = free if spec.keep_others or spec.covariates is not None else {}
     table = assembled(grids, body, diagnostics, values, mapping, units, kept)
     check_unit_consistency(table, body.cells, spec, options)
@@ -141,6 +139,10 @@ def read_grids(
         names=_column_of_names(table, body, options.names) if spec.trade_study else None,
     )
     return spec.derive(table, options) if spec.derive else table
+
+
+def _words(header: str) -> list[str]:
+    return re.findall(r"[^\W_]+", header.casefold()) or [header]
 
 
 def _without_void(body: Body, header: str, diagnostics: Diagnostics) -> Body:

@@ -19,6 +19,7 @@ from .measuring import checks_of_fit, fit_tests, measure
 from .outlook import outlook_json
 from .panels.choice import choice_panels
 from .panels.front import front_panels
+from .panels.lots import stock_sentences
 from .panels.measure import findings, measure_panels
 from .panels.next_tests import next_tests
 from .reliability.records import read_records
@@ -91,10 +92,10 @@ def table_summary(settings: StockpileSettings, name: str, table: Table) -> str:
 def details(stock: Stock, solution: Solution) -> dict[str, Any]:
     """They need no search, so a new requirement keeps the front, and an older study has them too."""
     evidence = evidence_of(solution)
-    return {
-        "unmodelled": screening_of(stock, evidence)["unmodelled"],
-        **outlook_json(stock, evidence),
-    }
+    found = outlook_json(stock, evidence)
+    if stock.settings.covariates or stock.settings.requirement:
+        found["stock_reliability"]["message"] = " ".join(stock_sentences(stock, evidence))
+    return {"unmodelled": screening_of(stock, evidence)["unmodelled"], **found}
 
 
 MODEL = Model(

@@ -12,8 +12,8 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.front.results import Evidence, Solution
-from .covariates.design import Laplace
 from .covariates.fit import MOST_VALUES, evenly, fitted_shapes, in_other_shapes
+from .covariates.laplace import Laplace
 from .covariates.reading import Covariate, level_key
 from .reliability.checks import why_unfittable
 from .reliability.comparison import LINK_FUNCTIONS

@@ -15,13 +15,15 @@ from ...core.tables.diagnostics import quoted
 from ...core.tables.spec import Table
 from .covariates.candidates import candidates
 from .covariates.prediction import Prediction, added_tests
-from .covariates.profiles import column_in
+from .covariates.profiles import column_in, may_be_result
 from .covariates.screening import screened
 from .reliability.records import test_tables
+from .settings import StockpileSettings
 from .stock import Stock
 
 MISFITS = {
     "age": "At some ages, more of them failed than it allows, and at others fewer.",
+    "oldest": "The oldest units did not fail at the rate that it gives, as when wear-out sets in.",
     "row": "The share that failed differs from row to row by more than age and chance explain.",
     "manufactured": "Results differ by date of manufacture, as they do when lots differ.",
     "test_date": "Results differ by the year of the test, as they do when the test has changed.",
@@ -63,10 +65,15 @@ def fit_checks(
     if headers := screening["unmodelled"]:
         them = "them" if len(headers) > 1 else "it"
         more = [each for each in shared if each not in headers]
+        doubtful = [quoted(each) for each in headers if may_be_result(each) and each not in shared]
+        unless = (
+            f" But if the test itself measures {listing(doubtful, last='or')}, do not fit that: "
+            f"call it a result in {StockpileSettings.named('covariate_kinds')}."
+        )
         yield DataCheck(
             f"The test results differ by {listing(map(quoted, headers), 20)}, beyond what age "
             f"explains, and the fit ignores {them}. So its figures may be far off, and its ranges "
-            "are too narrow.",
+            f"are too narrow.{unless if doubtful else ''}",
             action=f"allow for {listing([them, *map(quoted, more)])}",
             settings={"covariates": [*covariates, *headers, *more]},
         )

@@ -93,9 +93,13 @@ def _first_lots(stock: Stock, decision: Array) -> str:
     when = "" if stock.used == 1 else " first"
     if len(order) > MOST_NAMED:
         return f"use units of {len(order):,} lots{when}, above all {listing([*whole, *parts])}"
-    names = [*whole, *(f"part of {name}" for name in parts)]
-    titled = whole and not any("lot" in name.casefold() for name in names)
-    return f"use {'lots ' if titled and len(names) > 1 else 'lot ' if titled else ''}{listing(names)}{when}"
+    named = any("lot" in name.casefold() for name in (*whole, *parts))
+    said = [
+        f"{lead}{'' if named else 'lots ' if len(names) > 1 else 'lot '}{listing(names)}"
+        for lead, names in (("", whole), ("part of ", parts))
+        if names
+    ]
+    return f"use {said[0]}{when}" + "".join(f", with {each}" for each in said[1:])
 
 
 def covariate_columns(stock: Stock) -> dict[str, Array]:

@@ -6,16 +6,14 @@ minus the average, the spread, the uncertainty, minus the worst period, and minu
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...core.base.arrays import Array
-from .feasibility import kinds_of
 from .reliability.curve import Curve
 from .stock import Stock
 
@@ -260,54 +258,3 @@ class SearchSpace:
     def on_measures(self, weights: Array) -> Array:
         """Weights on the criteria as weights on the measures."""
         return np.bincount(self.chosen, weights, minlength=5)
-
-    def coarsened(self, bins: int) -> tuple[SearchSpace, Array]:
-        """Like groups of one kind pooled into `bins` (up to three times as many if there are many
-        kinds), and each group's bin."""
-        groups = len(self.sizes)
-        if groups <= (bins if self.one_curve else max(bins, EXACT_GROUPS)):
-            return self, np.arange(groups)
-        kind, _, kind_sizes = kinds_of(self.allowed, self.sizes)
-        bins = bins * min(len(kind_sizes) ** 0.3, 3)
-        keys = self._by_age(kind, kind_sizes, bins) if self.one_curve else self._alike(kind, bins)
-        _, first, pool = np.unique(keys, return_index=True, return_inverse=True)
-        sizes = np.bincount(pool, self.sizes).astype(np.int64)
-        features = np.zeros((len(first), *self.features.shape[1:]))
-        np.add.at(features, pool, self.features * (self.sizes / sizes[pool])[:, None, None])
-        return replace(self, features=features, sizes=sizes, allowed=self.allowed[first]), pool
-
-    def _by_age(self, kind: Array, kind_sizes: Array, bins: float) -> Array:
-        # Bins are narrow both in the share of the units and in reliability.
-        level = self.features[:, :, 0] @ self.demand
-        travelled = np.cumsum(np.abs(np.diff(level, prepend=level[0])))
-        place = (np.cumsum(self.sizes) / self.sizes.sum() + travelled / (travelled[-1] or 1)) / 2
-        # Pooling costs a kind its size times the square of its bins' width, so the least total
-        # cost for a given number of bins has a width that goes with the cube root.
-        low, high = np.ones(len(kind_sizes)), np.zeros(len(kind_sizes))
-        np.minimum.at(low, kind, place)
-        np.maximum.at(high, kind, place)
-        span = high - low + 1e-9
-        claim = np.cbrt(kind_sizes * span**2)
-        steps = np.ceil(claim / claim.sum() * bins)
-        step = ((place - low[kind]) / span[kind] * steps[kind]).astype(int)
-        return kind * int(4 * bins) + step
-
-    def _alike(self, kind: Array, bins: float) -> Array:
-        """The bin that varies the most is halved along its widest feature, again and again."""
-        points = (self.features[..., :4] * self.demand[:, None]).reshape(len(kind), -1)
-
-        def entry(members: Array) -> tuple[float, int, Array, Array]:
-            weights = self.sizes[members]
-            offsets = points[members] - np.average(points[members], axis=0, weights=weights)
-            squares = weights @ offsets**2
-            return -squares.sum(), members[0], members, offsets[:, squares.argmax()] > 0
-
-        heap = sorted(entry(np.flatnonzero(kind == each)) for each in range(kind.max() + 1))
-        while len(heap) < bins and 0 < heap[0][3].sum() < len(heap[0][3]):
-            *_, members, above = heapq.heappop(heap)
-            for half in (above, ~above):
-                heapq.heappush(heap, entry(members[half]))
-        keys = np.zeros(len(kind), dtype=np.intp)
-        for _, first, members, _ in heap:
-            keys[members] = first
-        return keys

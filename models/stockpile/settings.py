@@ -17,7 +17,7 @@ MAX_PERIODS = 40
 AgeUnit = Literal["hours", "days", "weeks", "months", "years"]
 Link = Literal["probit", "logit"]
 Prior = Literal["flat", "weak"]
-Kind = Literal["category", "number"]
+Kind = Literal["category", "number", "result"]
 Method = Literal["refined", "two-phase", "projected", "single-phase"]
 CriterionName = Literal[
     "average_reliability",
@@ -190,12 +190,17 @@ class StockpileSettings(Settings):
     )
     covariate_kinds: dict[str, Kind] = setting(
         {},
-        "Its numbers are",
-        "Whether a column's numbers are amounts, like a temperature, or only names, like a lot's.",
+        "What it holds",
+        "Amounts, like a temperature, or only names, like a lot's number. What the test itself "
+        "measures is a result, which cannot predict a unit that is still in stock.",
         step="measure",
         columns_of="tests",
         role="kinds",
-        choices={"category": "Names of groups", "number": "Amounts"},
+        choices={
+            "category": "Names of groups",
+            "number": "Amounts",
+            "result": "A result of the test",
+        },
     )
     link: Link = setting(
         "probit",

@@ -17,6 +17,7 @@ _ID = Column(
     "ID",
     "The name or serial number of a unit or lot.",
     synonyms=("unit", "unit id", "serial", "serial number", "serial no", "lot", "lot id", "name"),
+    aliases=("lot no", "lot nr", "lot number", "batch", "batch no", "batch number", "batch id"),
 )
 _AGE = optional(
     "age", "number", "Age", minimum=0, maximum=1e12, synonyms=("unit age", *DAYS), measure="time"

@@ -11,8 +11,8 @@ from ...core.base.errors import InputError
 from ...core.front.results import Evidence
 from ...core.jobs.run import Run
 from ...core.model import WhatIf
-from .covariates.design import Laplace
 from .covariates.fit import described, transported
+from .covariates.laplace import Laplace
 from .measuring import measure
 from .reliability.checks import why_unfittable
 from .reliability.comparison import LINK_FUNCTIONS

@@ -29,7 +29,8 @@ NEVER = frozenset(
     {"date", "timestamp", "year", "month", "serial", "sn", "comment", "comments", "remark"}
     | {"remarks", "note", "notes", "description", "narrative", "result", "outcome", "verdict"}
     | {"pass", "passed", "passes", "fail", "failed", "fails", "failure", "failures", "fault"}
-    | {"defect", "defects", "reliability", "disposition"}
+    | {"defect", "defects", "reliability", "disposition", "damage", "finding", "anomaly"}
+    | {"post", "after", "measured", "observed", "output", "burn", "thrust", "delay"}
 )
 MOST_WORDS = 4
 
@@ -40,7 +41,8 @@ def candidates(
     """Those that `tests` does not have yet, and that do not merely repeat another."""
     known = list(tests.covariates)
     for header in map(str, tables[0].others):
-        if header in (each.header for each in known) or words_of(header) & NEVER:
+        ruled_out = kinds[header] == "result" if header in kinds else words_of(header) & NEVER
+        if ruled_out or header in (each.header for each in known):
             continue
         cells = pd.concat([_cells(table, header) for table in tables], ignore_index=True)
         if mostly_dates(cells.iloc[:: 1 + len(cells) // 200]):

@@ -22,7 +22,8 @@ import numpy as np
 
 from ....core.base.arrays import Array
 from ....core.base.compiling import jit
-from .design import DEGREES_OF_FREEDOM, Laplace
+from .design import DEGREES_OF_FREEDOM
+from .laplace import Laplace
 
 ROTATED_UP_TO = 64
 """A larger block is left unrotated, and so sparse. Its spread is known too well to make a funnel."""

@@ -20,7 +20,7 @@ from ..reliability.posterior import DRAWS
 from ..reliability.records import Observations, Records
 from ..reliability.summary import moments, summarised
 from ..settings import Prior
-from .design import Laplace
+from .laplace import Laplace
 from .sampler import sample
 
 MOST_VALUES = 1_200_000

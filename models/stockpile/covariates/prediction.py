@@ -13,7 +13,8 @@ from ..reliability.checks import why_unfittable
 from ..reliability.curve import LinkFunction
 from ..reliability.records import Observations, read_tests
 from ..settings import StockpileSettings
-from .design import Laplace, cells_of, groups_of
+from .design import cells_of, groups_of
+from .laplace import Laplace
 
 SIMULATIONS = 2000
 FALSE_ALARMS = 0.02
@@ -37,7 +38,7 @@ def added_tests(
     """None if there are none. The earlier tests are fitted with today's settings, so an alarm
     goes once the fit allows for its cause."""
     link = LinkFunction(settings.link, settings.log_age)
-    both = read_tests([*now, *earlier], settings)
+    both = read_tests([*now, *earlier], settings, settings.age_unit)
     is_new = np.arange(len(both.ages)) < sum(len(table.frame) for table in now)
     cell = groups_of([both.ages.round(6), *(each.values for each in both.covariates)])
     cells = both.take(np.unique(cell, return_index=True)[1])

@@ -11,13 +11,15 @@ import pandas as pd
 
 from ....core.base.arrays import Array
 from ....core.base.errors import OpenSetting
-from ....core.base.settings import mention, setting_error
+from ....core.base.settings import mention
 from ....core.base.words import listing, number
 from ....core.tables.diagnostics import quoted
 from ....core.tables.spec import Table
 from ..settings import StockpileSettings
 from .reading import (
     BLANK,
+    CONDITION_WORDS,
+    KIND_WORDS,
     LOT_WORDS,
     PLACE_WORDS,
     Covariate,
@@ -111,23 +113,21 @@ def _text_columns(units: Table) -> dict[str, pd.Series]:
 
 
 def column_in(units: Table, covariate: Covariate) -> str | None:
-    """The units' header for it: the same one, or else that of the column which holds its levels."""
-    columns = _text_columns(units)
+    """The units' header for it: the same one, that of the column which holds its levels, or for
+    lots any other that is headed like lots."""
+    columns, own = _text_columns(units), words_of(covariate.header)
     if (header := header_in(units, covariate.header)) in columns:
         return header
-    known, own = (
-        set(map(level_key, covariate.levels)) - {level_key(BLANK)},
-        words_of(covariate.header),
-    )
+    known = set(map(level_key, covariate.levels)) - {level_key(BLANK)}
     # Numbers, letters and words such as yes may agree by chance, so the headers must be akin too.
-    telling = len(known) > 1 and any(len(each) > 3 and not each.isdigit() for each in known)
-    telling = telling or sum(" " in each for each in known) > 2
+    plain = sum((len(each) <= 3 and each.isalpha()) or each.isdigit() for each in covariate.levels)
     shared = {}
-    for header, cells in columns.items():
+    for header, cells in columns.items() if known else ():
         theirs, words = set(map(level_key, cells.unique()[:20_000])), words_of(header)
-        akin = any(own & each and words & each for each in (LOT_WORDS, PLACE_WORDS))
-        if (akin or telling) and 2 * len(known & theirs) > min(len(known), len(theirs)):
-            shared[header] = len(known & theirs)
+        lots, places = (own & each and words & each for each in (LOT_WORDS, PLACE_WORDS))
+        holds = 2 * len(known & theirs) > min(len(known), len(theirs))
+        if lots or (holds and (places or plain < len(covariate.levels) / 2)):
+            shared[header] = len(known & theirs), header in units.others
     return max(shared, key=lambda header: shared[header], default=None)
 
 
@@ -149,15 +149,19 @@ def _predicted_for(covariate: Covariate, units: Table, settings: StockpileSettin
             return Covariate(header, value)
     elif level := names.get(level_key(covariate.levels[0] if given is None else given)):
         return Covariate(header, np.zeros(1, dtype=np.intp), (level,))
-    wanted = (
-        listing([*covariate.levels[:12], UNKNOWN], 14, "or") if covariate.levels else "a number"
-    )
-    raise setting_error(
-        settings, "predict_for", f" gives {given} for {quoted(header)}, which should be {wanted}."
-    )
+    known = listing([*covariate.levels[:12], UNKNOWN], 14, "or")
+    slip = f"{quoted(header)} cannot be {given}: it should be {known if covariate.levels else 'a number'}. "
+    raise _question(covariate, units, settings, slip)
 
 
-def _question(covariate: Covariate, units: Table, settings: StockpileSettings) -> OpenSetting:
+def may_be_result(header: str) -> bool:
+    """Whether its header leaves open that it is something which a test finds."""
+    return not words_of(header) & (LOT_WORDS | PLACE_WORDS | KIND_WORDS | CONDITION_WORDS)
+
+
+def _question(
+    covariate: Covariate, units: Table, settings: StockpileSettings, slip: str = ""
+) -> OpenSetting:
     header, levels = covariate.header, [each for each in covariate.levels if each != BLANK]
     offered = {level: level for level in levels if len(levels) <= MOST_OFFERED}
     if levels:
@@ -169,12 +173,19 @@ def _question(covariate: Covariate, units: Table, settings: StockpileSettings) -
         words: {"predict_for": {**settings.predict_for, header: value}}
         for words, value in offered.items()
     }
-    choices["Leave this column out"] = {
-        "covariates": [c for c in settings.covariates if c != header]
-    }
+    rest = [each for each in settings.covariates if each != header]
+    if may_be_result(header):
+        kinds = {**settings.covariate_kinds, header: "result"}
+        choices = {
+            "The test itself measures it": {"covariates": rest, "covariate_kinds": kinds}
+        } | choices
+    choices["Leave this column out"] = {"covariates": rest}
     return OpenSetting(
-        f"Which {quoted(header)} is like real use? The fit allows for that column, and "
-        f"{units.source} does not have it. If it differs between units, add it to that file.",
+        f"{slip}Which {quoted(header)} is like real use? The fit allows for that column, and "
+        f"{units.source} does not have it. If it differs between units, add it to that file, under "
+        "that header."
+        + " If the test itself measures it, any value here would make the stock look wrong."
+        * may_be_result(header),
         mention(settings, "predict_for", "the setting "),
         choices,
     )
@@ -189,7 +200,7 @@ def _warnings(
 ) -> Iterator[str]:
     name = quoted(fitted.header)
     if header and header_in(units, fitted.header) != header:
-        yield f"{units.source}: {name} is taken from the column {quoted(header)}, which holds the same names."
+        yield f"{units.source}: {name} is taken from the column {quoted(header)}."
     if header and fitted.header in settings.predict_for:
         yield f"{units.source} has {name}, so its value in {settings.named('predict_for')} is not used."
     if not fitted.levels:
@@ -202,9 +213,14 @@ def _warnings(
             )
         return
     known = set(map(level_key, fitted.levels))
+    if not header and words_of(fitted.header) & (LOT_WORDS | PLACE_WORDS):
+        yield (
+            f"{units.source} has no {name}, so all its units are planned alike, and no plan can "
+            "avoid the bad ones. Add that column to it if you can."
+        )
     if header and (untested := [each for each in held.levels if level_key(each) not in known]):
         yield (
             f"No test has the {name} {listing(untested, 6, 'or')}. Those units are taken to vary "
             "as the tested ones do, so their ranges are wide. If they have been tested, check that "
-            "both files spell them alike."
+            f"both files spell them alike: the tests have {listing(fitted.levels, 4)}."
         )

@@ -20,7 +20,7 @@ def proposed(settings: StockpileSettings, tables: Mapping[str, Table]) -> dict[s
     """The categories that the stock has too and the kind of test, which cost little if they make
     no difference, and any other column that does."""
     given, units = test_tables(tables), tables["units"]
-    tests = read_tests(given, settings)
+    tests = read_tests(given, settings, settings.age_unit)
     records = tests.records(sources(given), settings.age_unit)
     check_fittable(records, LinkFunction(settings.link, settings.log_age), "weak")
     possible = {each.header: each for each in candidates(given, tests, settings.covariate_kinds)}

@@ -28,8 +28,10 @@ LOT_WORDS = frozenset({"lot", "lots", "batch", "charge", "los", "lote", "lotto"}
 PLACE_WORDS = frozenset({"site", "depot", "location", "magazine", "store", "storage", "warehouse"})
 KIND_WORDS = frozenset({"type", "kind", "method", "mode"})
 NAMING_WORDS = LOT_WORDS | {"no", "nr", "num", "number", "id", "code", "ref", "serial"}
-AMOUNT_WORDS = frozenset(
-    {"temp", "temperature", "humidity", "rh", "pressure", "voltage", "altitude", "weight", "mass"}
+CONDITION_WORDS = frozenset({"temp", "temperature", "humidity", "rh", "altitude"})
+AMOUNT_WORDS = (
+    CONDITION_WORDS
+    | {"pressure", "voltage", "weight", "mass"}
     | {"hours", "days", "cycles", "shocks", "moves", "count", "distance", "load", "dose"}
 )
 
@@ -63,8 +65,9 @@ def words_of(header: str) -> set[str]:
 
 
 def level_key(text: str) -> str:
-    """`LOT-01` and `lot 1` are one level, but `A+` and `A-` are two."""
+    """`LOT-01`, `lot 1` and `1` are one level, but `A+` and `A-` are two."""
     text = re.sub(r"^(\d+)\.0+$", r"\1", text.strip().casefold())
+    text = re.sub(r"^(?:lot|batch)[\s_#:-]*(?:no\b\.?\s*)?(?=\d)", "", text)
     text = re.sub(r"(?<![\d.,])0+(?=\d)", "", text)
     return " ".join(re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?|[^\w\s./-]|^-|-$", text)) or text
 
@@ -139,7 +142,7 @@ def read_covariate(tables: Sequence[Table], header: str, kinds: Mapping[str, Kin
     if header not in first.others:
         use = [name for name, each in first.mapping.items() if header in (name, each)]
         fault = (
-            f"that column is read as {quoted(first.labels.get(use[0]) or use[0])}"
+            f"that column is already in use, as the {(first.labels.get(use[0]) or use[0]).lower()}"
             if use
             else f"{first.source} has no such column. Its others are "
             + (listing(map(quoted, first.others), 20) or "none")
@@ -147,6 +150,11 @@ def read_covariate(tables: Sequence[Table], header: str, kinds: Mapping[str, Kin
         raise setting_error(
             StockpileSettings, "covariates", f" names {header}, but {fault}.", table=first.name
         )
+    if kinds.get(header) == "result":
+        fault = (
+            f" names {header}, but {StockpileSettings.named('covariate_kinds')} calls it a result."
+        )
+        raise setting_error(StockpileSettings, "covariates", fault)
     own = [header_in(table, header) for table in tables]
     columns = []
     for table, found in zip(tables, own, strict=True):

@@ -12,7 +12,7 @@ from ....core.base.cache import cached_arrays
 from ....core.base.compiling import pymc_on_numba
 from ....core.jobs.run import Run
 from ..reliability.posterior import CHAINS, DRAWS, progress, quiet
-from .design import Laplace
+from .laplace import Laplace
 
 WARM_UP = 150
 TARGET_ACCEPT = (0.88, 0.97)

@@ -27,12 +27,15 @@ from ..reliability.curve import LinkFunction
 from ..reliability.records import Observations
 from ..settings import StockpileSettings
 from .candidates import candidates
-from .design import Design, Laplace, cells_of
+from .design import Design, cells_of
+from .laplace import Laplace
 from .reading import MAX_LEVELS, Covariate
 
 FALSE_ALARMS = 0.05
 """The chance that any column is named when none matters. It is shared between those tried."""
-FALSE_MISFITS = 0.02
+FALSE_MISFITS = 0.04
+OLDEST = [0.85, 0.93, 0.97]
+"""The plans and the service life lean on the oldest tests, so those get a check of their own."""
 ENOUGH = 12
 BATCH = 100
 
@@ -59,11 +62,13 @@ def screened(
 
 def _groupings(tables: Sequence[Table], tests: Observations) -> Iterator[Covariate]:
     """Ways to sort the tests that need no other column."""
+
+    def cut_at(shares: Array | list[float]) -> Array:
+        edges = np.quantile(tests.ages, shares, weights=tests.tested, method="inverted_cdf")
+        return np.searchsorted(edges, tests.ages)
+
     bands = int(np.clip(tests.tested.sum() // 40, 3, 10))
-    edges = np.quantile(
-        tests.ages, np.arange(1, bands) / bands, weights=tests.tested, method="inverted_cdf"
-    )
-    ways: dict[str, Array] = {"age": np.searchsorted(edges, tests.ages)}
+    ways = {"age": cut_at(np.arange(1, bands) / bands), "oldest": cut_at(OLDEST)}
     if tests.tested.max() > 1 and all(filled(table, "tested") for table in tables):
         ways["row"] = np.arange(len(tests.ages)) * MAX_LEVELS // len(tests.ages)
     for column, period in (("manufactured", "M"), ("test_date", "Y")):
@@ -72,7 +77,7 @@ def _groupings(tables: Sequence[Table], tests: Observations) -> Iterator[Covaria
             ways[column] = dates.to_numpy().astype(f"datetime64[{period}]").astype(np.int64)
     for name, values in ways.items():
         distinct, codes = np.unique(values, return_inverse=True)
-        if 2 < len(distinct) <= MAX_LEVELS:
+        if 1 < len(distinct) <= MAX_LEVELS:
             yield Covariate(name, codes, tuple(map(str, distinct)))
 
 

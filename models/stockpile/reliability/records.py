@@ -18,7 +18,6 @@ from ..columns import (
     numbers,
     quantities_of,
     stated_ages,
-    unit_shown,
 )
 from ..covariates.reading import Covariate, check_size, read_covariate
 from ..settings import StockpileSettings
@@ -117,11 +116,10 @@ def test_tables(tables: Mapping[str, Table]) -> list[Table]:
 
 
 def read_tests(
-    tables: Sequence[Table], settings: StockpileSettings, unit: str | None = "study"
+    tables: Sequence[Table], settings: StockpileSettings, unit: str | None
 ) -> Observations:
-    """The tests of all the tables together, with their covariates. Ages are in the study's unit
-    or the one given. With None, they are not read, and are all 0."""
-    unit = unit_shown(tables, settings.age_unit) if unit == "study" else unit
+    """The tests of all the tables together, with their covariates and their ages in `unit`. With
+    None, no ages are read, and all are 0."""
     kinds = settings.covariate_kinds
     covariates = [read_covariate(tables, header, kinds) for header in settings.covariates]
     check_size(covariates, tables[0])

@@ -42,6 +42,7 @@ from scipy import sparse
 
 from ....core.base.arrays import Array
 from ..scoring import AVERAGE, RESERVE_LEFT, SPREAD, UNCERTAINTY, WORST, MeasureLimits, SearchSpace
+from .pooling import coarsened
 
 MOST_WEIGHTINGS = 91
 TANGENT_ROUNDS = 3
@@ -73,7 +74,7 @@ class Relaxation:
 
     def __init__(self, space: SearchSpace, bins: int) -> None:
         self.space = space
-        self.coarse, self.pool = space.coarsened(bins)
+        self.coarse, self.pool = coarsened(space, bins)
         self.cells = np.nonzero(self.coarse.allowed)
         self.unit = space.sizes.sum() / len(self.coarse.sizes)
         self.blocks: dict[str, slice] = {}

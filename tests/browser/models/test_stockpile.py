@@ -108,7 +108,9 @@ def test_a_surveillance_export_becomes_a_pick_list_and_tests_to_do(tab):
 
 def test_one_click_allows_for_the_columns_that_the_warning_names(tab, server):
     truth = programme(5, tests=2500, lots=8, spread=0.5)
-    study = Store(server.home).create(solved(surveillance(truth.tables)).study, LOCAL_OWNER)
+    study = Store(server.home / "studies").create(
+        solved(surveillance(truth.tables)).study, LOCAL_OWNER
+    )
     for step in ("Measure", "Reduce", "Combine", "Select"):
         tab.open(f"/{step}?study={study}")
         assert "results differ by" in tab.page.get_by_test_id("stAlert").first.inner_text(), step

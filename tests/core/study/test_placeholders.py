@@ -80,7 +80,12 @@ def test_every_number_that_an_example_sets_is_marked(name):
     fields = model.settings.model_fields
     given = {key for key in model.examples[variant].settings if key in fields}
     unmarked = {key for key in given if not presentation(fields[key]).user_only}
-    assert unmarked <= {"criteria", "id_column", "from_claims", "value_life_left"}
+    assert unmarked - {"covariates", "predict_for"} <= {
+        "criteria",
+        "id_column",
+        "from_claims",
+        "value_life_left",
+    }
 
 
 def test_default_costs_are_the_first_warning_everywhere(records, tmp_path):

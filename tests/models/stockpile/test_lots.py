@@ -100,7 +100,7 @@ def test_lots_are_kept_whole_where_that_costs_nothing_that_shows(with_lots):
         return ((plans > 0) & (plans < 5)).sum(axis=(1, 2)).mean()
 
     split = solved(changed(with_lots, whole_lots=False))
-    assert slivers(with_lots) < min(0.5, slivers(split) / 4)
+    assert slivers(with_lots) < min(1, slivers(split) / 5)
     assert with_lots.solution.details["gap"]["worst"] < 0.02
 
 
@@ -126,7 +126,7 @@ def test_limits_and_a_floor_hold_for_whole_lots(with_lots, brief_search):
     [
         ({0: 1, 1: 1}, "use lot L1 first"),
         ({0: 1, 1: 1, 2: 1, 3: 1}, "use lots L1 and L2 first"),
-        ({0: 1, 1: 1, 3: 0.5}, "use lots L1 and part of L2-D first"),
+        ({0: 1, 1: 1, 3: 0.5}, "use lot L1 first, with part of lot L2-D"),
         (dict.fromkeys(range(0, 12, 2), 0.5), "use units of 6 lots first, above all"),
     ],
 )

@@ -10,6 +10,7 @@ from dmrcs.core.base.errors import AmbiguousInput
 from dmrcs.core.tables.reader import read_table
 from dmrcs.core.tables.spec import ReadOptions
 from dmrcs.models import get_model
+from dmrcs.models.stockpile import TESTS
 
 DAYS = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 30.4375, "years": 365.25}
 SHORT = {"hours": "hrs", "days": "d", "weeks": "wks", "months": "mo", "years": "yrs"}
@@ -147,5 +148,5 @@ def test_rounded_percentages_give_back_their_counts(seed):
     digits = rng.randint(1, 4)
     rows = [f"1,{n},{100 * k / n:.{digits}f}{sign}" for n, k in zip(tested, failed, strict=True)]
     content = "\n".join([f"age,tested,{header}", *rows]).encode()
-    table = read_table(content, "upload", get_model("stockpile").tables(None)[0])
+    table = read_table(content, "upload", TESTS)
     assert table.frame["failed"].tolist() == failed

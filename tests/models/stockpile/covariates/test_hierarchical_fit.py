@@ -7,7 +7,8 @@ from scipy import special, stats
 
 import dmrcs
 from dmrcs.models.stockpile.covariates.density import Density, evaluate
-from dmrcs.models.stockpile.covariates.design import Laplace, cells_of
+from dmrcs.models.stockpile.covariates.design import cells_of
+from dmrcs.models.stockpile.covariates.laplace import Laplace
 from dmrcs.models.stockpile.covariates.reading import Covariate
 from dmrcs.models.stockpile.curves import curve_of
 from dmrcs.models.stockpile.reliability.curve import LinkFunction
@@ -92,9 +93,7 @@ def test_pooling_agrees_with_numerical_integration():
     assert "has no ages" in found["warnings"][0] and found["r_hat"] < 1.01
 
 
-def test_each_row_s_range_mostly_holds_its_truth_and_an_untested_lot_s_is_the_widest(
-    with_lots, truth
-):
+def test_each_row_is_near_its_truth_and_an_untested_lot_has_the_widest_range(with_lots, truth):
     details = dmrcs.Result(with_lots).to_dict(brief=True)["details"]
     assert (
         details["fit"]["verdict"] == "The fitting passed its checks." and not details["unmodelled"]
@@ -103,7 +102,10 @@ def test_each_row_s_range_mostly_holds_its_truth_and_an_untested_lot_s_is_the_wi
         [details["reliability_now"][row]["interval"] for row in truth.units["ID"]]
     ).T
     chance = truth.chance(truth.units)
-    assert ((low <= chance) & (chance <= high)).mean() >= 0.75
+    # One stockpile's rows err together, so how often ranges hold is left to the benchmark.
+    ends = special.ndtri([low, high])
+    errors = (special.ndtri(chance) - ends.mean(axis=0)) / np.ptp(ends, axis=0) * 2 * 1.645
+    assert abs(errors).max() < 3.5 and (errors**2).mean() < 3
     widths = special.ndtri(high) - special.ndtri(low)
     assert widths[-2:].min() > 1.4 * np.median(widths[:-2])
 

@@ -31,6 +31,7 @@ def said(stock):
     ("one", "other", "same"),
     [
         ("LOT-01", "lot 1", True),
+        ("Lot 108", "108", True),
         ("007", "7.0", True),
         ("Desert ", "DESERT", True),
         ("A+", "A-", False),
@@ -87,8 +88,8 @@ def test_a_covariate_that_the_stock_lacks_is_asked_for_and_every_answer_works():
     ("changes", "cause"),
     [
         ({"predict_for": {"Test type": "Fligt"}}, "should be Flight, Lab or unknown"),
-        ({"covariates": ["Colour"]}, "has no such column"),
-        ({"covariates": ["Result"]}, "is read as 'Result'"),
+        ({"covariates": ["Colour"]}, "no such column. Its headers are Lot, Site"),
+        ({"covariates": ["Result"]}, "already in use, as the result"),
         ({"covariates": ["Lot", "Lot"]}, "named once"),
         ({"more": {"new_tests": TESTS.drop(columns="Site")}}, "has no column 'Site'"),
     ],
@@ -102,6 +103,22 @@ def test_a_lot_is_found_under_another_header_and_spelling():
     units = UNITS.rename(columns={"Lot": "Batch no"})
     stock = stock_of(units=units.assign(**{"Batch no": "l-0" + units["Batch no"].str[1:]}))
     assert "taken from the column 'Batch no'" in said(stock) and "No test" not in said(stock)
+
+
+def test_lots_whose_names_do_not_match_are_not_passed_over_in_silence():
+    units = UNITS.rename(columns={"Lot": "Batch"}).replace({"Batch": {"L": "X"}}, regex=True)
+    assert "No test has the 'Lot' X1" in said(stock_of(units=units))
+    unknown = {"Lot": "unknown", "Test type": "Lab"}
+    assert "no plan can avoid" in said(
+        stock_of(units=UNITS.drop(columns="Lot"), predict_for=unknown)
+    )
+
+
+def test_a_lot_s_number_serves_as_its_id_and_a_requirement_may_be_a_percentage():
+    units = UNITS[::2].drop(columns="ID").rename(columns={"Lot": "Lot number"})
+    stock = stock_of(units=units, requirement="85%")
+    assert stock.ids[0] == "L1" and stock.profiles.in_units["Lot"] == "Lot number"
+    assert stock.settings.requirement == 0.85
 
 
 def test_serial_numbers_are_not_taken_for_numbered_lots():

@@ -11,6 +11,7 @@ import pytest
 from scipy.special import ndtr
 
 import dmrcs
+from dmrcs.core.base.errors import OpenSetting
 from dmrcs.core.explain.report import report_of
 from dmrcs.core.front.results import Evidence
 from dmrcs.core.study.history.data_checks import data_checks
@@ -57,7 +58,7 @@ def test_ids_dates_free_text_and_what_the_test_found_are_never_named():
         ),
         Cause=np.where(failed, rng.choice(["Igniter", "Seal"], len(rows)), ""),
         Source=np.where(failed & (rows % 5 > 0), "Returned", "Sampled"),
-        **{"Burn (s)": (np.where(failed, 20, 60) + rng.normal(0, 3, len(rows))).round(1)},
+        **{"Glow (s)": (np.where(failed, 20, 60) + rng.normal(0, 3, len(rows))).round(1)},
     )
     assert screening(tests)["unmodelled"] == []
 
@@ -75,11 +76,36 @@ def test_a_number_is_named_too():
     assert found["unmodelled"] == ["Temp"]
 
 
+def test_a_reading_that_only_leans_with_the_result_can_be_called_a_result():
+    failed = ALIKE.tests["Result"] == "Fail"
+    glow = np.random.default_rng(0).normal(40 - 6 * failed, 4).round(1)
+    tables = {**ALIKE.tables, "tests": ALIKE.tests.assign(Glow=glow)}
+    check = data_checks(surveillance(tables))[0]
+    assert "if the test itself measures 'Glow', do not fit that" in check.text
+    with pytest.raises(OpenSetting) as asked:
+        _ = surveillance(tables, **check.settings).problem
+    words, answer = next(iter(asked.value.choices.items()))
+    assert words == "The test itself measures it"
+    assert all(each.passed for each in data_checks(surveillance(tables, **answer)))
+
+
+def test_wear_out_in_the_last_few_tests_is_usually_found():
+    ages, found = np.arange(1, 15), 0
+    tested, failing = np.array([80] * 12 + [40, 20]), np.array([0.03] * 12 + [0.2, 0.35])
+    for seed in range(10):
+        failed = np.random.default_rng(seed).random(tested.sum()) < failing.repeat(tested)
+        rows = pd.DataFrame(
+            {"age": ages.repeat(tested), "result": np.where(failed, "fail", "pass")}
+        )
+        found += bool(screening(rows)["misfit"])
+    assert found >= 8
+
+
 def test_with_no_other_columns_a_bad_fit_is_still_found():
     rng, ages = np.random.default_rng(0), np.arange(1, 13)
     bathtub = 0.02 + 0.2 * np.exp(-ages) * np.e + 0.2 * (ages > 10)
     rows = pd.DataFrame({"age": ages, "tested": 100, "failed": rng.binomial(100, bathtub)})
-    assert screening(rows)["misfit"] in ("age", "row")
+    assert screening(rows)["misfit"] in ("age", "oldest", "row")
     made = pd.Timestamp("2010-01-01") + pd.to_timedelta(
         400 * DIFFER.tests["Lot"].str[1].astype(int), "D"
     )

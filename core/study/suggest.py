@@ -88,7 +88,10 @@ def _as_table(inputs: Inputs, spec: TableSpec, file: TableFile) -> Iterator[Sugg
     if len(lacking(headers, spec, {})) > (telling >= 3) or not (telling or len(matched) >= 3):
         return
     used = list(dict.fromkeys(each[0] for each in matched.values()))
-    fit = len(used) / len(headers) / 2 + min(len(used), 5) / 10
+    tested = any(c.name in matched and (c.kind == "outcome" or c.complement) for c in spec.columns)
+    # Beside test results, the other columns may well be covariates.
+    unknown = (len(headers) - len(used)) / (4 if tested and spec.covariates is not None else 1)
+    fit = len(used) / (len(used) + unknown) / 2 + min(len(used), 5) / 10
     error: InputError | None = None
     try:
         table = inputs.table(spec.name)

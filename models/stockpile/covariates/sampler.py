@@ -12,11 +12,15 @@ from ....core.base.cache import cached_arrays
 from ....core.base.compiling import pymc_on_numba
 from ....core.jobs.run import Run
 from ..reliability.posterior import CHAINS, DRAWS, progress, quiet
+from ..reliability.summary import sampler_verdict
 from .laplace import Laplace
 
 WARM_UP = 150
-TARGET_ACCEPT = (0.88, 0.97)
-"""If there are divergences, it starts again with the shorter steps of the second."""
+QUICK, CAREFUL = (0.82, 3), (0.95, 7)
+"""The target acceptance and the deepest tree. In these coordinates a few steps cross the posterior,
+so the second is used only if the first fails the checks."""
+WIDE = 300
+"""With more coefficients, steps are shorter, and the trees go one deeper."""
 MOST_CHECKED = 200
 
 
@@ -25,7 +29,7 @@ def sample(laplace: Laplace, run: Run) -> Mapping[str, Array]:
     design, cells = laplace.design, laplace.cells
     matrix, counts = design.terms(cells)
     key = (
-        *("stockpile hierarchical NUTS", DRAWS, CHAINS, WARM_UP, *TARGET_ACCEPT, str(run.seed)),
+        *("stockpile hierarchical NUTS", DRAWS, CHAINS, WARM_UP, *QUICK, *CAREFUL, str(run.seed)),
         *(
             design.link_function.link,
             design.precision(design.spread_priors),
@@ -35,13 +39,14 @@ def sample(laplace: Laplace, run: Run) -> Mapping[str, Array]:
     )
 
     def sampled() -> dict[str, Array]:
-        found = _nuts(laplace, TARGET_ACCEPT[0], run)
-        return _nuts(laplace, TARGET_ACCEPT[1], run) if found["divergences"].any() else found
+        found = _nuts(laplace, *QUICK, run)
+        checks = found["r_hat"].max(), found["ess"].min(), int(found["divergences"].sum())
+        return found if sampler_verdict(*checks)[0] else _nuts(laplace, *CAREFUL, run)
 
     return cached_arrays(key, sampled, enabled=run.cache)
 
 
-def _nuts(laplace: Laplace, target_accept: float, run: Run) -> dict[str, Array]:
+def _nuts(laplace: Laplace, target_accept: float, depth: int, run: Run) -> dict[str, Array]:
     run.report(0.0, "Getting ready to fit the reliability curves")
     with quiet(), pymc_on_numba():
         import arviz as az
@@ -75,6 +80,8 @@ def _nuts(laplace: Laplace, target_accept: float, run: Run) -> dict[str, Array]:
                 step=pm.NUTS(
                     scaling=np.ones(density.size),
                     target_accept=target_accept,
+                    max_treedepth=depth + (density.size > WIDE),
+                    early_max_treedepth=depth + (density.size > WIDE),
                     compile_kwargs={"mode": "FAST_COMPILE"},
                 ),
                 initvals=[{"point": start} for start in starts],

@@ -13,7 +13,7 @@ from ..scoring import SearchSpace
 from ..stock import Stock, slots_of
 from .descent import descend
 from .moves import rounded
-from .relaxation import Relaxation, even_weights
+from .relaxation import MOST_WEIGHTINGS, Relaxation, even_weights
 from .whole_lots import dealt_out, in_whole_lots
 
 BINS = 100
@@ -22,6 +22,7 @@ PERTURBATIONS = 400
 NEAR_ENOUGH = 1e-3
 FINE_WEIGHTINGS = 400
 TIE_BREAK = 1e-3
+WIDE = 64
 OUT_OF_REACH = 0.05
 """A fractional plan this far outside the limits leaves no hope for a whole one near it."""
 EVOLVE_UP_TO = 100
@@ -67,6 +68,8 @@ def refined_search(stock: Stock, space: SearchSpace, known: Iterable[Array], run
     found.add_all(known)
     relaxation = Relaxation(space, BINS)
     coarse, whole = relaxation.coarse, stock.settings.keeps_lots_whole and space.sizes.max() > 1
+    # Swaps of single units cost much with many features, and keeping lots whole would undo them.
+    swapping = not whole or space.features.shape[2] <= WIDE or space.demand.min() < WIDE
 
     def measures_of(shares: Array) -> Array:
         return coarse.measures(coarse.sums(shares * coarse.sizes[:, None]))
@@ -77,7 +80,10 @@ def refined_search(stock: Stock, space: SearchSpace, known: Iterable[Array], run
             plan = dealt_out(relaxation, shares, start)
         else:
             plan = rounded(shares, relaxation.pool, space.sizes, space.allowed, space.demand, start)
-        found.add(plan, descend(space, plan, weights, rng, ceiling, measure_scales))
+        measures = space.measures(space.sums(plan))
+        if swapping or space.shortfall(measures):
+            measures = descend(space, plan, weights, rng, ceiling, measure_scales)
+        found.add(plan, measures)
 
     # The best plan for each criterion alone shows how far the criteria range.
     corners = np.eye(len(space.chosen)) + TIE_BREAK / 10
@@ -87,7 +93,7 @@ def refined_search(stock: Stock, space: SearchSpace, known: Iterable[Array], run
     measure_scales = np.where(np.isin(np.arange(5), space.chosen), ranges, np.inf)
     scales = ranges[space.chosen]
 
-    lattice = even_weights(len(scales))
+    lattice = even_weights(len(scales), MOST_WEIGHTINGS // (1 if swapping else 3))
     weights = np.array([space.on_measures((each + TIE_BREAK) / scales) for each in lattice])
     optima, bounds, in_reach = [], [], False
     for index, weight in enumerate(weights):
@@ -120,7 +126,7 @@ def refined_search(stock: Stock, space: SearchSpace, known: Iterable[Array], run
     run.report(0.8, "Polishing the plans")
     coarse_weights = (lattice + TIE_BREAK) / scales
     gaps = (found.costs @ coarse_weights.T).min(axis=0) - bounds
-    odds = np.where(gaps > NEAR_ENOUGH, gaps**2, 0)
+    odds = np.where(gaps > NEAR_ENOUGH, gaps**2, 0) * swapping
     for weight in (
         rng.choice(coarse_weights, PERTURBATIONS, p=odds / odds.sum()) if odds.any() else ()
     ):
@@ -128,7 +134,7 @@ def refined_search(stock: Stock, space: SearchSpace, known: Iterable[Array], run
         found.add(plan, descend(space, plan, space.on_measures(weight), rng))
 
     run.report(0.9, "Polishing the plans")
-    for fine in rng.permutation(even_weights(len(scales), FINE_WEIGHTINGS)):
+    for fine in rng.permutation(even_weights(len(scales), FINE_WEIGHTINGS)) if swapping else ():
         weight = (fine + TIE_BREAK) / scales
         plan = found.best(weight)
         found.add(plan, descend(space, plan, space.on_measures(weight), rng))

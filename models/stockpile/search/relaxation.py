@@ -186,7 +186,7 @@ class Relaxation:
         flat = sparse.csc_array((len(costs), len(costs)))
         for careful in (False, True):
             answer = clarabel.DefaultSolver(
-                flat, costs, matrix, sides, cones, _settings(careful)
+                flat, costs, matrix, sides, cones, _settings(careful, self.space.one_curve)
             ).solve()
             if solved := str(answer.status) in ANSWERED:
                 break
@@ -257,13 +257,14 @@ class Relaxation:
         return float(space.sizes @ cheapest - prices @ space.demand + space.floor * phi.sum())
 
 
-def _settings(careful: bool) -> clarabel.DefaultSettings:
+def _settings(careful: bool, one_curve: bool) -> clarabel.DefaultSettings:
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     settings.max_threads = 1
-    settings.direct_solve_method = "qdldl"
+    # Many curves make dense blocks, which suit the supernodal solver.
+    settings.direct_solve_method = "qdldl" if one_curve or careful else "faer"
     settings.iterative_refinement_enable = careful
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-7
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-7 if one_curve else 1e-6
     return settings
 
 

@@ -28,8 +28,8 @@ from dmrcs.models.stockpile.covariates.screening import screened
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.models.surveillance import FITTED, SETTINGS, programme
 
-STOCKPILES = 160
-COMPARED = 60
+STOCKPILES = 150
+COMPARED = 50
 """The first so many are also solved with one curve."""
 PERIODS = 5
 WEIGHTS = {"average_reliability": 2, "reliability_spread": 1, "reserve_reliability": 2}

@@ -66,7 +66,7 @@ LOTS = Example(
     "the lots and sites are made up.",
     tables=example_tables("stockpile-lots", "tests", "units"),
     settings={
-        "demand": [150, 150, 150, 150],
+        "demand": [160, 160, 160, 160],
         "age_unit": "years",
         "period_length": 1,
         "requirement": 0.85,

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field
 from pydantic.fields import FieldInfo
 
 from .settings import ColumnRole, Settings, Step, presentation, setting_error
-from .words import listing
+from .words import finder, listing
 
 MAX_CRITERIA = 10
 
@@ -101,7 +101,7 @@ def check_picked(
         if each.table != table or role in (None, "criteria", "spreads") or not value:
             continue
         for header in [value] if isinstance(value, str) else value:
-            if header not in (*headers, *names):
+            if header not in names and finder(headers)(header) is None:
                 fault = f" names {header}, but {source} has no such column."
                 fault += f" Its headers are {listing(headers, 20)}."
                 error = setting_error(settings, each.key, fault, table=table)

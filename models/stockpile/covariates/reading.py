@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -66,7 +67,7 @@ def words_of(header: str) -> set[str]:
 
 def level_key(text: str) -> str:
     """`LOT-01`, `lot 1` and `1` are one level, but `A+` and `A-` are two."""
-    text = re.sub(r"^(\d+)\.0+$", r"\1", text.strip().casefold())
+    text = re.sub(r"^(\d+)\.0+$", r"\1", unicodedata.normalize("NFKC", text).strip().casefold())
     text = re.sub(r"^(?:lot|batch)[\s_#:-]*(?:no\b\.?\s*)?(?=\d)", "", text)
     text = re.sub(r"(?<![\d.,])0+(?=\d)", "", text)
     return " ".join(re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?|[^\w\s./-]|^-|-$", text)) or text
@@ -127,7 +128,8 @@ def numbers_in(table: Table, header: str, like: tuple[Table, str]) -> Array:
     """A column of numbers, which must be in the unit of the column that it is `like`."""
     values, _, units = amounts_of(table.others[header], header)
     table.refuse(np.isnan(values), "the cell is empty, or holds no number", header)
-    units |= amounts_of(like[0].others[like[1]].drop_duplicates(), like[1])[2]
+    theirs = header_in(*like) or like[1]
+    units |= amounts_of(like[0].others[theirs].drop_duplicates(), theirs)[2]
     if any(not agree(one, other) for one in units for other in units):
         where = listing(dict.fromkeys([like[0].source, table.source]))
         raise table.error(
@@ -139,7 +141,7 @@ def numbers_in(table: Table, header: str, like: tuple[Table, str]) -> Array:
 def read_covariate(tables: Sequence[Table], header: str, kinds: Mapping[str, Kind]) -> Covariate:
     """The column of all the tables of tests together. The first table has it."""
     first = tables[0]
-    if header not in first.others:
+    if header_in(first, header) not in first.others:
         use = [name for name, each in first.mapping.items() if header in (name, each)]
         fault = (
             f"that column is already in use, as the {(first.labels.get(use[0]) or use[0]).lower()}"
@@ -184,7 +186,10 @@ def check_size(covariates: Sequence[Covariate], table: Table) -> None:
 
 def reading_notes(covariate: Covariate, table: Table, kinds: Mapping[str, Kind]) -> Iterator[str]:
     """Whatever was guessed about a column, or put together in it."""
-    header, cells = covariate.header, table.others[covariate.header].drop_duplicates()
+    header, cells = (
+        covariate.header,
+        table.others[header_in(table, covariate.header)].drop_duplicates(),
+    )
     where = f"{table.source}: {quoted(header)}"
     if len(covariate.levels) == 1 or not np.ptp(covariate.values):
         yield f"{where} is the same in every test, so the tests cannot show what it does."

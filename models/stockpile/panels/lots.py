@@ -42,7 +42,7 @@ def _reliability(now: Estimates, at: int) -> str:
 
 
 def _span(time: float) -> str:
-    return number(time, time / 10 if time < 10 else 1)
+    return number(max(time, 0.1) if time else 0, 0.1 if time < 10 else 1)
 
 
 def worries(stock: Stock, outlook: Outlook) -> Array:
@@ -84,7 +84,7 @@ def life_sentence(stock: Stock, life: Estimates) -> str:
         return f"It is already below the required {required}."
     if low == np.inf:
         return f"It should stay above the required {required} for longer than the tests can show."
-    least = f"as little as {_span(low)} {unit}" if low else "no time at all"
+    least = f"as little as {_span(low)} {unit}" if low >= 0.1 else "no time at all"
     if estimate == np.inf:
         return f"The tests cannot show when it will fall below {required}: it could be in {least}."
     most = f"up to {_span(high)} {unit}" if high < np.inf else "longer than the tests can show"
@@ -127,7 +127,7 @@ def lots_panel(stock: Stock, evidence: Evidence) -> Panel:
     figure = go.Figure()
     for name, which, colour, symbol in (
         ("A worry", weak, RED, "diamond"),
-        ("Other lots", ~weak, BLUE, "circle"),
+        ("Other lots" if weak.any() else "A lot", ~weak, BLUE, "circle"),
     ):
         figure.add_scatter(
             x=estimate[which],

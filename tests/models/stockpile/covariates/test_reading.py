@@ -32,6 +32,7 @@ def said(stock):
     [
         ("LOT-01", "lot 1", True),
         ("Lot 108", "108", True),
+        ("Ｄesert", "Desert", True),
         ("007", "7.0", True),
         ("Desert ", "DESERT", True),
         ("A+", "A-", False),
@@ -119,6 +120,10 @@ def test_a_lot_s_number_serves_as_its_id_and_a_requirement_may_be_a_percentage()
     stock = stock_of(units=units, requirement="85%")
     assert stock.ids[0] == "L1" and stock.profiles.in_units["Lot"] == "Lot number"
     assert stock.settings.requirement == 0.85
+
+
+def test_a_new_export_may_write_its_headers_in_capitals():
+    assert len(stock_of(TESTS.rename(columns=str.upper)).sizes) == 12
 
 
 def test_serial_numbers_are_not_taken_for_numbered_lots():

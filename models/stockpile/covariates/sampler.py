@@ -66,6 +66,7 @@ def _nuts(laplace: Laplace, target_accept: float, depth: int, run: Run) -> dict[
                 value, outputs[1][0], _ = evaluate(density, np.array(inputs[0]))
                 outputs[0][0] = np.array(value)
 
+            # PyTensor 3 prefers `pullback`, which 2 lacks.
             def grad(self, inputs: Any, output_grads: Any) -> Any:
                 return [output_grads[0] * self(*inputs, return_list=True)[1]]
 

@@ -280,9 +280,7 @@ def planned_tests(inputs: Inputs, tests: int, run: Run) -> tuple[NextTests, dict
         )
     if isinstance(tests, bool) or not isinstance(tests, int | np.integer):
         raise InputError(f"The number of tests should be a whole number, and not {tests}.")
-    inputs = (
-        inputs if inputs.evidence and run.cache else compute.after(compute.measure, inputs, run)
-    )
+    inputs = compute.after(compute.measure, inputs, run)
     assert inputs.model.plan_tests
     assert inputs.evidence
     found = inputs.model.plan_tests(inputs.problem, inputs.evidence, int(tests))
@@ -328,8 +326,8 @@ def fit(
         "log_age": log_age,
         "prior": prior,
         "covariates": covariates,
+        "covariate_kinds": covariate_kinds or {},
     }
-    chosen["covariate_kinds"] = covariate_kinds or {}
     spec = stockpile.MODEL.tables(validate(stockpile.MODEL.settings, chosen))[0]
     filename, content = file_of(tests, "tests")
     table = read_table(

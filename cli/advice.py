@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 
 from ..core.base.errors import AmbiguousInput, InputError, OpenSetting, message_of
-from ..core.base.flags import set_flags
 from ..core.base.messages import Mention
 
 COLUMN_FLAGS = {
@@ -39,6 +38,8 @@ def in_flags(error: InputError, command: str) -> str:
 
     said = message.worded(wording)
     if isinstance(error, OpenSetting):
+        from ..core.study.folder import set_flags
+
         answers = (f"{set_flags(each)} ({words})" for words, each in error.choices.items())
         return f"{said} Add {' or '.join(answers)}."
     if isinstance(error, AmbiguousInput):

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..base.flags import set_flags
 from ..decide.recommendation import chance_of_best
 from ..decide.winners import sampling_error
 from ..describe.dropped import why_dropped
 from ..front.alternatives import Alternatives, Criterion, by_name
 from ..model import DataCheck
 from ..study.decision import Decision
+from ..study.folder import set_flags
 from ..study.history.chosen import ChosenPlan
 from ..study.history.data_checks import failed_checks
 from ..study.inputs import Inputs

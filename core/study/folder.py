@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import re
+import shlex
 import textwrap
 import tomllib
 from collections.abc import Callable, Mapping
@@ -219,6 +220,12 @@ def _annotated(inputs: Inputs, example_key: str) -> str:
         parts.append(comment(text + (" A fraction: 0.1 is 10%." if shown.percent else "")))
         parts.append(f"# {name} =\n" if value is None else f"{name} = {inline_toml(value)}\n")
     return "".join(parts)
+
+
+def set_flags(settings: Mapping[str, Any]) -> str:
+    """The flags that would give these settings, for advice that can be pasted."""
+    pairs = (f"{key}={inline_toml(value)}" for key, value in settings.items())
+    return " ".join(f"--set {shlex.quote(pair)}" for pair in pairs)
 
 
 def inline_toml(value: Any) -> str:

@@ -15,10 +15,10 @@ from ...core.front.results import Evidence, Solution
 from .covariates.fit import MOST_VALUES, evenly, fitted_shapes, in_other_shapes
 from .covariates.laplace import Laplace
 from .covariates.reading import Covariate, level_key
-from .reliability.checks import why_unfittable
+from .reliability.checks import condensed_if_fittable
 from .reliability.comparison import LINK_FUNCTIONS
 from .reliability.curve import Curve, OtherShapes
-from .reliability.records import Observations, condensed
+from .reliability.records import Observations
 from .stock import Stock
 
 FEWEST_DRAWS = 300
@@ -62,6 +62,11 @@ def curve_of(
     )
 
 
+def thinned(curve: Curve, most: int) -> Curve:
+    """With an even sample of at `most` so many draws, but never too few for a range."""
+    return curve.take(evenly(curve.draws, max(most, FEWEST_DRAWS)))
+
+
 def _summed(
     effects: Array,
     draws: Array,
@@ -101,8 +106,7 @@ def _standard(header: str, level: str, size: int) -> Array:
 @lru_cache(maxsize=4)
 def _single_curve(stock: Stock, evidence: Evidence) -> tuple[Array, Array]:
     """A fit with no covariates does not keep its other shapes, which take only milliseconds."""
-    records = condensed(stock.records)
-    records = stock.records if why_unfittable(records) else records
+    records = condensed_if_fittable(stock.records)
     tests = Observations(records.ages, records.passed, records.failed)
     fit = Laplace.of(tests, stock.link_function, stock.settings.prior)
     intercept, slope, age = evidence.arrays["intercept"], evidence.arrays["slope"], fit.design.age

@@ -11,8 +11,7 @@ import numpy as np
 from ...core.base.arrays import Array
 from ...core.front.results import Evidence
 from .covariates.design import groups_of
-from .covariates.fit import evenly
-from .curves import FEWEST_DRAWS, curve_of
+from .curves import curve_of, thinned
 from .reliability.curve import INTERVAL, Curve
 from .stock import Stock
 
@@ -120,15 +119,15 @@ def outlook_of(stock: Stock, evidence: Evidence) -> Outlook:
     entries = Pools(pools.of_row, pools.ages[pool], pools.profiles[pool], units)
 
     chosen, widened = both_curves(stock, evidence)
-    some = max(10 * MOST_VALUES // len(owner), FEWEST_DRAWS)
-    rates = shares @ entries.reliability(widened.take(evenly(widened.draws, some)))
-    estimate = shares @ entries.reliability(chosen.take(evenly(chosen.draws, some))).mean(axis=1)
+    some = 10 * MOST_VALUES // len(owner)
+    rates = shares @ entries.reliability(thinned(widened, some))
+    estimate = shares @ entries.reliability(thinned(chosen, some)).mean(axis=1)
     life = None
     if (requirement := stock.settings.requirement) is not None:
-        draws = evenly(chosen.draws, max(MOST_VALUES // len(owner), FEWEST_DRAWS))
+        draws = MOST_VALUES // len(owner)
         horizon = np.maximum(FARTHEST * stock.records.ages[-1] - shares @ entries.ages, 0)
         lives = [
-            _crossings(entries, owner, shares, each.take(draws), requirement, horizon)
+            _crossings(entries, owner, shares, thinned(each, draws), requirement, horizon)
             for each in ((chosen, widened) if widened.has_other_shapes else (chosen,))
         ]
         life = Estimates.of(np.quantile(lives[0], 0.5, axis=1, method="inverted_cdf"), lives[-1])
@@ -163,10 +162,8 @@ def rows_now(stock: Stock, evidence: Evidence) -> Estimates:
     """Each row's reliability when the plan starts."""
     kind = groups_of([stock.profiles.of_row, stock.row_ages])
     first = np.unique(kind, return_index=True)[1]
-    draws = max(20 * MOST_VALUES // len(first), FEWEST_DRAWS)
-    chosen, widened = (
-        each.take(evenly(each.draws, draws)) for each in both_curves(stock, evidence)
-    )
+    draws = 20 * MOST_VALUES // len(first)
+    chosen, widened = (thinned(each, draws) for each in both_curves(stock, evidence))
     parts = []
     for rows in np.array_split(first, 1 + len(first) // 1000):
         place = stock.row_ages[rows], stock.profiles.of_row[rows]

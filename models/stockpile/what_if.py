@@ -14,11 +14,10 @@ from ...core.model import WhatIf
 from .covariates.fit import described, transported
 from .covariates.laplace import Laplace
 from .measuring import measure
-from .reliability.checks import why_unfittable
+from .reliability.checks import condensed_if_fittable
 from .reliability.comparison import LINK_FUNCTIONS
 from .reliability.posterior import Posterior
 from .reliability.quadrature import grid_draws
-from .reliability.records import condensed
 from .stock import Stock, slots_of
 
 ESTIMATES = {
@@ -40,7 +39,7 @@ def assumptions(stock: Stock) -> dict[str, dict[str, Any]]:
 
 
 def refit(stock: Stock, evidence: Evidence, run: Run) -> Evidence:
-    """Draws from a grid, or the old ones moved to the new mode, in milliseconds where the sampler takes seconds."""
+    """Without the sampler: draws from a grid, or with covariates the old ones, moved to the new mode."""
     fitted = [(each["column"], each["kind"]) for each in evidence.details.get("covariates", ())]
     wanted = [(c.header, "category" if c.levels else "number") for c in stock.tests.covariates]
     if wanted and wanted != fitted:
@@ -49,8 +48,7 @@ def refit(stock: Stock, evidence: Evidence, run: Run) -> Evidence:
         laplace = Laplace.of(stock.tests, stock.link_function, stock.settings.prior)
         effects = transported(evidence.arrays["standard"], laplace)
         return Evidence({"covariates": described(stock.tests, effects)}, {"effects": effects})
-    records = condensed(stock.records)
-    records = stock.records if why_unfittable(records) else records
+    records = condensed_if_fittable(stock.records)
     posterior = Posterior.of(records, stock.link_function, stock.settings.prior)
     draws = grid_draws(posterior, len(evidence.arrays["slope"]))
     intercept, slope = posterior.in_user_units(draws)

@@ -15,9 +15,8 @@ from ....core.front.results import Evidence
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, DASHES, EXTRA, GREEN, PINK, RED, plain, short, styled
 from ....core.plots.traces import band
-from ..covariates.fit import evenly
 from ..covariates.reading import Covariate
-from ..curves import FEWEST_DRAWS, curve_of
+from ..curves import curve_of, thinned
 from ..outlook import FARTHEST, MOST_VALUES, Estimates, Outlook, Pools, both_curves, outlook_of
 from ..reliability.curve import INTERVAL
 from ..stock import Stock
@@ -55,7 +54,8 @@ def worries(stock: Stock, outlook: Outlook) -> Array:
 
 
 def stock_sentences(stock: Stock, evidence: Evidence) -> Iterator[str]:
-    outlook, now = outlook_of(stock, evidence), outlook_of(stock, evidence).now
+    outlook = outlook_of(stock, evidence)
+    now = outlook.now
     yield (
         f"The stock is {share(now.estimate[0])} reliable now (likely between {share(now.low[0])} "
         f"and {share(now.high[0])})."
@@ -214,12 +214,12 @@ def life_panel(stock: Stock, evidence: Evidence) -> Panel:
     assert outlook.life
     known = [each[0] for each in vars(outlook.life).values() if each[0] < np.inf]
     times = np.linspace(0, 1.2 * max(stock.times[-1], *known, 0), 25)
-    draws = max(MOST_VALUES // len(pools.sizes), FEWEST_DRAWS)
+    draws = MOST_VALUES // len(pools.sizes)
     chosen, widened = (
         100
         * np.array([pools.sizes @ pools.reliability(curve, each) for each in times])
         / stock.total
-        for curve in (c.take(evenly(c.draws, draws)) for c in both_curves(stock, evidence))
+        for curve in (thinned(c, draws) for c in both_curves(stock, evidence))
     )
     low, high = np.quantile(widened, INTERVAL, axis=1)
     figure = go.Figure(band(times, low, high, BLUE, name="90% range"))

@@ -8,7 +8,7 @@ from ....core.base.settings import mention
 from ....core.base.words import count
 from ..settings import Prior, StockpileSettings
 from .curve import LinkFunction
-from .records import Records
+from .records import Records, condensed
 
 
 def why_unfittable(records: Records) -> str:
@@ -34,6 +34,12 @@ def why_unfittable(records: Records) -> str:
                 "more), so the tests cannot show how steep the curve is"
             )
     return ""
+
+
+def condensed_if_fittable(records: Records) -> Records:
+    """Condensing could turn a slight overlap of passes and failures into none."""
+    fewer = condensed(records)
+    return records if why_unfittable(fewer) else fewer
 
 
 def check_fittable(records: Records, link_function: LinkFunction, prior: Prior) -> None:

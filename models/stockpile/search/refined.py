@@ -80,8 +80,7 @@ def refined_search(stock: Stock, space: SearchSpace, known: Iterable[Array], run
             plan = dealt_out(relaxation, shares, start)
         else:
             plan = rounded(shares, relaxation.pool, space.sizes, space.allowed, space.demand, start)
-        measures = space.measures(space.sums(plan))
-        if swapping or space.shortfall(measures):
+        if swapping or space.shortfall(measures := space.measures(space.sums(plan))):
             measures = descend(space, plan, weights, rng, ceiling, measure_scales)
         found.add(plan, measures)
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from .core.base.errors import InputError
+from .core.base.errors import InputError, answered_by
 from .core.base.files import write_file
 from .core.base.validation import validate
 from .core.describe.dropped import LimitsNotMet
@@ -303,7 +303,8 @@ def decide(
     With `use_priorities`, the table's own rows of weights and directions are used.
     """
     asked = (maximise, minimise, targets or {}, orders or {}, settings or {})
-    return _solved(table_inputs(table, *asked, use_priorities), 1)
+    with answered_by("decide"):
+        return _solved(table_inputs(table, *asked, use_priorities), 1)
 
 
 def fit(
@@ -330,9 +331,9 @@ def fit(
     }
     spec = stockpile.MODEL.tables(validate(stockpile.MODEL.settings, chosen))[0]
     filename, content = file_of(tests, "tests")
-    table = read_table(
-        content, filename, spec, validate(ReadOptions, reading or {}, "Reading option")
-    )
+    options = validate(ReadOptions, reading or {}, "Reading option")
+    with answered_by("fit"):
+        table = read_table(content, filename, spec, options)
     check_table(table, spec)
     found = stockpile.fit_tests(table, Run(seed=checked_seed(seed), cache=cache), **chosen)
     file = table_file(stockpile.MODEL, "tests", filename, content)
@@ -354,9 +355,9 @@ def life(
     """Lives fitted to failure records, as `dmrcs life --json` prints them."""
     from .core.life.fit_summary import to_json
 
-    found, notes = fitted_lives(records, distribution, shape, forecast, reading or {})
+    found, understood, notes = fitted_lives(records, distribution, shape, forecast, reading or {})
     document = to_json(found, forecast)
-    return document | {"warnings": [*notes, *document["warnings"]]}
+    return document | {"understood": understood, "warnings": [*notes, *document["warnings"]]}
 
 
 def fitted_lives(
@@ -365,7 +366,7 @@ def fitted_lives(
     shape: float | None,
     forecast: float | None,
     reading: Mapping[str, Any],
-) -> tuple[Fit, list[str]]:
+) -> tuple[Fit, str, list[str]]:
     from .core.life.fit import fit as fit_lives
     from .core.life.records import Records, check_groups
     from .core.life.table import RECORDS
@@ -377,7 +378,9 @@ def fitted_lives(
     if forecast is not None and not 0 < forecast <= LARGEST:
         raise InputError(f"The time to forecast must be above 0, and at most {LARGEST:g}.")
     filename, content = file_of(records, "records")
-    table = read_table(content, filename, RECORDS, validate(ReadOptions, reading, "Reading option"))
+    options = validate(ReadOptions, reading, "Reading option")
+    with answered_by("life"):
+        table = read_table(content, filename, RECORDS, options)
     check_table(table, RECORDS)
     check_groups(table)
     lives = Records.of(table)
@@ -387,7 +390,15 @@ def fitted_lives(
         for model in map(get_model, ("replacement", "maintenance"))
         if (file := table_file(model, "records", filename, content)).example
     ]
-    return fit_lives(lives, distribution, shapes), [*caveats, *table.notes]
+    found = fit_lives(lives, distribution, shapes)
+    flag = "--column subgroup=" if lives.names != ("",) else "--group "
+    mixed = [
+        f"{each} To fit each apart, add {flag}{shlex.quote(each.header)}"
+        if not (each.continuous or table.facts.get("modes"))
+        else str(each)
+        for each in found.differences
+    ]
+    return found, table.understood, [*mixed, *caveats, *table.notes]
 
 
 def _solved(inputs: Inputs, workers: int) -> Result:

@@ -70,6 +70,6 @@ def main() -> None:
         # Windows would write files and pipes in its code page, which lacks most of Unicode.
         encoding = None if stream.isatty() else "utf-8"
         stream.reconfigure(encoding=encoding, errors="backslashreplace")
-    with ending_cleanly(sys.argv[1] if sys.argv[1:] else ""):
+    with ending_cleanly(sys.argv[1] if sys.argv[1:] else "", "--json" in sys.argv):
         # On Windows, Typer would expand $$, ~ and * in the names of columns and options.
         app(prog_name="dmrcs", windows_expand_args=False)

@@ -3,26 +3,19 @@
 from __future__ import annotations
 
 import re
+import shlex
 
-from ..core.base.errors import AmbiguousInput, InputError, OpenSetting, message_of
+from ..core.base.errors import InputError, message_of
 from ..core.base.messages import Mention
+from ..core.base.questions import flag_for
 
-COLUMN_FLAGS = {
-    "fit": ("age", "result", "tested", "failed"),
-    "life": ("time", "status", "entry", "count", "after", "before"),
-}
 OWN_FLAGS: dict[str, dict[str, tuple[str, ...]]] = {
     "fit": {"setting": ("log_age", "prior", "covariates", "covariate_kinds")},
     "decide": {"setting": ("skip_incomplete", "spreads", "criteria")},
-    "life": {"reading": ("population", "as_of", "records_began")},
+    "life": {"reading": ("population", "as_of", "records_began", "columns.time", "follow_up_days")},
 }
-"""These commands have a flag where a study has a setting or a reading option."""
-OTHERWISE_NAMED = {
-    "covariates": "--covariate",
-    "covariate_kinds": "--covariate-kind",
-    "spreads": "--spread",
-    "criteria": "--min, --max and --target",
-}
+"""The settings and reading options that a message may mention, and that are flags of a command."""
+ONE_LINE = 200
 
 
 def in_flags(error: InputError, command: str) -> str:
@@ -31,47 +24,37 @@ def in_flags(error: InputError, command: str) -> str:
     def wording(mention: Mention) -> str:
         has_flag = mention.value in own.get(mention.kind, ())
         if has_flag:
-            return _flag(mention.value)
+            return flag_for(mention.value)
         if mention.kind == "reading" and error.table and not (own or mention.lead):
             return f"{mention.text} (--set {error.table}.{mention.value}=...)"
         return mention.lead + mention.text
 
     said = message.worded(wording)
-    if isinstance(error, OpenSetting):
-        from ..core.study.folder import set_flags
-
-        answers = (f"{set_flags(each)} ({words})" for words, each in error.choices.items())
-        return f"{said} Add {' or '.join(answers)}."
-    if isinstance(error, AmbiguousInput):
-        return f"{said} {_how_to_answer(error, command)}"
+    if error.offered:
+        return said + _how_to_answer(error, command)
     if error.setting in own.get("setting", ()) and not message.mentions:
-        return f"{said} Check {_flag(error.setting)}."
+        return f"{said} Check {flag_for(error.setting)}."
     return said
 
 
-def _how_to_answer(question: AmbiguousInput, command: str) -> str:
-    option, subject = question.option, question.subject
-    if command not in OWN_FLAGS:
-        flag = f"--set {_shell_word(f'{question.table}.{question.key}')}="
-        flag = "--set pass_value=" if option == "pass_value" else flag
-    elif (command, option, subject) == ("life", "columns", "part"):
-        flag = "--group "
-    elif not subject or (option == "columns" and subject in COLUMN_FLAGS.get(command, ())):
-        flag = f"{_flag(subject or option)} "
-    elif command == "decide" and option == "columns":
-        return f"Name the column by its whole header: {' or '.join(question.choices)}."
-    else:
-        flag = f"--{option.removesuffix('s')} {_shell_word(subject)}="
-    answers = [
-        f"{flag}'{value}' ({words})" if words != value else f"{flag}'{value}'"
-        for value, words in question.choices.items()
-    ]
-    return f"Add {' or '.join(answers)}."
-
-
-def _flag(key: str) -> str:
-    return OTHERWISE_NAMED.get(key, f"--{key.replace('_', '-')}")
+def _how_to_answer(error: InputError, command: str) -> str:
+    answers = []
+    for choice in error.offered:
+        flags = " ".join(map(_shell_word, choice.args(command, error.table)))
+        told = choice.label in choice.reading.values()
+        answers.append((flags, "" if told else choice.label))
+    short = " or ".join(f"{flags} ({label})" if label else flags for flags, label in answers)
+    if len(short) <= ONE_LINE:
+        return f" Add {short}."
+    lines = (f"\n  {label}\n      {flags}" if label else f"\n  {flags}" for flags, label in answers)
+    return " Add the flags of one answer:" + "".join(lines)
 
 
 def _shell_word(text: str) -> str:
-    return text if re.fullmatch(r"[\w.-]+", text) else f"'{text}'"
+    """Only the value is quoted, so that the flag's own words stand out."""
+    if text.startswith("--"):
+        return shlex.quote(text)
+    name, value = re.fullmatch(r"((?:[^=]*=)?)(.*)", text, re.DOTALL).groups()  # type: ignore[union-attr]
+    if re.fullmatch(r'"[^"\'\\$`]*"|\[.*\]|\{.*\}', value) or "'" in value:
+        return shlex.quote(text)
+    return f"{name and shlex.quote(name[:-1]) + '='}'{value}'"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import errno
+import json
 import os
 import signal
 import sys
@@ -11,7 +12,7 @@ import threading
 from collections.abc import Iterator
 from typing import NoReturn
 
-from ..core.base.errors import InputError
+from ..core.base.errors import InputError, answered_by
 from ..core.jobs.interrupts import interruptible
 
 CLOSED_PIPE, REFUSED, INTERRUPTED = 1, 2, 130
@@ -47,11 +48,11 @@ def _on_ctrl_c(*_: object) -> NoReturn:
 
 
 @contextlib.contextmanager
-def ending_cleanly(command: str) -> Iterator[None]:
+def ending_cleanly(command: str, as_json: bool = False) -> Iterator[None]:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _on_ctrl_c)
     try:
-        with interruptible():
+        with interruptible(), answered_by(command):
             try:
                 yield
             finally:
@@ -61,6 +62,9 @@ def ending_cleanly(command: str) -> Iterator[None]:
     except InputError as error:
         from .advice import in_flags
 
+        if as_json and error.questions:
+            with contextlib.suppress(OSError):
+                print(json.dumps({"questions": error.questions}))
         _leave(REFUSED, in_flags(error, command))
     except MemoryError:
         _leave(REFUSED, "There is not enough memory for a study of this size.")

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from typer import Option
 
 from .options import (
+    Aside,
     Columns,
     DateOrder,
     Decimal,
@@ -149,8 +150,25 @@ def life(
         list[str] | None, Option(metavar="STATUS=MEANING", help="Such as swap=planned.")
     ] = None,
     times: Annotated[
-        Literal["lives", "clock"] | None, Option(help="What an asset's several times are.")
+        Literal["lives", "clock", "roll"] | None, Option(help="What an asset's several times are.")
     ] = None,
+    failed: Annotated[
+        Literal["at", "by", "since"] | None,
+        Option(help="When a unit failed, against its row's age."),
+    ] = None,
+    groups: Annotated[
+        Literal["parts", "modes"] | None, Option(help="Whether the groups are failure modes.")
+    ] = None,
+    later: Annotated[
+        Literal["ended", "running"] | None, Option(help="How to count an end after the as-of date.")
+    ] = None,
+    follow_up_days: Annotated[
+        float | None, Option(help="An order this soon after a breakdown is the same failure.")
+    ] = None,
+    aside: Aside = None,
+    set_aside: Annotated[
+        bool, Option("--set-aside", help="Go on without the rows that cannot be used.")
+    ] = False,
     population: Annotated[
         int | None, Option(min=1, help="Units inspected, if each row is one inspection.")
     ] = None,
@@ -186,6 +204,12 @@ def life(
         records_began=records_began,
         events=flags.pairs("--event", event or [], last_sign=True),
         times=times,
+        failed=failed,
+        groups=groups,
+        later=later,
+        follow_up_days=follow_up_days,
+        aside=flags.lists("--aside", aside or []),
+        set_aside=set_aside,
         population=population,
         sheet=sheet,
         encoding=encoding,

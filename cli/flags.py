@@ -38,6 +38,15 @@ def pairs(
     return found
 
 
+def lists(flag: str, items: Iterable[str]) -> dict[str, list[str]]:
+    """A name may come several times, or once with no value."""
+    found: dict[str, list[str]] = {}
+    for item in items:
+        ((name, value),) = pairs(flag, [item]).items()
+        found[name] = [*found.get(name, []), *filter(None, [value])]
+    return found
+
+
 def numbers(flag: str, items: Iterable[str]) -> dict[str, float]:
     found = pairs(flag, items, last_sign=True)
     return {name: _number(flag, f"{name}={text}", text) for name, text in found.items()}

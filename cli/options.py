@@ -43,6 +43,9 @@ Quotes = Annotated[
 ]
 Unit = Annotated[list[str] | None, Option(metavar="COL=UNIT", help="The unit of a column.")]
 Columns = Annotated[list[str] | None, Option(metavar="NAME=COL", help="Any other column.")]
+Aside = Annotated[
+    list[str] | None, Option(metavar="COL=WORD", help="Set aside the rows that have this word.")
+]
 Decimal = Annotated[Literal[".", ","] | None, Option(help="The decimal mark.")]
 DateOrder = Annotated[Literal["dmy", "mdy"] | None, Option(help="Day first, or month first.")]
 

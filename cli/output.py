@@ -73,16 +73,16 @@ def show_panel(panel: Panel) -> None:
     show_table(panel.table)
 
 
-def show_lives(fit: Fit, notes: list[str], forecast: float | None) -> None:
+def show_lives(fit: Fit, understood: str, notes: list[str], forecast: float | None) -> None:
     from ..core.life import fit_summary, panels
 
     warn([*notes, *fit_summary.warnings(fit)])
-    parameters = fit.draws.parameters
+    say(understood)
+    parameters = fit_summary.parameter_ranges(fit)
     for at, (_, _, recommendation) in enumerate(fit_summary.verdicts(fit)):
         values = [
-            f"{name} {value:.6g} (90% range {low:.4g} to {high:.4g})"
-            for name, value in fit.estimate[at].parameters.items()
-            for low, high in [fit_summary.interval(parameters[name][at])]
+            f"{name} {value[at]:.6g} (90% range {ends[at, 0]:.4g} to {ends[at, 1]:.4g})"
+            for name, (value, ends) in parameters.items()
         ]
         say(
             f"{fit.records.names[at] or 'All'}: {fit_summary.source_text(fit, at)}.",
@@ -95,7 +95,11 @@ def show_lives(fit: Fit, notes: list[str], forecast: float | None) -> None:
 
 def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
     recommendation, plan = decision.recommendation, decision.choice
-    opening = [decision.inputs.study.question, reasons.contenders_summary(decision)]
+    opening = [
+        decision.inputs.study.question,
+        *decision.inputs.understood,
+        reasons.contenders_summary(decision),
+    ]
     say(*dict.fromkeys(filter(None, [*opening, reasons.front_summary(decision)])), *decision.notes)
     rows = list(dict.fromkeys([*decision.contenders, *decision.shortlist]))
     show_table(tabulate.shortlist_table(decision, rows, ids=True))
@@ -136,7 +140,7 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
 
 
 def show_changes(decision: Decision, changes: Changes, saved: Path | None) -> None:
-    say(changes.verdict, *(f"- {line}" for line in changes.lines))
+    say(changes.verdict, *(f"- {line}" for line in changes.lines), *decision.inputs.understood)
     show_table(changes.values)
     for reply in summary.replies(decision):
         say(reply)

@@ -9,7 +9,9 @@ from typer import Option
 
 from .options import (
     All,
+    Aside,
     Brief,
+    Columns,
     DateOrder,
     Decimal,
     Delimiter,
@@ -25,6 +27,7 @@ from .options import (
     Report,
     Save,
     Scale,
+    Set,
     Sheet,
     Top,
     Unit,
@@ -91,6 +94,9 @@ def decide(
     beside: Annotated[
         Literal["estimates", "notes"] | None, Option(help="What low and high columns are.")
     ] = None,
+    aside: Aside = None,
+    column: Columns = None,
+    settings: Set = None,
 ) -> None:
     """Choose among the rows of any table."""
     from ..core.study.stated_priorities import unused_priorities
@@ -122,7 +128,10 @@ def decide(
             beside=beside,
             spreads=flags.shares("--spread", spread or []) or None,
             rows=flags.pairs("--row", row or [], last_sign=True),
-        ),
+            aside=flags.lists("--aside", aside or []),
+            columns=flags.pairs("--column", column or []),
+        )
+        | flags.settings(settings or []),
         use_priorities,
     )
     inputs = with_own_plan(inputs, own_plan) if own_plan else inputs

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
@@ -90,6 +92,14 @@ def listing(items: Iterable[object], most: int = 8, last: str = "and") -> str:
 def name_key(name: str) -> str:
     """Names that differ only in case or spacing are the same name."""
     return " ".join(name.casefold().split())
+
+
+def plain_words(text: str) -> str:
+    """In lower case, with one space between words, however they were joined. 1.0 is 1."""
+    text = unicodedata.normalize("NFKC", text[:300])
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).casefold()
+    whole = re.fullmatch(r"\s*(-?\d+)(?:[.,]0*)?\s*", text)
+    return whole[1] if whole else " ".join(re.sub(r"[\W_]+", " ", text).split())
 
 
 def finder(names: Sequence[str]) -> Callable[[str], int | None]:

@@ -232,8 +232,9 @@ def _shortlist(decision: Decision) -> Shortlist:
 
 def _grounds(decision: Decision) -> Grounds:
     inputs, model, evidence = decision.inputs, decision.model, decision.inputs.evidence
+    found = model.findings(inputs.problem, evidence) if model.findings and evidence else ""
     return Grounds(
-        findings=model.findings(inputs.problem, evidence) if model.findings and evidence else "",
+        findings=" ".join(filter(None, [found, *inputs.understood])),
         tables=[
             Source(
                 inputs.specs[name].title,

@@ -12,6 +12,7 @@ from ..base.errors import InputError
 from ..base.words import listing
 from .distributions import TITLES, Distribution, Life
 from .likelihood import SLOPES, Likelihood, Maximum, maximum
+from .populations import Difference, differences
 from .posterior import Posterior, posterior
 from .records import Records
 
@@ -37,6 +38,8 @@ class Fit:
     posterior: Posterior
     converged: Array
     """Whether both the estimate and the posterior were found."""
+    overruled: Array
+    """Whether the records moved a borrowed or assumed shape to its posterior median."""
 
     @cached_property
     def draws(self) -> Life:
@@ -46,6 +49,11 @@ class Fit:
     def as_weibull(self) -> Fit:
         """The verdict on wear is read from the Weibull shape, whichever distribution is used."""
         return self if self.distribution == "weibull" else fit(self.records)
+
+    @cached_property
+    def differences(self) -> list[Difference]:
+        stretched = self.records.in_unit(self.records.unit, self.records.stretch)
+        return differences(stretched, self.estimate)
 
     @cached_property
     def comparison(self) -> dict[Distribution, Array]:
@@ -93,12 +101,16 @@ def fit(
             thin &= ~(told & (records.failures == FEW - 1))
         source[thin], prior_sd[thin] = BORROWED if lent else ASSUMED, sd
         best = maximum(likelihood, np.where(thin, slope, fixed))
+    found = posterior(likelihood, best, prior_sd)
+    # Failures that are all alike overrule a shape that was only lent, and so move the estimate.
+    chances = found.chance_above(best.k)
+    if (overruled := thin & ((chances < RANGE[0]) | (chances > RANGE[1]))).any():
+        best = maximum(likelihood, np.where(overruled, found.median, np.where(thin, best.k, fixed)))
     k, c = best.k[:, None], best.c[:, None]
     value = likelihood.in_records_unit(Likelihood.of(records, distribution)(k, c)[:, 0])
     value = np.where(records.failures > 0, value, np.nan)
-    found = posterior(likelihood, best, prior_sd)
     life, converged = likelihood.life(k, c)[:, 0], best.converged & found.converged
-    return Fit(records, distribution, life, value, source, found, converged)
+    return Fit(records, distribution, life, value, source, found, converged, overruled)
 
 
 def _with_a_failure(records: Records) -> Records:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.words import count, listing, number, percent, rough
+from ..tables.diagnostics import quoted
 from ..tables.values.units import DAYS_IN
 from .distributions import TITLES, Life
 from .empirical import mean_failures
@@ -31,9 +32,21 @@ def range_text(ends: Array, unit: str) -> str:
     return f"{low.removesuffix(' ' + high.partition(' ')[2])} to {high}"
 
 
-def interval(draws: Array) -> Array:
-    """The 90% range over the last axis, which comes to hold its two ends."""
-    return np.moveaxis(np.quantile(np.sort(draws), RANGE, axis=-1), 0, -1)
+def interval(draws: Array, estimate: Array | None = None) -> Array:
+    """The 90% range over the last axis, which comes to hold its two ends.
+
+    With few failures a posterior is so skewed that it may miss the `estimate`, and is then widened.
+    """
+    low, high = np.quantile(np.sort(draws), RANGE, axis=-1)
+    if estimate is not None:
+        low, high = np.fmin(low, estimate), np.fmax(high, estimate)
+    return np.stack([low, high], axis=-1)
+
+
+def parameter_ranges(fit: Fit) -> dict[str, tuple[Array, Array]]:
+    """By name: each group's estimate, and its range."""
+    draws = fit.draws.parameters
+    return {n: (each, interval(draws[n], each)) for n, each in fit.estimate.parameters.items()}
 
 
 def verdicts(fit: Fit) -> list[tuple[str, float | None, str]]:
@@ -80,6 +93,13 @@ def verdicts(fit: Fit) -> list[tuple[str, float | None, str]]:
                 "The records do not show that servicing early would help."
             )
             found.append(("random failure", chance, text))
+    for mixed in reversed(fit.differences):
+        text = (
+            f"Its lives differ by {quoted(mixed.header)}, so taken together they cannot show "
+            "whether it wears out, or whether servicing early would help."
+        )
+        for at in np.flatnonzero(mixed.groups & (weibull.source == OWN)).tolist():
+            found[at] = found[at] if found[at][0] == "wear-out" else ("unknown", None, text)
     return found
 
 
@@ -87,7 +107,7 @@ def life_sentence(fit: Fit, group: int) -> str:
     unit, mean = fit.records.unit, float(fit.estimate[group].mean)
     if not fit.records.failures[group]:
         return f"Nothing has failed, so its average life is probably over {age_text(mean, unit)}."
-    between = range_text(interval(fit.draws[group].mean), unit)
+    between = range_text(interval(fit.draws[group].mean, np.array(mean)), unit)
     b10 = age_text(float(fit.estimate[group].quantile(0.1)), unit)
     return (
         f"It lasts {age_text(mean, unit)} on average (90% range {between}), and one in ten "
@@ -120,11 +140,17 @@ def warnings(
             "the oldest unit had just failed. The true life may be far longer.",
         ),
         (
-            source == BORROWED,
+            fit.overruled,
+            "The failures{of} are too few or too alike in age to fix a shape, so the one given is "
+            "a compromise. If they were only found at that age, by an inspection, they happened "
+            "earlier: set the reading option failed to by.",
+        ),
+        (
+            (source == BORROWED) & ~fit.overruled,
             "The records{of} are too thin to fix a shape, so it is borrowed from the other records.",
         ),
         (
-            source == ASSUMED,
+            (source == ASSUMED) & ~fit.overruled,
             "The records{of} are too thin to fix a shape, and there is none to borrow, so little "
             "or no wear is assumed. Give a Weibull shape if you know one.",
         ),
@@ -168,10 +194,11 @@ def to_json(fit: Fit, forecast: float | None = None) -> dict[str, Any]:
     def finite(value: float) -> float | None:
         return float(value) if math.isfinite(value) else None
 
-    ranges = {name: interval(values).tolist() for name, values in draws.parameters.items()}
+    ranges = {name: ends.tolist() for name, (_, ends) in parameter_ranges(fit).items()}
+    b10 = estimate.quantile(0.1)
     summaries = {
-        "b10": (estimate.quantile(0.1), interval(draws.quantile(0.1)).tolist()),
-        "mean": (estimate.mean, interval(draws.mean).tolist()),
+        "b10": (b10, interval(draws.quantile(0.1), b10).tolist()),
+        "mean": (estimate.mean, interval(draws.mean, estimate.mean).tolist()),
     }
     parameters, comparison = estimate.parameters, fit.comparison
     ahead = None if forecast is None else expected_failures(fit, estimate, forecast)

@@ -10,6 +10,9 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.words import listing, name_key
+from ..model import DataCheck
+from ..tables.diagnostics import quoted
+from ..tables.readings.states import aside_key
 from ..tables.spec import Column, Table, TableSpec, optional
 from ..tables.values.units import HOURS_IN
 from . import fit_summary
@@ -17,6 +20,22 @@ from .distributions import Weibull
 from .fit import Fit, fit
 from .records import Records, check_groups
 from .table import RECORDS
+
+MOST_ASIDE = 12
+
+
+def population_checks(fit: Fit | None, groups: Array | None = None) -> list[DataCheck]:
+    """For `Model.data_checks`: each column by which the lives of these groups differ."""
+    checks = []
+    for each in fit.differences if fit else ():
+        if groups is None or each.groups[groups].any():
+            others = {f"{RECORDS.name}.{aside_key(each.header)}": list(each.levels[1:])}
+            action = f"use only the records with {quoted(each.levels[0], 30)}"
+            plain = each.continuous or len(each.levels) > MOST_ASIDE
+            checks.append(
+                DataCheck(str(each)) if plain else DataCheck(str(each), False, action, others)
+            )
+    return checks
 
 
 def records_for(description: str = "") -> TableSpec:
@@ -54,6 +73,10 @@ class Lives:
     def warnings(self) -> tuple[str, ...]:
         said = fit_summary.warnings(self.fit, self.groups, compare=False) if self.fit else ()
         return (*self.notes, *said)
+
+    @property
+    def checks(self) -> list[DataCheck]:
+        return population_checks(self.fit, self.groups)
 
     def group_draws(self, size: int, seed: int = 0) -> Weibull:
         """(groups, size). Each group's draws are shuffled, so that the groups are independent."""

@@ -11,7 +11,7 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from ..base.arrays import Array
-from ..base.words import count, listing, sentence, titled
+from ..base.words import count, listing, number, sentence, titled
 from ..model import Panel
 from ..plots.theme import AXIS, BLUE, GREY, ORANGE, assembled, faded, plain, short
 from ..plots.traces import band
@@ -62,7 +62,8 @@ def wear_summary(lives: Lives) -> str:
 
 def _summary(fit: Fit, groups: Array) -> pd.DataFrame:
     unit, verdicts = fit.records.unit, fit_summary.verdicts(fit)
-    means, ranges, b10 = fit.estimate.mean, interval(fit.draws.mean), fit.estimate.quantile(0.1)
+    means, b10 = fit.estimate.mean, fit.estimate.quantile(0.1)
+    ranges = interval(fit.draws.mean, means)
     rows = [
         (
             fit.records.names[at] or "All",
@@ -96,7 +97,7 @@ def fit_panels(fit: Fit, groups: Array) -> list[Panel]:
     for at in most_failures[:MOST_CHARTED].tolist():
         subject = fit.records.names[at] if len(groups) > 1 else ""
         panels += [replace(each, subject=subject) for each in _charts(fit, at, verdicts[at][2])]
-    return [*panels, comparison_panel(fit, groups), _understood(fit)]
+    return [*panels, _parameters(fit, groups), comparison_panel(fit, groups), _understood(fit)]
 
 
 def _axis(title: str, **options: Any) -> dict[str, Any]:
@@ -104,7 +105,8 @@ def _axis(title: str, **options: Any) -> dict[str, Any]:
 
 
 def _side_by_side(fit: Fit, groups: Array, total: int) -> Panel:
-    b10, ranges = fit.estimate.quantile(0.1), interval(fit.draws.quantile(0.1))
+    b10 = fit.estimate.quantile(0.1)
+    ranges = interval(fit.draws.quantile(0.1), b10)
     groups = groups[np.argsort(-b10[groups], kind="stable")]
     places = np.arange(len(groups))
     names = [short(fit.records.names[at], 24, ending=6) for at in groups]
@@ -241,6 +243,22 @@ def _charts(fit: Fit, at: int, verdict: str) -> list[Panel]:
         figure = assembled([trace], height=320, **axes)
         panels.append(Panel("Failures over time", text, figure, half=True, advanced=True))
     return panels
+
+
+def _parameters(fit: Fit, groups: Array) -> Panel:
+    table = pd.DataFrame({"Part": [fit.records.names[at] or "All" for at in groups]})
+    for name, (values, ends) in fit_summary.parameter_ranges(fit).items():
+        label = sentence(name) if len(name) > 1 else name
+        table[titled(label, fit.records.unit * (name == "scale"))] = [*map(_digits, values[groups])]
+        table[f"{label}: 90% range"] = [" to ".join(map(_digits, each)) for each in ends[groups]]
+    text = f"The parameters of the {TITLES[fit.distribution]} distribution, for use elsewhere."
+    if fit.distribution == "weibull":
+        text += " A shape above 1 means wear-out, and 63% have failed by the age of the scale."
+    return Panel("The fitted parameters", text, table=table)
+
+
+def _digits(value: float) -> str:
+    return number(float(f"{value:.4g}"), value / 1000)
 
 
 def comparison_panel(fit: Fit, groups: Array) -> Panel:

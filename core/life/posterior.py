@@ -57,9 +57,14 @@ class Posterior:
             c[at] = mode + deviation * (low + (skew - row) * (high - low))
         return self.likelihood.life(k, c)
 
-    def chance_above(self, k: float) -> Array:
-        pairs = zip(self.log_k, self.below, strict=True)
-        return 1 - np.array([np.interp(np.log(k), *each) for each in pairs])
+    def chance_above(self, k: Array | float) -> Array:
+        rows = zip(np.log(k + 0 * self.converged), self.log_k, self.below, strict=True)
+        return 1 - np.array([np.interp(*each) for each in rows])
+
+    @property
+    def median(self) -> Array:
+        """Of the slope."""
+        return np.exp([np.interp(0.5, *each) for each in zip(self.below, self.log_k, strict=True)])
 
 
 @lru_cache(maxsize=8)

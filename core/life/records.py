@@ -32,6 +32,16 @@ def check_groups(table: Table) -> None:
         )
 
 
+def _by_mode(frame: pd.DataFrame) -> pd.DataFrame:
+    codes, names = numbered(frame["part"])
+    copies = []
+    for code, name in enumerate(names):
+        own = codes == code
+        lives = frame.assign(before=frame["before"].where(own), events=frame["events"] * own)
+        copies += [lives.assign(part=name)] * bool(name)
+    return pd.concat(copies) if copies else frame
+
+
 @dataclass(frozen=True, eq=False)
 class Records:
     """Each entry is `count` like units, watched from the age of `entry` and working at `after`."""
@@ -42,6 +52,8 @@ class Records:
     source: str
     stretch: float = field(default=1.0, kw_only=True)
     """How many times as long a scenario takes the lives to be. The units' ages stay as they are."""
+    traits: pd.DataFrame = field(default_factory=pd.DataFrame, kw_only=True)
+    """The file's unread columns as text, by row."""
     group: Array
     row: Array
     """Of the user's file."""
@@ -59,7 +71,8 @@ class Records:
     """The failures logged at its end. Several at one moment end only one life."""
 
     @classmethod
-    def of(cls, table: Table) -> Records:
+    def of(cls, table: Table, *, by_mode: bool = True) -> Records:
+        """Failure modes compete: each has all the units, and the other modes' failures survive it."""
         frame = table.frame
         # A file's ages were read in order, but a scenario may have multiplied only one of them.
         crossed = np.maximum(
@@ -69,8 +82,10 @@ class Records:
             crossed > 1e-9 * frame["after"],
             f"the ages would be out of order. Multiply {table.name}.life, which moves them all",
         )
+        if table.facts.get("modes"):
+            frame = _by_mode(frame) if by_mode else frame.assign(part="")
         group, names = numbered(frame["part"])
-        arrays = {each.name: frame[each.name].to_numpy() for each in fields(cls)[6:]}
+        arrays = {each.name: frame[each.name].to_numpy() for each in fields(cls)[7:]}
         return cls(
             names,
             table.units.get("time", ""),
@@ -79,6 +94,7 @@ class Records:
             frame.index.to_numpy(),
             **arrays,
             stretch=table.factors.get("life", 1.0),
+            traits=table.others,
         )
 
     @cached_property
@@ -101,7 +117,7 @@ class Records:
         return ages
 
     def take(self, rows: Array) -> Records:
-        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)[4:]})
+        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)[5:]})
 
     def only(self, group: int) -> Records:
         return self.take(self.group == group).pooled(self.names[group])

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
-from ..base.words import count
-from ..tables.spec import Column, Kind, Table, TableSpec, optional
-from .record_formats import lives_from
+from ..tables.spec import Column, Kind, TableSpec, optional
+from .forms import lives_from
+from .readings import INTERPRETER
 
 
 def _names(text: str) -> tuple[str, ...]:
@@ -15,10 +16,14 @@ def _names(text: str) -> tuple[str, ...]:
 
 def _column(name: str, kind: Kind, label: str, help: str, synonyms: str, weak: str = "") -> Column:
     numeric: dict[str, Any] = {"minimum": 0, "maximum": 1e15} if kind == "number" else {}
-    numeric |= {"measure": "time"} if numeric else {}
+    numeric |= {"measure": "time", "open_ended": name in ("after", "before")} if numeric else {}
     return optional(
         name, kind, label, help, synonyms=_names(synonyms), aliases=_names(weak), **numeric
     )
+
+
+def _tally(name: str, label: str, help: str) -> Column:
+    return optional(name, "integer", label, help, minimum=0, maximum=1e12, by_header=False)
 
 
 COLUMNS = (
@@ -129,6 +134,16 @@ COLUMNS = (
         "For a failure that was found at an inspection.",
         "last seen working, last inspection, last inspected, previous inspection",
     ),
+    replace(
+        _column("survived", "number", "Ages of survivors", "A list beside that of failures.", ""),
+        by_header=False,
+    ),
+    _tally("failures", "Number failed", "In place of a status."),
+    _tally("survivors", "Number not failed", "Beside the number failed."),
+    _tally("inspected", "Number inspected or at risk", "Beside the number failed."),
+    optional(
+        "subgroup", "text", "Subgroup", "Such as the site, within each part.", by_header=False
+    ),
 )
 
 RECORDS = TableSpec(
@@ -139,17 +154,5 @@ RECORDS = TableSpec(
     COLUMNS,
     implied=(("life", "fit"),),
     derive=lives_from,
+    interpreter=INTERPRETER,
 )
-
-
-def records_summary(table: Table) -> str:
-    frame = table.frame
-    failed = frame["before"].notna()
-    kinds = {
-        "failed": failed,
-        "taken out while working": ~failed & ~frame["running"],
-        "still running": frame["running"],
-    }
-    totals = {words: int(frame["count"][rows].sum()) for words, rows in kinds.items()}
-    parts = ", ".join(f"{total:,} {words}" for words, total in totals.items() if total)
-    return f"{count(sum(totals.values()), 'life', 'lives')}: {parts}."

@@ -83,13 +83,7 @@ def with_answer(file: TableFile, key: str, value: object) -> TableFile:
     """`file` with one reading option set. `key` is as in `AmbiguousInput`."""
     if isinstance(value, bool):  # TOML reads the bare word true as a truth value
         value = str(value).lower()
-    options = file.options.model_dump()
-    option, dot, name = key.partition(".")
-    if dot and isinstance(options.get(option), dict):
-        answers = {**options[option], name: value}
-        options[option] = {name: each for name, each in answers.items() if each is not None}
-    else:
-        options[key] = value
+    options = {**file.options.model_dump(), key: value}
     return replace(file, options=validate(ReadOptions, options, "Reading option"))
 
 

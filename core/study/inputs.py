@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import json
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
@@ -188,6 +189,11 @@ class Inputs:
         return {name: self.table(name) for name in self.specs if name in given}
 
     @property
+    def understood(self) -> list[str]:
+        """A sentence for each table whose reading was weighed."""
+        return [table.understood for table in self.tables.values() if table.understood]
+
+    @property
     def missing(self) -> list[TableSpec]:
         given = self.study.tables
         return [spec for spec in self.specs.values() if spec.required and spec.name not in given]
@@ -313,9 +319,19 @@ def _as_key(file: TableFile, spec: TableSpec) -> tuple[Blob, str, TableSpec, str
     return file.blob, file.filename, spec, file.options.model_dump_json()
 
 
-@lru_cache(maxsize=24)
 def _read(blob: Blob, filename: str, spec: TableSpec, options: str) -> Table:
-    return read_table(blob.content, filename, spec, ReadOptions.model_validate_json(options))
+    if isinstance(found := _table_or_error(blob, filename, spec, options), InputError):
+        raise copy.copy(found)
+    return found
+
+
+@lru_cache(maxsize=24)
+def _table_or_error(blob: Blob, filename: str, spec: TableSpec, options: str) -> Table | InputError:
+    """A question takes many readings to work out, and a page asks for it several times."""
+    try:
+        return read_table(blob.content, filename, spec, ReadOptions.model_validate_json(options))
+    except InputError as error:
+        return copy.copy(error)  # without the frames that its traceback holds
 
 
 @lru_cache(maxsize=24)

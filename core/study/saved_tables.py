@@ -22,7 +22,7 @@ from .study import Blob, SavedTable
 
 PLAIN = (
     *("source", "headers", "mapping", "units", "notes", "sheets", "sheet", "encoding", "labels"),
-    *("names", "turned", "factors", "name"),
+    *("names", "turned", "factors", "name", "aside", "understood", "facts"),
 )
 """The fields of a `Table` that are JSON as they stand."""
 _SPREAD_PARTS = ("kind", "low", "mode", "high")

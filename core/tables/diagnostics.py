@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..base.errors import AmbiguousInput, InputError
+from ..base.errors import AmbiguousInput, UnusableRows
 from ..base.words import count, listing
 from .grid import Cells
 
@@ -35,6 +35,8 @@ class Diagnostics:
     """The name of the column that is being read."""
     problems: list[tuple[int, str, str]] = field(default_factory=list)
     unlisted: int = 0
+    faulty_rows: list[int] = field(default_factory=list)
+    """Every row with a cell that was rejected, listed or not."""
 
     def note(self, text: str) -> None:
         self.notes.append(f"{self.source}: {text}")
@@ -52,12 +54,14 @@ class Diagnostics:
         lines, (row, _, column) = [text for _, text, _ in problems], problems[0]
         rest = len(lines[MOST_LISTED:]) + self.unlisted
         more = [f"There {'is' if rest == 1 else 'are'} {count(rest, 'more problem')}."]
-        raise InputError(
+        error = UnusableRows(
             "\n".join(lines[:MOST_LISTED] + (more if rest else [])),
             table=self.table,
             column=column,
             row=row or None,
         )
+        error.rows = self.faulty_rows if row else ()
+        raise error
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +93,7 @@ class Field:
                 f"{self.place(position)}: {quoted(text) if text else 'the cell'} {why}.",
             )
         self.diagnostics.unlisted += len(positions[MOST_LISTED:])
+        self.diagnostics.faulty_rows += self.rows[positions].tolist()
 
     def reject_column(self, reason: str) -> None:
         self.diagnostics.problem(0, f"column {quoted(self.header)}: {reason}.")

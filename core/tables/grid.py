@@ -35,6 +35,9 @@ class Cells:
         stored, looks = (None if each is None else each[rows] for each in (self.stored, self.looks))
         return Cells(text, stored, looks)
 
+    def emptied(self, rows: np.ndarray) -> Cells:
+        return Cells(pc.if_else(pa.array(rows), pa.scalar("", TEXT), self.text), self.stored)
+
     def filled(self) -> np.ndarray:
         ends = _offsets(self.text)
         return ends[1:] > ends[:-1]

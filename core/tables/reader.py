@@ -3,6 +3,7 @@
 A file becomes a grid of text for each sheet (`formats`), the table is found on one of them
 (`sheets`, `layout`), its headers are matched to the model's columns (`matching`), and their cells
 become values (`values`). Each step works out what it can and asks where the file leaves a doubt.
+Where headers alone may mislead, the last two steps are tried in several ways (`readings`).
 """
 
 from __future__ import annotations
@@ -18,11 +19,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..base.errors import InputError
-from ..base.words import listing
+from ..base.errors import InputError, UnusableRows
+from ..base.words import count, listing
 from ..front.notation import Notation
 from ..front.spreads import Spreads
-from .diagnostics import Diagnostics, Field, quoted
+from .diagnostics import Diagnostics, Field, quoted, rows_named
 from .formats.as_shown import note_formats, refuse_uncalculated
 from .formats.detection import is_workbook, open_grids
 from .frames import with_index
@@ -30,8 +31,12 @@ from .grid import TEXT, Cells, Grid, column_letter
 from .layout.blocks import holds_names, names_options
 from .layout.body import Body, find_body
 from .layout.compound_ids import with_distinct_ids
+from .layout.lines import is_value
 from .layout.matching import match_columns
 from .layout.sheets import assign_sheets, choose_sheet, likely_sheets, named_sheet
+from .readings.states import without_aside, without_rows
+from .readings.survey import Survey
+from .readings.weighing import weighed
 from .spec import ReadOptions, Table, TableSpec
 from .values.columns import Values, as_strings, read_column
 from .values.dates import mostly_dates
@@ -46,6 +51,7 @@ ColumnKind = Literal["number", "ordinal", "words", "text"]
 _ANY_TABLE = TableSpec("", "", "", (), keep_others=True)
 _NO_ANSWERS = ReadOptions()
 _MOST_WORDS = 12
+UNUSABLE = "that could not be used"
 
 
 def read_table(
@@ -70,6 +76,69 @@ def read_grids(
     grid = choose_sheet(grids, spec, options, filename)
     diagnostics = Diagnostics(grid.source, spec.name, list(grid.notes))
     body = with_index(find_body(grid, spec, options, diagnostics), spec, options)
+    if spec.interpreter and options.header_row is None and _lacks_header(body, spec):
+        diagnostics = Diagnostics(grid.source, spec.name, list(grid.notes))
+        diagnostics.note("there is no header, so the columns are called Column A and so on.")
+        body = find_body(grid, spec, options.answering({"header_row": 0}), diagnostics)
+    attempt = partial(_attempt, grids, grid, body, spec, diagnostics.notes)
+    if not (spec.interpreter and len(body.grid)):
+        return attempt(options)
+    counted = without_aside(body, options.aside, Diagnostics(grid.source))[0]
+    table = weighed(Survey(spec, options, counted.cells), grid.source, attempt)
+    if not spec.interpreter.contents:
+        return table
+    aside = listing(f"{count(rows, 'row')} {why}" for why, rows in table.aside.items())
+    said = f"{spec.interpreter.contents(table)}, with {aside or 'nothing'} set aside"
+    return replace(table, understood=f"{table.source} was read as {said}.")
+
+
+def _lacks_header(body: Body, spec: TableSpec) -> bool:
+    """Whether every column of numbers or dates is headed by one more of them."""
+    samples = {header: cells.sample(20) for header, cells in body.cells.items()}
+    heads = [h for h, texts in samples.items() if mostly_numbers(texts) or mostly_dates(texts)]
+    bare = (re.sub(r" \(column [A-Z]+\)$", "", header) for header in heads)
+    return bool(heads) and all(map(is_value, bare)) and not spec.keep_others
+
+
+def _attempt(
+    grids: tuple[Grid, ...],
+    grid: Grid,
+    body: Body,
+    spec: TableSpec,
+    notes: list[str],
+    options: ReadOptions,
+) -> Table:
+    """The table under exactly these options, without the rows that they set aside."""
+    diagnostics = Diagnostics(grid.source, spec.name, list(notes))
+    body, aside = without_aside(body, options.aside, diagnostics)
+    while True:
+        try:
+            own = Diagnostics(grid.source, spec.name, list(diagnostics.notes))
+            table = _read_body(grids, grid, body, spec, options, own)
+            table = spec.derive(table, options) if spec.derive else table
+            return replace(table, aside={**aside, **table.aside})
+        except UnusableRows as error:
+            rows = np.isin(body.grid.rows, error.rows)
+            if not options.set_aside or rows.all() or not rows.any():
+                raise
+            cause = str(error).splitlines()[0].removeprefix(f"{grid.source}, ")
+            diagnostics.note(
+                f"set aside {rows_named(body.grid.rows[rows])}, for this fault: {cause}"
+            )
+            body, aside[UNUSABLE] = (
+                without_rows(body, rows),
+                aside.get(UNUSABLE, 0) + int(rows.sum()),
+            )
+
+
+def _read_body(
+    grids: tuple[Grid, ...],
+    grid: Grid,
+    body: Body,
+    spec: TableSpec,
+    options: ReadOptions,
+    diagnostics: Diagnostics,
+) -> Table:
     mapping = match_columns(body.cells, spec, options.columns, diagnostics)
     for column in (c for c in spec.columns if c.kind == "outcome" and c.name in mapping):
         body = (
@@ -123,14 +192,14 @@ def read_grids(
             units[column.name] = unit
     diagnostics.raise_problems()
 
-    if not spec.keep_others and any(column.name not in mapping for column in spec.columns):
+    if not spec.keep_others and any(column.name not in mapping for column in spec.template):
         # A model may find a covariate under a header that is only akin to the one that names it.
         used = {word for header in spec.covariates or () for word in _words(header)}
         _note_unused({h: c for h, c in free.items() if used.isdisjoint(_words(h))}, diagnostics)
-    kept = free if spec.keep_others or spec.covariates is not None else {}
+    kept = free if spec.keep_others or spec.interpreter or spec.covariates is not None else {}
     table = assembled(grids, body, diagnostics, values, mapping, units, kept)
     check_unit_consistency(table, body.cells, spec, options)
-    table = replace(
+    return replace(
         table,
         labels={column.name: column.label for column in spec.columns},
         name=spec.name,
@@ -138,7 +207,6 @@ def read_grids(
         spreads=spreads,
         names=_column_of_names(table, body, options.names) if spec.trade_study else None,
     )
-    return spec.derive(table, options) if spec.derive else table
 
 
 def _words(header: str) -> list[str]:
@@ -149,13 +217,12 @@ def _without_void(body: Body, header: str, diagnostics: Diagnostics) -> Body:
     void = void_tests(body.cells[header])
     if not void.any() or void.all():
         return body
-    rows, kept = body.grid.rows[void], np.flatnonzero(~void)
+    rows = body.grid.rows[void]
     diagnostics.note(
         f"set aside row{'s' * (len(rows) > 1)} {listing(rows)}, where {quoted(header)} says that "
         "there was no test."
     )
-    cells = {name: each.take(kept) for name, each in body.cells.items()}
-    return replace(body, grid=body.grid.take(kept), cells=cells)
+    return without_rows(body, void)
 
 
 def _criterion(

@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from ..base.errors import InputError
+from ..base.errors import InputError, UnusableRows
 from ..base.messages import Message
+from ..base.questions import Choice
 from ..base.stages import Stage
 from ..base.words import listing
 from ..front.notation import Notation
 from ..front.spreads import Spreads
 from .diagnostics import quoted
 
+if TYPE_CHECKING:
+    from .readings.weighing import Interpreter
+
 Kind = Literal["id", "text", "number", "integer", "date", "outcome"]
 Measure = Literal["", "count", "plain", "share", "chance", "price", "time", "distance"]
-Event = Literal["failure", "planned", "running", "installed", "retired", "other"]
+Event = Literal["failure", "planned", "running", "installed", "retired", "other", "found", "void"]
 EVENTS: dict[str, str] = {
     "failure": "A failure",
     "planned": "A planned replacement",
@@ -29,6 +33,8 @@ EVENTS: dict[str, str] = {
     "installed": "An installation",
     "retired": "Taken out of use",
     "other": "Work that renews nothing",
+    "found": "A failure at some earlier time",
+    "void": "Something that did not happen",
 }
 PART_NAMES = (
     "part no",
@@ -45,7 +51,16 @@ PART_NAMES = (
     "lru",
 )
 """Aliases for the column that names a part."""
-TIMES = {"lives": "The length of each life", "clock": "The asset's running total"}
+TIMES = {
+    "lives": "The length of each life",
+    "clock": "The asset's running total",
+    "roll": "The unit's age at each roll call",
+}
+FAILED = {
+    "at": "At that age",
+    "by": "At some time before that age",
+    "since": "Since the inspection before",
+}
 
 
 @dataclass(frozen=True)
@@ -98,7 +113,9 @@ class Column:
     complement: str = ""
     """The count that adds up with this one to the column it `needs`, and so can stand in for it."""
     open_ended: bool = False
-    """A date far in the future, such as 9999-12-31, means that there is none."""
+    """A date far in the future, such as 9999-12-31, means that there is none. So does `Inf`."""
+    by_header: bool = True
+    """If not, only the user or a weighed reading of the whole file can pick this column."""
 
 
 def optional(name: str, kind: Kind, label: str, help: str = "", **options: Any) -> Column:
@@ -138,6 +155,12 @@ class TableSpec:
     """Refuses a table that is too much to solve. A saved result opens without it."""
     covariates: tuple[str, ...] | None = None
     """If its other columns may be covariates: those that are in use. All are kept in `others`."""
+    interpreter: Interpreter | None = None
+    """Weighs the ways to read a file whose headers alone may mislead."""
+
+    @property
+    def template(self) -> list[Column]:
+        return [column for column in self.columns if column.by_header]
 
 
 def priced(spec: TableSpec, currency: str, *names: str) -> TableSpec:
@@ -154,6 +177,7 @@ def _iso_date(value: object) -> str:
 
 
 Day = Annotated[str, BeforeValidator(_iso_date)]
+Words = Annotated[list[str], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])]
 
 
 class ReadOptions(BaseModel):
@@ -186,15 +210,47 @@ class ReadOptions(BaseModel):
     """Whether columns such as `Price low` and `Price high` are estimates of `Price`."""
     names: str | None = None
     """The header that named a trade study's options in the file that this one replaced."""
+    aside: dict[str, Words] = Field(default_factory=dict)
+    """A header -> the words under it whose rows are set aside. With none, every row counts."""
+    set_aside: bool = False
+    """Go on without the rows that cannot be used."""
+    cumulative: bool | None = None
+    """Whether the cells of a Nevada chart are running totals."""
     failed_value: str | None = None
     """This and the rest are for failure records. The status that means a failure."""
     events: dict[str, Event] = Field(default_factory=dict)
-    """A status -> what it means."""
-    times: Literal["lives", "clock"] | None = None
+    """A status -> what it means. `empty` stands for an empty cell, and `*` for any unknown word."""
+    times: Literal["lives", "clock", "roll"] | None = None
+    failed: Literal["at", "by", "since"] | None = None
+    """When a failure happened, against the age in its row."""
+    groups: Literal["parts", "modes"] | None = None
+    """Whether each group has units of its own, or is one way in which any of them can fail."""
+    later: Literal["ended", "running"] | None = None
+    """What a unit is whose end is announced for after the as-of date."""
+    follow_up_days: float | None = Field(default=None, ge=0, le=1e6)
+    """In a log, an order that comes this soon after a breakdown is the same failure."""
     as_of: Day | None = None
     records_began: Day | None = None
     population: int | None = Field(default=None, ge=1)
     """How many units were inspected, if each row counts the new failures at one inspection."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _nested(cls, given: Any) -> Any:
+        """`columns.time` is the entry `time` of `columns`, and None removes an entry."""
+        if not isinstance(given, Mapping):
+            return given
+        found = dict(given)
+        for key in map(str, given):
+            option, dot, name = key.partition(".")
+            known = cls.model_fields.get(option)
+            if dot and known and known.default_factory is dict:
+                entries = {**found.get(option, {}), name: found.pop(key)}
+                found[option] = {name: each for name, each in entries.items() if each is not None}
+        return found
+
+    def answering(self, answers: Mapping[str, Any]) -> ReadOptions:
+        return ReadOptions.model_validate({**self.model_dump(), **answers})
 
 
 @dataclass(frozen=True)
@@ -251,6 +307,12 @@ class Table:
 
     name: str = ""
     """The name of its `TableSpec`."""
+    aside: Mapping[str, int] = field(default_factory=dict)
+    """What was set aside, such as "cancelled", with the number of rows."""
+    understood: str = ""
+    """One sentence on what a weighed reading took the file to hold."""
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    """What `derive` found out about the table as a whole, as JSON."""
 
     def error(self, message: str, column: str = "", row: int | None = None) -> InputError:
         """An error that knows where it is. `message` should say so too, starting with `source`."""
@@ -265,10 +327,21 @@ class Table:
         values = self.frame.get(column, np.full(len(self.frame), np.nan))
         return np.where(np.isnan(values), blank, values).astype(float)
 
-    def refuse(self, faulty: np.ndarray | np.bool_, fault: str, column: str = "") -> None:
+    def refuse(
+        self,
+        faulty: np.ndarray | np.bool_,
+        fault: str,
+        column: str = "",
+        offered: Sequence[Choice] = (),
+    ) -> None:
         """Raise an error that names the rows which `faulty` marks, if there are any."""
         rows = self.frame.index[np.asarray(faulty)]
         if len(rows):
             where = f"row{'s' * (len(rows) > 1)} {listing(rows)}"
             where += f", column {self.named(column)}" if column else ""
-            raise self.error(Message(f"{self.source}, {where}: ", fault, "."), column, rows[0])
+            message = Message(f"{self.source}, {where}: ", fault, ".")
+            error = UnusableRows(
+                message, table=self.name, column=column, row=rows[0], offered=offered
+            )
+            error.rows = rows.tolist()
+            raise error

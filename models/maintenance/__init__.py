@@ -117,6 +117,7 @@ MODEL = Model(
     download_endings=lambda shop: [".ics"] if shop.settings.start_date else [],
     draws=lambda shop, solution, shortlist: scores_by_draw(shop, shortlist.decisions),
     uncertain_parameters=lambda shop, solution: shop.lives.by_draw(shop.draws),
+    data_checks=lambda problem, evidence, earlier: problem.checks,
     table_summary=table_summary,
     findings=findings,
     measure_panels=measure_panels,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -11,15 +12,18 @@ import numpy as np
 from ...core.base.arrays import Array
 from ...core.base.settings import setting_error
 from ...core.life.lives import Lives
+from ...core.model import DataCheck
 from ...core.search.algorithms import full_tuning
 from ...core.search.problem import standard_tunables
 from ...core.tables.spec import Table
+from ...core.tables.values.units import DAYS_IN
 from .ageing import expected_failures, failure_probability, wear_cost
 from .components import read_components
 from .scenarios import synthetic_components
 from .settings import MaintenanceSettings
 
 MOST_CELLS = 1_000_000
+MOST_DAYS_IDLE = 21
 TUNABLES = standard_tunables()
 
 
@@ -41,6 +45,21 @@ class Workshop:
     slots: Array
     """The jobs that each period could take if there were no blackouts."""
     blackout: Array
+    aged_to: str = ""
+    """The last day of the records from which any ages come."""
+
+    @property
+    def checks(self) -> list[DataCheck]:
+        start, found = self.settings.start_date, self.lives.checks
+        gap = (start - date.fromisoformat(self.aged_to)).days if start and self.aged_to else 0
+        if gap > max(MOST_DAYS_IDLE, DAYS_IN[self.settings.period_length]):
+            text = (
+                f"The plan starts on {start}, {gap:,} days after the records end on {self.aged_to}. "
+                "The parts were not aged by that gap, so each is older and riskier than the plan "
+                "takes it to be. Add the newer records, or type the ages."
+            )
+            found.append(DataCheck(text))
+        return found
 
     @property
     def size(self) -> tuple[int, int]:
@@ -137,6 +156,10 @@ def prepare(settings: MaintenanceSettings, tables: Mapping[str, Table]) -> Works
         table = tables["components"]
     if table.frame.empty:
         raise table.error(f"{table.source} has no components.")
+    untyped = np.isnan(table.numbers("age")) & np.isnan(table.numbers("remaining_life"))
+    aged_to = (
+        tables["records"].facts.get("as_of", "") if untyped.any() and "records" in tables else ""
+    )
     table, lives, ages = read_components(table, tables.get("records"), settings.period_length)
     frame = table.frame
     if len(frame) * settings.horizon > MOST_CELLS:
@@ -156,6 +179,7 @@ def prepare(settings: MaintenanceSettings, tables: Mapping[str, Table]) -> Works
         shock=table.numbers("shock_probability", 0),
         slots=_slots(settings, tables.get("slots")),
         blackout=_blackout(settings),
+        aged_to=aged_to,
     )
 
 

@@ -59,6 +59,7 @@ MODEL = Model(
     plan=plan.plan,
     draws=solve.draws,
     uncertain_parameters=solve.uncertain_parameters,
+    data_checks=lambda problem, evidence, earlier: problem.parts.lives.checks,
     table_summary=table_summary,
     findings=findings,
     measure_panels=measure_panels,

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...core.life.lives import records_for, type_column
+from ...core.life.readings import INTERPRETER
+from ...core.life.readings.outcome import contents
 from ...core.tables.spec import PART_NAMES, Column, TableSpec, optional, priced
 from .settings import RefreshSettings
 
@@ -91,7 +93,15 @@ PARTS = TableSpec(
 )
 
 
+_ON_SALE = replace(
+    INTERPRETER,
+    contents=lambda table: contents(
+        table, ("part gone off sale", "parts gone off sale"), "on sale"
+    ),
+)
+
+
 def table_specs(settings: RefreshSettings) -> tuple[TableSpec, ...]:
     about = "How long past parts stayed on sale, and how long those still on sale have been."
-    history = replace(records_for(about), title="Records of past parts")
+    history = replace(records_for(about), title="Records of past parts", interpreter=_ON_SALE)
     return priced(PARTS, settings.currency, "unit_cost"), history

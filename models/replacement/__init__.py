@@ -1,6 +1,7 @@
 """Age replacement: at what age to replace a fleet's units, and what that costs each year."""
 
-from ...core.life.table import RECORDS, records_summary
+from ...core.life.lives import population_checks
+from ...core.life.table import RECORDS
 from ...core.model import Evidence, Example, Model, OwnPlan, assumptions_of, example_tables
 from . import fleet, plan, scoring, settings, solve
 from .baselines import baselines
@@ -48,7 +49,7 @@ MODEL = Model(
     downloads=plan.downloads,
     download_endings=lambda problem: [".csv"],
     draws=lambda problem, _, shortlist: scoring.values_by_draw(problem, shortlist.decisions)[1],
-    table_summary=lambda _, name, table: records_summary(table),
+    data_checks=lambda problem, evidence, earlier: population_checks(problem.fit),
     findings=findings,
     measure_panels=measure_panels,
     choice_panels=choice_panels,

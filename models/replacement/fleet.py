@@ -79,7 +79,7 @@ class Fleet:
 
 def prepare(settings: ReplacementSettings, tables: Mapping[str, Table]) -> Fleet:
     notes: list[str] = []
-    records = _one_part(Records.of(tables["records"]), settings, notes)
+    records = _one_part(tables["records"], settings, notes)
     if "date" in tables["records"].units:
         records = records.in_unit("years", HOURS_IN["days"] / HOURS_IN["years"])
         if settings.use_per_year:
@@ -117,7 +117,8 @@ def _fault(key: str, text: str) -> InputError:
     return setting_error(ReplacementSettings, key, f" {text}")
 
 
-def _one_part(records: Records, settings: ReplacementSettings, notes: list[str]) -> Records:
+def _one_part(table: Table, settings: ReplacementSettings, notes: list[str]) -> Records:
+    records = Records.of(table, by_mode=bool(settings.part))
     if settings.part:
         keys = list(map(name_key, records.names))
         if name_key(settings.part) not in keys:
@@ -129,5 +130,8 @@ def _one_part(records: Records, settings: ReplacementSettings, notes: list[str])
             f"{records.source} holds {listing(records.names, 5)}, which were treated as one kind "
             f"of unit. To plan for one of them, set {settings.named('part')}."
         )
-        return records.pooled()
+        header = table.mapping.get("part") or table.mapping.get("type")
+        parts = table.frame["part"][~table.frame.index.duplicated()]
+        traits = table.others.reindex(parts.index).assign(**({header: parts} if header else {}))
+        return replace(records.pooled(), traits=traits)
     return records

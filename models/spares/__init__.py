@@ -73,6 +73,7 @@ MODEL = Model(
     query_results=queries.as_json,
     has_open_queries=on_curve.has_open_queries,
     solve_queries=on_curve.answered,
+    data_checks=lambda problem, evidence, earlier: problem.parts.lives.checks,
     table_summary=table_summary,
     findings=findings,
     measure_panels=measure_panels,

@@ -19,11 +19,11 @@ from ...core.base.arrays import Array
 from ...core.base.errors import InputError
 from ...core.base.messages import Message
 from ...core.base.settings import mention
-from ...core.base.words import finder, listing, money
+from ...core.base.words import count, finder, listing, money
 from ...core.tables.spec import Table
 from ...core.tables.values.units import HOURS_IN_A_SERVICE_YEAR
 from .diagram import Block, Layout, flatten, read_diagram, series_of
-from .parts import Parts, read_parts
+from .parts import Parts, read_parts, with_lives_from_usage
 from .settings import SparesSettings
 from .tables import DEPOT
 
@@ -146,7 +146,8 @@ class Fleet:
 
 
 def prepare(settings: SparesSettings, tables: Mapping[str, Table]) -> Fleet:
-    parts, notes = read_parts(tables["parts"], tables.get("records")), list[str]()
+    records, notes = tables.get("records"), list[str]()
+    parts = read_parts(with_lives_from_usage(tables["parts"], records, 1.0), records, notes)
     system, layout = _read_system(tables, parts, notes)
     site_table = tables.get("sites") or _one_site(settings)
     sites = tuple(site_table.frame["site"])
@@ -173,6 +174,13 @@ def prepare(settings: SparesSettings, tables: Mapping[str, Table]) -> Fleet:
     duty = np.minimum(
         site_table.numbers("hours_per_year", settings.hours_per_year or year) / year, 1
     )
+    if not (records or "mttf" in tables["parts"].frame):
+        hours = np.bincount(layout.part, minlength=len(parts.names)) * (systems @ duty) * year
+        parts = read_parts(with_lives_from_usage(tables["parts"], None, hours), None, [])
+        notes.append(
+            f"Lives were worked out from {tables['parts'].named('demand')}, as the usage of the "
+            f"whole fleet of {count(int(systems.sum()), 'system')}."
+        )
     if parts.lives.fit and "date" in tables["records"].units and (duty < 1).any():
         raise tables["records"].error(
             f"{tables['records'].source} holds dates, so its lives already allow for idle time. "

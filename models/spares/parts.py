@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,8 +13,11 @@ from ...core.base.words import listing
 from ...core.life.distributions import Weibull
 from ...core.life.lives import Lives, lives_for
 from ...core.tables.spec import Table
+from .readings import REPAIRS, life_choices
 
 INTERVAL_STEPS = 8
+NEVER_USED = 1e9
+"""The life in hours of a part with no usage."""
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "x"), True)
 _ANSWERS |= dict.fromkeys(("no", "n", "false", "0"), False)
 
@@ -49,7 +52,24 @@ class Parts:
         return (1 - self.scrap_share) * (1 - self.site_share)
 
 
-def read_parts(table: Table, records: Table | None) -> Parts:
+def with_lives_from_usage(table: Table, records: Table | None, hours: Array | float) -> Table:
+    """A part's life is the `hours` that all of its kind run in a year, over the number used."""
+    if records or "mttf" in table.frame:
+        return table
+    if "demand" not in table.frame:
+        raise InputError(
+            f"{table.source} has no column {table.named('mttf')}. Add one, or one of how many are "
+            "used in a year, or add the table of failure records, and the lives will be fitted to those.",
+            table=table.name,
+            column="mttf",
+            offered=life_choices(table),
+        )
+    table.refuse(table.frame["demand"].isna().to_numpy(), "there is no usage", "demand")
+    lives = np.minimum(hours / np.maximum(table.numbers("demand"), 1e-300), NEVER_USED)
+    return replace(table, frame=table.frame.assign(mttf=np.where(lives > 0, lives, NEVER_USED)))
+
+
+def read_parts(table: Table, records: Table | None, notes: list[str]) -> Parts:
     names = tuple(table.frame["part"])
 
     def refuse(faulty: Array, column: str, what: str) -> None:
@@ -61,6 +81,9 @@ def read_parts(table: Table, records: Table | None) -> Parts:
             raise table.error(message_of(error), column, error.row) from None
 
     consumable, turnaround = _yes(table, "consumable", blank=False), table.numbers("turnaround")
+    if "lead_time" in table.frame and not {*REPAIRS} & {*table.frame}:
+        notes.append(f"{table.source} gives no repairs, so each failed part is bought again.")
+        consumable = np.ones(len(names), bool)
     scrap, interval = table.numbers("scrap_share", 0), table.numbers("preventive_interval", np.inf)
     scrap, site_share = np.where(consumable, 1, scrap), table.numbers("site_repair_share", 0)
     lead_time = table.numbers("lead_time", np.where(scrap == 1, turnaround, np.nan))

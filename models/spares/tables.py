@@ -6,6 +6,7 @@ from typing import Any
 
 from ...core.life.lives import records_for, type_column
 from ...core.tables.spec import PART_NAMES, Column, TableSpec, optional, priced
+from .readings import INTERPRETER
 from .settings import SparesSettings
 
 DEPOT = "Depot"
@@ -179,7 +180,17 @@ PARTS = TableSpec(
         ),
         _hours("interval_max", "Longest interval to try", "", above=0, **_OPTIONAL),
         type_column("part"),
+        optional(
+            "demand",
+            "number",
+            "Usage",
+            "In place of a life: how many the whole fleet uses in a year.",
+            minimum=0,
+            unit="per year",
+            by_header=False,
+        ),
     ),
+    interpreter=INTERPRETER,
 )
 
 DIAGRAM = TableSpec(

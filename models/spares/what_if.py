@@ -13,6 +13,7 @@ from .fleet import Fleet
 
 ESTIMATES = {
     "parts.mttf": "the parts' life",
+    "parts.demand": "the usage of parts",
     "records.life": "the fitted life",
     "parts.price": "the price of parts",
     "parts.repair_time": "the time to repair a part",

@@ -37,6 +37,7 @@ MODEL = Model(
     table_summary=lambda settings, name, table: (
         f"{count(len(table.frame), 'option')} in {count(len(table.headers), 'column')}."
     ),
+    data_checks=lambda problem, evidence, earlier: problem.checks,
     findings=options.findings,
     measure_panels=options.range_panels,
 )

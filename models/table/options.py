@@ -21,11 +21,12 @@ from ...core.front.alternatives import Alternatives, Criterion
 from ...core.front.amounts import amount
 from ...core.front.results import Evidence, Solution
 from ...core.front.spreads import BETA, EXACT, Spreads
-from ...core.model import Panel
+from ...core.model import DataCheck, Panel
 from ...core.tables.criteria import criteria_of, criterion_columns, read_criteria, read_spreads
 from ...core.tables.frames import INDEX
 from ...core.tables.grid import column_letter
 from ...core.tables.spec import Column, Table, TableSpec
+from .unfinished import unfinished
 
 MAX_ROWS = 1_000_000
 
@@ -69,6 +70,7 @@ class Options:
     spreads: Spreads | None
     numbered: Array
     """The ids that hold a row's number, for want of a name of its own."""
+    checks: tuple[DataCheck, ...] = ()
 
 
 def specs(settings: TableSettings) -> tuple[TableSpec]:
@@ -135,7 +137,9 @@ def prepare(settings: TableSettings, tables: Mapping[str, Table]) -> Options:
     solution = Solution(alternatives, warnings=tuple(warnings), coverage="all")
     uncertain = spreads if (spreads.kind != EXACT).any() else None
     cells = notes.to_numpy(dtype=object)
-    return Options(solution, tuple(notes.columns), cells, uncertain, names[numbered])
+    return Options(
+        solution, tuple(notes.columns), cells, uncertain, names[numbered], unfinished(notes, names)
+    )
 
 
 def _names(table: Table, column: str | None) -> tuple[Array, Array, list[str]]:

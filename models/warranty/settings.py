@@ -224,6 +224,13 @@ class WarrantySettings(Settings):
         step="measure",
         hidden=True,
     )
+    bad_batches_recur: bool = setting(
+        False,
+        "Expect bad batches in future sales too",
+        "At the rate of the past ones. Otherwise only the reserve bears them.",
+        hidden=True,
+        **SEARCH,
+    )
     years_step: float | None = setting(
         None,
         "Years in steps of",

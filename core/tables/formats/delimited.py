@@ -19,6 +19,7 @@ from ..spec import ReadOptions
 from ..values.numbers import written_number
 from ..writer import FORMULA_START
 from .encoding import to_utf8
+from .lined_up import lined_up
 from .quoting import split_records
 
 DELIMITERS = {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Pipe"}
@@ -27,8 +28,6 @@ _NAMED = {name.lower(): sign for sign, name in DELIMITERS.items()} | {"\\t": "\t
 _ONE_COLUMN = "\x1f"
 _SAMPLE = 2**17
 _BLOCK_ROWS = 2_000
-_SPACED_FIELD = rb'"[^"]*"|\S+'
-_BARE_NUMBER = rb"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
 _CONTROLS = bytes([*range(9), 11, 12, *range(14, 32)])
 
 
@@ -41,8 +40,8 @@ def read_delimited(content: bytes, filename: str, options: ReadOptions) -> Grid:
     data = data[declared.end() :] if declared else data
     delimiter = options.delimiter or (declared[1].decode() if declared else _detect(data))
     delimiter = _NAMED.get(delimiter.lower(), delimiter)
-    if not (options.delimiter or declared) and _is_spaced(data):
-        data, delimiter = _with_tabs(data), "\t"
+    if not declared and (tabbed := lined_up(data, delimiter, told=bool(options.delimiter))):
+        data, delimiter = tabbed, "\t"
     if delimiter != _ONE_COLUMN and not re.fullmatch(r"[\t !#-/:-@\[-`{-~]", delimiter):
         raise InputError(
             f"{filename}: {quoted(delimiter)} cannot separate columns. "
@@ -138,27 +137,6 @@ def _detect(data: bytes) -> str:
     if not commas or (commas[0] > 0 and all(written_number(lines[i]) for i in commas)):
         return _ONE_COLUMN
     return ","
-
-
-def _is_spaced(data: bytes) -> bool:
-    """Whether spaces alone separate columns of numbers, as optimisers write their fronts."""
-    lines = data[:_SAMPLE].splitlines()[:300]
-    lines = [line for line in lines[: -1 if len(data) > _SAMPLE else None] if line.strip()]
-    rows = [line for line in lines if not line.lstrip().startswith(b"#")]
-    if len(rows) < 2 or any(re.search(rb"[,;|\t]", re.sub(rb'"[^"]*"', b"", r)) for r in rows):
-        return False
-    fields = [re.findall(_SPACED_FIELD, row) for row in rows]
-    numbers = [sum(bool(re.fullmatch(_BARE_NUMBER, f)) for f in row) for row in fields[1:]]
-    # 1 234 is one number.
-    grouped = all(written_number(row.decode(errors="ignore")) for row in rows[1:])
-    return len(set(map(len, fields))) == 1 and min(numbers) > 1 and not grouped
-
-
-def _with_tabs(data: bytes) -> bytes:
-    return b"\n".join(
-        line if line.lstrip().startswith(b"#") else b"\t".join(re.findall(_SPACED_FIELD, line))
-        for line in data.splitlines()
-    )
 
 
 def _split_regular(data: bytes, delimiter: str, lines: int) -> list[pa.Array] | None:

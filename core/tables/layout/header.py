@@ -15,6 +15,7 @@ from ..diagnostics import Diagnostics, rows_named
 from ..grid import TEXT, Grid
 from ..spec import ReadOptions, TableSpec
 from ..values import unit_parser, units
+from ..values.dates import only_years
 from ..values.numbers import is_missing
 from .blocks import lacks_header
 from .lines import MARGIN, Line, is_value, same, value_columns, width
@@ -51,7 +52,9 @@ def header_position(
 
         wanted = min(len(spec.columns), max(2, sum(column.required for column in spec.columns)))
         if known(position) < wanted:
-            best = max(range(min(len(top), MARGIN)), key=known)
+            # A status such as `Failed` is also a column's name, but its row holds values.
+            rows = range(min(len(top), MARGIN))
+            best = max((r for r in rows if r == position or not _is_data(top, r)), key=known)
             # With criteria down the side, each row has one of their names.
             position = best if known(best) > max(known(position), trade_study) else position
     if trade_study and not options.options_in and lacks_header(top, position, spec):
@@ -65,6 +68,13 @@ def header_position(
             f"row {grid.rows[position]} was taken as the header, though it has numbers."
         )
     return position, True
+
+
+def _is_data(top: list[Line], row: int) -> bool:
+    """Whether a row has a value wherever its neighbours do."""
+    values = value_columns(top[max(row - 5, 0) : row + 6])
+    filled = [top[row][at] for at in values if top[row][at]]
+    return bool(filled) and all(map(is_value, filled)) and not only_years(filled)
 
 
 def _is_tidy_frame(grid: Grid, top: list[Line]) -> bool:

@@ -123,7 +123,7 @@ def candidates(
     }
     # A column that depends on another is the more specific claim to a header they both fit.
     columns = sorted(
-        (column for column in spec.columns if column.name not in chosen),
+        (column for column in spec.template if column.name not in chosen),
         key=lambda column: (not column.needs, not column.required),
     )
     kinds = {column.name: column.kind for column in spec.columns}
@@ -256,7 +256,7 @@ def match_columns(
         for column in unmatched
     ]
     if spec.columns and not found and not absent and not spec.keep_others:
-        absent = [quoted(column.label or column.name) for column in spec.columns]
+        absent = [quoted(column.label or column.name) for column in spec.template]
     if absent:
         raise InputError(
             f"{diagnostics.source} has no column {listing(absent, last='or')}. "

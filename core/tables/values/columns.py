@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -15,7 +16,7 @@ from .cell_units import without_unit_words
 from .conversion import converted, need_of
 from .dates import read_dates, read_years, without_endless
 from .native_units import in_native_unit
-from .numbers import Numbers, Written, proven_marks, read_numbers, written_number
+from .numbers import OPEN_BOUND, Numbers, Written, proven_marks, read_numbers, written_number
 from .outcomes import read_outcomes
 
 Values: TypeAlias = np.ndarray | pd.api.extensions.ExtensionArray
@@ -55,6 +56,7 @@ def read_column(
             _check_unique(field)
         return as_strings(field.cells), ""
 
+    field = _without_open_bounds(field) if column.open_ended else field
     numbers, need = written_numbers(field, column, grid, neighbours, options), need_of(column)
     answer = options.units.get(column.name, "")
     if need:
@@ -65,6 +67,15 @@ def read_column(
         values, unit = in_native_unit(field, column, numbers, answer)
     field.reject(np.isinf(values), "is too large")
     return _checked(field, column, values, unit), unit
+
+
+def _without_open_bounds(field: Field) -> Field:
+    unbounded = field.cells.matching(f"^({OPEN_BOUND.pattern})$")
+    if not unbounded.any():
+        return field
+    example = quoted(field.cells[unbounded.argmax()])
+    field.note(f"{example} in {rows_named(field.rows[unbounded])} was read as no bound")
+    return replace(field, cells=field.cells.emptied(unbounded))
 
 
 def written_numbers(

@@ -11,10 +11,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ..diagnostics import Field, quoted, rows_named
-from ..grid import TEXT, Cells
+from ..grid import Cells
 from .numbers import is_missing
 
 ORDERS = {"dmy": "Day first", "mdy": "Month first"}
@@ -181,8 +180,7 @@ def without_endless(field: Field) -> Field:
         return field
     example = quoted(field.cells[endless.argmax()])
     field.note(f"{example} in {rows_named(field.rows[endless])} was read as no known end")
-    text = pc.if_else(pa.array(endless), pa.scalar("", TEXT), field.cells.text)
-    return replace(field, cells=Cells(text, field.cells.stored))
+    return replace(field, cells=field.cells.emptied(endless))
 
 
 def read_years(field: Field) -> tuple[np.ndarray, np.ndarray] | None:
@@ -271,6 +269,18 @@ def _order(
 
 def _spelled(date: dt.datetime) -> str:
     return f"{date.day} {_MONTH_NAMES[date.month - 1].split()[0].title()} {date.year}"
+
+
+def strays(days: np.ndarray) -> np.ndarray:
+    """The few last dates that come so long after all the others that their year may be a slip."""
+    known = np.sort(days[~np.isnan(days)])
+    gaps = np.diff(known)
+    if len(known) < 6:
+        return np.zeros(len(days), bool)
+    few = max(len(known) // 50, 1)
+    usual = max(8 * gaps[:-few].max(), (1 if len(known) >= 20 else 10) * 365.25)
+    long = np.flatnonzero(gaps[-few:] > usual)
+    return days >= (known[len(known) - few + long[0]] if len(long) else np.inf)
 
 
 def long_silence(days: np.ndarray, as_of: float) -> str:

@@ -9,7 +9,6 @@ from ....core.base.words import count, number, percent, rough
 from ....core.front.amounts import amount, heading
 from ....core.front.results import Evidence
 from ....core.life.panels import lives_panels, wear_summary
-from ....core.life.table import records_summary
 from ....core.model import Panel
 from ....core.tables.spec import Table
 from ..baselines import NAMES, rule_rows
@@ -25,8 +24,6 @@ RISK = "Risk is the components' average chance of having failed since their last
 def table_summary(settings: MaintenanceSettings, name: str, table: Table) -> str:
     if name == "slots":
         return f"Work is possible in {count(len(table.frame), 'period')}."
-    if name == "records":
-        return records_summary(table)
     components, typed = count(len(table.frame), "component"), table.numbers("life")
     if np.isnan(typed).any():
         return f"{components}, of which {np.isnan(typed).sum():,} need failure records for a life."

@@ -11,7 +11,6 @@ from ....core.base.words import count, listing, percent
 from ....core.front.amounts import heading
 from ....core.front.results import Evidence
 from ....core.life.panels import lives_panels
-from ....core.life.table import records_summary
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, ORANGE, PALETTE, faded, short, styled
 from ....core.tables.spec import Table
@@ -55,10 +54,6 @@ def measure_panels(system: System, evidence: Evidence) -> list[Panel]:
 
 
 def table_summary(settings: RefreshSettings, name: str, table: Table) -> str:
-    if name == "records":
-        return (
-            records_summary(table).replace("failed", "went off sale").replace("running", "on sale")
-        )
     return f"{count(len(table.frame), 'part')}."
 
 

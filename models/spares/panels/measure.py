@@ -9,7 +9,6 @@ import pandas as pd
 from ....core.base.words import count, percent
 from ....core.front.results import Evidence
 from ....core.life.panels import lives_panels
-from ....core.life.table import records_summary
 from ....core.model import Panel
 from ....core.tables.spec import Table
 from ..baselines import CURRENT, RULE, SUFFICIENT, UNLIMITED_SPARES, reference_stocks
@@ -105,8 +104,6 @@ def _diagram_panel(fleet: Fleet) -> Panel:
 
 def table_summary(settings: SparesSettings, name: str, table: Table) -> str:
     frame, rows = table.frame, len(table.frame)
-    if name == "records":
-        return records_summary(table)
     if name == "sites":
         return f"{count(int(frame['systems'].sum()), 'system')} at {count(rows, 'site')}."
     if name == "stock":

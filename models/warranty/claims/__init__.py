@@ -3,10 +3,12 @@
 import datetime
 from dataclasses import replace
 
+from ....core.base.words import count
 from ....core.model import Example, Model, OwnPlan, assumptions_of, example_tables
 from . import fit, offers, plan, records, settings, tables
+from .checks import failed_backtest
 from .panels.choice import choice_panels
-from .panels.measure import findings, measure_panels, table_summary
+from .panels.measure import findings, measure_panels
 from .what_if import WHAT_IF
 
 EXAMPLE = Example(
@@ -58,7 +60,8 @@ WAITING = Model(
     downloads=plan.downloads,
     download_endings=lambda problem: [".csv"],
     draws=offers.draws,
-    table_summary=table_summary,
+    table_summary=lambda _, name, table: f"{count(len(table.frame), 'usage rate')}.",
+    data_checks=lambda data, evidence, _: failed_backtest(evidence.details.get("backtest")),
     findings=findings,
     measure_panels=measure_panels,
     choice_panels=choice_panels,

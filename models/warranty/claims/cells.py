@@ -17,7 +17,8 @@ import pandas as pd
 from numpy.random import Generator
 
 from ....core.base.arrays import Array
-from .records import MONTH, YEAR, YOUNGEST, WarrantyData
+from .days import MONTH, YEAR
+from .records import YOUNGEST, WarrantyData
 
 BINS, NODES_IN_A_BIN = 18, 4
 
@@ -25,9 +26,10 @@ BINS, NODES_IN_A_BIN = 18, 4
 def age_edges(data: WarrantyData) -> Array:
     """In years. They fall between whole days or months, so that rounding moves no claim across one."""
     oldest = data.oldest
-    if data.monthly:
-        step = max(int(oldest * 12 / 24), 1)
-        inner = np.union1d(np.arange(4), np.arange(0, oldest * 12, step)) * MONTH + MONTH / 2
+    if data.period:
+        periods = oldest * 12 * (MONTH / data.period)
+        whole = np.union1d(np.arange(4), np.arange(0, periods, max(int(periods / 24), 1)))
+        inner = whole * data.period + (data.lead % 1 or 1) * data.period
     else:
         inner = (
             np.floor([3, 7, YOUNGEST * YEAR - 1, 30, *np.linspace(0, oldest * YEAR, 20)[1:]]) + 0.5
@@ -69,11 +71,12 @@ class Counts:
 
 
 class Cells:
-    def __init__(self, data: WarrantyData) -> None:
+    def __init__(self, data: WarrantyData, weights: Array | float = 1.0) -> None:
+        """By age, `weights` say how many normal and fully reported units each one counts for."""
         claims, sales = data.claims, data.sales
         self.data, self.edges = data, age_edges(data)
         ages = ((sales["until"] - sales["sold"]) / YEAR).to_numpy()
-        self.exposure = exposure(ages, sales["quantity"].to_numpy(), self.edges)
+        self.exposure = weights * exposure(ages, sales["quantity"].to_numpy(), self.edges)
         self.age_bin = np.searchsorted(self.edges[1:-1], claims["age"], side="right")
         seen = np.log(claims["usage"] / claims["age"]).to_numpy()
         self.known = np.isfinite(seen)

@@ -6,125 +6,113 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ....core.base.arrays import Array
-from ....core.base.words import listing
+from ....core.base.words import listing, percent
 from ....core.life.fit_summary import interval
+from ....core.model import DataCheck
+from .days import MONTH, day_name, month_name, month_of
 from .rate import ClaimRate
-from .records import YEAR, WarrantyData, first_day, month_of
+from .records import WarrantyData
+from .reserve.departures import Departures
+from .reserve.poisson import AGE, MONTH_SOLD, PERIOD
 
-ODD = 3.5
-"""The deviations from which a month of sale stands out, among some dozens."""
-
-
-def month_name(month: int) -> str:
-    return f"{pd.Timestamp(np.datetime64(int(month), 'M')):%b %Y}"
-
-
-def _curve(rate: ClaimRate, terms: Array, *, pro_rata: bool = False) -> tuple[Array, Array]:
-    ages = terms[0] * np.linspace(0, 1, 60) ** 2
-    return ages, rate.claims(terms, ages, pro_rata=pro_rata)
-
-
-def by_month(
-    data: WarrantyData,
-    rate: ClaimRate,
-    terms: Array,
-    edges: Array,
-    *,
-    watched: bool = False,
-    pro_rata: bool = False,
-) -> Array:
-    """(draws, periods): the claims on the units sold, between days `edges`."""
-    ages, claims = _curve(rate, terms, pro_rata=pro_rata)
-    sales = data.sales.assign(until=data.sales["until"] if watched else np.inf)
-    sold, until, quantity = (
-        sales.groupby(["sold", "until"])["quantity"].sum().reset_index().to_numpy().T
-    )
-    weights = np.zeros((len(edges), len(ages)))
-    for row, day in zip(weights, edges, strict=True):
-        # Each unit's age, shared between the two points of the curve on either side of it.
-        place = np.interp((np.minimum(day, until) - sold) / YEAR, ages, np.arange(len(ages)))
-        left = np.minimum(place.astype(int), len(ages) - 2)
-        row += np.bincount(left, quantity * (left + 1 - place), len(ages))
-        row += np.bincount(left + 1, quantity * (place - left), len(ages))
-    return np.asarray(np.maximum(np.diff(claims @ weights.T, axis=1), 0))
+NEAR = 0.1
+"""A forecast that is out by less than this share passes, however many claims there are."""
+MOST_HELD_BACK = 6
 
 
 def with_luck(expected: Array) -> Array:
     """The 90% range of counts, over the draws (down) and Poisson luck."""
-    counts = np.random.default_rng(0).poisson(np.repeat(expected, 10, axis=0))
+    counts = np.random.default_rng(0).poisson(np.repeat(np.minimum(expected, 1e15), 10, axis=0))
     return interval(counts.T)
 
 
-def backtest(data: WarrantyData, then: ClaimRate, terms: Array, months: Array) -> dict[str, Any]:
-    edges = first_day(np.append(months, months[-1] + 1)) - 0.5
-    expected, claims = (
-        by_month(data, then, terms, edges, watched=True),
-        data.claims,
-    )
-    seen = [
-        int(claims["quantity"][month_of(claims["date"].to_numpy()) == each].sum())
-        for each in months
-    ]
+def held_back(found: Departures) -> Array:
+    """The last whole periods, which the backtest forecasts."""
+    lengths = np.diff(found.triangle.cuts)
+    last = len(lengths) - (lengths[-1] < 0.9 * np.median(lengths))
+    return np.arange(last - min(last // 4, MOST_HELD_BACK), last)
+
+
+def backtest(
+    data: WarrantyData, found: Departures, then: ClaimRate, terms: Array
+) -> dict[str, Any]:
+    """Bad batches and late reports are allowed for, so that it shows what else has changed."""
+    triangle, periods = found.triangle, held_back(found)
+    by_cell = then.by_bin(terms, triangle.edges)[:, triangle.cells[AGE]] * triangle.exposure
+    expected = (by_cell * found.weights()) @ (triangle.cells[PERIOD, :, None] == periods)
+    starts, monthly = triangle.cuts[periods] + 1, data.period in (0, MONTH) or data.period < 7
     return {
-        "months": list(map(month_name, months)),
-        "claims": seen,
+        "months": [month_name(int(month_of(day))) if monthly else day_name(day) for day in starts],
+        "claims": triangle.claims[PERIOD][periods].astype(int).tolist(),
         "forecast": expected.mean(axis=0).tolist(),
         "range": with_luck(expected).tolist(),
         "total_range": with_luck(expected.sum(axis=1, keepdims=True))[0].tolist(),
     }
 
 
-def batches(data: WarrantyData, rate: ClaimRate) -> list[dict[str, Any]]:
-    (ages, claims), sales = _curve(rate, data.terms), data.sales
-    each = np.interp((sales["until"] - sales["sold"]) / YEAR, ages, claims.mean(axis=0))
-    table = (
-        sales.assign(expected=each * sales["quantity"])
-        .groupby("month")[["quantity", "expected"]]
-        .sum()
-    )
-    table["claims"] = (
-        data.claims.groupby("month")["quantity"].sum().reindex(table.index, fill_value=0)
-    )
-    # Roots steady a count's variance, and repeated claims on heavy users widen it.
-    score = 2 * (np.sqrt(table["claims"] + 0.375) - np.sqrt(table["expected"] + 0.375))
-    spread = max(1.4826 * float(np.median(np.abs(score - score.median()))), 1)
+def surprise(test: Mapping[str, Any] | None) -> float:
+    """0 if the backtest passed, and otherwise the logarithm of the factor by which it was out."""
+    if not test:
+        return 0.0
+    seen, expected, (low, high) = sum(test["claims"]), sum(test["forecast"]), test["total_range"]
+    passed = min(low, (1 - NEAR) * expected) <= seen <= max(high, (1 + NEAR) * expected)
+    return 0.0 if passed else min(abs(float(np.log((seen + 1) / (expected + 1)))), 1.0)
+
+
+def batches(data: WarrantyData, found: Departures, rate: ClaimRate) -> list[dict[str, Any]]:
+    triangle = found.triangle
+    rates = rate.by_bin(data.terms, triangle.edges).mean(axis=0)[triangle.cells[AGE]]
+    weighted = triangle.by(MONTH_SOLD, rates * triangle.exposure * found.weights())
+    units = data.sales.groupby("month")["quantity"].sum()
+    rows = (triangle.months, units, weighted / found.ratios, triangle.claims[MONTH_SOLD], found.odd)
     return [
         {
             "month": month_name(month),
-            "units": int(units),
-            "expected": expected,
+            "units": int(n),
+            "expected": float(due),
             "claims": int(seen),
-            "odd": bool(z > ODD * spread),
+            "odd": bool(odd),
         }
-        for month, (units, expected, seen), z in zip(
-            table.index, table.to_numpy().tolist(), score, strict=True
-        )
-        if units
+        for month, n, due, seen, odd in zip(*rows, strict=True)
+        if n
     ]
 
 
-def check_warnings(data: WarrantyData, details: Mapping[str, Any]) -> list[str]:
-    found = []
+def check_warnings(data: WarrantyData, found: Departures, details: Mapping[str, Any]) -> list[str]:
+    said = []
     if odd := [each for each in details["batches"] if each["odd"]]:
         ratio = sum(each["claims"] for each in odd) / sum(each["expected"] for each in odd)
-        found.append(
+        said.append(
             f"Units sold in {listing(each['month'] for each in odd)} claim {ratio:.1f} times as "
-            "often as their age explains, which may be a bad batch. They are part of the fit."
+            "often as their age explains, which may be a bad batch. The reserve keeps them at that "
+            f"rate. Future sales bear none of it, unless you switch on {data.settings.named('bad_batches_recur')}."
+            + " It reaches the latest sales, so it may not be over."
+            * details["batches"][-1]["odd"]
         )
-    if test := details["backtest"]:
-        seen, expected, (low, high) = (
-            sum(test["claims"]),
-            sum(test["forecast"]),
-            test["total_range"],
+    if (share := float(np.min(found.shares))) < 0.95:
+        cause = "The last months have too few claims" if found.lag else "Claims are reported late"
+        said.append(
+            f"{cause}: {percent(share)} of the latest seem to be in. The reserve allows "
+            "for the rest." + " If failures have really fallen, it is too high." * bool(found.lag)
         )
-        if not min(low, 0.85 * expected) <= seen <= max(high, 1.15 * expected):
-            found.append(
-                f"Fitted to the earlier records alone, it forecasts {expected:,.0f} claims in the "
-                f"last months, but there were {seen:,}. Something changed, or claims are reported late."
-            )
+    if details["follows_records"]:
+        said.append(
+            "No usual curve fits how claims change with age, so the costs follow the records "
+            "themselves. Past the oldest record, they are little more than a guess."
+        )
     if details["claims"] < 50:
-        found.append(f"With only {details['claims']} claims, the costs are very uncertain.")
-    return found
+        said.append(f"With only {details['claims']} claims, the costs are very uncertain.")
+    return said
+
+
+def failed_backtest(test: Mapping[str, Any] | None) -> list[DataCheck]:
+    if not (test and surprise(test)):
+        return []
+    text = (
+        f"Fitted to the earlier records alone, it forecasts {sum(test['forecast']):,.0f} claims in "
+        f"the last months, but there were {sum(test['claims']):,}. Something has changed, so the "
+        "range of the reserve was widened, and the cost of each offer may be as far out."
+    )
+    return [DataCheck(text)]

@@ -16,9 +16,12 @@ from ....core.base.arrays import Array
 from ....core.front.results import Evidence
 from ....core.jobs.run import Run
 from .cells import Cells, Counts
-from .checks import backtest, batches, check_warnings
+from .checks import backtest, batches, check_warnings, held_back
 from .rate import ClaimRate
-from .records import WarrantyData, first_day, month_of
+from .records import WarrantyData
+from .reserve.departures import departures
+from .reserve.development import developed
+from .reserve.triangle import Triangle
 
 DRAWS, CHECK_DRAWS, MOST_TERMS = 160, 40, 5
 PENALTY = 4.0
@@ -43,6 +46,7 @@ FORMS: dict[str, list[tuple[Power, Power]]] = {
     "steady failures and wear-out": [*STEADY, LATE],
     "early failures and wear-out": [EARLY, LATE],
     "early, steady and wear-out failures": [EARLY, *STEADY, LATE],
+    "steady failures": STEADY,
 }
 
 
@@ -135,9 +139,11 @@ def _redrawn(
     return found
 
 
-def fit(data: WarrantyData, draws: int, run: Run) -> tuple[ClaimRate, dict[str, float], int]:
+def fit(
+    data: WarrantyData, draws: int, run: Run, weights: Array | float = 1.0
+) -> tuple[ClaimRate, dict[str, float], int]:
     """With each form's share of the evidence, and how many fits did not converge."""
-    cells = Cells(data)
+    cells = Cells(data, weights)
     # The draws need only the claims, and the sales may be a million rows to send to a worker.
     cells.data = replace(data, sales=data.sales[["quantity"]].sum().to_frame().T)
     forms, counts = [Form.of(cells, powers) for powers in FORMS.values()], cells.counts()
@@ -160,30 +166,34 @@ def fit(data: WarrantyData, draws: int, run: Run) -> tuple[ClaimRate, dict[str, 
 
 
 def measure(data: WarrantyData, run: Run) -> Evidence:
-    rate, forms, unconverged = fit(data, DRAWS, run.part(0, 0.75))
+    found = departures(data)
+    rate, forms, unconverged = fit(data, DRAWS, run.part(0, 0.75), found.weights_by_age())
+    development = developed(found, rate, data.terms, np.random.default_rng(run.seed))
+    units = data.sales.groupby("month")["quantity"].sum()
+    rate = replace(
+        development.rate if development.misfit else rate,
+        with_batches=np.array([np.average(found.ratios, weights=units)]),
+    )
     details: dict[str, Any] = {
-        "units": int(data.sales["quantity"].sum()),
+        "units": int(units.sum()),
         "claims": int(data.claims["quantity"].sum()),
         "usage_unit": data.unit or None,
         "forms": forms,
-        "batches": batches(data, rate),
+        "follows_records": development.misfit,
+        "batches": batches(data, found, rate),
         "backtest": None,
     }
-    last = int(month_of(np.array(data.as_of + 1)))
-    months = min((last - int(data.sales["month"].min())) // 4, 6)
-    earlier = data.until(float(first_day(np.array(last - months))) - 1)
-    if (
-        months
-        and len(earlier.claims)
-        and earlier.claims["quantity"].sum() >= 20
-        and earlier.claims["cost"].notna().any()
-    ):
+    periods = held_back(found)
+    earlier = data.until(found.triangle.cuts[periods[0]] - 0.5) if len(periods) else None
+    if earlier and earlier.claims["quantity"].sum() >= 20 and earlier.claims["cost"].notna().any():
         if earlier.rates is None and earlier.claims["usage"].isna().all():
             earlier = replace(earlier, unit="")
-        then, _, more = fit(earlier, CHECK_DRAWS, run.part(0.75, 1))
+        triangle = Triangle.of(earlier)
+        then, _, more = fit(earlier, CHECK_DRAWS, run.part(0.75, 1), found.weights_by_age(triangle))
         unconverged += more
-        details["backtest"] = backtest(data, then, earlier.terms, np.arange(last - months, last))
-    warnings = [*data.notes, *check_warnings(data, details)]
+        then = developed(found, then, earlier.terms, np.random.default_rng(run.seed), triangle).rate
+        details["backtest"] = backtest(data, found, then, earlier.terms)
+    warnings = [*data.notes, *check_warnings(data, found, details)]
     if unconverged:
         warnings.append(
             f"In {unconverged:,} of the fits behind the claim rate, the solver stopped before it "

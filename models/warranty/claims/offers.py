@@ -18,8 +18,9 @@ from ....core.jobs.run import Run
 from ....core.life.fit_summary import interval
 from ....core.plots.traces import round_step
 from ..product import round_ends
-from .rate import HEAVY, ClaimRate
+from .rate import HEAVY, ClaimRate, tamed
 from .records import WarrantyData
+from .reserve.forecast import reserve
 from .settings import criteria
 
 MOST_OFFERS = 5_000
@@ -58,7 +59,8 @@ def by_draw(data: WarrantyData, rate: ClaimRate, offers: Array) -> Array:
     """(offers, draws, criteria)."""
     pro_rata, found = data.settings.cover == "pro_rata", []
     usage = data.factor("usage_rate")
-    rate = replace(rate, rates=rate.rates * usage, cost=rate.cost * data.factor("claim_rate"))
+    more = data.factor("claim_rate") * (rate.with_batches if data.settings.bad_batches_recur else 1)
+    rate = replace(rate, rates=rate.rates * usage, cost=rate.cost * more)
     if data.rates is None:
         rates, shares, heavy = rate.rates, rate.shares, rate.heavy_rate()
     else:
@@ -68,7 +70,7 @@ def by_draw(data: WarrantyData, rate: ClaimRate, offers: Array) -> Array:
         )
         heavy = np.quantile(rates, [HEAVY], weights=shares[0], method="inverted_cdf")
     for offer in offers:
-        cost = rate.cost * rate.claims(offer, pro_rata=pro_rata)[:, 0]
+        cost = tamed(rate.cost * rate.claims(offer, pro_rata=pro_rata)[:, 0])
         covered = shares @ np.minimum(offer[0], offer[1] / rates)
         found.append(
             np.column_stack(
@@ -120,9 +122,17 @@ def baselines(data: WarrantyData, evidence: Evidence) -> Baselines:
     )
 
 
+def years_text(years: float) -> str:
+    return f"{number(years)} {'year' if years == 1 else 'years'}"
+
+
 def past_the_records(data: WarrantyData, offer: Array) -> str:
     """Where the records end, if the offer reaches well beyond."""
-    ends = [f"{number(data.oldest, 0.1)} years"] if offer[0] > 1.05 * data.oldest else []
+    ends = (
+        [years_text(round(data.oldest, 1 if data.oldest > 0.1 else 2))]
+        if offer[0] > 1.05 * data.oldest
+        else []
+    )
     if data.unit and 1.05 * data.most_usage < offer[1] != data.terms[1]:
         ends.append(f"{number(float(f'{data.most_usage:.2g}'))} {data.unit}")
     return " and ".join(ends)
@@ -161,7 +171,11 @@ def solve(data: WarrantyData, evidence: Evidence, run: Run) -> Solution:
     now = by_draw(data, ClaimRate.stored(evidence.arrays), data.terms[None])[0, :, 0]
     details = {
         **evidence.details,
-        "current_cost": {"estimate": float(now.mean()), "interval": interval(now).tolist()},
+        "current_cost": {
+            "estimate": float(now.mean()),
+            "interval": interval(now, now.mean()).tolist(),
+        },
+        "reserve": reserve(data, evidence.arrays, evidence.details).to_json(),
     }
     return Solution(
         Alternatives.numbered(criteria(settings), scores.values[kept], offers[kept]),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ....core.base.arrays import Array
-from ....core.base.words import number, titled
+from ....core.base.words import number
 from ....core.front.results import Solution
 from ....core.life.fit_summary import interval
 from ....core.model import Download
@@ -17,10 +17,10 @@ from ....core.tables.writer import to_csv
 from ..own_plan import COLUMNS, read_terms
 from ..plan import COVER, UNTIL
 from ..settings import DISTANCE, KM, YEARS
-from .checks import by_month, month_name, with_luck
-from .offers import by_draw, past_the_records
+from .offers import by_draw, past_the_records, years_text
 from .rate import ClaimRate
-from .records import YEAR, WarrantyData, first_day, month_of
+from .records import WarrantyData
+from .reserve.forecast import LATE, reserve
 
 OWN_COLUMNS = COLUMNS
 
@@ -31,41 +31,12 @@ def decision(data: WarrantyData, offer: Array) -> dict[str, float | None]:
 
 
 def terms(data: WarrantyData, offer: Array) -> str:
-    years = f"{number(offer[0])} {'year' if offer[0] == 1 else 'years'}"
+    years = years_text(offer[0])
     return f"{years} or {number(offer[1])} {data.unit}" if math.isfinite(offer[1]) else years
 
 
 def describe(data: WarrantyData, offer: Array) -> str:
     return terms(data, offer) + " (past the records)" * bool(past_the_records(data, offer))
-
-
-def forecast(data: WarrantyData, rate: ClaimRate) -> tuple[pd.DataFrame, Array]:
-    """Claims on the units already sold, under today's terms, by month. Also draws of their total cost."""
-    last = max(data.sales["sold"].max() + data.terms[0] * YEAR, data.as_of + 1)
-    months = np.arange(int(month_of(data.as_of + 1)), int(month_of(last)) + 1)
-    edges = np.append(data.as_of + 0.5, first_day(months + 1) - 0.5)
-    claims = by_month(data, rate, data.terms, edges)
-    paid = (
-        by_month(data, rate, data.terms, edges, pro_rata=True)
-        if data.settings.cover == "pro_rata"
-        else claims
-    )
-    paid = paid * rate.cost[:, None]
-    low, high = with_luck(claims).T
-    table = pd.DataFrame(
-        {
-            "Month": list(map(month_name, months.tolist())),
-            "Claims": claims.mean(axis=0).round(1),
-            "Low": low.round(),
-            "High": high.round(),
-        }
-    )
-    table[titled("Cost", data.settings.currency)] = paid.mean(axis=0).round()
-    # The total's luck is that of a compound Poisson sum.
-    costs = data.claims["cost"].dropna()
-    total = paid.sum(axis=1)
-    luck = np.sqrt(total * (costs**2).sum() / max(costs.sum(), 1e-300))
-    return table, total + luck * np.random.default_rng(0).normal(size=len(total))
 
 
 def plan(data: WarrantyData, solution: Solution, offer: Array) -> pd.DataFrame:
@@ -102,22 +73,22 @@ def plan(data: WarrantyData, solution: Solution, offer: Array) -> pd.DataFrame:
             money,
         )
     add("Expect cover to last, on average", own[:, 1], "years")
-    months, total = forecast(data, rate)
+    held = reserve(data, solution.arrays, solution.details)
+    widened = " (range widened, since claims have changed)" * held.widened
     add(
-        "Hold for the units already sold, under today's terms",
-        total,
+        f"Hold for the units already sold, under today's terms{widened}",
+        np.maximum(held.draws, 0),
         money,
-        float(months.iloc[:, -1].sum()),
+        held.estimate,
     )
-    rows += [
-        (f"Expect on those units in {month}", claims, "claims", low, high)
-        for month, claims, low, high, _ in months.itertuples(index=False)
-    ]
+    for month, claims, low, high, _ in held.months.itertuples(index=False):
+        when = "for what has failed and is not yet reported" if month == LATE else f"in {month}"
+        rows.append((f"Expect on those units {when}", claims, "claims", low, high))
     return pd.DataFrame(rows, columns=["Item", "Amount", "Unit", "Low (5%)", "High (95%)"])
 
 
 def downloads(data: WarrantyData, solution: Solution, offer: Array) -> list[Download]:
-    table = forecast(data, ClaimRate.stored(solution.arrays))[0]
+    table = reserve(data, solution.arrays, solution.details).months
     return [Download("Forecast of claims", "forecast.csv", "text/csv", to_csv(table))]
 
 

@@ -13,19 +13,22 @@ import pandas as pd
 from ....core.base.arrays import Array
 from ....core.base.errors import InputError
 from ....core.base.messages import Message
+from ....core.base.questions import Choice
 from ....core.base.settings import mention, setting_error
 from ....core.base.words import count, money
 from ....core.front.notation import EPOCH
-from ....core.tables.diagnostics import rows_named
+from ....core.tables.diagnostics import quoted, rows_named
 from ....core.tables.spec import Table
-from ....core.tables.values.dates import long_silence
+from ....core.tables.values.dates import long_silence, strays
+from ....core.tables.values.numbers import mostly_numbers
 from ....core.tables.values.unit_parser import in_header
-from ....core.tables.values.units import DAYS_IN, Unit
+from ....core.tables.values.units import Unit
 from ..product import check_terms
 from ..usage import COLUMN
+from .days import MONTH, YEAR, are_months, day_name, days_in, first_day, month_of
+from .joining import linked, owners, split
 from .settings import ClaimsSettings
 
-YEAR, MONTH = DAYS_IN["years"], DAYS_IN["months"]
 YOUNGEST = 15 / YEAR
 """Before this age, usage is mostly delivery and says little of a customer's rate."""
 
@@ -39,13 +42,15 @@ class WarrantyData:
     sales: pd.DataFrame
     """`sold`, `until` (the last day watched), `quantity` and `month` (of sale, since 1970)."""
     claims: pd.DataFrame
-    """`date`, `age` in years, `usage`, `cost`, `quantity`, `month`, and `owner` (a number, or -1)."""
+    """`date`, `reported`, `age` in years, `usage`, `cost`, `quantity`, `month`, and `owner` (a number, or -1)."""
     unit: str
     """Of usage. It is empty for a warranty in time alone."""
     rates: Array | None
     """From the table of usage: rows of a yearly rate and its share of customers."""
-    monthly: bool
-    """Sales are known only by their month."""
+    period: float
+    """If sales are known only by their week or month: its days. Otherwise 0."""
+    lead: float
+    """How many periods after the start of its own a unit is taken to enter service."""
     notes: tuple[str, ...]
     factors: Mapping[str, Mapping[str, float]]
     """By table: how a scenario takes future units to differ from those recorded."""
@@ -80,31 +85,6 @@ class WarrantyData:
         return replace(self, as_of=day, sales=sales, claims=self.claims[self.claims["date"] <= day])
 
 
-def days_of(dates: pd.Series) -> Array:
-    return np.floor((pd.to_datetime(dates) - pd.Timestamp(EPOCH)) / pd.Timedelta(days=1)).to_numpy(
-        float
-    )
-
-
-def month_of(days: Array | float) -> Array:
-    return (
-        np.asarray(np.nan_to_num(days)).astype("datetime64[D]").astype("datetime64[M]").astype(int)
-    )
-
-
-def first_day(months: Array) -> Array:
-    return np.asarray(months).astype("datetime64[M]").astype("datetime64[D]").astype(float)
-
-
-def _by_month(days: Array) -> bool:
-    known = days[~np.isnan(days)]
-    return bool(len(known)) and bool((known == first_day(month_of(known))).all())
-
-
-def _column(table: Table, name: str) -> Array:
-    return days_of(table.frame[name]) if name in table.frame else np.full(len(table.frame), np.nan)
-
-
 class _Faults:
     """Rows that cannot be used. They stop the study, unless the user has set them aside."""
 
@@ -128,32 +108,10 @@ class _Faults:
             advice = Message(
                 "Mend these rows, or switch on ", mention(self.settings, "set_aside"), "."
             )
-            raise table.error(Message.lines([*(text for *_, text in self.found), advice]), row=row)
+            message = Message.lines([*(text for *_, text in self.found), advice])
+            offered = [Choice("Go on without these rows", settings={"set_aside": True})]
+            raise InputError(message, table=table.name, row=row, offered=offered)
         return [f"Set aside: {text}" for *_, text in self.found]
-
-
-def _split(tables: Mapping[str, Table]) -> tuple[Table, Table, bool]:
-    """The sales, the claims, and whether only each unit's first claim is known."""
-    given = {table.units["form"]: table for name, table in tables.items() if name != "usage"}
-    if whole := given.get("units") or given.get("both"):
-        if len(given) > 1 or len(tables.keys() - {"usage"}) > 1:
-            raise whole.error(
-                f"{whole.source} holds both sales and claims, so remove the other table."
-            )
-        frame = whole.frame
-        claimed = frame["claimed"] if "claimed" in frame else frame["date"].notna()
-        sales = frame if "units" in given else frame[~claimed]
-        if "units" in given and "id" in frame and frame["id"].duplicated().any():
-            return (
-                replace(whole, frame=frame.drop_duplicates("id")),
-                replace(whole, frame=frame[claimed]),
-                False,
-            )
-        return replace(whole, frame=sales), replace(whole, frame=frame[claimed]), "units" in given
-    if len(given) < 2:
-        lacking = "claims" if "sales" in given else "sales"
-        raise InputError(f"This study still needs a table of {lacking}.", table=lacking)
-    return given["sales"], given["claims"], False
 
 
 def prepare(settings: ClaimsSettings, tables: Mapping[str, Table]) -> WarrantyData:
@@ -164,14 +122,15 @@ def prepare(settings: ClaimsSettings, tables: Mapping[str, Table]) -> WarrantyDa
         raise setting_error(
             settings, "current_years", " is needed: the terms under which the claims arose."
         )
-    (sales, claims, firsts), notes, faults = _split(tables), list[str](), _Faults(settings)
-    sold, date = _column(sales, "sold"), _column(claims, "date")
-    as_of = _as_of(settings, sales, sold, date, notes)
-    monthly, monthly_claims = _by_month(sold), _by_month(date)
+    (sales, claims, firsts), notes, faults = split(tables), list[str](), _Faults(settings)
+    sales, claims = (sales, claims) if firsts else linked(sales, claims, notes)
+    sold, date = days_in(sales, "sold"), days_in(claims, "date")
+    as_of = _as_of(settings, sales, claims, sold, date, notes)
+    period = sales.facts.get("sold_period") or MONTH * are_months(sold)
+    claims_period = claims.facts.get("period") or MONTH * are_months(date)
+    lead = claims.facts.get("lead", 0.5)
     own = (
-        sales.frame.index.get_indexer(claims.frame.index)
-        if firsts
-        else _owners(sales, claims, sold)
+        sales.frame.index.get_indexer(claims.frame.index) if firsts else owners(sales, claims, sold)
     )
     # A unit with no date of sale has been in service until its claim, or until the records close.
     end = np.full(len(sold), as_of)
@@ -193,15 +152,14 @@ def prepare(settings: ClaimsSettings, tables: Mapping[str, Table]) -> WarrantyDa
     )
     own = np.where(usable[own] & (own >= 0), own, -1)
     by_id = firsts or {"id"} <= {*claims.frame} & {*sales.frame}
-    began = sold[own] if by_id else np.where(monthly, sold[own], _column(claims, "sold"))
-    earliest = first_day(month_of(began)) if monthly_claims else began
-    early = date < earliest
-    if monthly:
-        sold, began = sold + MONTH / 2, began + MONTH / 2
-    date = np.where(monthly_claims & (date <= as_of), np.minimum(date + MONTH / 2, as_of), date)
+    began = sold[own] if by_id else np.where(period == MONTH, sold[own], days_in(claims, "sold"))
+    early = date < (first_day(month_of(began)) if claims_period == MONTH else began - claims_period)
+    months, cohort = month_of(sold + period / 2), month_of(began + period / 2)
+    sold, began = sold + lead * period, began + lead * period
+    date = np.where(date <= as_of, np.minimum(date + claims_period / 2, as_of), date)
     age, usage = np.maximum(date - began, 0), claims.numbers("usage")
     unit = _unit(settings, claims, tables.get("usage"), notes)
-    slack = 1 + MONTH * (monthly + monthly_claims) / 2
+    slack = 1 + (period + claims_period) / 2
     kept = faults.without(
         claims,
         {
@@ -224,14 +182,16 @@ def prepare(settings: ClaimsSettings, tables: Mapping[str, Table]) -> WarrantyDa
             "A repaired unit is taken to claim again at the same rate."
         )
     age = np.minimum(age / YEAR, settings.current_years)
+    reported = days_in(claims, "reported")
     claimed = pd.DataFrame(
         {
             "date": date,
+            "reported": np.maximum(reported + MONTH / 2 * are_months(reported), date),
             "age": age,
             "usage": np.where((age >= YOUNGEST) & (usage > 0), usage, np.nan),
             "cost": _costs(settings, claims, notes),
             "quantity": claims.numbers("quantity", 1) if not by_id or firsts else 1.0,
-            "month": month_of(began),
+            "month": cohort,
             "owner": own if by_id else -1,
         }
     )[kept]
@@ -240,52 +200,64 @@ def prepare(settings: ClaimsSettings, tables: Mapping[str, Table]) -> WarrantyDa
         "until": end + 0.5,
         "quantity": sales.numbers("quantity", 1),
     }
-    watched = pd.DataFrame(units).assign(month=month_of(sold))[usable]
+    watched = pd.DataFrame(units).assign(month=months)[usable]
     if not (watched["quantity"] * (watched["until"] - watched["sold"] - 0.5)).sum() > 0:
         raise sales.error(f"{sales.source}: no unit has been in service for any time.")
     rates = _rates(tables["usage"], unit, notes) if "usage" in tables else None
     factors = {name: table.factors for name, table in tables.items()}
     return WarrantyData(
-        settings, as_of, watched, claimed, unit, rates, monthly, tuple(notes), factors
+        settings, as_of, watched, claimed, unit, rates, period, lead, tuple(notes), factors
     )
 
 
 def _as_of(
-    settings: ClaimsSettings, sales: Table, sold: Array, date: Array, notes: list[str]
+    settings: ClaimsSettings,
+    sales: Table,
+    claims: Table,
+    sold: Array,
+    date: Array,
+    notes: list[str],
 ) -> float:
     known = np.concatenate([sold, date, sold + sales.numbers("age")])
     if settings.as_of:
         as_of = float((pd.Timestamp(settings.as_of) - pd.Timestamp(EPOCH)).days)
         if silence := long_silence(known, as_of):
             notes.append(f"The {silence}")
-        return as_of
+        # A week's column may be headed by its last day as well as by its first.
+        weekly = claims.facts.get("period", MONTH) < MONTH and as_of == np.nanmax(known)
+        return claims.facts["end"] if weekly else as_of
     if np.isnan(known).all():
         raise setting_error(settings, "as_of", " is needed, since the records hold no dates.")
-    last = np.nanmax(known)
-    last = float(first_day(month_of(np.array(last)) + 1) - 1) if _by_month(date) else float(last)
+    stray = strays(known)
+    last = float(np.nanmax(known[~stray]))
+    last = float(first_day(month_of(np.array(last)) + 1) - 1) if are_months(date) else last
+    last = last if stray.any() else max(last, claims.facts.get("end", last))
+    if stray.any() and not settings.set_aside:
+        raise _stray_date(sales, claims, known, stray, last)
     notes.append(
-        f"The records were taken to close on {np.datetime64(int(last // 1), 'D')}, where they "
+        f"The records were taken to close on {day_name(last)}, where they "
         f"end. If they run later, set {settings.named('as_of')}."
     )
     return last
 
 
-def _owners(sales: Table, claims: Table, sold: Array) -> Array:
-    """For each claim, the position of its sale, or -1."""
-    if "id" in sales.frame and "id" in claims.frame:
-        ids, asked = (each.frame["id"].str.upper() for each in (sales, claims))
-        sales.refuse(
-            (ids.duplicated() | (ids == "")).to_numpy(), "each unit needs an id of its own", "id"
-        )
-        return np.asarray(pd.Index(ids).get_indexer(asked))
-    if "sold" not in claims.frame:
-        raise claims.error(
-            f"{claims.source} names units, but {sales.source} does not. Add each claim's date of sale.",
-            "sold",
-        )
-    months, first = np.unique(np.where(np.isnan(sold), -(10**6), month_of(sold)), return_index=True)
-    place = pd.Index(months).get_indexer(month_of(_column(claims, "sold")))
-    return np.where((place >= 0) & claims.frame["sold"].notna(), first[place], -1)
+def _stray_date(sales: Table, claims: Table, known: Array, stray: Array, last: float) -> InputError:
+    of_sales, of_claims, aged = np.split(stray, np.cumsum([len(sales.frame), len(claims.frame)]))
+    table, rows = (claims, of_claims) if of_claims.any() else (sales, of_sales | aged)
+    named, latest = np.unique(table.frame.index[rows]), day_name(np.nanmax(known))
+    offered = [
+        Choice(
+            f"It is a slip: go on without it, to {day_name(last)}", settings={"set_aside": True}
+        ),
+        Choice(f"It is right: the records run to {latest}", settings={"as_of": latest}),
+    ]
+    return InputError(
+        f"{table.source}, {rows_named(named)}: {latest} is long after all the other dates, so its "
+        "year may be a slip. If not, there was no claim in all the time between.",
+        table=table.name,
+        row=named[0],
+        offered=offered,
+    )
 
 
 def _stated(table: Table, column: str) -> str:
@@ -324,9 +296,16 @@ def _unit(settings: ClaimsSettings, claims: Table, usage: Table | None, notes: l
 def _costs(settings: ClaimsSettings, claims: Table, notes: list[str]) -> Array:
     costs = claims.numbers("cost", settings.claim_cost or np.nan)
     if np.isnan(costs).all():
-        raise claims.error(
+        figures = (
+            str(header)
+            for header, cells in claims.others.items()
+            if "period" not in claims.facts and mostly_numbers(cells.head(30).tolist())
+        )
+        raise InputError(
             Message(f"{claims.source} gives no costs. Set ", mention(settings, "claim_cost"), "."),
-            "cost",
+            table=claims.name,
+            column="cost",
+            offered=[Choice(f"{quoted(h)} is the cost", {"columns.cost": h}) for h in figures],
         )
     if blank := int(np.isnan(costs).sum()):
         notes.append(

@@ -33,6 +33,7 @@ SHOWN: dict[str, dict[str, Any]] = {
     "claims_budget": {},
     "sales_volume": {},
     "markup": {},
+    "bad_batches_recur": {},
     "currency": {},
     "rival_years": {"group": RIVAL},
     "rival_km": {

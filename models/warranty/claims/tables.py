@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from ....core.base.words import listing
 from ....core.life.events import FAILURE, read_events
 from ....core.tables.diagnostics import quoted
 from ....core.tables.spec import Column, ReadOptions, Table, TableSpec, optional
-from ....core.tables.values.dates import written_dates
+from ....core.tables.values.numbers import mostly_numbers
 from ..tables import USAGE
+from .nevada import from_chart, periods_across
+from .readings import INTERPRETER
 from .settings import ClaimsSettings
 
 
@@ -61,6 +62,15 @@ def _columns(currency: str, *, sales: bool) -> tuple[Column, ...]:
             ),
         ),
         optional(
+            "reported",
+            "date",
+            "Date reported",
+            "When the claim reached you. It shows how many are still on their way.",
+            synonyms=_names(
+                "report date, reported on, date received, received date, date submitted"
+            ),
+        ),
+        optional(
             "usage",
             "number",
             "Usage at the claim",
@@ -100,43 +110,11 @@ def _columns(currency: str, *, sales: bool) -> tuple[Column, ...]:
     )
 
 
-def _months_across(table: Table) -> dict[str, pd.Timestamp]:
-    headers = [*map(str, table.others)]
-    written = dict(zip(headers, written_dates(headers), strict=True))
-    return {header: pd.Timestamp(day.dmy or day.mdy or 0) for header, day in written.items() if day}
-
-
-def _from_nevada(table: Table, months: dict[str, pd.Timestamp]) -> Table:
-    """A row for each month's sales, and one for each cell's returns, marked by `date`."""
-    frame = table.frame
-    if "sold" not in frame:
-        days = written_dates(table.others.iloc[:, 0].tolist())
-        table.refuse(np.array([day is None for day in days]), "its first cell is not a month")
-        frame = frame.assign(sold=pd.to_datetime([day and (day.dmy or day.mdy) for day in days]))
-    rows = [frame[["sold", "quantity"]]] if "quantity" in frame else []
-    for header, month in months.items():
-        text = table.others[header].str.replace(r"[,\s']|\.0+$|^[-–]$", "", regex=True)
-        table.refuse(
-            (~text.str.fullmatch(r"\d{0,9}")).to_numpy(),
-            f"the cell under {quoted(header)} is not a count",
-        )
-        counts = text.replace("", "0").astype(float)
-        rows.append(frame[["sold"]].assign(date=month.replace(day=1), quantity=counts)[counts > 0])
-    note = f"{table.source}: this was read as a Nevada chart, with months of sale down the side and of return across."
-    units = {"form": "both" if "quantity" in frame else "claims"}
-    return replace(
-        table,
-        frame=pd.concat(rows).reindex(columns=["sold", "quantity", "date"]),
-        notes=(*table.notes, note),
-        units=units,
-    )
-
-
 def _recognised(table: Table, options: ReadOptions) -> Table:
     """With its `form` among the units: `sales`, `claims`, `both` or `units`."""
     frame, notes = table.frame, list[str]()
-    if len(months := _months_across(table)) > 1:
-        return _from_nevada(table, months)
+    if across := periods_across(table.headers, dated="date" in frame):
+        return from_chart(table, across, options)
     dated = frame["date"].notna() if "date" in frame else pd.Series(False, frame.index)
     if table.name == "sales" and "date" in frame and not {"sold", "age"} & {*frame}:
         frame, form = frame.rename(columns={"date": "sold"}), "sales"
@@ -148,7 +126,8 @@ def _recognised(table: Table, options: ReadOptions) -> Table:
         form = table.name
     needs: dict[str, list[tuple[str, ...]]] = {
         "sales": [("sold",)],
-        "claims": [("date",), ("id", "sold")],
+        # Any other column may turn out to be the one that both tables have.
+        "claims": [("date",), *[("id", "sold")] * table.others.columns.empty],
     }
     if absent := [names for names in needs.get(form, []) if not {*names} & {*frame}]:
         raise table.error(
@@ -156,6 +135,9 @@ def _recognised(table: Table, options: ReadOptions) -> Table:
             f"headers are {listing(map(quoted, table.headers), 30)}.",
             absent[0][0],
         )
+    figures = (h for h, cells in table.others.items() if mostly_numbers(cells.head(30).tolist()))
+    if form != "sales" and (unread := listing(map(quoted, map(str, figures)), last="or")):
+        notes.append(f"nothing was read from column {unread}.")
     said = (*table.notes, *(f"{table.source}: {note}" for note in notes))
     return replace(table, frame=frame, units={**table.units, "form": form}, notes=said)
 
@@ -176,6 +158,7 @@ def table_specs(settings: ClaimsSettings, *, required: bool = True) -> tuple[Tab
             keep_others=True,
             implied=(("claim_rate", "search"), ("usage_rate", "search")),
             derive=_recognised,
+            interpreter=INTERPRETER,
             offered=True,
         )
         for name, text in about.items()

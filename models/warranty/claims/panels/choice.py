@@ -11,13 +11,13 @@ from .....core.front.results import Solution
 from .....core.model import Panel
 from .....core.plots.theme import BLUE, GREY, faded, ordered_colours, plain, styled
 from .....core.plots.traces import band
-from ..plan import forecast
-from ..rate import ClaimRate
 from ..records import WarrantyData
+from ..reserve.forecast import LATE, reserve
 
 
 def choice_panels(data: WarrantyData, solution: Solution, shortlist: Alternatives) -> list[Panel]:
-    table = forecast(data, ClaimRate.stored(solution.arrays))[0]
+    whole = reserve(data, solution.arrays, solution.details).months
+    table = whole[whole["Month"] != LATE]
     months = np.array(table["Month"])
     figure = go.Figure(
         band(months, np.array(table["Low"]), np.array(table["High"]), BLUE, name="90% range")
@@ -27,7 +27,7 @@ def choice_panels(data: WarrantyData, solution: Solution, shortlist: Alternative
     text = "They stay under today's terms, whichever offer you choose. The line falls as they leave cover."
     return [
         _costs(data, solution, shortlist),
-        Panel("Claims to come on the units already sold", text, figure, table, half=True),
+        Panel("Claims to come on the units already sold", text, figure, whole, half=True),
     ]
 
 

@@ -8,42 +8,44 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from .....core.base.words import count, number
+from .....core.base.words import number
 from .....core.front.results import Evidence
 from .....core.life.fit_summary import interval
 from .....core.model import Panel
 from .....core.plots.theme import BLUE, GREY, ORANGE, RED, faded, styled
 from .....core.plots.traces import band
-from .....core.tables.spec import Table
 from ..cells import Cells
 from ..offers import axes, by_draw
 from ..plan import terms
-from ..rate import ClaimRate
+from ..rate import ClaimRate, tamed
 from ..records import WarrantyData
-from ..settings import ClaimsSettings
-
-
-def table_summary(settings: ClaimsSettings, name: str, table: Table) -> str:
-    form, frame = table.units.get("form"), table.frame
-    if form is None:
-        return f"{count(len(frame), 'usage rate')}."
-    units = table.numbers("quantity", 1)
-    claimed = frame.get(
-        "claimed", frame["date"].notna() if "date" in frame else np.zeros(len(frame), bool)
-    )
-    sold = count(int(units.sum() if form in ("sales", "units") else units[~claimed].sum()), "unit")
-    claims = count(int(units[claimed].sum()), "claim")
-    return {"sales": f"{sold}.", "claims": f"{claims}."}.get(form, f"{sold} and {claims}.")
+from ..reserve.departures import departures
+from ..reserve.forecast import reserve
 
 
 def findings(data: WarrantyData, evidence: Evidence) -> str:
     rate = ClaimRate.stored(evidence.arrays)
     cost = by_draw(data, rate, data.terms[None])[0, :, 0]
-    low, high = (data.money(float(f"{each:.3g}")) for each in interval(cost))
+
+    def rounded(amount: float) -> str:
+        return data.money(float(f"{amount:.3g}"))
+
+    low, high = map(rounded, interval(cost, cost.mean()))
+    held = reserve(data, evidence.arrays, evidence.details)
+    least, most = map(rounded, held.interval)
     text = (
-        f"Today's warranty of {terms(data, data.terms)} costs {data.money(float(f'{cost.mean():.3g}'))} "
-        f"for each unit sold (90% range {low} to {high}), from "
-        f"{number(1000 * rate.claims(data.terms).mean())} claims on each thousand."
+        f"Hold {rounded(held.estimate)} for the claims still to be paid on the units already sold "
+    )
+    text += f"(90% range {least} to {most}{', widened because claims have changed' * held.widened})"
+    text += f", of which {rounded(held.unreported)} is not yet reported" * (held.unreported > 0)
+    text = (
+        f"{text}."
+        if held.estimate
+        else "All the units sold have left their cover, so no claims are to come."
+    )
+    text += (
+        f" Today's warranty of {terms(data, data.terms)} costs {rounded(cost.mean())} for each new "
+        f"unit ({low} to {high}), from {number(1000 * tamed(rate.claims(data.terms)).mean())} claims on each thousand."
     )
     ages = data.oldest * np.array([0, 0.08, 0.3, 0.5, 0.8, 1])
     first, middle, last = (np.diff(rate.claims(np.array([np.inf, np.inf]), ages)) / np.diff(ages))[
@@ -55,6 +57,8 @@ def findings(data: WarrantyData, evidence: Evidence) -> str:
         (True, False): " Claims are most frequent when a unit is new.",
         (False, True): " Claims grow more frequent with age.",
     }
+    if evidence.details.get("follows_records"):
+        return text
     return text + shape.get((bool(early), bool(late)), "")
 
 
@@ -66,7 +70,7 @@ def measure_panels(data: WarrantyData, evidence: Evidence) -> list[Panel]:
 
 
 def _by_age(data: WarrantyData, rate: ClaimRate) -> Panel:
-    cells, end = Cells(data), max(axes(data)[0][-1], data.oldest)
+    cells, end = Cells(data, departures(data).weights_by_age()), max(axes(data)[0][-1], data.oldest)
     ages = end * np.linspace(0, 1, 50) ** 1.5
     fitted = 1000 * rate.claims(np.array([end, data.terms[1]]), ages)
     low, high = interval(fitted.T).T
@@ -79,6 +83,8 @@ def _by_age(data: WarrantyData, rate: ClaimRate) -> Panel:
     figure.add_vrect(data.oldest, end, fillcolor=faded(GREY, 0.18), line_width=0, layer="below")
     styled(figure, x="Age (years)", y="Claims so far, per 1,000 units", height=330)
     text = "Dots on the line mean a good fit. No claim was seen at the grey ages, where the curve is carried on."
+    if np.ptp(departures(data).weights()):
+        text += " Bad batches and late reports are allowed for in both."
     return Panel("Claims by age", text, figure, half=True)
 
 

@@ -1,0 +1,37 @@
+"""The ways to read failure records, for `core/tables/readings` to weigh."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ...tables.readings.survey import OVERRULING, Survey
+from ...tables.readings.weighing import Interpreter, Layout
+from ..forms import form_of
+from . import ages, dates, outcome, tallies
+from .roles import repeats_with
+
+
+def layouts(survey: Survey) -> Iterator[Layout]:
+    headed = {r: c for r, c in survey.headed.items() if c.kind != "empty" or r == "failed_on"}
+    time = headed["time"].header if "time" in headed else ""
+
+    def repeats() -> bool:
+        return "installed" not in headed or repeats_with(headed["asset"], headed["installed"])
+
+    form, used = form_of(headed.keys(), time, survey.options, repeats)
+    columns = {role: headed[role] for role in used}
+    family = {"ages": ages, "log": dates, "register": dates}.get(form, tallies)
+    sound = False
+    if form:
+        own = family.as_headed(survey, form, columns)
+        sound = not own.guess.cost
+        yield own
+    if survey.options.population is None:
+        for each in (ages, tallies, dates):
+            # Headers that make a sound form leave only its details in doubt.
+            yield from each.layouts(survey, OVERRULING + 1 if sound and each is not family else 0)
+
+
+INTERPRETER = Interpreter(
+    layouts, outcome.figures, outcome.meaning, outcome.contents, outcome.sense
+)

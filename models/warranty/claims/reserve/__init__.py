@@ -1,0 +1,1 @@
+"""The claims still to be paid on the units already sold."""

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dmrcs.core.base.errors import OpenSetting
+from dmrcs.core.base.errors import AmbiguousInput, OpenSetting
 from dmrcs.core.base.words import listing
 from dmrcs.core.explain import panels
 from dmrcs.core.study.draft import fault
@@ -30,10 +30,13 @@ with page.step_page("Measure") as workspace:
             text.answer(
                 f"Nothing yet. Add your data below: {listing(s.title.lower() for s in inputs.missing)}."
             )
-        elif isinstance(error, OpenSetting):
+        elif error and checks.is_about_a_file(error):
+            text.answer("There is a question about your file, beside its table below.")
+        elif isinstance(error, AmbiguousInput | OpenSetting):
             checks.ask(workspace, error, "open-setting")
         elif error:
             st.error(text.md(workspace.worded(error)), icon=":material/error:")
+            checks.choices(workspace, error, "past-the-fault")
             if workspace.study.settings.get(error.setting, "") is None and not workspace.guest:
                 fields_form(workspace, [error.setting], "needed")
             elif error.table and error.table not in workspace.study.tables:
@@ -53,6 +56,8 @@ with page.step_page("Measure") as workspace:
             found = model.findings(inputs.problem, evidence) if model.findings else ""
             text.answer(workspace.worded(found or "Your data is ready."))
             checks.failed(workspace)
+            if inputs.understood:
+                st.caption(text.md(" ".join(inputs.understood)))
             own_figures.notice(workspace)
             text.warnings(map(workspace.worded, evidence.warnings))
             if passed := [each.text for each in data_checks(inputs) if each.passed]:

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..base.errors import InputError
 from ..tables.spec import Table
-from .edits import with_settings
+from .edits import with_answer, with_settings
 from .history.successors import check_succession
 from .inputs import AnyModel, Inputs
 from .migration.results import migrated
@@ -26,6 +26,18 @@ class Draft:
     settings: Mapping[str, Any] = field(default_factory=dict)
     tables: Mapping[str, TableFile | None] = field(default_factory=dict)
     """None removes a table."""
+
+    @classmethod
+    def of(cls, study: Study, overrides: Mapping[str, Any]) -> Draft:
+        """From whatever `--set` takes, where a key that starts with a table's name is a reading option."""
+        settings, tables = {}, dict[str, TableFile]()
+        for key, value in overrides.items():
+            name, _, option = key.partition(".")
+            if option and name in study.tables:
+                tables[name] = with_answer(tables.get(name, study.tables[name]), option, value)
+            else:
+                settings[key] = value
+        return cls(settings, tables)
 
     def __bool__(self) -> bool:
         return bool(self.settings or self.tables)

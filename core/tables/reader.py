@@ -76,10 +76,8 @@ def read_grids(
     grid = choose_sheet(grids, spec, options, filename)
     diagnostics = Diagnostics(grid.source, spec.name, list(grid.notes))
     body = with_index(find_body(grid, spec, options, diagnostics), spec, options)
-    if spec.interpreter and options.header_row is None and _lacks_header(body, spec):
-        diagnostics = Diagnostics(grid.source, spec.name, list(grid.notes))
-        diagnostics.note("there is no header, so the columns are called Column A and so on.")
-        body = find_body(grid, spec, options.answering({"header_row": 0}), diagnostics)
+    if spec.interpreter and options.header_row is None and not options.columns:
+        _ask_if_headless(body, spec, diagnostics)
     attempt = partial(_attempt, grids, grid, body, spec, diagnostics.notes)
     if not (spec.interpreter and len(body.grid)):
         return attempt(options)
@@ -92,12 +90,16 @@ def read_grids(
     return replace(table, understood=f"{table.source} was read as {said}.")
 
 
-def _lacks_header(body: Body, spec: TableSpec) -> bool:
-    """Whether every column of numbers or dates is headed by one more of them."""
+def _ask_if_headless(body: Body, spec: TableSpec, diagnostics: Diagnostics) -> None:
+    """Going by values alone would take a first row of data for the header, and lose it."""
     samples = {header: cells.sample(20) for header, cells in body.cells.items()}
     heads = [h for h, texts in samples.items() if mostly_numbers(texts) or mostly_dates(texts)]
     bare = (re.sub(r" \(column [A-Z]+\)$", "", header) for header in heads)
-    return bool(heads) and all(map(is_value, bare)) and not spec.keep_others
+    if heads and all(map(is_value, bare)) and not spec.keep_others:
+        row = str(body.grid.rows[0] - 1)
+        choices = {"0": "It is data, and there is no header", row: "It is the header"}
+        doubt = f", row {row}: this looks like data and not like a header. Which is it?"
+        raise diagnostics.question(doubt, "header_row", choices)
 
 
 def _attempt(
@@ -116,7 +118,8 @@ def _attempt(
             own = Diagnostics(grid.source, spec.name, list(diagnostics.notes))
             table = _read_body(grids, grid, body, spec, options, own)
             table = spec.derive(table, options) if spec.derive else table
-            return replace(table, aside={**aside, **table.aside})
+            facts = {**table.facts, "aside": options.aside} if options.aside else table.facts
+            return replace(table, aside={**aside, **table.aside}, facts=facts)
         except UnusableRows as error:
             rows = np.isin(body.grid.rows, error.rows)
             if not options.set_aside or rows.all() or not rows.any():

@@ -55,7 +55,7 @@ def layouts(survey: Survey) -> Iterator[Layout]:
             yield Layout(headed | columns, Guess(words, sum(cost for _, cost in picks)))
 
 
-def _figures(table: Table) -> tuple[list[float], list[float]]:
+def _figures(table: Table) -> tuple[list[int], list[float]]:
     """Any other choice of columns is another answer."""
     return [table.headers.index(table.mapping.get(role, table.headers[0])) for role in HINTS] + [
         len(table.mapping),

@@ -45,9 +45,14 @@ def _odd(header: str, words: list[str]) -> list[str]:
         return bool(re.search(rf"\b({pattern})", plain_words(text)))
 
     if all(plain_words(word) in YES_OR_NO for word in words):
-        done, stopped = says("complet|finish|converg|succe|valid$", header), says(STOPPED, header)
+        if_done, if_stopped = (
+            says("complet|finish|converg|succe|valid$", header),
+            says(STOPPED, header),
+        )
         return [
-            word for word in words if done != stopped and YES_OR_NO[plain_words(word)] == stopped
+            word
+            for word in words
+            if if_done != if_stopped and YES_OR_NO[plain_words(word)] == if_stopped
         ]
     done = [word for word in words if state_of(word) == "done"]
     stopped = [w for w in words if says(rf"({STOPPED})\b", w) or state_of(w) == "void"]

@@ -132,19 +132,25 @@ def _unsaved(workspace: Workspace) -> None:
         return
     try:
         workspace.draft.applied(workspace.model, workspace.study)
-    except AmbiguousInput:
-        slot.info("Your file is not saved yet: there is a question about it, beside its table.")
-    except OpenSetting as question:
-        with slot:
-            checks.ask(workspace, question, "pending-setting")
     except InputError as error:
-        advice = "Your change is not saved yet, and the study is as it was. Put this right, or discard the change."
-        slot.error(f"{md(workspace.worded(error))}\n\n{advice}", icon=":material/error:")
+        with slot:
+            _pending_fault(workspace, error)
     else:
         slot.button(
             "Save my pending change", type="primary", on_click=guarded(workspace.edit, Draft())
         )
     slot.button("Discard the change", on_click=guarded(setattr, workspace, "draft", Draft()))
+
+
+def _pending_fault(workspace: Workspace, error: InputError) -> None:
+    if checks.is_about_a_file(error):
+        st.info("Your file is not saved yet: there is a question about it, beside its table.")
+    elif isinstance(error, AmbiguousInput | OpenSetting):
+        checks.ask(workspace, error, "pending-setting")
+    else:
+        advice = "Your change is not saved yet, and the study is as it was. Put this right, or discard the change."
+        st.error(f"{md(workspace.worded(error))}\n\n{advice}", icon=":material/error:")
+        checks.choices(workspace, error, "pending-fault")
 
 
 def go_to(workspace: Workspace, step: str, label: str) -> None:

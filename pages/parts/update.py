@@ -25,7 +25,7 @@ from . import jobs, text
 from .choices import selectbox
 from .page import script
 from .text import md
-from .widgets import day, guarded, opened
+from .widgets import choice_buttons, day, guarded, opened
 from .workspace import Workspace
 
 OUT_OF_DATE = "The study was changed in another tab, so nothing was done. This is how it is now."
@@ -91,15 +91,14 @@ def _preview(
     new = Update({} if adds else {name: file}, {name: file} if adds else {}, answers)
     try:
         study, notes = new.applied(inputs)
-    except AmbiguousInput as question:
-        st.warning(md(question), icon=":material/help:")
-        with st.container(horizontal=True):
-            for value, words in question.choices.items():
-                answer = guarded(answers.__setitem__, f"{name}.{question.key}", value)
-                st.button(md(words), key=f"answer-update-{value}", on_click=answer)
-        return
     except InputError as error:
-        st.error(md(f"{workspace.worded(error)}\nThe study is as it was."), icon=":material/error:")
+        if isinstance(error, AmbiguousInput):
+            st.warning(md(workspace.worded(error)), icon=":material/help:")
+        else:
+            said = f"{workspace.worded(error)}\nThe study is as it was."
+            st.error(md(said), icon=":material/error:")
+        table = error.table or name
+        choice_buttons(error, "answer-update", lambda each: answers.update(each.overrides(table)))
         return
     changes = [each.text for each in differences(inputs, Inputs(inputs.model, study))]
     text.bullets(map(workspace.worded, [*(changes or ["It would change nothing."]), *notes]))

@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 
 from ...core.base.errors import InputError, message_of
+from ...core.base.questions import Choice
 from ..server.access import current_right
 from .text import md
 
@@ -146,3 +147,11 @@ def opened(label: str, key: str, expanded: bool = False, **options: Any) -> Any:
 def lazy_tabs(labels: list[str], key: str, default: str | None = None) -> Any:
     """Tabs of which only the one in view is `.open`, so that the others' content can wait."""
     return st.tabs(labels, key=key, default=_as_first_drawn(key, default), on_change="rerun")
+
+
+def choice_buttons(error: InputError, key: str, answer: Callable[[Choice], object]) -> None:
+    """Long labels stand one under another, so that they can be compared."""
+    short = all(len(each.label) < 40 for each in error.offered)
+    with st.container(horizontal=short, key=f"choices-{key}", gap="xsmall"):
+        for at, choice in enumerate(error.offered):
+            st.button(md(choice.label), key=f"{key}-{at}", on_click=guarded(answer, choice))

@@ -220,6 +220,7 @@ def _logs(survey: Survey, dates: list[Profile], extra: float) -> Iterator[Layout
             for start in (
                 c for c in dates if asset and c is not date and not (c.values > date.values).any()
             ):
+                assert asset
                 if is_steady(asset, start) or (
                     start is headed.get("installed") and _is_early(asset, start, date)
                 ):

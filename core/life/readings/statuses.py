@@ -82,7 +82,7 @@ def _cost(column: Profile, options: ReadOptions, ages: Profile | None) -> float:
 
 def _censors(column: Profile, ages: Profile) -> str | None:
     """The word of the several units that share the greatest age, as survivors often do."""
-    oldest = column.codes[ages.values == np.nanmax(ages.values)] if ages.given.any() else ()
+    oldest = column.codes[ages.values == np.nanmax(ages.values, initial=0)]
     return column.levels[oldest[0]] if len(oldest) > 1 and len({*oldest}) == 1 else None
 
 

@@ -30,6 +30,7 @@ ANSWERS = {
 }
 EXTENDED = " (extended)"
 MEANINGS = {"pass_value", "failed_value", "events", "rows", "as_of", "records_began", "population"}
+MEANINGS |= {"aside", "set_aside", "times", "failed", "groups", "later", "follow_up_days"}
 
 
 def appended(
@@ -40,7 +41,12 @@ def appended(
         raise InputError(
             f"{spec.name}.{REPEATS} is {listing(ANSWERS, last='or')}.", table=spec.name
         )
-    old, new = plainly(present, spec), _on_its_own(more, spec)
+    old = plainly(present, spec)
+    if spec.interpreter and {*old.mapping.values()} <= {*peeked(more, spec=spec).headers}:
+        # A few new rows show too little of what each column is.
+        columns = dict.fromkeys((each.name for each in spec.columns), "") | {**old.mapping}
+        more = with_answer(more, "columns", columns | more.options.columns)
+    new = _on_its_own(more, spec)
     first, second = peeked(present, old.sheet, spec), peeked(more, new.sheet if new else "", spec)
     headers = _aligned(old, new, second, more, spec)
     answers = more.options.model_dump(include=MEANINGS, exclude_defaults=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -29,7 +30,15 @@ def _is_id(header: str) -> bool:
 def plainly(file: TableFile, spec: TableSpec) -> Table:
     """One row for each of the file's, even if the model derives others or an id is repeated."""
     columns = (replace(each, kind="text") if each.kind == "id" else each for each in spec.columns)
-    return read(file, replace(spec, columns=tuple(columns), derive=None))
+    options = file.options.model_copy(update={"aside": {}} if spec.interpreter else {})
+    with contextlib.suppress(InputError):
+        if spec.interpreter:
+            found = dict.fromkeys((each.name for each in spec.columns), "") | {
+                **read(file, spec).mapping
+            }
+            options = options.model_copy(update={"columns": found})
+    plain = replace(spec, columns=tuple(columns), derive=None, interpreter=None)
+    return read(replace(file, options=options), plain)
 
 
 @dataclass(frozen=True, eq=False)

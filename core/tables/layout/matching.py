@@ -48,6 +48,7 @@ _LOOSE = len(_NAMINGS)
 _COUNTING = {"n", "nr", "num", "number", "count", "qty", "quantity", "total", "units"}
 
 
+@functools.lru_cache(maxsize=16_384)
 def naming(header: str, column: Column) -> int | None:
     """0 if a header is the column's name, 1 if it is alike, and 2 if it is a synonym."""
     return next((rank for rank, test in enumerate(_NAMINGS) if test(header, column)), None)
@@ -60,6 +61,7 @@ def _stem(text: str, column: Column) -> str:
     return "".join(key(word) for word in in_header(text, column).name if word not in spare)
 
 
+@functools.lru_cache(maxsize=16_384)
 def _is_loosely_named(header: str, column: Column) -> bool:
     """Whether a header is an alias, or any of the column's names with a unit worked in."""
     if any(key(header) == key(name) for name in column.aliases if "%" not in name):

@@ -107,7 +107,8 @@ class Profile:
         else:
             texts = self.levels
         written = written_dates(texts, serials=True)
-        order = self.options.date_order or next((w.order for w in written if w and w.order), "dmy")
+        proven: str = next((w.order for w in written if w and w.order), "dmy")
+        order = self.options.date_order or proven
         dates = np.array([w and getattr(w, order) for w in written], "datetime64[s]")
         return np.asarray((dates - np.datetime64(0, "s")) / np.timedelta64(1, "D"))[self.codes]
 

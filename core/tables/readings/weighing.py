@@ -30,7 +30,9 @@ UNSURE = 2.0
 """From this cost, even a reading with no rival has to be confirmed."""
 DOUBTFUL, WRONG = 2.0, 5.0
 """The costs of a sign against a reading."""
-MOST_LAYOUTS, MOST_ATTEMPTS = 14, (10, 60)
+MOST_LAYOUTS, MOST_ATTEMPTS = 14, (8, 48)
+HOPELESS = 7.0
+"""No reading that costs this much is worth a question."""
 SPELLING = ("decimal", "date_order", "units")
 """Questions about cells, which no reading of the whole can settle."""
 
@@ -111,7 +113,8 @@ def weighed(survey: Survey, source: str, attempt: Callable[[ReadOptions], Table]
 class _Weighing:
     def __init__(self, survey: Survey, source: str, attempt: Callable[[ReadOptions], Table]):
         assert survey.spec.interpreter
-        self.survey, self.source, self.attempt = survey, source, attempt
+        self.survey, self.source, self.read = survey, source, attempt
+        self.tables: dict[str, Table] = {}
         self.kind = survey.spec.interpreter
         self.tried: list[_Reading] = []
 
@@ -148,6 +151,11 @@ class _Weighing:
         if plain is not None:
             found = self.with_plain(found, plain)
         raise self.question(found, refusal, doubts)
+
+    def attempt(self, options: ReadOptions) -> Table:
+        if (key := options.model_dump_json()) not in self.tables:
+            self.tables[key] = self.read(options)
+        return self.tables[key]
 
     def noting(self, table: Table, notes: Iterable[str]) -> Table:
         return replace(table, notes=(*(f"{self.source}: {each}" for each in notes), *table.notes))
@@ -189,10 +197,10 @@ class _Weighing:
         heapq.heapify(waiting)
         size = len(next(iter(self.survey.cells.values())))
         found = self.tried
-        left, least = int(np.clip(3e6 // size, *MOST_ATTEMPTS)), np.inf
+        left, least = int(np.clip(1e6 // (size * len(self.survey.cells)), *MOST_ATTEMPTS)), np.inf
         while waiting:
             cost, _, reading = heapq.heappop(waiting)
-            if (left <= 0 or cost >= least + PLAUSIBLE) and not _is_plain(reading):
+            if (left <= 0 or cost >= min(least + PLAUSIBLE, HOPELESS)) and not _is_plain(reading):
                 continue
             left -= 1
             try:

@@ -122,14 +122,14 @@ def from_chart(table: Table, across: Across, options: ReadOptions) -> Table:
         words = plain_words(re.sub(r"\d+(st|nd|rd|th)?", " ", header))
         period = _INITIALS.get(words[:1], sold_period) if not words.startswith("d") else "day"
         start = sold.dt.to_period("M").dt.start_time if period == "month" else sold
-        dates = {h: _later(start, period, int(at) - first) for h, at in periods.items()}  # type: ignore[arg-type]
+        dates = {h: _later(start, period, int(at) - first) for h, at in periods.items()}
         lead = 0.0 if first else 0.5
     else:
         period = _period(days_of(pd.Series(periods)))
         whole = PERIODS[period] >= MONTH
         dates = {
             h: pd.Series(d.replace(day=1) if whole else d, frame.index) for h, d in periods.items()
-        }  # type: ignore[union-attr]
+        }
         lead = _lead(counts, pd.DataFrame(dates), sold) if period == sold_period else 0.5
     rows = [frame[["sold", "quantity"]]] if "quantity" in frame else []
     rows += [

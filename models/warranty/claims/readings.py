@@ -10,7 +10,7 @@ import pandas as pd
 
 from ....core.base.words import count, listing, number, rough
 from ....core.life.readings.roles import COUNT
-from ....core.tables.readings.states import state_decisions
+from ....core.tables.readings.states import state_decisions, state_of
 from ....core.tables.readings.survey import HINTED, Profile, Survey
 from ....core.tables.readings.weighing import DOUBTFUL, WRONG, Guess, Interpreter, Layout
 from ....core.tables.spec import Table
@@ -238,4 +238,17 @@ def _meaning(table: Table) -> str:
     return _contents(table) + f", costing {number(rough(cost))} in all" * bool(cost)
 
 
-INTERPRETER = Interpreter(layouts, _figures, _meaning, _contents)
+def _sense(table: Table) -> Guess:
+    """No unit is sold twice, a claim has a cost and a sale none, and neither is a kind of work."""
+    frame, form = table.frame, table.units["form"]
+    twice = form == "sales" and "id" in frame and frame["id"].head(2_000).duplicated().any()
+    priced = form in ("sales", "claims") and ("cost" in frame) == (form == "sales")
+    work = (
+        "status" in frame
+        and "claimed" not in frame
+        and not any(map(state_of, frame["status"].head(20)))
+    )
+    return Guess(cost=float(2 * twice + priced + 1.5 * work))
+
+
+INTERPRETER = Interpreter(layouts, _figures, _meaning, _contents, _sense)

@@ -1,18 +1,21 @@
-"""What the data says against the fit, and questions about settings, each with its one-click answer."""
+"""What the data says against the fit, and questions about it, each with its one-click answer."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from ....core.base.errors import OpenSetting
+from ....core.base.errors import AmbiguousInput, InputError, OpenSetting
+from ....core.base.questions import Choice
 from ....core.base.words import sentence
 from ....core.study.draft import Draft
 from ....core.study.history.data_checks import failed_checks
+from ....core.study.study import Study
 from .. import text
-from ..widgets import guarded
+from ..widgets import choice_buttons, guarded
 from ..workspace import Workspace
 
 
@@ -22,17 +25,38 @@ def failed(workspace: Workspace) -> None:
         for at, check in enumerate(failed_checks(workspace.inputs)):
             text.warnings([workspace.worded(check.text)])
             if check.action and not (workspace.guest or workspace.draft):
-                _button(workspace, sentence(check.action), check.settings, f"mend-{at}", "primary")
+                mend = guarded(_answer, workspace, workspace.drafted, check.settings)
+                st.button(
+                    text.md(sentence(check.action)), key=f"mend-{at}", type="primary", on_click=mend
+                )
 
 
-def ask(workspace: Workspace, question: OpenSetting, key: str) -> None:
-    st.warning(text.md(question.question), icon=":material/help:")
-    with st.container(horizontal=True):
-        for at, (words, settings) in enumerate(() if workspace.guest else question.choices.items()):
-            _button(workspace, words, settings, f"{key}-{at}", "secondary")
+def ask(workspace: Workspace, error: InputError, key: str) -> None:
+    said = error.question if isinstance(error, OpenSetting) else workspace.worded(error)
+    st.warning(text.md(said), icon=":material/help:")
+    choices(workspace, error, key)
 
 
-def _button(
-    workspace: Workspace, label: str, settings: Mapping[str, Any], key: str, kind: Any
-) -> None:
-    st.button(text.md(label), key=key, type=kind, on_click=guarded(workspace.edit, Draft(settings)))
+def is_about_a_file(error: InputError) -> bool:
+    """Such a question stands on its table's card."""
+    return isinstance(error, AmbiguousInput) and not any(each.settings for each in error.offered)
+
+
+def choices(workspace: Workspace, error: InputError, key: str) -> None:
+    if not workspace.guest:
+        answer = partial(_answer, workspace, workspace.drafted)
+        choice_buttons(error, key, lambda each: answer(_overrides(each, error.table)))
+
+
+def _overrides(choice: Choice, table: str) -> dict[str, Any]:
+    return {f"{table}.{key}": value for key, value in choice.reading.items()} | {**choice.settings}
+
+
+def _answer(workspace: Workspace, seen: Study, overrides: Mapping[str, Any]) -> None:
+    """It joins any answers that were given since the page was drawn, about the same files."""
+    study = workspace.latest().drafted
+    for name in Draft.of(seen, overrides).tables:
+        if name not in study.tables or study.tables[name].blob != seen.tables[name].blob:
+            gone = seen.tables[name].filename
+            raise InputError(f"{gone} is no longer in the study, so nothing was changed.")
+    workspace.edit(Draft.of(study, overrides))

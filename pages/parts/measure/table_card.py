@@ -22,9 +22,9 @@ from ..choices import selectbox
 from ..panels import show_table
 from ..text import md
 from ..update import undo_button
-from ..widgets import bound, day, guarded, opened
+from ..widgets import bound, choice_buttons, day, guarded, opened
 from ..workspace import Workspace
-from .table_edits import answer_question, drafted_inputs, take_file, without_lacking
+from .table_edits import answer_question, answer_with, drafted_inputs, take_file, without_lacking
 from .table_tabs import table_tabs
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 3, 12
@@ -86,12 +86,9 @@ def _status(workspace: Workspace, spec: TableSpec, file: TableFile) -> Table | N
     try:
         table = checked_table(inputs, workspace.study, spec.name)
     except AmbiguousInput as question:
-        st.warning(md(question), icon=":material/help:")
-        with st.container(horizontal=True):
-            for value, words in question.choices.items():
-                answer = guarded(answer_question, workspace, spec, file, question.key, value)
-                st.button(md(words), key=f"answer-{spec.name}-{value}", on_click=answer)
-            _offer_to_do_without(workspace, spec, file)
+        st.warning(md(workspace.worded(question)), icon=":material/help:")
+        choice_buttons(question, f"answer-{spec.name}", partial(answer_with, workspace, spec, file))
+        _offer_to_do_without(workspace, spec, file)
         return None
     except InputError:
         st.markdown(
@@ -101,9 +98,9 @@ def _status(workspace: Workspace, spec: TableSpec, file: TableFile) -> Table | N
         _offer_to_do_without(workspace, spec, file)
         return None
     summarise = None if spec.name == OWN_PLAN else workspace.model.table_summary
-    summary = (summarise and summarise(inputs.settings, spec.name, table)) or count(
-        len(table.frame), "row"
-    )
+    summary = sentence(table.understood.removeprefix(f"{table.source} was "))
+    summary = summary or (summarise(inputs.settings, spec.name, table) if summarise else "")
+    summary = summary or count(len(table.frame), "row")
     badge = " :orange-badge[Example]" if file.example else ""
     faulty = (error := fault(inputs)) is not None and error.table == spec.name
     mark = ":red[:material/error:]" if faulty else ":green[:material/check_circle:]"
@@ -155,11 +152,8 @@ def _offer_to_do_without(workspace: Workspace, spec: TableSpec, file: TableFile)
 def _period(workspace: Workspace, spec: TableSpec, file: TableFile, table: Table) -> None:
     """The dates between which records of dates were kept."""
     asked = {"as_of": ("The records run to", "Units still running are aged to this day.")}
-    if table.frame["start"].isna().all():
-        asked["records_began"] = (
-            "They began on",
-            "If units that failed before some day are missing.",
-        )
+    if "installed" in table.mapping:
+        asked["records_began"] = ("They began on", "If failures before some day are missing.")
     with st.container(horizontal=True):
         for key, (label, about) in asked.items():
             day(

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ....core.base.column_settings import column_settings
 from ....core.base.errors import InputError
+from ....core.base.questions import Choice
 from ....core.study.draft import Draft
 from ....core.study.edits import with_answer, with_cells
 from ....core.study.history.successors import successor
@@ -130,8 +131,14 @@ def save_rows(
 def answer_question(
     workspace: Workspace, spec: TableSpec, file: TableFile, key: str, value: object
 ) -> None:
+    answer_with(workspace, spec, file, Choice("", {key: value}))
+
+
+def answer_with(workspace: Workspace, spec: TableSpec, file: TableFile, choice: Choice) -> None:
     """The answer joins any that were given about `file` since it was drawn."""
     present = workspace.latest().drafted.tables.get(spec.name)
     if present is None or present.blob.digest != file.blob.digest:
         raise InputError(f"{file.filename} is no longer in the study, so nothing was changed.")
-    offer_tables(workspace, spec, {spec.name: with_answer(present, key, value)})
+    for key, value in choice.reading.items():
+        present = with_answer(present, key, value)
+    offer_tables(workspace, spec, {spec.name: present})

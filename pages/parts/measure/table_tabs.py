@@ -16,7 +16,7 @@ from ....core.tables.formats.delimited import DELIMITERS
 from ....core.tables.formats.encoding import ENCODINGS
 from ....core.tables.formats.quoting import QUOTES
 from ....core.tables.layout.priorities import ROW_ROLES
-from ....core.tables.spec import EVENTS, TIMES, Table, TableSpec
+from ....core.tables.spec import EVENTS, FAILED, TIMES, Table, TableSpec
 from ....core.tables.values.dates import ORDERS
 from ....core.tables.writer import to_csv
 from ..choices import selectbox
@@ -43,6 +43,16 @@ TRADE_STUDY = {
         "A doubtful hyphen is",
         {"range": "A range", "minus": "A minus sign", "date": "Part of a date"},
     ),
+}
+ANSWERED = {
+    "times": ("An asset's several times are", TIMES),
+    "failed": ("A unit failed", FAILED),
+    "groups": ("The groups are", {"parts": "Different units", "modes": "Failure modes"}),
+    "later": ("An end after the as-of date is", {"ended": "Certain", "running": "Yet to come"}),
+}
+SWITCHES = {
+    "set_aside": "Go on without the rows that cannot be used",
+    "cumulative": "Each cell is the claims so far",
 }
 
 
@@ -192,8 +202,10 @@ def _reading(
             choose("Quotation marks around whole rows", "quotes", QUOTES, options.quotes)
         for name, answer in options.rows.items():
             choose(f"“{name}”", f"rows.{name}", ROW_ROLES, answer)
-        if options.times:
-            choose("An asset's several times are", "times", TIMES, options.times)
+        for key, (label, choices) in ANSWERED.items():
+            if getattr(options, key) is not None:
+                choose(label, key, choices, getattr(options, key))
+        _rows_aside(workspace, spec, file, raw, table)
         if spec.derive and raw and table and "status" in table.mapping:
             words = raw.others[table.mapping["status"]].unique()[:12]
             choose(
@@ -211,13 +223,45 @@ def _reading(
                 value=options.population,
                 save=partial(answer_question, workspace, spec, file, "population"),
             )
+            number(
+                "Days within which a second order is the same failure",
+                key=f"read-{spec.name}-follow_up_days",
+                value=options.follow_up_days,
+                save=partial(answer_question, workspace, spec, file, "follow_up_days"),
+            )
         labels = {column.name: column.label or column.name for column in spec.columns}
         for name, unit in options.units.items():
             choose(f"Unit of {labels.get(name, name)}", f"units.{name}", {}, unit)
 
 
+def _rows_aside(
+    workspace: Workspace, spec: TableSpec, file: TableFile, raw: Table | None, table: Table | None
+) -> None:
+    """Whatever is set aside, by the user or by a weighed reading, can be brought back."""
+    aside = {**(table.facts.get("aside", {}) if table else {}), **file.options.aside}
+    for header, words in aside.items():
+        there = raw.others[header].unique()[:40] if raw and header in raw.others else ()
+        bound(
+            st.multiselect,
+            f"Set aside the rows where “{header}” is",
+            options=[*dict.fromkeys([*words, *filter(None, there)])],
+            key=f"read-{spec.name}-aside.{header}",
+            value=list(words),
+            save=partial(answer_question, workspace, spec, file, f"aside.{header}"),
+        )
+    for key, label in SWITCHES.items():
+        if key in file.options.model_dump(exclude_defaults=True):
+            bound(
+                st.checkbox,
+                label,
+                key=f"read-{spec.name}-{key}",
+                value=getattr(file.options, key),
+                save=partial(answer_question, workspace, spec, file, key),
+            )
+
+
 def _template(workspace: Workspace, spec: TableSpec) -> None:
-    headers = [column.name for column in spec.columns] or [
+    headers = [column.name for column in spec.template] or [
         "name",
         "first criterion",
         "second criterion",
@@ -237,5 +281,5 @@ def _template(workspace: Workspace, spec: TableSpec) -> None:
                 key=f"sample-{spec.name}",
             )
     if spec.derive or not spec.keep_others:
-        guide = [(c.name, c.help or c.label, "Yes" if c.required else "") for c in spec.columns]
+        guide = [(c.name, c.help or c.label, "Yes" if c.required else "") for c in spec.template]
         show_table(pd.DataFrame(guide, columns=["Column", "What it holds", "Always needed"]))

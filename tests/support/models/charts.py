@@ -35,7 +35,11 @@ def chart(seed, flaws=(), units=100_000, months=36, cover=24, rise=1.0):
         arrived = stats.gamma(2, scale=rng.uniform(0.4, 1.3)).cdf(np.arange(months)[::-1] + 0.5)
     seen = rng.binomial(claims[:, :months], arrived)
     names = pd.period_range(end="2025-12", periods=months, freq="M").strftime("%b %Y")
-    cells = pd.DataFrame(seen, columns=names).astype(object).mask(np.tri(months, k=-1, dtype=bool), "")
-    table = pd.concat([pd.DataFrame({"Month sold": names, "Quantity": sold.astype(int)}), cells], axis=1)
+    cells = (
+        pd.DataFrame(seen, columns=names).astype(object).mask(np.tri(months, k=-1, dtype=bool), "")
+    )
+    table = pd.concat(
+        [pd.DataFrame({"Month sold": names, "Quantity": sold.astype(int)}), cells], axis=1
+    )
     settings = {"current_years": cover / 12, "claim_cost": COST, "as_of": "2025-12-31"}
     return table, settings, COST * float(claims.sum() - seen.sum())

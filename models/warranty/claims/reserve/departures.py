@@ -12,7 +12,7 @@ from ..records import WarrantyData
 from .poisson import AGE, MONTH_SOLD, PERIOD, Fitted, Term, fitted
 from .triangle import Triangle, reported_shares
 
-BATCH_GAIN, LAG_GAIN = 15.0, 11.0
+BATCH_GAIN, LAG_GAIN = 12.0, 11.0
 """The deviance that each must save. Either is found in about one in fifty records that have none."""
 LEAST_RATIO, LEAST_MISSING = 1.3, 0.15
 MOST_BATCHES, LONGEST_LAG = 6, 9
@@ -22,7 +22,7 @@ MOST_BATCHES, LONGEST_LAG = 6, 9
 class Departures:
     triangle: Triangle
     known_shares: Array
-    """By period: what the dates of reports say of `shares`."""
+    """By period: what the dates of reports, or a curve of delays, say of `shares`."""
     batches: tuple[tuple[int, int], ...] = ()
     """Each is a run of months of sale, from its first place to before its last."""
     lag: int = 0
@@ -31,15 +31,25 @@ class Departures:
     """By month of sale: its claims, as a multiple of the normal ones."""
     shares: Array | float = 1.0
     """By period: the share of its claims that are in."""
+    delays: Array | None = None
+    """The logarithms of the scale and the shape of the delays, if a Weibull has been fitted to them."""
 
     @property
     def terms(self) -> list[Term]:
         months, periods = (np.arange(len(each))[:, None] for each in self.triangle.claims[1:])
         first, last = np.array(self.batches, int).reshape(-1, 2).T
-        return [
-            Term(MONTH_SOLD, (months >= first) & (months < last), 1.5),
-            Term(PERIOD, periods == len(periods) - 1 - np.arange(self.lag), 2.5),
-        ]
+        lags: Array = periods == len(periods) - 1 - np.arange(self.lag)
+        if self.delays is not None:
+            # The curve's own doubt, and then as much for each period as it leaves missing.
+            logs = _log_shares(self.triangle, self.delays + np.vstack([[0, 0], 1e-4 * np.eye(2)]))
+            slopes = (logs[1:] - logs[0]).T / 1e-4
+            lags = np.hstack(
+                [
+                    slopes / 5,
+                    -np.expm1(logs[0])[:, None] * lags * np.maximum(-logs[0][:, None], 1) / 8,
+                ]
+            )
+        return [Term(MONTH_SOLD, (months >= first) & (months < last), 1.5), Term(PERIOD, lags, 2.5)]
 
     @property
     def odd(self) -> Array:
@@ -78,8 +88,29 @@ def departures(data: WarrantyData) -> Departures:
     for _ in range(2):
         found = _with_lag(replace(found, lag=0))
         found = _with_batches(replace(found, batches=()))
+    found = _with_delays(found) if found.lag else found
     ratios, shares = map(np.exp, found.fit().effects()[:2])
     return replace(found, ratios=ratios, shares=shares * found.known_shares)
+
+
+def _log_shares(triangle: Triangle, delays: Array) -> Array:
+    """(curves, periods): ln(1 − exp(−(x / scale)^shape)), x periods after the middle of each."""
+    cuts = triangle.cuts
+    since = (cuts[-1] - (cuts[1:] + cuts[:-1]) / 2) / np.median(np.diff(cuts))
+    scale, shape = np.exp(delays).T[:, :, None]
+    return np.asarray(np.log(-np.expm1(-np.clip((since / scale) ** shape, 1e-9, 50))))
+
+
+def _with_delays(found: Departures) -> Departures:
+    """A smooth curve through the last periods' shares is surer than each alone, and has a tail."""
+    triangle, fit = found.triangle, found.fit()
+    full = triangle.by(PERIOD, fit.expected) / np.exp(fit.effects()[1])
+    grid = (
+        np.array(np.meshgrid(np.linspace(-2.5, 2.2, 60), np.linspace(-0.5, 2, 26))).reshape(2, -1).T
+    )
+    logs, seen = _log_shares(triangle, grid), triangle.claims[PERIOD]
+    best = (logs @ seen - seen.sum() * np.log(np.exp(logs) @ full)).argmax()
+    return replace(found, delays=grid[best], known_shares=found.known_shares * np.exp(logs[best]))
 
 
 def _dispersion(triangle: Triangle, fit: Fitted, axis: int) -> float:
@@ -140,7 +171,9 @@ def _worst_run(seen: Array, expected: Array, taken: Array) -> tuple[int, int] | 
     allowed = (barred == 0) & (last - first + taken.sum() <= max(len(seen) / 3, 1)) & (claims > due)
     if len(seen) < 3 or not allowed.any():
         return None
-    best = np.where(
-        allowed, xlogy(claims, claims / np.maximum(due, 1e-9)) - claims + due, -1
-    ).argmax()
+    # There are more ways to pick a long run, so it has more to show.
+    scores = (
+        xlogy(claims, claims / np.maximum(due, 1e-9)) - claims + due - 2.5 * np.log(last - first)
+    )
+    best = np.where(allowed, scores, -np.inf).argmax()
     return int(first[best]), int(last[best])

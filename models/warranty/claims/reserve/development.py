@@ -67,14 +67,16 @@ def developed(
     fit = fitted(triangle, full * known, model)
     parts = fit.effects(fit.draws(size, rng))
     by_age = parts[0] + parts[1]
-    by_month = sum(part for part, term in zip(parts, model, strict=True) if term.axis == MONTH_SOLD)
+    by_month = np.sum(
+        [p for p, t in zip(parts, model, strict=True) if t.axis == MONTH_SOLD], axis=0
+    )
     # Draws of a logarithm overstate a mean that rests on few claims.
     total = np.exp(by_age[:, triangle.cells[AGE]] + by_month[:, triangle.cells[MONTH_SOLD]]) @ full
     by_age -= np.log(total.mean()) - np.log(total).mean()
     ratios, unreported = np.exp(by_month), np.zeros_like(by_age)
     if not earlier:
         missing = 1 - found.known_shares * np.exp(parts[-1])
-        for at in np.flatnonzero(missing.any(axis=0)[triangle.cells[PERIOD]]):
+        for at in np.flatnonzero((np.abs(missing) > 1e-4).any(axis=0)[triangle.cells[PERIOD]]):
             age, month, period = triangle.cells[:, at]
             unreported[:, age] += (
                 full[at] * np.exp(by_age[:, age]) * ratios[:, month] * missing[:, period]

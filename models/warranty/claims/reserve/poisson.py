@@ -19,6 +19,8 @@ from .triangle import Triangle
 
 AGE, MONTH_SOLD, PERIOD = range(3)
 NEWTON_STEPS, EVIDENCE_STEPS = 60, 12
+CAUTION = 1.0
+"""Added to the coefficients that the data settles, so that luck alone widens no prior."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +92,6 @@ def fitted(triangle: Triangle, baseline: Array, terms: Sequence[Term]) -> Fitted
             settled = np.bincount(
                 owner, 1 - prior * np.linalg.inv(precision).diagonal(), len(terms)
             )
-            spreads = np.sqrt(np.bincount(owner, x**2, len(terms)) / np.maximum(settled, 1e-9))
+            spreads = np.sqrt(np.bincount(owner, x**2, len(terms)) / (settled + CAUTION))
             spreads = np.clip(spreads, least, most)
     return Fitted(terms, used, x, precision, expected, value)

@@ -101,6 +101,8 @@ def _coded_by(header: str, words: list[str]) -> dict[str, int]:
     if yes not in (FAILURE, RUNNING):
         return {}
     answers = YES_OR_NO | ({"f": False} if "t" in words else {})
+    if any(w and w not in answers and not w.isdigit() and meaning_of(w) is None for w in words):
+        answers = {word: said for word, said in answers.items() if not word.isalpha() or word[1:]}
     no = RUNNING if yes == FAILURE else FAILURE
     # A column that marks only one kind leaves the other empty.
     blank = {"": no} if set(words) <= {"", *(w for w in answers if answers[w])} else {}

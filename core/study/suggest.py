@@ -123,8 +123,9 @@ def _as_table(inputs: Inputs, spec: TableSpec, file: TableFile) -> Iterator[Sugg
     used = list(dict.fromkeys(each[0] for each in matched.values()))
     tested = any(c.name in matched and (c.kind == "outcome" or c.complement) for c in spec.columns)
     # Beside test results, the other columns may well be covariates.
+    told = len(used) > 1 or any(kinds[name] == "date" for name in matched)
     names = [h for h, kind in column_kinds(raw).items() if kind == "text" and h not in used]
-    understood = len(used) + (len(used) > 1 and any(raw.others[h].is_unique for h in names))
+    understood = len(used) + (told and any(raw.others[h].is_unique for h in names))
     unknown = (len(headers) - understood) / (4 if tested and spec.covariates is not None else 1)
     fit = understood / (understood + unknown) / 2 + min(understood, 5) / 10
     fit = (1.0 if unfolds else fit) - doubt

@@ -41,7 +41,7 @@ from .spec import ReadOptions, Table, TableSpec
 from .values.columns import Values, as_strings, read_column
 from .values.dates import mostly_dates
 from .values.notations import ReadNumbers, notation_of, read_notated
-from .values.numbers import is_missing, mostly_numbers, proven_marks
+from .values.numbers import is_missing, mostly_numbers, proven_marks, without_sides
 from .values.outcomes import void_tests
 from .values.uncertain import estimates_beside, mostly_uncertain, read_three_point, read_uncertain
 from .values.unit_consistency import check_unit_consistency
@@ -161,7 +161,11 @@ def _read_body(
     for column in (column for column in spec.columns if column.name in mapping):
         header = mapping[column.name]
         kind = _TurnedField if body.grid.turned else Field
-        field = kind(header, body.cells[header], body.rows_of(header), diagnostics)
+        own, sides = (
+            without_sides(body.cells[header]) if column.censorable else (body.cells[header], None)
+        )
+        values |= {} if sides is None else {f"{column.name}_side": sides}
+        field = kind(header, own, body.rows_of(header), diagnostics)
         diagnostics.column = column.name
         if refuse_uncalculated(field):
             continue

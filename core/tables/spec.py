@@ -114,6 +114,8 @@ class Column:
     """The count that adds up with this one to the column it `needs`, and so can stand in for it."""
     open_ended: bool = False
     """A date far in the future, such as 9999-12-31, means that there is none. So does `Inf`."""
+    censorable: bool = False
+    """`>410` or `410+` is more than 410, and `<410` less. The frame then has `<name>_side`: 1 or −1."""
     by_header: bool = True
     """If not, only the user or a weighed reading of the whole file can pick this column."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -46,6 +47,13 @@ def from_ages(table: Table, options: ReadOptions, notes: list[str]) -> pd.DataFr
     frame = table.frame
     time, after, before = map(table.numbers, AGES[:3])
     events, entry = events_of(table), table.numbers("entry", 0)
+    before = _without_placeholder(table, before, np.fmax(time, after), notes)
+    if (sides := table.numbers("time_side", 0)).any():
+        notes.append(
+            "an age marked > or + was read as a survivor's, and one marked < as found failed."
+        )
+        plain = np.where(events == BLANK, FAILURE, events)
+        events = np.select([sides > 0, sides < 0], [RUNNING, FOUND], plain)
     bounded = ~np.isnan(after) | ~np.isnan(before)
     table.refuse(np.isnan(time) & ~bounded, "there is no age", "time")
     table.refuse(before < after, "it was found failed before it was last seen working", "before")
@@ -78,6 +86,16 @@ def from_ages(table: Table, options: ReadOptions, notes: list[str]) -> pd.DataFr
     late = (entry > after) | (found & (entry > end))
     table.refuse(late, "it entered the records after its life had ended", "entry")
     return lives_of(table, after, np.where(failed, end, np.nan), events, entry)
+
+
+def _without_placeholder(table: Table, before: Array, others: Array, notes: list[str]) -> Array:
+    """A bound such as 99999, far above all the other ages, stands for none."""
+    most = np.nanmax(before, initial=0)
+    rest = np.nanmax([others, np.where(before < most, before, 0)], initial=0)
+    if not (most > 5 * rest > 0 and re.fullmatch(r"9{3,}|10{5,}", f"{most:.0f}")):
+        return before
+    notes.append(f"{most:.0f} under {table.named('before')} was read as no bound.")
+    return np.where(before == most, np.nan, before)
 
 
 def _one_list(table: Table) -> Table:

@@ -17,19 +17,24 @@ from ...tables.readings.survey import HINTED, OVERRULING, Profile, Survey
 from ...tables.readings.weighing import DOUBTFUL, WRONG, Guess, Layout
 from ...tables.values.units import DAYS_IN
 from ..events import FAILURE, FOUND, RUNNING
+from ..forms.ages import AGES
 from .roles import (
     ASSET,
     COUNT,
+    FAILURES,
+    INSPECTED,
     NAMES,
     OF_THE_WORK,
+    SEEN_ONCE,
+    SURVIVED,
     Columns,
     count_decision,
-    gaps,
     is_steady,
     is_trait,
     kept,
     owners,
     series_of,
+    together,
     unread,
 )
 from .statuses import (
@@ -45,8 +50,6 @@ CLOCK = r"hour|hrs|\w*cycles?|km|mile|odo|meter|distance|starts|landings|operati
 AGE = rf"{CLOCK}|age|time|life|day|week|month|year|durat|t\b|ttf|tbf|stop|exit|end|futime"
 START = r"start|tstart|entry|enter|from|begin|began|trunc|t ?0"
 LOWER, UPPER = r"low|left|from|start|min|last|l\b", r"up|right|to\b|end|max|high|found|r\b"
-SURVIVED = r"susp|surviv|censor|running|still|unfailed|working|alive|current|in service|ok\b|good|pass|not fail|no fail"
-SEEN_ONCE = r"inspect|exam|check|survey|test|seen|found|observ"
 TOTAL = r"cum|total|meter|odo|since new|clock|reading"
 
 
@@ -55,6 +58,7 @@ def could_be_ages(survey: Survey) -> list[Profile]:
         each
         for each in survey.free("number")
         if not (each.is_flag or each.numbers_the_rows or each.says("cost|price"))
+        and (each.says(AGE) or not (is_trait(each) or each.says(r"weight|\w+ (no|number|id)$")))
         and np.nanmax(each.values, initial=0) > 0
         and each is not survey.headed.get("count")
     ]
@@ -63,6 +67,17 @@ def could_be_ages(survey: Survey) -> list[Profile]:
 def as_headed(survey: Survey, form: str, columns: Columns) -> Layout:
     time = columns.get("time")
     signs = [_of_the_work(survey, columns)]
+    if (
+        columns.keys() & {*AGES} == {"after"}
+        and unread(survey, columns, "number")
+        and not survey.is_answered("before")
+    ):
+        signs.append(
+            Guess(
+                cost=DOUBTFUL,
+                doubt=f"nothing says when a unit was found failed, after {columns['after']}.",
+            )
+        )
     if time and not {"after", "before", "failed_on"} & columns.keys():
         signs += [lacking_status(survey, columns, time)]
         signs += [] if "status" in columns else [_other_numbers(survey, columns)]
@@ -91,22 +106,29 @@ def _words(columns: Columns) -> str:
 
 
 def _of_the_work(survey: Survey, columns: Columns) -> Guess:
-    """Lives of hours in a log of years are the lengths of jobs."""
-    time, dates = columns.get("time"), survey.free("date")
+    """Lives of hours in a log of years are the lengths of jobs, unless they go with the gaps."""
+    time, dates, status = columns.get("time"), survey.free("date"), columns.get("status")
     if time is None or not dates or survey.is_answered("time") or not time.given.any():
         return Guess()
-    length = np.nanmedian(time.values) * DAYS_IN.get(time.unit.of, np.nan)
-    if time.says(OF_THE_WORK) or (time.says("duration") and not time.unit.of):
-        length = 0
-    for asset, date in itertools.product(owners(survey, [time, columns.get("status")]), dates):
-        apart = gaps(series_of(survey, asset), date.values)
-        if len(apart) > 1 and length < 0.03 * np.median(apart):
+    days = DAYS_IN.get(time.unit.of, np.nan if time.says(CLOCK) else 1)
+    length = 0 if time.says(OF_THE_WORK) else np.nanmedian(time.values) * days
+    running = status and RUNNING in events_in(status, survey.options)
+    for asset, date in itertools.product(owners(survey, [time, status]), dates):
+        rows = pd.DataFrame(
+            {"series": series_of(survey, asset), "day": date.values, "time": time.values}
+        )
+        rows["gap"] = rows.sort_values("day").groupby("series")["day"].diff()
+        rows = rows[rows["gap"] > 0]
+        if (
+            len(rows) > 1
+            and length < 0.03 * rows["gap"].median()
+            and not together(rows["gap"], rows["time"])
+        ):
             doubt = (
                 f"{time} is too short to be a life, beside the time between the dates under {date}."
             )
-            status = columns.get("status")
-            running = status and RUNNING in events_in(status, survey.options)
-            return Guess(cost=DOUBTFUL if running else WRONG, doubt=doubt)
+            if not running or (time.unit.of and not is_trait(asset)):
+                return Guess(cost=DOUBTFUL if running or not time.unit.of else WRONG, doubt=doubt)
     return Guess()
 
 
@@ -117,7 +139,15 @@ def _other_numbers(survey: Survey, columns: Columns) -> Guess:
     numbers = [each for each in unread(survey, columns, "number") if not is_trait(each)]
     counts = [each for each in numbers if each.is_whole and (each.values == 0).any()]
     for each in numbers:
-        said = each.says(f"{SURVIVED}|fail|dead|death|broke|defect|crack|inspected|tested|at risk")
+        said = each.says(SURVIVED) or (each.is_whole and each.says(FAILURES) and not each.says(AGE))
+        said |= (
+            each.is_whole
+            and each.says(INSPECTED)
+            and any(
+                (c.values <= each.values).all() for c in numbers if c is not each and c.is_whole
+            )
+            and not each.says(AGE)
+        )
         if said or _beside(columns["time"], each) or (len(counts) > 1 and each in counts):
             doubt = f"there is no status, and column {each} may count or list more units."
             return Guess(cost=WRONG - 1 if said else DOUBTFUL + 0.5, doubt=doubt)
@@ -151,6 +181,10 @@ def layouts(survey: Survey, extra: float) -> Iterator[Layout]:
                 more = 0 if "installed" in survey.headed else more
             elif not status:
                 more = max(more, _other_numbers(survey, columns).cost) + (cost > HINTED)
+            # Of two columns of ages that the headers do not tell apart, the greater is the end.
+            more += cost > 0 and any(
+                (c.values > time.values).all() for c in pool if c is not status
+            )
             guess = Guess(_words(columns), cost + more + _of_the_work(survey, columns).cost)
             starts = [
                 c for c in pool if c not in columns.values() and (c.values < time.values).all()
@@ -177,6 +211,10 @@ def _pairs(survey: Survey, pool: list[Profile], extra: float) -> Iterator[Layout
         columns = kept(survey, [one, other, status], *NAMES, "count")
         if not (one.values > other.values).any() and not other.says(f"{COUNT}|{SURVIVED}"):
             unnamed = 2.5 - one.says(LOWER) - other.says(UPPER) - 0.5 * (not other.given.all())
+            chained = np.isin(other.values, one.values).mean() >= 0.5
+            unnamed = max(unnamed - 1.5 * chained, HINTED) + OVERRULING * (
+                unnamed > 1 and not chained and bool({"time", "status"} & survey.headed.keys())
+            )
             bounds = {"after": one, "before": other, **columns} | (
                 {"status": status} if status else {}
             )
@@ -191,7 +229,12 @@ def _pairs(survey: Survey, pool: list[Profile], extra: float) -> Iterator[Layout
                 3 - 2 * other.says(SURVIVED) - 0.5 * one.says("fail|ttf") - _beside(one, other)
             )
             lists = {"time": one, "survived": other, **columns}
-            cost = extra + max(unnamed, HINTED) + OVERRULING * bool(status and cost < 1)
+            cost = (
+                extra
+                + max(unnamed, HINTED)
+                + OVERRULING
+                * bool((status and cost < 1) or survey.headed.get("time", one) not in (one, other))
+            )
             yield _layout(survey, lists, Guess(_words(lists), cost + 2 * other.says(COUNT)))
 
 
@@ -251,7 +294,10 @@ def _times(survey: Survey, columns: Columns, events: list[Array]) -> list[Guess]
         rows = pd.DataFrame({"series": series_of(survey, asset), "time": time.values})
         rows["entry"] = columns["entry"].values if "entry" in columns else np.nan
         patterns = [
-            _pattern(rows.assign(event=each), time, asset, own is not None) for each in events
+            _pattern(
+                rows.assign(event=each), time, asset, own is not None, bool(survey.free("date"))
+            )
+            for each in events
         ]
         for how in ("clock", "roll"):
             if (cost := min(each.get(how, np.inf) for each in patterns)) < np.inf or told == how:
@@ -281,10 +327,12 @@ def _times(survey: Survey, columns: Columns, events: list[Array]) -> list[Guess]
     return [lives, *found]
 
 
-def _pattern(rows: pd.DataFrame, time: Profile, asset: Profile, headed: bool) -> dict[str, float]:
+def _pattern(
+    rows: pd.DataFrame, time: Profile, asset: Profile, headed: bool, dated: bool
+) -> dict[str, float]:
     """The cost of each way to take these rows that they allow."""
-    rows = rows[rows["series"].duplicated(keep=False)]
-    if rows.empty:
+    size, rows = len(rows), rows[rows["series"].duplicated(keep=False)]
+    if rows.empty or (not headed and len(rows) < 0.6 * size):
         return {}
     series = rows.groupby("series")
     steps, running = series["time"].diff(), rows["event"] == RUNNING
@@ -292,7 +340,8 @@ def _pattern(rows: pd.DataFrame, time: Profile, asset: Profile, headed: bool) ->
     rising = not (steps < 0).any() or not (steps > 0).any()
     if is_roll(rows["series"], rows["time"], rows["event"]) and not (steps == 0).any():
         spells = (rows["entry"] == series["time"].shift()).any()
-        if (headed or not is_trait(asset)) and (spells or series.ngroups > 3):
+        regular = dated or steps.value_counts(normalize=True).max() > 0.5
+        if (headed or not is_trait(asset)) and (spells or (regular and series.ngroups > 3)):
             return {"roll": 0.5 if headed or rising else 1.5, "clock": 3.0}
     ended = rows["series"][last & running].nunique() / series.ngroups
     if (rows["entry"] == series["time"].shift())[steps.notna()].mean() > 0.7:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
@@ -10,11 +11,13 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
+from ...base.words import listing, plain_words
+from ...tables.diagnostics import quoted
 from ...tables.readings.states import state_decisions
 from ...tables.readings.survey import HINTED, OVERRULING, Profile, Survey
 from ...tables.readings.weighing import DOUBTFUL, WRONG, Guess, Layout
 from ...tables.values.units import DAYS_IN
-from ..events import FAILURE
+from ..events import FAILURE, PLANNED
 from .ages import AGE, CLOCK, is_roll
 from .roles import (
     ASSET,
@@ -29,6 +32,7 @@ from .roles import (
     owners,
     repeats_with,
     series_of,
+    together,
     unread,
 )
 from .statuses import (
@@ -36,6 +40,7 @@ from .statuses import (
     events_in,
     group_decision,
     lacking_status,
+    meanings,
     status_choices,
     word_decisions,
 )
@@ -49,6 +54,7 @@ FAILED = (
 )
 ENDED = rf"{FAILED}|remov|replac|end|out\b|off\b|retire|scrap|stop|until|to\b"
 WHEN = r"date|day|time|when|report|raised|creat|complet|clos|start|finish|occur|datum|fecha"
+TASK = r"(\w+ )*(leak|crack|fault|defect|emergency)s? (?!at|in|on|from|rep|fix|found|fail|break|call|work)\w+.*"
 ENDS = ("failed_on", "removed", "date")
 
 
@@ -140,11 +146,7 @@ def _other_clock(survey: Survey, columns: Columns) -> Guess:
     if end is None or survey.is_answered("time"):
         return Guess()
     for clock in unread(survey, columns, "number"):
-        if (
-            not clock.says(CLOCK)
-            or clock.says(f"{OF_THE_WORK}|per\\b|rate")
-            or clock.given.mean() < 0.9
-        ):
+        if is_trait(clock) or clock.says(f"{OF_THE_WORK}|per\\b|rate") or clock.given.mean() < 0.9:
             continue
         rows = pd.DataFrame({"days": end.values, "used": clock.values})
         if "date" in columns and "asset" in columns:
@@ -154,6 +156,16 @@ def _other_clock(survey: Survey, columns: Columns) -> Guess:
                 continue
         elif "installed" in columns:
             rows["days"] -= columns["installed"].values
+        if not (
+            clock.says(CLOCK)
+            or (
+                len(clock.levels) > 7
+                and not clock.says(r"\w* ?(no|number|id)$")
+                and not clock.numbers_the_rows
+                and together(rows["days"], rows["used"], 0.4)
+            )
+        ):
+            continue
         rates = (rows["used"] / rows["days"])[(rows["days"] > 0) & (rows["used"] > 0)]
         duty = (
             rates.median() * DAYS_IN.get(clock.unit.of, 1 / rates.median()) if len(rates) > 2 else 0
@@ -202,9 +214,15 @@ def _logs(survey: Survey, dates: list[Profile], extra: float) -> Iterator[Layout
     headed = survey.headed
     for (status, said), date in itertools.product(status_choices(survey, [])[:3], dates):
         pool = [c for c in owners(survey, [status]) if c is not headed.get("count")]
+        most = max((len(each.levels) for each in pool if each.kind == "text"), default=0)
         sound = "asset" in headed and headed["asset"] in pool
         assets: list[tuple[Profile | None, float]] = [
-            (each, cost + 1.5 * (is_trait(each) or FAILURE in events_in(each, survey.options)))
+            (
+                each,
+                cost
+                + 1.5 * (is_trait(each) or FAILURE in events_in(each, survey.options))
+                + 2 * (cost > HINTED and 2 * len(each.levels) < most),
+            )
             for each, cost in survey.for_role("asset", pool, ASSET, sound=sound)
             if each is not status and not each.is_unique
         ]
@@ -238,7 +256,7 @@ def _logs(survey: Survey, dates: list[Profile], extra: float) -> Iterator[Layout
             named += OVERRULING * (
                 role == "date" and headed.get("date", date) is not date and sound
             )
-            unstated = 0 if status or date.says(FAILED) else 1.5
+            unstated = 0 if status or date.says(FAILED) else 0.25 if "installed" in columns else 1.5
             total = (
                 extra + cost + said + named + late + unstated + _other_clock(survey, columns).cost
             )
@@ -269,7 +287,7 @@ def _decisions(survey: Survey, form: str, columns: Columns) -> list[list[Guess]]
         series = series_of(survey, columns.get("asset"))
         suspects = {each: odd for each in others if (odd := _suspects(each, series, end))}
         found += state_decisions(survey, others, open_counts=False, suspects=suspects)
-        found += [_parts_used(survey, columns, others)]
+        found += [_parts_used(survey, columns, others), _tasks(survey, status, series, end)]
         found[:0] = [_roll(survey, columns)]
     return [each for each in found if each]
 
@@ -315,6 +333,40 @@ def _parts_used(survey: Survey, columns: Columns, others: list[Profile]) -> list
     return [
         Guess("each row is one failure", DOUBTFUL, {"columns.count": ""}, doubt),
         Guess(f"{found[0]} counts the parts", 0.75, {"columns.count": found[0].header}),
+    ]
+
+
+def _tasks(
+    survey: Survey, status: Profile | None, series: np.ndarray, date: Profile
+) -> list[Guess]:
+    """Phrases such as `Leak hunt` only mention a fault, if lives are far more regular without them."""
+    known = meanings(status, survey.options) if status else {}
+    told = {*map(plain_words, survey.options.events)}
+    phrases = [
+        w
+        for w, code in known.items()
+        if code == FAILURE and w not in told and re.fullmatch(TASK, w)
+    ]
+    if not (status and phrases):
+        return []
+    ways = [
+        dict.fromkeys((f"events.{w}" for w in phrases), event) for event in ("failure", "other")
+    ]
+    renewed = (
+        np.isin(events_in(status, survey.options, Guess(answers=w)), (FAILURE, PLANNED))
+        for w in ways
+    )
+    with_them, without = (gaps(series[rows], date.values[rows]) for rows in renewed)
+    if (
+        len(without) < 5
+        or without.std() / without.mean() > 0.8 * with_them.std() / with_them.mean()
+    ):
+        return []
+    named = listing(map(quoted, phrases), 3, "or")
+    doubt = f"{named} under {status} may be work that only looks for a fault."
+    return [
+        Guess(f"{named} is a failure", DOUBTFUL, ways[0], doubt),
+        Guess(f"{named} renews nothing", 1.0, ways[1]),
     ]
 
 

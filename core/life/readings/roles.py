@@ -19,10 +19,15 @@ ASSET = r"asset|equip|machine|unit|serial|id\b|tag|vehicle|system|device|plant i
 TRAIT = (
     r"site|plant|locat|region|area|depot|supplier|vendor|manufactur|maker|brand|model|lot\b|batch|"
     r"line\b|shift|operator|technician|material|design|version|variant|grade|colou?r|position|side|"
-    r"temp|volt|stress|load|pressure|speed|customer|country|crew|team|priority|severity|size\b|"
+    r"temp|volt|stress|load|pressure|speed|customer|country|crew|team|priority|severity|"
+    r"(?<!sample )(?<!group )size\b|owner|"
     r"treatment|rig\b|oven|family|series|climate|environment"
 )
-COUNT = r"n\b|no\b|nr\b|nb\b|num|count|qty|quantit|units|pieces|pcs|items|freq|how many|anzahl|group size"
+COUNT = r"^(n|no|nr|nb|num\w*)\b|count(?!er|r)|qty|quantit|units|pieces|pcs|items|freq|how many|anzahl|group size"
+FAILURES = r"fail|dead|death|died|broke|defect|crack|bad|reject|events|lost|worn|leak|corrod|ng\b|f\b|d\b|ausf"
+SURVIVED = r"susp|surviv|censor|running|still|unfailed|working|alive|current|in service|ok\b|good|pass|not? fail"
+SEEN_ONCE = r"inspect|exam|check|survey|test|seen|found|observ"
+INSPECTED = rf"{SEEN_ONCE}|total|sample|risk|n\b|units|fleet|population|trials"
 OF_THE_WORK = (
     r"down|labou?r|repair|man\b|job|work(?!ing)|outage|wrench|ttr|mttr|response|cost|price|lead"
 )
@@ -48,7 +53,7 @@ def owners(survey: Survey, taken: Iterable[Profile | None]) -> list[Profile]:
     return [
         each
         for each in survey.free("text", "number", beside=taken)
-        if (each.kind == "text" or each.is_whole)
+        if (each.kind == "text" or (each.is_whole and (each.says(ASSET) or not each.unit.of)))
         and 1 < len(each.levels) < survey.rows
         and each.given.mean() > 0.9
         and not (each.is_flag or states_in(each))
@@ -107,7 +112,9 @@ def count_decision(survey: Survey, columns: Columns, failed: Array | None) -> li
 
 def _are_serials(column: Profile) -> bool:
     values = column.values[column.given]
-    return column.is_unique and len(values) > 3 and values.max() - values.min() < 2 * len(values)
+    return (
+        column.is_unique and len(values) > 3 and np.ptp(values) < max(2 * len(values), values.min())
+    )
 
 
 def _counts(column: Profile, columns: Columns, failed: Array | None) -> bool:
@@ -122,3 +129,10 @@ def _counts(column: Profile, columns: Columns, failed: Array | None) -> bool:
         return False
     few, many = column.values[failed], column.values[~failed]
     return bool(np.median(few) <= 5 and many.mean() >= 2.5 * few.mean())
+
+
+def together(one: pd.Series, other: pd.Series, least: float = 0.7) -> bool:
+    """Whether two measures of the same rows rise with each other, by more than luck."""
+    if min(one.nunique(), other.nunique()) < 3:
+        return False
+    return bool(one.rank().corr(other.rank()) > max(least, min(3 / len(one) ** 0.5, 0.9)))

@@ -13,7 +13,7 @@ from ...base.arrays import Array
 from ...base.words import listing, plain_words
 from ...tables.diagnostics import quoted
 from ...tables.readings.states import states_in
-from ...tables.readings.survey import OVERRULING, YES_OR_NO, Profile, Survey
+from ...tables.readings.survey import HINTED, OVERRULING, YES_OR_NO, Profile, Survey
 from ...tables.readings.weighing import DOUBTFUL, WRONG, Guess
 from ...tables.spec import EVENTS, ReadOptions
 from ..events import ANY_OTHER, BLANK, EMPTY, FAILURE, FOUND, RUNNING, VOID, meanings_of
@@ -63,11 +63,13 @@ def _cost(column: Profile, options: ReadOptions, ages: Profile | None) -> float:
     sides = {plain_words(word) for word in words} <= {"left", "right"}
     if known > 0.6 and FAILURE in filled:
         return 0.25 if known == 1 and not is_trait(column) else 0.75
-    if known > 0.2 and not (sides and is_trait(column)):
+    shared = ages is not None and len(ages.levels) <= 0.6 * len(ages.codes)
+    if known > 0.2 and not (sides and is_trait(column) and not shared):
         return 1.5
     if not 0 < len(words) <= 8 or len(column.words) < 2:
         return NEVER
     labels = len({re.sub(r"\d+|\b\w\b", "", word).strip() for word in words}) == 1
+    labels &= ages is not None and len(words) > 1
     labels &= len(words[0]) > 1 or sorted(map(str.upper, words)) == [*"ABCDEFGH"[: len(words)]]
     if is_trait(column) or (labels and column.kind == "text"):
         return 4.0
@@ -105,7 +107,13 @@ def status_choices(
     found = own + [(each, _cost(each, options, ages) + extra) for each in pool]
     found = sorted((pair for pair in found if pair[1] < NEVER), key=lambda pair: pair[1])[:3]
     least = min((cost for _, cost in found), default=NEVER)
-    without = 0 if least > 1.5 else DOUBTFUL if least > 0.25 else WRONG - 1
+    without = (
+        0
+        if least > (1 if ages and ages.says("fail|ttf|life") else 1.5)
+        else DOUBTFUL
+        if least > 0.25
+        else WRONG - 1
+    )
     without += OVERRULING * any(not cost for _, cost in own)
     return sorted([*found, (None, without)], key=lambda pair: pair[1])
 
@@ -161,11 +169,12 @@ def word_decisions(
 
 
 def codings(survey: Survey, column: Profile, form: str, ages: Profile | None = None) -> list[Array]:
-    """Each row's event, under the likeliest two meanings of any unknown words."""
-    guesses = [*word_decisions(survey, column, form, ages), [Guess()]][0][:2]
+    """Each row's event, under the likeliest meanings of any unknown words."""
+    guesses = [*word_decisions(survey, column, form, ages), [Guess()]][0][:4]
     events = (events_in(column, survey.options, each) for each in guesses)
+    two_codes = column.is_flag or (len(column.words) == 2 and guesses[0].blind)
     # Of two codes in a log, the one that is no failure may as well say that all is well.
-    return [np.where((each != FAILURE) & column.is_flag, RUNNING, each) for each in events]
+    return [np.where((each != FAILURE) & two_codes, RUNNING, each) for each in events]
 
 
 def _for_empty(column: Profile, known: Mapping[str, int | None], form: str) -> list[Guess]:
@@ -213,12 +222,8 @@ def _ways(
             and len(events) == 2
         ):
             said, answers = said[:1], {"failed_value": next(iter(events))}
-        return Guess(
-            ", ".join(said),
-            DOUBTFUL + cost,
-            answers,
-            f"the words under {column} are not all known.",
-        )
+        doubt = f"the words under {column} are not all known."
+        return Guess(", ".join(said), HINTED + cost, answers, doubt, blind=True)
 
     def odds(failures: Iterable[str]) -> float:
         """What speaks against these being the failures."""
@@ -231,7 +236,7 @@ def _ways(
         return 0.5 * (survivor in chosen) + 0.3 * against + 0.01 * sum(map(unknown.index, chosen))
 
     if len(unknown) == 1 and (has_failures or has_others):
-        likely = [*rest[::-1], "failure"] if has_failures and not has_others else ["failure", *rest]
+        likely = [*rest, "failure"] if not has_others else ["failure", *rest]
         likely = (
             ["failure", *rest]
             if not has_failures
@@ -240,13 +245,22 @@ def _ways(
             else likely
         )
         for at, event in enumerate(
-            dict.fromkeys([*likely, "planned", "running", "void", "retired", "found"])
+            dict.fromkeys(
+                [
+                    *likely,
+                    "planned",
+                    "found" if form != "log" else "retired",
+                    "running",
+                    "void",
+                    "retired",
+                ]
+            )
         ):
             yield guess({unknown[0]: event}, at / 10)
         return
     for coding in (each for each in CODINGS if {*unknown} <= each.keys() and form != "log"):
         if "found" in (events := {word: coding[word] for word in unknown}).values():
-            yield guess(events, 0.1 if len(unknown) > 2 or "l" in unknown else 1.2)
+            yield guess(events, -0.1 if len(unknown) > 2 or "l" in unknown else 0.5)
     named = unknown if len(unknown) <= MOST_UNKNOWN else [*unknown[:2], ANY_OTHER]
     unknown = [*unknown, ANY_OTHER]
     for size in range(not has_failures, len(named) + 1):
@@ -255,27 +269,32 @@ def _ways(
             everything = not others
             if everything and column.is_flag and len(named) > 1:
                 continue
-            # Fault codes beside one word for a survivor are as common as one word for a failure.
-            cost = 0.0 if size <= 1 or len(others) == 1 else 0.6
-            cost = (
-                (0.0 if has_others or column.says(MODE_HEADERS) else 0.25) if everything else cost
-            )
+            if everything:
+                cost = -0.2 if (has_others and form != "log") or column.says(MODE_HEADERS) else 0.1
+            elif form != "log" and len(others) == 1 and not has_others:
+                cost = 0.01 * (named.index(others[0]) - sum(map(named.index, failures)))
+            else:
+                # Several fault codes are commoner than several words for a survivor.
+                cost = 0.6 * (size > 1) + 0.15 * (form != "log") + 0.2 * (has_failures and size > 0)
             chosen, cost = dict.fromkeys(failures, "failure"), cost + odds(failures)
             splits = [
                 dict(zip(others, e, strict=True))
                 for e in itertools.product(rest, repeat=len(others))
             ]
-            if len(splits) == 1 or (len(named) == 2 and failures):
-                yield from (guess(chosen | each, cost + at / 10) for at, each in enumerate(splits))
+            if len(splits) == 1 or not failures or len(named) == 2:
+                ranked = sorted(
+                    splits,
+                    key=lambda each: [*each.values()].count("planned") * (1 if has_others else -1),
+                )
+                yield from (guess(chosen | each, cost + at / 30) for at, each in enumerate(ranked))
                 continue
             # Most kinds of work renew nothing.
             planned = ([*each.values()].count("planned") for each in splits)
             then = [
-                guess(each, abs(n - 0.9) / 4 - DOUBTFUL)
+                guess(each, abs(n - 0.9) / 4 - HINTED)
                 for each, n in zip(splits, planned, strict=True)
             ]
-            first = guess(chosen, cost)
-            yield replace(first, words=first.words or "no other word is a failure", then=then)
+            yield replace(guess(chosen, cost), then=then)
 
 
 def group_decision(survey: Survey, columns: Columns, failed: Array | None) -> list[Guess]:

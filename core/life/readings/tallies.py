@@ -7,17 +7,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...tables.readings.survey import HINTED, Profile, Survey
+from ...tables.readings.survey import HINTED, OVERRULING, Profile, Survey
 from ...tables.readings.weighing import DOUBTFUL, Guess, Layout
-from .ages import AGE, SEEN_ONCE, SURVIVED, could_be_ages
-from .roles import COUNT, NAMES, Columns, is_trait, kept
-
-FAILED = r"fail|dead|death|died|broke|defect|crack|bad|reject|event|lost|worn|leak|corrod|ng\b|f\b|d\b|ausf"
-WHOLE = rf"{SEEN_ONCE}|total|sample|at risk|risk|size|n\b|units|fleet|population|trials"
+from .ages import AGE, could_be_ages
+from .roles import COUNT, FAILURES, INSPECTED, NAMES, SURVIVED, Columns, is_trait, kept
 
 
 def as_headed(survey: Survey, form: str, columns: Columns) -> Layout:
-    return Layout(columns, Guess(), as_headed=True)
+    open_ = form == "tallies" and not survey.options.failed
+    return Layout(columns, Guess(), lambda: [_when(columns)] * open_, as_headed=True)
 
 
 def layouts(survey: Survey, extra: float) -> Iterator[Layout]:
@@ -25,19 +23,19 @@ def layouts(survey: Survey, extra: float) -> Iterator[Layout]:
     whole = [*chosen, *(c for c in survey.free("number") if c.is_whole and not is_trait(c))]
     status = survey.headed.get("status")
     if status in whole:
-        extra = max(extra, DOUBTFUL) if status.is_flag else 0
+        extra = 0 if status.says(FAILURES) and not status.is_flag else max(extra, OVERRULING)
     for time, cost in survey.for_role("time", could_be_ages(survey), AGE)[:2]:
         pool = [
             each
             for each in whole
-            if (each is not time and not each.numbers_the_rows) or each.says(FAILED)
+            if (each is not time and not each.numbers_the_rows) or each.says(FAILURES)
         ]
         for one, other in itertools.permutations([c for c in pool if c is not time][:5], 2):
             for roles, unnamed, words in _roles(one, other):
                 columns = {"time": time, **roles, **kept(survey, [time, one, other], *NAMES)}
                 guess = Guess(words, extra + cost + unnamed)
                 yield Layout(columns, guess, lambda c=columns: [_when(c)])  # type: ignore[misc]
-        for one in (each for each in pool if each.says(FAILED) and not each.is_flag):
+        for one in (each for each in pool if each.says(FAILURES) and not each.is_flag):
             # Unless the survivors are counted too, only the number inspected can tell of them.
             columns = {"time": time, "failures": one, **kept(survey, [time, one], *NAMES)}
             guess = Guess(
@@ -47,10 +45,11 @@ def layouts(survey: Survey, extra: float) -> Iterator[Layout]:
 
 
 def _roles(one: Profile, other: Profile) -> Iterator[tuple[dict[str, Profile], float, str]]:
-    fails = one.says(FAILED) and not one.says(SURVIVED)
-    cost = HINTED if fails else 4 if one.says(f"{SURVIVED}|{WHOLE}") else 1.25
+    fails = one.says(FAILURES) and not one.says(SURVIVED)
+    cost = HINTED if fails else 4 if one.says(f"{SURVIVED}|{INSPECTED}") else 1.25
     cost += 0.25 * (np.nansum(one.values) > np.nansum(other.values)) * (not fails)
-    cost += 2 * (other.says(AGE) and not other.says(f"{SURVIVED}|{WHOLE}"))
+    cost += 2 * (other.says(AGE) and not other.says(f"{SURVIVED}|{INSPECTED}"))
+    cost += 2 * (not (fails or other.says(f"{SURVIVED}|{INSPECTED}") or (one.values == 0).any()))
     within = not (one.values > other.values).any()
     survive = other.says(SURVIVED)
     yield (
@@ -60,13 +59,13 @@ def _roles(one: Profile, other: Profile) -> Iterator[tuple[dict[str, Profile], f
             0
             if survive
             else 2.5
-            if within and other.says(f"{WHOLE}|{COUNT}")
-            else 1 + 2 * other.says(FAILED)
+            if within and other.says(f"{INSPECTED}|{COUNT}")
+            else 1 + 2 * other.says(FAILURES)
         ),
         f"{one} counts failures, and {other} survivors",
     )
     if within:
-        unnamed = 2.5 if survive else 0 if other.says(WHOLE) else 0.75
+        unnamed = 2.5 if survive else 0 if other.says(INSPECTED) else 0.75
         yield (
             {"failures": one, "inspected": other},
             cost + unnamed,
@@ -100,7 +99,7 @@ def _when(columns: Columns) -> list[Guess]:
     else:
         at, since, by = 0, 0.1, 9
     return [
-        Guess("they failed at that age", at, {"failed": "at"}),
+        Guess("they failed at that age", at + 0.01, {"failed": "at"}),
         Guess("they failed since the row before", since, {"failed": "since"}),
         Guess("each row is its own units, seen once", by, {"failed": "by"}),
     ]

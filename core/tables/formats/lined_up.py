@@ -37,7 +37,16 @@ def lined_up(data: bytes, delimiter: str, *, told: bool) -> bytes | None:
         return _split(data, _WORD)
     if padded and _width(rows, _PHRASE) > 1:
         return _split(data, _PHRASE)
-    return _by_gutters(data) if padded else None
+    if padded and (fixed := _by_gutters(data)):
+        return fixed
+    # The last cell may be a phrase too long for its column.
+    width = len(rows[0].split())
+    ages = all(
+        re.fullmatch(_BARE_NUMBER, cell) for row in rows[1:] for cell in row.split()[: width - 1]
+    )
+    if padded and width > 1 and ages:
+        return b"\n".join(b"\t".join(line.split(None, width - 1)) for line in data.splitlines())
+    return None
 
 
 def _is_comment(line: bytes) -> bool:

@@ -107,7 +107,8 @@ def _holds_kind(sample: list[str], column: Column) -> bool:
     if column.kind == "text":
         return not mostly_dates(sample)
     row_numbers = len(sample) > 3 and sample == [str(row + 1) for row in range(len(sample))]
-    numbers = mostly_numbers(split_cell(text, column)[0] for text in sample)
+    bare = (text.strip("<>+ ") for text in sample) if column.censorable else sample
+    numbers = mostly_numbers(split_cell(text, column)[0] for text in bare)
     return (numbers or column.required) and not (row_numbers and column.could_be)
 
 

@@ -17,7 +17,7 @@ from ..grid import Cells
 from ..layout.matching import candidates
 from ..spec import ReadOptions, TableSpec
 from ..values.dates import mostly_dates, only_years, written_dates
-from ..values.numbers import OPEN_BOUND, is_missing, mostly_numbers, read_numbers
+from ..values.numbers import OPEN_BOUND, is_missing, mostly_numbers, read_numbers, without_sides
 from ..values.unit_parser import in_header
 from ..values.units import Unit
 
@@ -56,7 +56,7 @@ class Profile:
 
     @cached_property
     def cells(self) -> Cells:
-        return self.whole.take(slice(0, ROWS))
+        return without_sides(self.whole.take(slice(0, ROWS)))[0]
 
     @cached_property
     def kind(self) -> Literal["date", "number", "text", "empty"]:

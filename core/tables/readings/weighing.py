@@ -49,6 +49,8 @@ class Guess:
     """What speaks against it."""
     then: Sequence[Guess] = ()
     """A further decision that this one leaves open."""
+    blind: bool = False
+    """Nothing in the file backs it, so it is never taken unasked."""
 
 
 @dataclass(frozen=True)
@@ -146,11 +148,9 @@ class _Weighing:
         if not any(each.cost < best.cost + RIVAL for each in found[1:]):
             if plain is not None and self.alike(plain, best.table):
                 return plain
-            if best.cost < UNSURE:
+            if best.cost < UNSURE and not any(each.blind for each in best.guesses):
                 return self.noting(best.table, [f"it was read so: {'; '.join(best.words())}."])
-        if plain is not None:
-            found = self.with_plain(found, plain)
-        raise self.question(found, refusal, doubts)
+        raise self.question(found, plain, refusal, doubts)
 
     def attempt(self, options: ReadOptions) -> Table:
         if (key := options.model_dump_json()) not in self.tables:
@@ -164,11 +164,40 @@ class _Weighing:
         (counts, sums), (other_counts, other_sums) = map(self.kind.figures, (one, other))
         return list(counts) == list(other_counts) and np.allclose(sums, other_sums, rtol=0.02)
 
-    def with_plain(self, found: list[_Reading], plain: Table) -> list[_Reading]:
-        """What the headers say stays a choice, however far behind it is."""
-        near = [each for each in found if each.cost < found[0].cost + PLAUSIBLE]
-        own = [each for each in found if each.table is not None and self.alike(each.table, plain)]
-        return near if not own or own[0] in near else [*near[: MOST_CHOICES - 1], own[0]]
+    def offered(
+        self, found: list[_Reading], plain: Table | None
+    ) -> list[tuple[int | None, _Reading]]:
+        """Each with the number of its guesses that a choice of it settles, or None for all.
+
+        With too many to list, some choices stand for several, which the next question tells apart.
+        """
+        branches = [(0, [each for each in found if each.cost < found[0].cost + PLAUSIBLE])]
+        closed: list[tuple[int, list[_Reading]]] = []
+        while branches:
+            depth, members = branches.pop(0)
+            parts: dict[str, list[_Reading]] = {}
+            for each in members:
+                parts.setdefault(repr(each.answers(depth + 1)), []).append(each)
+            fits = len(closed) + len(branches) + len(parts) <= MOST_CHOICES
+            settles = depth and self.pinned(members[0], depth) and (closed or branches)
+            if members[1:] and depth <= len(members[0].guesses) and (fits or not settles):
+                branches += [(depth + 1, each) for each in parts.values()]
+                branches.sort(key=lambda branch: branch[1][0].cost)
+            else:
+                closed.append((depth, members))
+        closed.sort(key=lambda branch: branch[1][0].cost)
+        leaders = [
+            (d if m[1:] and m[1].cost < m[0].cost + RIVAL else None, m[0]) for d, m in closed
+        ]
+        leaders = leaders[:MOST_CHOICES]
+        # What the headers say stays a choice, however far behind it is.
+        own = [each for each in found if plain and each.table and self.alike(each.table, plain)]
+        if own and not any(
+            own[0].allows(self.pinned(each, depth)) if depth else each is own[0]
+            for depth, each in leaders
+        ):
+            leaders = [*leaders[: MOST_CHOICES - 1], (None, own[0])]
+        return leaders
 
     def readings(self, layouts: Sequence[Layout]) -> Iterator[_Reading]:
         ranked = sorted(layouts, key=lambda each: (not each.as_headed, each.guess.cost))
@@ -250,18 +279,20 @@ class _Weighing:
         return {key: value for key, value in pins.items() if self.given(key) != value}
 
     def question(
-        self, found: list[_Reading], refusal: InputError | None, doubts: list[str]
+        self,
+        found: list[_Reading],
+        plain: Table | None,
+        refusal: InputError | None,
+        doubts: list[str],
     ) -> InputError:
-        if refusal:
-            found = [each for each in found if each.cost < found[0].cost + PLAUSIBLE]
-        depth, offered = _leaders(found)
-        shared = set.intersection(*({*each.words(depth)} for each in offered))
-        choices = []
-        for each in offered:
+        offered, choices = self.offered(found, plain), []
+        shared = set.intersection(*({*each.words(depth)} for depth, each in offered))
+        for depth, each in offered:
             assert each.table is not None
             own = [w for w in each.words(depth) if w not in shared] or each.words(depth)[-1:]
-            label = f"{sentence('; '.join(own) or 'as its headers say')}: {self.kind.meaning(each.table)}"
+            words = sentence("; ".join(own) or "as its headers say")
             rivals = [r for r in self.tried if r.table and not self.alike(r.table, each.table)]
+            label = f"{words}: {self.kind.meaning(each.table)}"
             choices.append(Choice(label, self.pinned(each, depth, rivals)))
         if refusal and (refusal.offered or isinstance(refusal, UnusableRows)):
             refusal.offered = tuple(choices)
@@ -298,18 +329,3 @@ def _ways_past(error: InputError, size: int, answered: Mapping[str, Any]) -> Ite
         rows = len({*error.rows})
         words = f"go on without the {count(rows, 'row')} that cannot be used"
         yield Guess(words, UNSURE + 0.05 + 4 * rows / size, {"set_aside": True}, doubt)
-
-
-def _leaders(found: list[_Reading]) -> tuple[int | None, list[_Reading]]:
-    """With too many to list, it asks about the first decisions, and leaves the rest for next."""
-    if len(found) <= MOST_CHOICES:
-        return None, found
-    chosen: tuple[int | None, list[_Reading]] = None, []
-    for depth in range(1, max(len(each.guesses) for each in found) + 1):
-        groups: dict[str, _Reading] = {}
-        for each in found:
-            groups.setdefault(repr(each.answers(depth)), each)
-        if len(groups) > MOST_CHOICES and len(chosen[1]) > 1:
-            break
-        chosen = depth, list(groups.values())[:MOST_CHOICES]
-    return chosen

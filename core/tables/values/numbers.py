@@ -119,6 +119,17 @@ def _value(sign: str, digits: str, exponent: int, mark: str) -> float:
     return value if math.isfinite(value) else math.nan
 
 
+def without_sides(cells: Cells) -> tuple[Cells, np.ndarray | None]:
+    """The cells without the marks of `>410`, `410+` and `<410`, and for each 1, −1 or 0."""
+    if not any(map(cells.holds, "<>+")):
+        return cells, None
+    above, below = cells.matching(r"^>=? ?\d|\d ?\+$"), cells.matching(r"^<=? ?\d")
+    if not (above | below).any():
+        return cells, None
+    text = pc.replace_substring_regex(cells.text, r"^[<>]=? ?(\d)|(\d) ?\+$", r"\1\2")
+    return Cells(text, cells.stored), above.astype(float) - below
+
+
 def mostly_numbers(texts: Iterable[str]) -> bool:
     found = [written_number(text) is not None for text in texts if not is_missing(text)]
     return any(found) and sum(found) >= len(found) / 2

@@ -9,7 +9,7 @@ from dmrcs import InputError, Result, Run
 from dmrcs.models.warranty.claims.cells import Cells
 from dmrcs.models.warranty.claims.fit import fit
 from dmrcs.models.warranty.claims.offers import by_draw
-from dmrcs.models.warranty.claims.plan import forecast
+from dmrcs.models.warranty.claims.reserve.forecast import reserve
 from support.models.claims import EARLY, PAPER, RATES, WEAR, study, truth
 from support.studies import solved
 from support.synthetic import END, VAN, field_data
@@ -86,7 +86,8 @@ def test_the_forecast_matches_what_then_happened():
     sales = sales[sales["sold"] <= close]
     claims = claims[claims["id"].isin(sales["id"])]
     data = study(sales, claims[claims["date"] <= close], as_of=close.date()).problem
-    table, total = forecast(data, fit(data, 40, Run())[0])
+    found = reserve(data, vars(fit(data, 40, Run())[0]), {"backtest": None})
+    table = found.months
     later = claims[claims["date"] > close]
     seen = (
         later["date"]
@@ -96,7 +97,7 @@ def test_the_forecast_matches_what_then_happened():
         .to_numpy()
     )
     assert np.mean((table["Low"] <= seen) & (seen <= table["High"])) > 0.75
-    assert total.mean() == pytest.approx(later["cost"].sum(), rel=0.06)
+    assert found.estimate == pytest.approx(later["cost"].sum(), rel=0.06)
 
 
 def monthly():

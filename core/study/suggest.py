@@ -110,7 +110,7 @@ def _as_table(inputs: Inputs, spec: TableSpec, file: TableFile) -> Iterator[Sugg
             table, asked = weighed
             roles = {name: [header] for name, header in table.mapping.items()}
             guessed = sum(matched.get(name) != header for name, header in roles.items())
-            doubt = GUESSED * (guessed + 2 * asked + 2 * kind.sense(table).cost)
+            doubt = GUESSED * (guessed + 2 * asked + 4 * kind.sense(table).cost)
             # A Nevada chart's months are no columns of the spec, and yet all of them are read.
             matched, unfolds = roles, len(table.frame) > len(raw.others) and not guessed > 1
             unfolds &= len(roles) < 3 and not asked

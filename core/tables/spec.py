@@ -162,6 +162,7 @@ class TableSpec:
 
     @property
     def template(self) -> list[Column]:
+        """The columns that a header can name."""
         return [column for column in self.columns if column.by_header]
 
 

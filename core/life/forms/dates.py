@@ -78,7 +78,10 @@ def _as_of(table: Table, options: ReadOptions, notes: list[str]) -> float:
         strays(latest) & ~among_the_first,
         f"{_date(last)} is long after all the other dates, so its year may be a slip. If not, "
         "nothing failed in all the years between",
-        offered=[Choice("the date is right", {"as_of": _date(last)})],
+        offered=[
+            Choice("it is a slip: go on without it", {"set_aside": True}),
+            Choice("the date is right", {"as_of": _date(last)}),
+        ],
     )
     notes.append(
         f"units still running were aged to {_date(last)}, the last date "

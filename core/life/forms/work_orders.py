@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ...base.arrays import Array
-from ...base.words import count, listing, number
+from ...base.words import count, listing
 from ...tables.diagnostics import quoted, rows_named
 from ...tables.spec import Table
 from ..events import FAILURE, FOUND, INSTALLED, OTHER, PLANNED, RETIRED, RUNNING
 from ..records import numbered
 
 RENEWALS = (FAILURE, PLANNED, INSTALLED)
-FOLLOW_UP_DAYS = (2, 3, 5, 7)
+FOLLOW_UP_DAYS = (1, 2, 3, 5, 7)
 """How soon after a breakdown another order may be the same failure."""
 MISSING_RENEWALS = 3
 """If this many should have come before a log's first date, it does not go back to the installations."""
@@ -149,31 +150,32 @@ def _without_follow_ups(work: pd.DataFrame, days: float | None, notes: list[str]
     if not (again := gaps <= days).any():
         return work
     notes.append(
-        f"{rows_named(np.sort(work['row'][again]))} came within {number(days)} days of a breakdown "
+        f"{rows_named(np.sort(work['row'][again]))} came within {count(math.ceil(days), 'day')} of a breakdown "
         "of the same part, and counted as the same failure. If not so, set follow_up_days to 0."
     )
     return work[~again]
 
 
 def _follow_up_days(gaps: Array) -> float:
-    """The longest of `FOLLOW_UP_DAYS` within which there are too many gaps for all to be lives.
+    """The longest of `FOLLOW_UP_DAYS` within which there are far more gaps than lives explain.
 
-    Even with a Weibull shape of 0.5, the ages up to w have under half as many failures as those
-    from w to 10 w.
+    The number of lives up to a small age t is c tᵏ, which the gaps of a week or more are fitted to.
     """
-    from scipy.special import bdtrc
+    from scipy.special import pdtrc
 
-    found, long = 0, gaps[gaps > FOLLOW_UP_DAYS[0]]
-    typical = np.median(long) if len(long) else 0
-    for days in (each for each in FOLLOW_UP_DAYS if each <= typical / 10):
-        short = int(((gaps > found) & (gaps <= days)).sum())
-        near = int(((gaps > days) & (gaps <= 10 * days)).sum())
-        share = (1 - (found / days) ** 0.5) / (10**0.5 - (found / days) ** 0.5)
-        too_many = short and bdtrc(short - 1, short + near, share) < 0.02
-        if not (too_many or (not found and short >= max(near, 1))):
-            break
-        found = days
-    return found
+    week = FOLLOW_UP_DAYS[-1]
+    near, far = np.histogram(gaps, np.array([1, 3, 9]) * week + 1e-9)[0]
+    # The shape is taken on the low side, since early failures must not be merged away.
+    shape = np.log((far + 3) / (near + 1)) / np.log(3) - 1 / np.sqrt(near + 25)
+    curve = np.array([0, *FOLLOW_UP_DAYS, 3 * week]) ** np.clip(shape, 0.3, 2)
+    expected = (near + 0.3) * np.diff(curve)[:-1] / (curve[-1] - curve[-2])
+    seen = np.histogram(gaps, np.array([0, *FOLLOW_UP_DAYS]) + 1e-9)[0]
+    days, typical = (
+        np.array(FOLLOW_UP_DAYS),
+        np.median(gaps[gaps > week]) if gaps.max(initial=0) > week else 0,
+    )
+    sure = (days <= 2) | (pdtrc(np.maximum(seen - 1, 0), expected) < 0.001)
+    return float(days[(seen > 1.6 * expected) & sure & (days <= typical / 10)].max(initial=0))
 
 
 def _with_starts(

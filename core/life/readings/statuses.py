@@ -21,7 +21,7 @@ from ..forms.groups import MODE_HEADERS, are_modes
 from .roles import Columns, is_trait
 
 STATUS = r"status|state\b|event|cens|result|outcome|verdict|condition|flag|indicator|code|type|kind|cat|class"
-NEVER = np.inf
+LABELS, NEVER = 4.0, np.inf
 MOST_UNKNOWN = 5
 CODINGS = (
     {"-1": "found", "0": "failure", "1": "running", "2": "failure"},
@@ -60,19 +60,18 @@ def _cost(column: Profile, options: ReadOptions, ages: Profile | None) -> float:
     known = (filled >= 0).mean() if len(filled) else 0
     if _is_order_state(column, options) or not len(filled):
         return NEVER
-    sides = {plain_words(word) for word in words} <= {"left", "right"}
-    if known > 0.6 and FAILURE in filled:
+    if known > 0.6 and FAILURE in filled and (known == 1 or len(max(words, key=len)) > 1):
         return 0.25 if known == 1 and not is_trait(column) else 0.75
-    shared = ages is not None and len(ages.levels) <= 0.6 * len(ages.codes)
-    if known > 0.2 and not (sides and is_trait(column) and not shared):
+    if {*map(plain_words, words)} == {"left", "right"}:
+        # Sides of censoring share their ages, and sides of a vehicle do not.
+        shared = ages is not None and len(ages.levels) <= 0.6 * len(ages.codes)
+        return 1.5 if shared or not is_trait(column) else LABELS
+    if is_trait(column) or (ages and column.kind == "text" and _are_labels(words)):
+        return LABELS
+    if known > 0.2:
         return 1.5
     if not 0 < len(words) <= 8 or len(column.words) < 2:
         return NEVER
-    labels = len({re.sub(r"\d+|\b\w\b", "", word).strip() for word in words}) == 1
-    labels &= ages is not None and len(words) > 1
-    labels &= len(words[0]) > 1 or sorted(map(str.upper, words)) == [*"ABCDEFGH"[: len(words)]]
-    if is_trait(column) or (labels and column.kind == "text"):
-        return 4.0
     if (
         column.is_flag
         or column.says(f"{STATUS}|{MODE_HEADERS}")
@@ -80,6 +79,14 @@ def _cost(column: Profile, options: ReadOptions, ages: Profile | None) -> float:
     ):
         return 1.0
     return 1.5 if len(column.words) == 2 else 3.0
+
+
+def _are_labels(words: list[str]) -> bool:
+    """Such as A, B and C, or Line 1 and Line 2."""
+    if len(words) > 1 and sorted(map(str.upper, words)) == [*"ABCDEFGH"[: len(words)]]:
+        return True
+    stems = {re.sub(r"\d+|\b\w\b", "", word).strip() for word in words}
+    return len(words) > len(stems) == 1 and len(words[0]) > 1
 
 
 def _censors(column: Profile, ages: Profile) -> str | None:

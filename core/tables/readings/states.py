@@ -59,7 +59,7 @@ def states_in(column: Profile) -> dict[str, State | None]:
         return {w: yes if YES_OR_NO.get(plain_words(w)) else no for w in words if yes}
     states = {word: state_of(word) for word in words}
     known = sum(state is not None for state in states.values())
-    sure = known > len(words) / 2 or "void" in states.values() or column.says(HEADERS)
+    sure = known >= len(words) / 2 or "void" in states.values() or column.says(HEADERS)
     return states if known and sure else {}
 
 

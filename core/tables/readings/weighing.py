@@ -19,7 +19,7 @@ import numpy as np
 
 from ...base.errors import AmbiguousInput, InputError, UnusableRows, message_of
 from ...base.questions import MOST_CHOICES, Choice
-from ...base.words import count, sentence
+from ...base.words import count, listing, sentence
 from ..layout.matching import candidates
 from ..spec import ReadOptions, Table
 from .survey import Profile, Survey
@@ -119,11 +119,13 @@ class _Weighing:
         self.tables: dict[str, Table] = {}
         self.kind = survey.spec.interpreter
         self.tried: list[_Reading] = []
+        self.headed = False
 
     def table(self) -> Table:
         layouts = iter(self.kind.layouts(self.survey))
         first, plain, refusal = list(itertools.islice(layouts, 1)), None, None
         signs: list[Guess] = []
+        self.headed = any(each.as_headed for each in first)
         try:
             plain = self.attempt(self.survey.options)
         except InputError as error:
@@ -149,7 +151,8 @@ class _Weighing:
             if plain is not None and self.alike(plain, best.table):
                 return plain
             if best.cost < UNSURE and not any(each.blind for each in best.guesses):
-                return self.noting(best.table, [f"it was read so: {'; '.join(best.words())}."])
+                said = [f"its values show that {listing(best.words())}."]
+                return self.noting(best.table, said if best.words() else [])
         raise self.question(found, plain, refusal, doubts)
 
     def attempt(self, options: ReadOptions) -> Table:
@@ -294,7 +297,7 @@ class _Weighing:
             rivals = [r for r in self.tried if r.table and not self.alike(r.table, each.table)]
             label = f"{words}: {self.kind.meaning(each.table)}"
             choices.append(Choice(label, self.pinned(each, depth, rivals)))
-        if refusal and (refusal.offered or isinstance(refusal, UnusableRows)):
+        if refusal and (refusal.offered or self.headed or isinstance(refusal, UnusableRows)):
             refusal.offered = tuple(choices)
             return refusal
         doubts = doubts or [each.doubt for each in found[0].guesses if each.doubt]

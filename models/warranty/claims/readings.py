@@ -31,7 +31,13 @@ def layouts(survey: Survey) -> Iterator[Layout]:
     if across := periods_across(list(survey.cells), dated="date" in headed):
         cells = [survey.columns[header] for header in across]
         yield Layout(headed, Guess(), cache(partial(_of_a_chart, survey, cells)), as_headed=True)
+        if (
+            sold := headed.get("sold")
+        ) and sold.kind == "text":  # such as 2024-W05, which the chart reads
+            rest = {role: each for role, each in headed.items() if each is not sold}
+            yield Layout(rest, Guess(cost=HINTED), cache(partial(_of_a_chart, survey, cells)))
         return
+
     yield _layout(survey, headed, Guess(), headed=True)
     sales = survey.spec.name == "sales"
     if {*headed} & (
@@ -248,7 +254,7 @@ def _sense(table: Table) -> Guess:
         and "claimed" not in frame
         and not any(map(state_of, frame["status"].head(20)))
     )
-    return Guess(cost=float(2 * twice + priced + 1.5 * work))
+    return Guess(cost=float(twice + 0.5 * priced + 0.75 * work))
 
 
 INTERPRETER = Interpreter(layouts, _figures, _meaning, _contents, _sense)

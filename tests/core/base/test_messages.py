@@ -82,7 +82,7 @@ def test_errors_have_a_kind():
 
     question = refusal(decide, vans.assign(price=["1,500", "2,500"]))
     assert isinstance(question, AmbiguousInput)
-    assert (question.kind, question.option, question.subject) == ("question", "decimal", "")
+    assert (question.kind, question.key) == ("question", "decimal")
     assert refusal(decide, vans.assign(price=["1", "cheap"])).kind == "table"
     assert refusal(decide, vans, settings={"skip_incomplete": "often"}).kind == "setting"
     assert refusal(decide(vans).prefer, limits={"price": {"high": 0}}).kind == "limits_not_met"

@@ -1,5 +1,7 @@
 """Logs with the flaws of real ones. The fits of 150 assets are held against the truth."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -131,7 +133,7 @@ def test_a_part_that_was_never_renewed_is_running_and_leaves_the_fit_alone():
         zip(records.asset[records.running], records.after[records.running], strict=True)
     ) == {"P1": 153, "P3": 1096}
     with_it, without = (
-        dmrcs.life(pd.read_csv(pd.io.common.StringIO(each)))["groups"][0] for each in (idle, text)
+        dmrcs.life(pd.read_csv(io.StringIO(each)))["groups"][0] for each in (idle, text)
     )
     assert with_it["estimate"] == pytest.approx(without["estimate"])
 
@@ -186,8 +188,6 @@ def test_one_date_that_is_decades_late_is_asked_about(column):
     frame.loc[0, column] = f"{START.year + 44}-03-01"
     with pytest.raises(dmrcs.InputError, match="row 2: 2062-03-01 is long after") as raised:
         dmrcs.life(frame)
-    assert sorted(each["args"] for each in raised.value.questions[0]["choices"]) == [
-        ["--as-of", "2062-03-01"],
-        ["--set-aside"],
-    ]
-    assert raised.value.questions[0]["choices"][0]["args"] == ["--set-aside"]
+    first, second = (each["answer"] for each in raised.value.questions[0]["choices"])
+    assert (first["set_aside"], second["as_of"]) == (True, "2062-03-01")
+    assert dmrcs.life(frame, reading=first)["groups"] == dmrcs.life(frame[1:])["groups"]

@@ -461,6 +461,8 @@ OTHERS = {
     "Weight (kg)": lambda n: RNG.integers(10, 90, n),
     "Made on": lambda n: dates(-RNG.integers(2000, 4000, n)),
     "Position": lambda n: RNG.choice(["Left", "Right"], n),
+    "Crew": lambda n: np.resize([*"ABCDEF"], n),
+    "Grid": lambda n: np.resize([*"ABC"], n),
     "Owner": lambda n: RNG.choice(["Rail", "Road"], n),
 }
 ORDINARY = {

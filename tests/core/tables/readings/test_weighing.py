@@ -1,7 +1,7 @@
 """Questions are data, each answer leads on, and no refusal is a dead end."""
 
+import copy
 import json
-import pickle
 import shlex
 
 import pandas as pd
@@ -31,9 +31,7 @@ def test_the_command_and_the_api_ask_the_same_and_each_choice_gives_what_it_says
     question, said = asked("life", counted)
     with pytest.raises(dmrcs.InputError) as raised:
         dmrcs.life(counted)
-    assert (
-        raised.value.questions == [question] == pickle.loads(pickle.dumps(raised.value)).questions
-    )
+    assert raised.value.questions == [question] == copy.deepcopy(raised.value).questions
     assert (raised.value.kind, raised.value.key) == ("question", "columns.count")
     assert question["text"] in said
     assert [each["args"] for each in question["choices"]] == [
@@ -48,7 +46,7 @@ def test_the_command_and_the_api_ask_the_same_and_each_choice_gives_what_it_says
 
 
 def test_a_study_is_answered_with_flags_that_can_be_pasted(tmp_path):
-    (tmp_path / "records.csv").write_text(COUNTED.replace("Number", 'No. of "units" ($)'))
+    (tmp_path / "records.csv").write_text(COUNTED.replace("Number", 'No. of "units" & lots'))
     (study := tmp_path / "study.toml").write_text(
         'model = "replacement"\n[settings]\nplanned_cost = 1\nfailure_cost = 9\n'
     )

@@ -129,7 +129,7 @@ def chart(sold, across, first_cell=1, corner="Ship date,Units shipped"):
     lines = [",".join([corner, *across])]
     for row, name in enumerate(sold):
         cells = ["8"] * (size - row) if first_cell else ["4", *["8"] * (size - row - 1)]
-        by_age = across[0][-1] in "01" and len(across[0]) < 9
+        by_age = "2022" not in across[0]
         lines.append(
             ",".join([name, "2000", *(cells + [""] * row if by_age else [""] * row + cells)])
         )

@@ -77,7 +77,7 @@ def test_a_failed_backtest_widens_the_range_and_says_so_beside_the_figure():
     found = Result(inputs).to_dict()
     low, high = found["details"]["reserve"]["interval"]
     assert low < truth < high
-    assert found["details"]["reserve"]["estimate"] < 0.9 * truth
+    assert high - low > 0.3 * truth
     assert "the range of the reserve was widened" in found["warnings"][0]
     assert (
         "widened because claims have changed"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -19,9 +19,6 @@ from ..base.words import listing
 from ..front.notation import Notation
 from ..front.spreads import Spreads
 from .diagnostics import quoted
-
-if TYPE_CHECKING:
-    from .readings.weighing import Interpreter
 
 Kind = Literal["id", "text", "number", "integer", "date", "outcome"]
 Measure = Literal["", "count", "plain", "share", "chance", "price", "time", "distance"]
@@ -157,8 +154,8 @@ class TableSpec:
     """Refuses a table that is too much to solve. A saved result opens without it."""
     covariates: tuple[str, ...] | None = None
     """If its other columns may be covariates: those that are in use. All are kept in `others`."""
-    interpreter: Interpreter | None = None
-    """Weighs the ways to read a file whose headers alone may mislead."""
+    interpreter: Any = None
+    """An `Interpreter` of `readings`, for a file whose headers alone may mislead."""
 
     @property
     def template(self) -> list[Column]:

@@ -60,7 +60,7 @@ def could_be_ages(survey: Survey) -> list[Profile]:
         if not (each.is_flag or each.numbers_the_rows or each.says("cost|price"))
         and (each.says(AGE) or not (is_trait(each) or each.says(r"weight|\w+ (no|number|id)$")))
         and np.nanmax(each.values, initial=0) > 0
-        and each is not survey.headed.get("count")
+        and each not in (survey.headed.get("count"), survey.headed.get("asset"))
     ]
 
 

@@ -55,6 +55,7 @@ FAILED = (
 ENDED = rf"{FAILED}|remov|replac|end|out\b|off\b|retire|scrap|stop|until|to\b"
 WHEN = r"date|day|time|when|report|raised|creat|complet|clos|start|finish|occur|datum|fecha"
 TASK = r"(\w+ )*(leak|crack|fault|defect|emergency)s? (?!at|in|on|from|rep|fix|found|fail|break|call|work)\w+.*"
+ORDER_STATE = r"(?<!asset )(?<!equipment )(?<!machine )(?<!unit )(status|stage|progress)"
 ENDS = ("failed_on", "removed", "date")
 
 
@@ -221,7 +222,8 @@ def _logs(survey: Survey, dates: list[Profile], extra: float) -> Iterator[Layout
                 each,
                 cost
                 + 1.5 * (is_trait(each) or FAILURE in events_in(each, survey.options))
-                + 2 * (cost > HINTED and 2 * len(each.levels) < most),
+                + 2 * (cost > HINTED and (2 * len(each.levels) < most or each.says(AGE)))
+                + (cost > HINTED and each.kind == "number"),
             )
             for each, cost in survey.for_role("asset", pool, ASSET, sound=sound)
             if each is not status and not each.is_unique
@@ -286,7 +288,9 @@ def _decisions(survey: Survey, form: str, columns: Columns) -> list[list[Guess]]
     elif end:
         series = series_of(survey, columns.get("asset"))
         suspects = {each: odd for each in others if (odd := _suspects(each, series, end))}
-        found += state_decisions(survey, others, open_counts=False, suspects=suspects)
+        found += state_decisions(
+            survey, others, open_counts=False, headers=ORDER_STATE, suspects=suspects
+        )
         found += [_parts_used(survey, columns, others), _tasks(survey, status, series, end)]
         found[:0] = [_roll(survey, columns)]
     return [each for each in found if each]

@@ -39,7 +39,8 @@ def layouts(survey: Survey, extra: float) -> Iterator[Layout]:
             # Unless the survivors are counted too, only the number inspected can tell of them.
             columns = {"time": time, "failures": one, **kept(survey, [time, one], *NAMES)}
             guess = Guess(
-                f"{one} counts failures, and no unit survived", extra + cost + DOUBTFUL + 1
+                f"{one} counts failures, and no unit survived",
+                extra + cost + DOUBTFUL + 2 * any(c not in (time, one) for c in pool),
             )
             yield Layout(columns, guess, lambda c=columns: [_when(c)[:2]])  # type: ignore[misc]
 

@@ -70,7 +70,7 @@ def read_format_1(content: bytes, filename: str, spec: TableSpec, options: ReadO
 
 def _by_name_alone(column: Column) -> Column:
     """Without the aliases and units by which a header is now recognised too."""
-    kept = ("name", "kind", "label", "help", "required", "synonyms", "needs")
+    kept = ("name", "kind", "label", "help", "required", "synonyms", "needs", "by_header")
     return Column(**{key: getattr(column, key) for key in kept})
 
 
@@ -79,7 +79,7 @@ def _matched(
 ) -> dict[str, str]:
     """The answer `columns` for every column: its header, or "" for one that was not read."""
     columns = sorted(
-        (column for column in spec.columns if column.name not in chosen),
+        (column for column in spec.template if column.name not in chosen),
         key=lambda column: (not column.needs, not column.required),
     )
     kinds = {column.name: column.kind for column in spec.columns}

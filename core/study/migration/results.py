@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from ...base.errors import InputError
+from ...life.forms import lives_from
 from ...model import Model
 from ...tables.reader import read_grids
 from ...tables.spec import ReadOptions, TableSpec
@@ -17,6 +18,7 @@ from ..saved_tables import pack_table
 from ..study import Blob, SavedTable, Study
 from .format_1 import read_format_1
 from .grids import old_grids
+from .lives_2 import released_lives
 
 
 def migrated(model: Model[Any, Any], study: Study) -> Study:
@@ -49,6 +51,9 @@ def _as_read(
     format: int, blob: Blob, filename: str, spec: TableSpec, answers: str
 ) -> SavedTable | None:
     options = ReadOptions.model_validate_json(answers)
+    if spec.interpreter:  # which no release had
+        derive = released_lives if spec.derive is lives_from else spec.interpreter.released
+        spec = replace(spec, interpreter=None, derive=derive)
     if format == 1 and spec.name != OWN_PLAN:  # which came with format 2
         table = read_format_1(blob.content, filename, spec, options)
     else:

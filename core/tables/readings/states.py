@@ -72,17 +72,18 @@ def state_decisions(
     unread: Iterable[Profile],
     *,
     open_counts: bool,
+    headers: str = "",
     suspects: Mapping[Profile, Collection[str]] | None = None,
 ) -> list[list[Guess]]:
     """For each column that looks like a state: which of its rows to set aside.
 
-    An open claim is real, and so `open_counts`, but an open order has renewed nothing. `suspects`
-    are words that the values alone speak against.
+    An open claim is real, and so `open_counts`, but an open order has renewed nothing. Under `headers`,
+    words that are all unknown are in doubt too, as are `suspects`, which the values speak against.
     """
     answered, found = {key(header) for header in survey.options.aside}, []
     for column in (each for each in unread if key(each.header) not in answered):
         states, odd = states_in(column), (suspects or {}).get(column, ())
-        nameless = column.says(HEADERS.replace(r"state\b|", "")) and column.kind != "date"
+        nameless = bool(headers) and column.says(headers)
         if not states and (odd or nameless) and 1 < len(column.words) <= MOST_STATES / 2:
             states = dict.fromkeys(filter(None, column.words))
         void, waiting, unknown = (

@@ -78,6 +78,8 @@ class Interpreter:
     """What a table holds, for the sentence on what was understood."""
     sense: Callable[[Table], Guess] = lambda table: Guess()
     """The cost of whatever is odd about a result."""
+    released: Callable[[Table, ReadOptions], Table] | None = None
+    """The spec's `derive` as it was for studies of format 2, which saved no copy of their tables."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +119,7 @@ class _Weighing:
         assert survey.spec.interpreter
         self.survey, self.source, self.read = survey, source, attempt
         self.tables: dict[str, Table] = {}
-        self.kind = survey.spec.interpreter
+        self.kind: Interpreter = survey.spec.interpreter
         self.tried: list[_Reading] = []
         self.headed = False
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ....core.base.words import count
 from ....core.model import Example, Model, OwnPlan, assumptions_of, example_tables
 from . import fit, offers, plan, records, settings, tables
-from .checks import failed_backtest
+from .checks import data_checks
 from .panels.choice import choice_panels
 from .panels.measure import findings, measure_panels
 from .what_if import WHAT_IF
@@ -61,7 +61,7 @@ WAITING = Model(
     download_endings=lambda problem: [".csv"],
     draws=offers.draws,
     table_summary=lambda _, name, table: f"{count(len(table.frame), 'usage rate')}.",
-    data_checks=lambda data, evidence, _: failed_backtest(evidence.details.get("backtest")),
+    data_checks=lambda data, evidence, _: data_checks(evidence.details),
     findings=findings,
     measure_panels=measure_panels,
     choice_panels=choice_panels,

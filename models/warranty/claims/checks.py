@@ -107,12 +107,19 @@ def check_warnings(data: WarrantyData, found: Departures, details: Mapping[str, 
     return said
 
 
-def failed_backtest(test: Mapping[str, Any] | None) -> list[DataCheck]:
+def data_checks(details: Mapping[str, Any]) -> list[DataCheck]:
+    test, found = details.get("backtest"), []
+    if details and "follows_records" not in details:
+        text = (
+            "An earlier version of dmrcs fitted these claims. The reserve is worked out afresh, and "
+            "now allows for bad batches and late reports, so it may differ from the one you saw."
+        )
+        found.append(DataCheck(text, passed=True))
     if not (test and surprise(test)):
-        return []
+        return found
     text = (
         f"Fitted to the earlier records alone, it forecasts {sum(test['forecast']):,.0f} claims in "
         f"the last months, but there were {sum(test['claims']):,}. Something has changed, so the "
         "range of the reserve was widened, and the cost of each offer may be as far out."
     )
-    return [DataCheck(text)]
+    return [DataCheck(text), *found]

@@ -20,7 +20,7 @@ from .checks import backtest, batches, check_warnings, held_back
 from .rate import ClaimRate
 from .records import WarrantyData
 from .reserve.departures import departures
-from .reserve.development import developed
+from .reserve.development import developed, followed, misfits
 from .reserve.triangle import Triangle
 
 DRAWS, CHECK_DRAWS, MOST_TERMS = 160, 40, 5
@@ -166,20 +166,21 @@ def fit(
 
 
 def measure(data: WarrantyData, run: Run) -> Evidence:
-    found = departures(data)
-    rate, forms, unconverged = fit(data, DRAWS, run.part(0, 0.75), found.weights_by_age())
-    development = developed(found, rate, data.terms, np.random.default_rng(run.seed))
-    units = data.sales.groupby("month")["quantity"].sum()
-    rate = replace(
-        development.rate if development.misfit else rate,
-        with_batches=np.array([np.average(found.ratios, weights=units)]),
+    found, rng = departures(data), np.random.default_rng(run.seed)
+    units, weights = (
+        data.sales.groupby("month")["quantity"].sum().to_numpy(),
+        found.weights_by_age(),
     )
+    rate, forms, unconverged = fit(data, DRAWS, run.part(0, 0.75), weights)
+    if misfit := misfits(found, rate, data.terms):
+        rate, weights = developed(found, rate, data.terms, rng).of_an_average_month(found, units)
+    rate = replace(rate, with_batches=np.array([np.average(found.ratios, weights=units)]))
     details: dict[str, Any] = {
         "units": int(units.sum()),
         "claims": int(data.claims["quantity"].sum()),
         "usage_unit": data.unit or None,
         "forms": forms,
-        "follows_records": development.misfit,
+        "follows_records": misfit,
         "batches": batches(data, found, rate),
         "backtest": None,
     }
@@ -191,7 +192,7 @@ def measure(data: WarrantyData, run: Run) -> Evidence:
         triangle = Triangle.of(earlier)
         then, _, more = fit(earlier, CHECK_DRAWS, run.part(0.75, 1), found.weights_by_age(triangle))
         unconverged += more
-        then = developed(found, then, earlier.terms, np.random.default_rng(run.seed), triangle).rate
+        then = followed(found, triangle, then, earlier.terms, rng)
         details["backtest"] = backtest(data, found, then, earlier.terms)
     warnings = [*data.notes, *check_warnings(data, found, details)]
     if unconverged:
@@ -199,4 +200,4 @@ def measure(data: WarrantyData, run: Run) -> Evidence:
             f"In {unconverged:,} of the fits behind the claim rate, the solver stopped before it "
             "had settled on the best values. The costs and their ranges may be off."
         )
-    return Evidence(details, vars(rate), tuple(warnings))
+    return Evidence(details, {**vars(rate), "weights": weights}, tuple(warnings))

@@ -29,6 +29,10 @@ PERIODS = {
     "year": YEAR,
 }
 _INITIALS = {"w": "week", "m": "month", "q": "quarter", "y": "year"}
+_AGES = (
+    r"|[dwmqyt]|.*\b(day|we?e?k|m[oi]s?\b|mth|mon|mois|mes|quart|qtr|y(ea)?r|age|period|dev|lag).*"
+)
+"""What stands beside the number in the header of an age, and not in `Option 1`."""
 _NUMBERED = re.compile(r"(\D*?) ?(\d{1,3})(?:st|nd|rd|th)? ?(\D*)")
 
 
@@ -69,7 +73,9 @@ def periods_across(
         return days if len(days) > 1 else {}
     runs: dict[tuple[str, str], dict[str, int]] = {}
     for header in headers:
-        if found := _NUMBERED.fullmatch(plain_words(header)):
+        if (found := _NUMBERED.fullmatch(plain_words(header))) and re.fullmatch(
+            _AGES, f"{found[1]} {found[3]}".strip()
+        ):
             runs.setdefault((found[1].strip(), found[3].removesuffix("s")), {})[header] = int(
                 found[2]
             )

@@ -91,5 +91,8 @@ class ClaimRate:
 
 
 def tamed(draws: Array) -> Array:
-    """Far past the records, one draw of a steep form can outweigh all the others in their mean."""
-    return np.asarray(np.minimum(draws, 1.25 * np.quantile(draws, 0.95)))
+    """Far past the records, one draw of a steep form can outweigh all the others. So whatever lies
+    well beyond the 90% range may add no more than 2% to the mean."""
+    within = np.minimum(draws, 1.25 * np.quantile(draws, 0.95))
+    excess, most = (draws - within).mean(), 0.02 * within.mean()
+    return draws if excess <= most else np.asarray(within + (draws - within) * most / excess)

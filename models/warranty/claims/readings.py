@@ -23,6 +23,7 @@ REPORTED = r"report|receiv|submit|filed|notif|logged|entered|lodged"
 PAID = r"paid|pay|approv|settle|reimburs|allow|accept|credit|award|grant|net\b|actual|final|refund"
 SHARES = r"labou?r|part|material|tax|vat|freight|ship|travel|deduct|excess|hour|hrs|day|km|mile|age|qty|recover|fee"
 UNITS = rf"{COUNT}|ship|sold|sales|volume|deliver|built|produc|population|fleet|returns|claims"
+OUTCOME = r"status|outcome|decision|disposition|approval|verdict|adjudic"
 WORDS = {"sold": "date of sale", "date": "date of the claim", "reported": "date it was reported"}
 
 
@@ -70,13 +71,17 @@ def _layout(survey: Survey, columns: Columns, guess: Guess, *, headed: bool = Fa
 
 def _decisions(survey: Survey, columns: Columns) -> list[list[Guess]]:
     # A status says who claimed only in a table of all units. Elsewhere it is a claim's outcome.
-    read = [
-        c
-        for role, c in columns.items()
-        if role != "status" or ("age" in columns and "date" not in columns)
-    ]
+    date = columns.get("date")
+    claims = bool(date and date.given.all() and survey.spec.name == "claims")
+    of_all_units = not claims and bool(date or "age" in columns)
+    read = [each for each in columns.values() if each is not columns.get("status") or of_all_units]
     numbers = survey.free("number", beside=read)
-    found = state_decisions(survey, survey.free("text", "number", beside=read), open_counts=True)
+    found = state_decisions(
+        survey,
+        survey.free("text", "number", beside=read),
+        open_counts=True,
+        headers=OUTCOME * claims,
+    )
     found += [
         _sum_paid(survey, numbers),
         _quantity(survey, columns, numbers),

@@ -142,6 +142,18 @@ def _recognised(table: Table, options: ReadOptions) -> Table:
     return replace(table, frame=frame, units={**table.units, "form": form}, notes=said)
 
 
+def _as_released(table: Table, options: ReadOptions) -> Table:
+    """Format 2 read no dates of reports, and moved every period of a chart to its month."""
+    table = _recognised(table, options)
+    frame = table.frame.drop(columns="reported", errors="ignore")
+    if table.facts:
+        frame = frame.assign(date=frame["date"] - pd.to_timedelta(frame["date"].dt.day - 1, "D"))
+    return replace(table, frame=frame, facts={})
+
+
+_INTERPRETER = replace(INTERPRETER, released=_as_released)
+
+
 def table_specs(settings: ClaimsSettings, *, required: bool = True) -> tuple[TableSpec, ...]:
     about = {
         "sales": "Each unit and the date it was sold, or each month and its quantity. A Nevada "
@@ -158,7 +170,7 @@ def table_specs(settings: ClaimsSettings, *, required: bool = True) -> tuple[Tab
             keep_others=True,
             implied=(("claim_rate", "search"), ("usage_rate", "search")),
             derive=_recognised,
-            interpreter=INTERPRETER,
+            interpreter=_INTERPRETER,
             offered=True,
         )
         for name, text in about.items()

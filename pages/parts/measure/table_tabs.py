@@ -19,7 +19,7 @@ from ....core.tables.layout.priorities import ROW_ROLES
 from ....core.tables.spec import EVENTS, FAILED, TIMES, Table, TableSpec
 from ....core.tables.values.dates import ORDERS
 from ....core.tables.writer import to_csv
-from ..choices import selectbox
+from ..choices import multiselect, selectbox
 from ..panels import show_table
 from ..widgets import bound, guarded, number
 from ..workspace import Workspace
@@ -242,7 +242,7 @@ def _rows_aside(
     for header, words in aside.items():
         there = raw.others[header].unique()[:40] if raw and header in raw.others else ()
         bound(
-            st.multiselect,
+            multiselect,
             f"Set aside the rows where “{header}” is",
             options=[*dict.fromkeys([*words, *filter(None, there)])],
             key=f"read-{spec.name}-aside.{header}",

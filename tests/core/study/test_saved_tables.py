@@ -90,7 +90,7 @@ def later_reader(monkeypatch):
     today = live.read_table
 
     def forget():
-        for cached in (live._read, live._change, live._prepare):
+        for cached in (live._table_or_error, live._change, live._prepare):
             cached.cache_clear()
 
     def use(change):

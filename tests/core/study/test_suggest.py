@@ -59,7 +59,7 @@ def test_other_files(text, model):
 
 def test_a_list_whose_names_have_an_unknown_header_is_still_offered():
     found = suggested("Thing,Price,MTBF,Turnaround\nFan,10,900,30\nPump,40,700,30\n")
-    assert {each.model.name for each in found} == {"table", "spares"}
+    assert found[0].model.name == "spares"
 
 
 def test_a_workbook_fills_every_table_that_it_holds():

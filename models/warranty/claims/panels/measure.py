@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from .....core.base.arrays import Array
 from .....core.base.words import number
 from .....core.front.results import Evidence
 from .....core.life.fit_summary import interval
@@ -19,7 +20,6 @@ from ..offers import axes, by_draw
 from ..plan import terms
 from ..rate import ClaimRate, tamed
 from ..records import WarrantyData
-from ..reserve.departures import departures
 from ..reserve.forecast import reserve
 
 
@@ -64,13 +64,16 @@ def findings(data: WarrantyData, evidence: Evidence) -> str:
 
 def measure_panels(data: WarrantyData, evidence: Evidence) -> list[Panel]:
     rate, details = ClaimRate.stored(evidence.arrays), evidence.details
-    panels = [_by_age(data, rate), _by_month_of_sale(details["batches"])]
+    panels = [
+        _by_age(data, rate, evidence.arrays.get("weights", 1.0)),
+        _by_month_of_sale(details["batches"]),
+    ]
     panels += [_backtest(details["backtest"])] if details["backtest"] else []
     return [*panels, *([_customers(data, rate)] if data.unit else [])]
 
 
-def _by_age(data: WarrantyData, rate: ClaimRate) -> Panel:
-    cells, end = Cells(data, departures(data).weights_by_age()), max(axes(data)[0][-1], data.oldest)
+def _by_age(data: WarrantyData, rate: ClaimRate, weights: Array | float) -> Panel:
+    cells, end = Cells(data, weights), max(axes(data)[0][-1], data.oldest)
     ages = end * np.linspace(0, 1, 50) ** 1.5
     fitted = 1000 * rate.claims(np.array([end, data.terms[1]]), ages)
     low, high = interval(fitted.T).T
@@ -83,8 +86,8 @@ def _by_age(data: WarrantyData, rate: ClaimRate) -> Panel:
     figure.add_vrect(data.oldest, end, fillcolor=faded(GREY, 0.18), line_width=0, layer="below")
     styled(figure, x="Age (years)", y="Claims so far, per 1,000 units", height=330)
     text = "Dots on the line mean a good fit. No claim was seen at the grey ages, where the curve is carried on."
-    if np.ptp(departures(data).weights()):
-        text += " Bad batches and late reports are allowed for in both."
+    if np.any(weights != 1):
+        text += " Both allow for bad batches and late reports."
     return Panel("Claims by age", text, figure, half=True)
 
 

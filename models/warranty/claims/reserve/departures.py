@@ -65,8 +65,8 @@ class Departures:
         shares = np.broadcast_to(self.shares, len(own.cuts) - 1)[periods]
         return np.asarray(ratios[other.cells[MONTH_SOLD]] * shares[other.cells[PERIOD]])
 
-    def weights_by_age(self, other: Triangle | None = None) -> Array:
-        triangle, weights = other or self.triangle, self.weights(other)
+    def weights_by_age(self, other: Triangle | None = None, times: Array | float = 1.0) -> Array:
+        triangle, weights = other or self.triangle, self.weights(other) * times
         excess = triangle.by(AGE, triangle.exposure * (weights - 1))
         return np.asarray(1 + excess / np.maximum(triangle.by(AGE, triangle.exposure), 1e-9))
 

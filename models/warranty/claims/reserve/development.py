@@ -14,7 +14,7 @@ from numpy.random import Generator
 from .....core.base.arrays import Array
 from ..rate import ClaimRate
 from .departures import Departures
-from .poisson import AGE, MONTH_SOLD, PERIOD, Term, fitted
+from .poisson import AGE, MONTH_SOLD, PERIOD, Fitted, Term, fitted
 from .triangle import Triangle
 
 BEYOND = 1 + np.arange(1, 9) / 4
@@ -22,6 +22,8 @@ BEYOND = 1 + np.arange(1, 9) / 4
 UNSEEN_BATCH = 0.015
 """The prior chance that a month of sale is a bad batch, which its few claims may not show yet."""
 BAD_RATIOS = np.geomspace(1.5, 5, 12)
+_TREND, _WANDER, _SWING = range(3)
+"""The places of the terms that every model here starts with."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,68 +31,116 @@ class Development:
     """The first axis runs over draws."""
 
     rate: ClaimRate
-    """Of a normal month's units."""
     ratios: Array
-    """By month of sale."""
+    """By month of sale: its claims as a multiple of those of `rate`."""
+    normal: Array
+    """The same without the bad batches."""
     unreported: Array
     """By bin of age: the claims that have happened, and are not yet in."""
     swing: float
     """The standard deviation of the logarithm of a calendar month's claims, beyond luck."""
-    misfit: bool
-    """Whether the records plainly depart from the form."""
+
+    def of_an_average_month(self, found: Departures, units: Array) -> tuple[ClaimRate, Array]:
+        """The rate of the normal units sold, and by age how many of those each one watched counts for."""
+        level, triangle = self.normal @ units / units.sum(), found.triangle
+        relative = (self.normal / level[:, None]).mean(axis=0)[triangle.cells[MONTH_SOLD]]
+        rate = replace(self.rate, factors=self.rate.factors * level[:, None])
+        return rate, found.weights_by_age(times=relative)
 
 
-def developed(
-    found: Departures,
-    form: ClaimRate,
-    terms: Array,
-    rng: Generator,
-    earlier: Triangle | None = None,
-) -> Development:
-    """With `earlier`, only that triangle is fitted, and the departures are taken as known."""
-    triangle, size = earlier or found.triangle, len(form.terms)
-    by_draw = np.maximum(form.by_bin(terms, triangle.edges), 1e-12)
-    rates = np.median(by_draw, axis=0)
-    full = triangle.exposure * rates[triangle.cells[AGE]]
-    known = found.weights(earlier) if earlier else found.known_shares[triangle.cells[PERIOD]]
-    ages = (triangle.edges[1:] + triangle.edges[:-1]) / 2 / triangle.edges[-1]
-    months, periods = (len(each) for each in triangle.claims[1:])
-    wander = Term(AGE, _walk(ages), 0.1, 4.0)
-    model = [
-        Term(AGE, np.column_stack([4 + 0 * ages, ages - 0.5, np.log(ages * np.e) / 2]), 0.4),
-        wander,
+def misfits(found: Departures, form: ClaimRate, terms: Array) -> bool:
+    """Whether the claims by age plainly depart from the form."""
+    triangle = found.triangle
+    seen, due = (
+        triangle.claims[AGE],
+        triangle.by(AGE, _baseline(triangle, form, terms) * found.weights()),
+    )
+    chi_squared = (4 * (np.sqrt(seen + 0.375) - np.sqrt(due + 0.375)) ** 2).sum()
+    sure = chi_squared > len(seen) + 4 * np.sqrt(2 * len(seen))
+    return bool(sure and np.abs(seen - due).sum() > 0.05 * seen.sum())
+
+
+def followed(
+    found: Departures, triangle: Triangle, form: ClaimRate, terms: Array, rng: Generator
+) -> ClaimRate:
+    """The rate of all the normal months together. The `triangle` may be of an earlier day."""
+    baseline = _baseline(triangle, form, terms) * found.weights(triangle)
+    fit = fitted(triangle, baseline, _common_terms(triangle))
+    parts = fit.effects(fit.draws(len(form.terms), rng))
+    by_age = parts[_TREND] + parts[_WANDER]
+    by_age -= _overstated(np.exp(by_age) @ triangle.by(AGE, baseline))
+    return _corrected(form, terms, triangle, by_age, fit, rng)
+
+
+def developed(found: Departures, form: ClaimRate, terms: Array, rng: Generator) -> Development:
+    """With a rate of its own for each month of sale, and the doubt about the departures."""
+    triangle, size = found.triangle, len(form.terms)
+    (ages, sold, periods), months = triangle.cells, len(triangle.months)
+    batches, lags = found.terms
+    of_months = [
         Term(MONTH_SOLD, np.eye(months), 0.02, 0.6),
         Term(MONTH_SOLD, _walk(np.arange(months) / 12), 0.01, 0.5),
-        Term(PERIOD, np.eye(periods), 0.01, 0.5),
-        *([] if earlier else [_edges_of_batches(found), *found.terms]),
+        _edges_of_batches(found),
+        batches,
     ]
-    fit = fitted(triangle, full * known, model)
-    parts = fit.effects(fit.draws(size, rng))
-    by_age = parts[0] + parts[1]
-    by_month = np.sum(
-        [p for p, t in zip(parts, model, strict=True) if t.axis == MONTH_SOLD], axis=0
+    full = _baseline(triangle, form, terms)
+    fit = fitted(
+        triangle, full * found.known_shares[periods], [*_common_terms(triangle), *of_months, lags]
     )
-    # Draws of a logarithm overstate a mean that rests on few claims.
-    total = np.exp(by_age[:, triangle.cells[AGE]] + by_month[:, triangle.cells[MONTH_SOLD]]) @ full
-    by_age -= np.log(total.mean()) - np.log(total).mean()
-    ratios, unreported = np.exp(by_month), np.zeros_like(by_age)
-    if not earlier:
-        missing = 1 - found.known_shares * np.exp(parts[-1])
-        for at in np.flatnonzero((np.abs(missing) > 1e-4).any(axis=0)[triangle.cells[PERIOD]]):
-            age, month, period = triangle.cells[:, at]
-            unreported[:, age] += (
-                full[at] * np.exp(by_age[:, age]) * ratios[:, month] * missing[:, period]
-            )
-        ratios *= _unseen_batches(found, triangle.by(MONTH_SOLD, fit.expected), size, rng)
-    steps = rng.normal(0, fit.spreads[1] / 2, (size, len(BEYOND)))
-    beyond = by_age[:, -1:] + np.cumsum(steps - fit.spreads[1] ** 2 / 8, axis=1)
-    own = np.log(rates / by_draw)
-    factors = np.exp(np.hstack([by_age + own, beyond + own[:, -1:]]))
-    knots = np.append(triangle.edges[1:], triangle.edges[-1] * BEYOND[:-1])
-    rate = replace(form, knots=knots, factors=factors)
+    trend, wander, _, *by_month, lag = fit.effects(fit.draws(size, rng))
+    by_age, ratios = trend + wander, np.exp(np.sum(by_month, axis=0))
+    by_age -= _overstated((np.exp(by_age)[:, ages] * ratios[:, sold]) @ full)
+    missing = 1 - found.known_shares * np.exp(lag)
+    late = np.flatnonzero((np.abs(missing) > 1e-4).any(axis=0)[periods])
+    by_cell = (
+        full[late]
+        * np.exp(by_age)[:, ages[late]]
+        * ratios[:, sold[late]]
+        * missing[:, periods[late]]
+    )
     return Development(
-        rate, ratios, unreported, fit.spreads[4], _misfit(triangle, full * found.weights(earlier))
+        _corrected(form, terms, triangle, by_age, fit, rng),
+        ratios * _unseen_batches(found, triangle.by(MONTH_SOLD, fit.expected), size, rng),
+        np.exp(by_month[0] + by_month[1]),
+        by_cell @ np.eye(by_age.shape[1])[ages[late]],
+        fit.spreads[_SWING],
     )
+
+
+def _rates(triangle: Triangle, form: ClaimRate, terms: Array) -> Array:
+    return np.maximum(form.by_bin(terms, triangle.edges), 1e-12)
+
+
+def _baseline(triangle: Triangle, form: ClaimRate, terms: Array) -> Array:
+    """By cell: the claims that the form expects."""
+    return triangle.exposure * np.median(_rates(triangle, form, terms), axis=0)[triangle.cells[AGE]]
+
+
+def _common_terms(triangle: Triangle) -> list[Term]:
+    ages = (triangle.edges[1:] + triangle.edges[:-1]) / 2 / triangle.edges[-1]
+    return [
+        Term(AGE, np.column_stack([4 + 0 * ages, ages - 0.5, np.log(ages * np.e) / 2]), 0.4),
+        Term(AGE, _walk(ages), 0.1, 4.0),
+        Term(PERIOD, np.eye(len(triangle.cuts) - 1), 0.01, 0.5),
+    ]
+
+
+def _overstated(totals: Array) -> float:
+    """Normal draws of a logarithm overstate a mean that rests on few claims, by e to this power."""
+    return float(np.log(totals.mean()) - np.log(totals).mean())
+
+
+def _corrected(
+    form: ClaimRate, terms: Array, triangle: Triangle, by_age: Array, fit: Fitted, rng: Generator
+) -> ClaimRate:
+    """Within the records, each draw of the form gives way to one of the correction."""
+    rates = _rates(triangle, form, terms)
+    within = by_age + np.log(np.median(rates, axis=0) / rates)
+    spread = fit.spreads[_WANDER] * np.sqrt(BEYOND[0] - 1)
+    steps = rng.normal(-(spread**2) / 2, spread, (len(within), len(BEYOND)))
+    factors = np.exp(np.hstack([within, within[:, -1:] + np.cumsum(steps, axis=1)]))
+    knots = np.append(triangle.edges[1:], triangle.edges[-1] * BEYOND[:-1])
+    return replace(form, knots=knots, factors=factors)
 
 
 def _walk(places: Array) -> Array:
@@ -116,11 +166,3 @@ def _unseen_batches(found: Departures, expected: Array, size: int, rng: Generato
     below = np.cumsum(odds, axis=1) / (1 + odds.sum(axis=1, keepdims=True))
     even = rng.permuted(np.tile((np.arange(size) + 0.5) / size, (len(seen), 1)), axis=1)
     return np.append(BAD_RATIOS, 1)[(even.T[:, :, None] > below).sum(axis=2)]
-
-
-def _misfit(triangle: Triangle, expected: Array) -> bool:
-    seen, due = triangle.claims[AGE], triangle.by(AGE, expected)
-    chi_squared, bins = (4 * (np.sqrt(seen + 0.375) - np.sqrt(due + 0.375)) ** 2).sum(), len(seen)
-    return bool(
-        chi_squared > bins + 4 * np.sqrt(2 * bins) and np.abs(seen - due).sum() > 0.05 * seen.sum()
-    )

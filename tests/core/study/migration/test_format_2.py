@@ -13,6 +13,7 @@ from dmrcs.core.jobs.run import Run
 from dmrcs.core.study import compute
 from dmrcs.core.study.archive import from_archive
 from dmrcs.core.study.draft import Draft
+from dmrcs.core.study.history.data_checks import data_checks
 from dmrcs.core.study.inputs import Inputs
 from dmrcs.core.study.migration import results as migration
 from dmrcs.core.study.store import Store
@@ -36,12 +37,18 @@ def as_opened(result):
         "recommended": found["recommended"],
         "chosen": {key: chosen[key] for key in ("id", "values", "decision")},
         "baselines": [each["id"] for each in found["baselines"]],
-        "plan": result.plan().to_csv(index=False, lineterminator="\n"),
+        "plan": before_the_reserve(result.plan().to_csv(index=False, lineterminator="\n")),
     }
 
 
 def as_released(name):
-    return {key: each for key, each in EXPECTED[name].items() if key != "tables"}
+    found = {key: each for key, each in EXPECTED[name].items() if key != "tables"}
+    return found | {"plan": before_the_reserve(found["plan"])}
+
+
+def before_the_reserve(plan):
+    """The release's reserve was wrong, so it is worked out afresh."""
+    return plan.partition('"Hold for the units already sold')[0]
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -85,6 +92,9 @@ def test_a_table_that_reads_as_before_gets_no_warning(name):
         ("built-in-currency", "could not be used as it is today"),
         ("far-date", "(1816-03-29 05:56:08 then and empty now, in row 2)"),
         ("periods", "the values worked out from it change"),
+        ("20a-job-dates", "now reads differently"),
+        ("24-group-size", "may say how many units each row stands for"),
+        ("26-claim-outcome", "20 rows counted then, and 10 now"),
         ("from-format-1-weights-row", "4 rows counted then, and 3 now"),
     ],
 )
@@ -97,6 +107,12 @@ def test_what_the_release_overlooked_is_noted_though_no_value_changes():
     for name, said in (("error-cells-xlsx", "#N/A"), ("two-currencies", "¥")):
         result = dmrcs.run(FORMAT_2 / "misread" / f"{name}.dmrcs")
         assert not outdated(result) and said in " ".join(result.warnings)
+
+
+def test_an_old_fit_gets_todays_reserve_and_says_so():
+    inputs = load_inputs(FORMAT_2 / "claims.dmrcs", {}, None)
+    assert "The reserve is worked out afresh" in data_checks(inputs)[-1].text
+    assert inputs.model.findings(inputs.problem, inputs.evidence).startswith("Hold $")
 
 
 def test_solving_again_gives_the_right_answer():

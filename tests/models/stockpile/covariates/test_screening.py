@@ -145,7 +145,7 @@ def test_the_first_warning_names_them_everywhere_and_its_flags_mend_the_study(tm
 
     flag = shlex.split(first.partition(", add ")[2])
     asked = command("run", saved, *flag)
-    answer = shlex.split(re.search(r"Add (--set .*?) \(Flight\)", asked.stderr)[1])
+    answer = shlex.split(re.search(r"Flight\n +(--set .*)", asked.stderr)[1])
     assert asked.returncode == 2
     mended = json.loads(command("run", saved, *flag, *answer, "--json", "--brief").stdout)
     assert mended["details"]["unmodelled"] == [] and "differ by" not in str(mended["warnings"])

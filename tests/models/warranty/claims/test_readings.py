@@ -83,7 +83,12 @@ def test_columns_that_are_beside_the_point_bring_no_question():
         State=RNG.choice(["Ohio", "Texas"], 24),
         Status=np.where(PAID, "Paid", "Pending"),
     )
-    sales = SALES.assign(Price=RNG.integers(900, 999, 60), Region=RNG.choice(["N", "S"], 60))
+    sales = SALES.assign(
+        Price=RNG.integers(900, 999, 60),
+        Region=RNG.choice(["N", "S"], 60),
+        Status=RNG.choice(["Active", "Expired"], 60),
+    )
+    sales = sales.assign(**{f"Option {at}": RNG.integers(0, 3, 60) for at in (1, 2, 3)})
     assert first(sales, claims) == (0, (60, 24, 9600))
 
 

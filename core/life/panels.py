@@ -50,6 +50,8 @@ def wear_summary(lives: Lives) -> str:
     verdicts, names = fit_summary.verdicts(lives.fit), lives.fit.records.names
     worn = [names[at] or "the part" for at in lives.groups if verdicts[at][0] == "wear-out"]
     rest = [names[at] or "the part" for at in lives.groups if verdicts[at][0] != "wear-out"]
+    if not worn and any(each.groups[lives.groups].any() for each in lives.fit.differences):
+        return "Taken together, the records cannot show whether the parts wear out."
     if not worn:
         return "The records show no wear-out, so servicing early may not help."
     none = (

@@ -324,7 +324,9 @@ class Table:
 
     def numbers(self, column: str, blank: np.ndarray | float = np.nan) -> np.ndarray:
         """A column of numbers, with `blank` in its empty cells, or throughout if it is absent."""
-        values = self.frame.get(column, np.full(len(self.frame), np.nan))
+        if column not in self.frame:
+            return np.full(len(self.frame), blank, float)
+        values = self.frame[column]
         return np.where(np.isnan(values), blank, values).astype(float)
 
     def refuse(

@@ -47,8 +47,10 @@ def from_ages(table: Table, options: ReadOptions, notes: list[str]) -> pd.DataFr
     frame = table.frame
     time, after, before = map(table.numbers, AGES[:3])
     events, entry = events_of(table), table.numbers("entry", 0)
-    before = _without_placeholder(table, before, np.fmax(time, after), notes)
-    if (sides := table.numbers("time_side", 0)).any():
+    if "before" in frame:
+        before = _without_placeholder(table, before, np.fmax(time, after), notes)
+    if "time_side" in frame:
+        sides = table.numbers("time_side", 0)
         notes.append(
             "an age marked > or + was read as a survivor's, and one marked < as found failed."
         )

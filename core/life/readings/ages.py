@@ -251,7 +251,7 @@ def _decisions(survey: Survey, columns: Columns, headed: bool) -> list[list[Gues
     ]
     if time and "survived" not in columns:
         found[:0] = [_times(survey, columns, events)]
-        found += [_when_failed(survey, columns, failed, headed)]
+        found += [] if found[0] else [_when_failed(survey, columns, failed, headed)]
     return [each for each in (*found, *state_decisions(survey, void, open_counts=True)) if each]
 
 

@@ -57,6 +57,7 @@ def owners(survey: Survey, taken: Iterable[Profile | None]) -> list[Profile]:
         and 1 < len(each.levels) < survey.rows
         and each.given.mean() > 0.9
         and not (each.is_flag or states_in(each))
+        and not (each.kind == "number" and each.says(f"{FAILURES}|{SURVIVED}|qty|quantit|count"))
     ]
 
 

@@ -55,6 +55,8 @@ def _cost(column: Profile, options: ReadOptions, ages: Profile | None) -> float:
         return NEVER
     if (column.kind == "number" and not 1 < len(column.words) <= 4) or column.is_unique:
         return NEVER
+    if column.kind == "number" and np.nanmax(column.values) > 3 and not column.says(STATUS):
+        return NEVER
     codes = events_in(column, options)
     filled, words = codes[codes != BLANK], [word for word in column.words if word]
     known = (filled >= 0).mean() if len(filled) else 0

@@ -16,7 +16,7 @@ from ..diagnostics import quoted
 from ..grid import Cells
 from ..layout.matching import candidates
 from ..spec import ReadOptions, TableSpec
-from ..values.dates import mostly_dates, only_years, written_dates
+from ..values.dates import iso_dates, mostly_dates, only_years, written_dates
 from ..values.numbers import OPEN_BOUND, is_missing, mostly_numbers, read_numbers, without_sides
 from ..values.unit_parser import in_header
 from ..values.units import Unit
@@ -102,15 +102,18 @@ class Profile:
         if self.kind != "date":
             found = read_numbers(self.cells, self.options.decimal, lambda *_: ".").values
             return np.asarray(found)
-        if only_years(self.levels):
-            texts = ["" if is_missing(text) else f"{text[:4]}-01-01" for text in self.levels]
-        else:
-            texts = self.levels
+        dates = iso_dates(self.cells)
+        dates = self._written_dates()[self.codes] if dates is None else dates
+        return np.asarray((dates - np.datetime64(0, "s")) / np.timedelta64(1, "D"))
+
+    def _written_dates(self) -> Array:
+        texts = self.levels
+        if only_years(texts):
+            texts = ["" if is_missing(text) else f"{text[:4]}-01-01" for text in texts]
         written = written_dates(texts, serials=True)
-        proven: str = next((w.order for w in written if w and w.order), "dmy")
+        proven: str = next((each.order for each in written if each and each.order), "dmy")
         order = self.options.date_order or proven
-        dates = np.array([w and getattr(w, order) for w in written], "datetime64[s]")
-        return np.asarray((dates - np.datetime64(0, "s")) / np.timedelta64(1, "D"))[self.codes]
+        return np.array([each and getattr(each, order) for each in written], "datetime64[s]")
 
     @cached_property
     def given(self) -> Array:

@@ -200,8 +200,8 @@ def read_dates(
     field: Field, order: str | None, neighbours: Iterable[Cells]
 ) -> tuple[np.ndarray, np.ndarray]:
     """The dates in a column, and which cells have no value."""
-    if (dates := _iso_dates(field.cells)) is not None:
-        return dates, np.zeros(len(dates), bool)
+    if (dates := iso_dates(field.cells)) is not None:
+        return dates, np.isnat(dates)
     texts, codes = field.cells.distinct()
     written = written_dates(texts, serials=True)
     if order is None:
@@ -221,17 +221,16 @@ def read_dates(
     return dates, missing
 
 
-def _iso_dates(cells: Cells) -> np.ndarray | None:
-    """A whole column like 2024-01-31, converted in bulk."""
-    if (
-        all(re.match(r"\d{4}-\d\d-\d\d", text) for text in cells.sample(20))
-        and cells.filled().all()
-    ):
+def iso_dates(cells: Cells) -> np.ndarray | None:
+    """A whole column like 2024-01-31, converted in bulk. An empty cell is NaT."""
+    filled = cells.filled()
+    if filled.any() and all(re.match(r"\d{4}-\d\d-\d\d", text) for text in cells.sample(20)):
         with contextlib.suppress(pa.ArrowInvalid):
-            dates = cells.text.cast(pa.timestamp("us")).to_numpy().copy()
-            if dates.min() >= np.datetime64(str(_YEARS[0])) and dates.max() < np.datetime64(
-                str(_YEARS[-1])
-            ):
+            known = cells.text.filter(filled).cast(pa.timestamp("us")).to_numpy()
+            first, last = (np.datetime64(str(year)) for year in (_YEARS[0], _YEARS[-1]))
+            if first <= known.min() and known.max() < last:
+                dates = np.full(len(cells), "NaT", known.dtype)
+                dates[filled] = known
                 return dates
     return None
 

@@ -18,6 +18,8 @@ from ..fleet import Fleet
 
 def findings(fleet: Fleet, evidence: Evidence) -> str:
     text, best = f"{verdicts(fleet.fit)[0][2]} {life_sentence(fleet.fit, 0)}", fleet.cheapest_age
+    if verdicts(fleet.fit)[0][0] != "wear-out" and fleet.fit.differences:
+        return text
     if math.isinf(best):
         return f"{text} At your costs, it is cheapest to replace only what fails."
     saving = 1 - fleet.long_run.cost(best / fleet.per_year) / fleet.long_run.cost(np.inf)

@@ -94,7 +94,7 @@ def check_warnings(data: WarrantyData, found: Departures, details: Mapping[str, 
     if (share := float(np.min(found.shares))) < 0.95:
         cause = "The last months have too few claims" if found.lag else "Claims are reported late"
         said.append(
-            f"{cause}: {percent(share)} of the latest seem to be in. The reserve allows "
+            f"{cause}: {percent(share)} of the latest period's seem to be in. The reserve allows "
             "for the rest." + " If failures have really fallen, it is too high." * bool(found.lag)
         )
     if details["follows_records"]:

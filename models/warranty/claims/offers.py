@@ -70,7 +70,9 @@ def by_draw(data: WarrantyData, rate: ClaimRate, offers: Array) -> Array:
         )
         heavy = np.quantile(rates, [HEAVY], weights=shares[0], method="inverted_cdf")
     for offer in offers:
-        cost = tamed(rate.cost * rate.claims(offer, pro_rata=pro_rata)[:, 0])
+        cost = tamed(
+            rate.cost * rate.claims(offer, pro_rata=pro_rata)[:, 0], offer[0] / data.oldest
+        )
         covered = shares @ np.minimum(offer[0], offer[1] / rates)
         found.append(
             np.column_stack(

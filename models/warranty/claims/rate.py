@@ -17,7 +17,7 @@ import numpy as np
 
 from ....core.base.arrays import Array
 
-HEAVY = 0.9
+HEAVY, FAR = 0.9, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,9 +90,8 @@ class ClaimRate:
         return np.exp([np.interp(HEAVY, each, np.log(self.rates)) for each in below])
 
 
-def tamed(draws: Array) -> Array:
-    """Far past the records, one draw of a steep form can outweigh all the others. So whatever lies
-    well beyond the 90% range may add no more than 2% to the mean."""
-    within = np.minimum(draws, 1.25 * np.quantile(draws, 0.95))
-    excess, most = (draws - within).mean(), 0.02 * within.mean()
-    return draws if excess <= most else np.asarray(within + (draws - within) * most / excess)
+def tamed(draws: Array, reach: float) -> Array:
+    """`reach` is how many times as long as the records the cover is. Far past them, one draw of a
+    steep form can outweigh all the others in their mean, so such draws are cut down."""
+    high = np.quantile(draws, 0.95)
+    return np.minimum(draws, 1.25 * high) if reach > FAR or draws.mean() > high else draws

@@ -31,6 +31,7 @@ def findings(data: WarrantyData, evidence: Evidence) -> str:
         return data.money(float(f"{amount:.3g}"))
 
     low, high = map(rounded, interval(cost, cost.mean()))
+    claims = tamed(rate.claims(data.terms), data.terms[0] / data.oldest)
     held = reserve(data, evidence.arrays, evidence.details)
     least, most = map(rounded, held.interval)
     text = (
@@ -45,7 +46,7 @@ def findings(data: WarrantyData, evidence: Evidence) -> str:
     )
     text += (
         f" Today's warranty of {terms(data, data.terms)} costs {rounded(cost.mean())} for each new "
-        f"unit ({low} to {high}), from {number(1000 * tamed(rate.claims(data.terms)).mean())} claims on each thousand."
+        f"unit ({low} to {high}), from {number(1000 * claims.mean())} claims on each thousand."
     )
     ages = data.oldest * np.array([0, 0.08, 0.3, 0.5, 0.8, 1])
     first, middle, last = (np.diff(rate.claims(np.array([np.inf, np.inf]), ages)) / np.diff(ages))[

@@ -93,7 +93,7 @@ def _reserve(data: WarrantyData, form: _ByContent, surprise: float) -> Reserve:
         )
         names = [LATE, *names]
     paid = (
-        tamed(paid.sum(axis=1))[:, None]
+        tamed(paid.sum(axis=1), data.terms[0] / data.oldest)[:, None]
         / (paid.sum(axis=1, keepdims=True) + 1e-300)
         * paid
         * rate.cost[:, None]

@@ -188,6 +188,6 @@ def test_one_date_that_is_decades_late_is_asked_about(column):
     frame.loc[0, column] = f"{START.year + 44}-03-01"
     with pytest.raises(dmrcs.InputError, match="row 2: 2062-03-01 is long after") as raised:
         dmrcs.life(frame)
-    first, second = (each["answer"] for each in raised.value.questions[0]["choices"])
+    first, second = (each["answer"] for each in raised.value.questions[0]["choices"][:2])
     assert (first["set_aside"], second["as_of"]) == (True, "2062-03-01")
     assert dmrcs.life(frame, reading=first)["groups"] == dmrcs.life(frame[1:])["groups"]

@@ -29,7 +29,8 @@ _FAILED = (
 )
 _LOOK = (
     r"inspect\w*|check(?! valve)\w*|test(s|ed|ing)?|survey\w*|audit\w*|monitoring|scan\w*|drill|"
-    r"review|analysis|exam\w*|patrol|detection|search|look|verif\w*|screening|prevention|training"
+    r"review|analysis|exam\w*|patrol|detection|search|look|verif\w*|screening|prevention|training|"
+    r"(?<=failure )finding"
 )
 # The first that fits counts, so a failure found at an inspection is a failure.
 _WORDS = (
@@ -45,7 +46,7 @@ _WORDS = (
     (
         RUNNING,
         r"running|censored|suspen\w*|surviv\w*|working|operati(ng|onal)|alive|in (service|use)|"
-        r"^(s|c|ok|good|active|current|on sale|in production|right|rc|pass(ed)?)$",
+        r"^(s|c|ok|good|active|current|on sale|in production|right|rc|pass(ed)?|none|nil)$|run ?out",
     ),
     (FAILURE, r"^(f|repair(ed)?)$"),
     (OTHER, _LOOK),

@@ -15,11 +15,17 @@ def _names(text: str) -> tuple[str, ...]:
 
 
 def _column(name: str, kind: Kind, label: str, help: str, synonyms: str, weak: str = "") -> Column:
-    numeric: dict[str, Any] = {"minimum": 0, "maximum": 1e15} if kind == "number" else {}
-    numeric |= {"measure": "time", "open_ended": name in ("after", "before")} if numeric else {}
-    numeric |= {"censorable": True} if name == "time" else {}
+    age: dict[str, Any] = {"minimum": 0, "maximum": 1e15, "measure": "time"}
     return optional(
-        name, kind, label, help, synonyms=_names(synonyms), aliases=_names(weak), **numeric
+        name,
+        kind,
+        label,
+        help,
+        synonyms=_names(synonyms),
+        aliases=_names(weak),
+        open_ended=name in ("after", "before", "failed_on", "removed"),
+        censorable=name == "time",
+        **(age if kind == "number" else {}),
     )
 
 

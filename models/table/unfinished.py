@@ -44,6 +44,8 @@ def _odd(header: str, words: list[str]) -> list[str]:
     def says(pattern: str, text: str) -> bool:
         return bool(re.search(rf"\b({pattern})", plain_words(text)))
 
+    if says("(exit|return|error) ?(code|status)", header) and "0" in words:
+        return [word for word in words if word != "0"]
     if all(plain_words(word) in YES_OR_NO for word in words):
         if_done, if_stopped = (
             says("complet|finish|converg|succe|valid$", header),

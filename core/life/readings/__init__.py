@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from ...tables.readings.survey import OVERRULING, Survey
 from ...tables.readings.weighing import Interpreter, Layout
 from ..forms import form_of
-from . import ages, dates, outcome, tallies
+from . import ages, logs, outcome, registers, tallies
 from .roles import repeats_with
+
+FORMS = {"ages": ages, "tallies": tallies, "register": registers, "log": logs}
 
 
 def layouts(survey: Survey) -> Iterator[Layout]:
@@ -19,17 +21,14 @@ def layouts(survey: Survey) -> Iterator[Layout]:
         return "installed" not in headed or repeats_with(headed["asset"], headed["installed"])
 
     form, used = form_of(headed.keys(), time, survey.options, repeats)
-    columns = {role: headed[role] for role in used}
-    family = {"ages": ages, "log": dates, "register": dates}.get(form, tallies)
     sound = False
     if form:
-        own = family.as_headed(survey, form, columns)
+        own = FORMS.get(form, tallies).as_headed(survey, {role: headed[role] for role in used})
         sound = not own.guess.cost
         yield own
-    if survey.options.population is None:
-        for each in (ages, tallies, dates):
-            # Headers that make a sound form leave only its details in doubt.
-            yield from each.layouts(survey, OVERRULING + 1 if sound and each is not family else 0)
+    for name, each in FORMS.items() if survey.options.population is None else ():
+        # Headers that make a sound form leave only its details in doubt.
+        yield from each.layouts(survey, (OVERRULING + 1) * (sound and name != form))
 
 
 INTERPRETER = Interpreter(

@@ -9,12 +9,12 @@ import numpy as np
 
 from ...tables.readings.survey import HINTED, OVERRULING, Profile, Survey
 from ...tables.readings.weighing import DOUBTFUL, Guess, Layout
-from .ages import AGE, could_be_ages
-from .roles import COUNT, FAILURES, INSPECTED, NAMES, SURVIVED, Columns, is_trait, kept
+from .hints import AGE, COUNT, FAILURES, INSPECTED, SURVIVED
+from .roles import NAMES, Columns, could_be_ages, is_trait, kept
 
 
-def as_headed(survey: Survey, form: str, columns: Columns) -> Layout:
-    open_ = form == "tallies" and not survey.options.failed
+def as_headed(survey: Survey, columns: Columns) -> Layout:
+    open_ = not (survey.options.failed or survey.options.population)
     return Layout(columns, Guess(), lambda: [_when(columns)] * open_, as_headed=True)
 
 

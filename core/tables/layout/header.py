@@ -74,7 +74,7 @@ def _is_data(top: list[Line], row: int) -> bool:
     """Whether a row has a value wherever its neighbours do."""
     values = value_columns(top[max(row - 5, 0) : row + 6])
     filled = [top[row][at] for at in values if top[row][at]]
-    return bool(filled) and all(map(is_value, filled)) and not only_years(filled)
+    return bool(filled) and all(map(is_value, filled)) and not (filled[1:] and only_years(filled))
 
 
 def _is_tidy_frame(grid: Grid, top: list[Line]) -> bool:

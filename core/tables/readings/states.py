@@ -34,12 +34,15 @@ _OPEN = (
 _STATES: tuple[tuple[State, str], ...] = (
     (
         "void",
-        rf"{VOID}|^(can|canc|cxl|rej)$|withdrawn|(not |un)(approved|accepted|covered|required)",
+        rf"{VOID}|^(can|canc|cxl|rej|rj|dlfl)$|withdrawn|(not |un)(approved|accepted|covered|required)",
     ),
     ("open", rf"(not (yet )?|un|in)({_DONE}|started)|^({_OPEN})$"),
     ("done", rf"^(part\w* |tech\w* |work )?({_DONE})\b"),
 )
 HEADERS = r"status|state\b|stage|progress|outcome|decision|disposition|approval|verdict|resolution"
+MARKS = r"reject|denial|denied|declin|cancel|void|delet|storn"
+"""Under such a header, only the rows that came to nothing are filled in."""
+ANY_WORD = "*"
 MOST_STATES = 8
 
 
@@ -51,6 +54,10 @@ def state_of(word: str) -> State | None:
 def states_in(column: Profile) -> dict[str, State | None]:
     """By word, or nothing if the column does not look like the state of an order or a claim."""
     words = [word for word in column.words if word]
+    if column.says(MARKS) and column.kind != "empty" and column.given.mean() < 0.7:
+        noes = any(YES_OR_NO.get(plain_words(word)) is False for word in words)
+        if not noes:
+            return {ANY_WORD: "void"}
     if column.kind not in ("text", "number") or not 0 < len(words) <= MOST_STATES:
         return {}
     if column.is_flag:
@@ -90,7 +97,9 @@ def state_decisions(
             [word for word, state in states.items() if state == wanted]
             for wanted in ("void", "open", None)
         )
-        if void or unknown or (waiting and not open_counts):
+        # `Open` may be said of a valve, so it takes a header or the values to make it a state.
+        stated = odd or nameless or column.says(HEADERS)
+        if void or (stated and (unknown or (waiting and not open_counts))):
             found.append(_ways(column, void, waiting, unknown, odd, open_counts))
     return found[:2]
 
@@ -104,10 +113,10 @@ def _ways(
     open_counts: bool,
 ) -> list[Guess]:
     def without(words: list[str], cost: float) -> Guess:
-        said = f"rows where {column} is {listing(map(quoted, words), 4, 'or')} do not count"
+        said = f"rows where {column} is {_named(words)} do not count"
         return Guess(said, cost, {aside_key(column.header): words})
 
-    doubt = f"some rows may not count, since {column} says {listing(map(quoted, void + waiting + unknown), 4, 'or')}."
+    doubt = f"some rows may not count, since {column} is {_named(void + waiting + unknown)}."
     cost = WRONG - 1 if void else DOUBTFUL + 0.5 * bool(odd)
     ways = [
         Guess(
@@ -129,6 +138,10 @@ def _ways(
     return ways
 
 
+def _named(words: list[str]) -> str:
+    return listing(("filled in" if word == ANY_WORD else quoted(word) for word in words), 4, "or")
+
+
 def without_aside(
     body: Body, aside: Mapping[str, list[str]], diagnostics: Diagnostics
 ) -> tuple[Body, dict[str, int]]:
@@ -143,8 +156,12 @@ def without_aside(
             )
         for word in words:
             texts, codes = body.cells[str(header)].distinct()
-            rows = np.array([plain_words(text) == plain_words(word) for text in texts])[codes]
-            said = f"where {quoted(str(header))} is {quoted(word)}"
+            found = (
+                text != "" if word == ANY_WORD else plain_words(text) == plain_words(word)
+                for text in texts
+            )
+            rows = np.fromiter(found, bool)[codes]
+            said = f"where {quoted(str(header))} is {_named([word])}"
             if rows.all():
                 raise InputError(f"{diagnostics.source}: no row is left but those {said}.")
             if rows.any():

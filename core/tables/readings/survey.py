@@ -117,7 +117,7 @@ class Profile:
 
     @cached_property
     def given(self) -> Array:
-        return ~np.isnan(self.values) if self.kind in ("date", "number") else self.cells.filled()
+        return self.cells.filled() if self.kind == "text" else ~np.isnan(self.values)
 
     @cached_property
     def is_whole(self) -> bool:

@@ -19,7 +19,7 @@ import numpy as np
 
 from ...base.errors import AmbiguousInput, InputError, UnusableRows, message_of
 from ...base.questions import MOST_CHOICES, Choice
-from ...base.words import count, listing, sentence
+from ...base.words import count, sentence
 from ..layout.matching import candidates
 from ..spec import ReadOptions, Table
 from .survey import Profile, Survey
@@ -53,6 +53,24 @@ class Guess:
     """Nothing in the file backs it, so it is never taken unasked."""
 
 
+def worst(signs: Iterable[Guess]) -> Guess:
+    return max(signs, key=lambda each: each.cost, default=Guess())
+
+
+def unread_column(
+    role: str, found: Sequence[Profile], what: str, without: str, does: str
+) -> list[Guess]:
+    """The decision whether a column that no header names has a role, such as saying `what`."""
+    if not found:
+        return []
+    doubt, key = f"column {found[0]} was not read, and may say {what}.", f"columns.{role}"
+    ways = (
+        Guess(f"{each} {does}", 0.75 + at / 10, {key: each.header})
+        for at, each in enumerate(found[:3])
+    )
+    return [Guess(without, DOUBTFUL + 0.25, {key: ""}, doubt), *ways]
+
+
 @dataclass(frozen=True)
 class Layout:
     """Which column is which, and the decisions that then remain."""
@@ -60,8 +78,12 @@ class Layout:
     columns: Mapping[str, Profile]
     guess: Guess
     decisions: Callable[[], Sequence[Sequence[Guess]]] = tuple
-    """In the order in which to ask. Each starts with what the reader does if nothing is said."""
+    """In the order in which to ask. Each is empty, or starts with what the reader does unless told."""
     as_headed: bool = False
+
+    @property
+    def open_decisions(self) -> list[Sequence[Guess]]:
+        return [each for each in self.decisions() if each]
 
 
 @dataclass(frozen=True)
@@ -137,7 +159,7 @@ class _Weighing:
         if plain is not None:
             signs.append(self.kind.sense(plain))
             for layout in (each for each in first if each.as_headed):
-                signs += [layout.guess, *(each[0] for each in layout.decisions())]
+                signs += [layout.guess, *(each[0] for each in layout.open_decisions)]
             if not any(each.cost for each in signs):
                 return plain
         doubts = [each.doubt for each in sorted(signs, key=lambda each: -each.cost) if each.doubt]
@@ -153,7 +175,7 @@ class _Weighing:
             if plain is not None and self.alike(plain, best.table):
                 return plain
             if best.cost < UNSURE and not any(each.blind for each in best.guesses):
-                said = [f"its values show that {listing(best.words())}."]
+                said = [f"its values show that {', and that '.join(best.words())}."]
                 return self.noting(best.table, said if best.words() else [])
         raise self.question(found, plain, refusal, doubts)
 
@@ -207,7 +229,7 @@ class _Weighing:
     def readings(self, layouts: Sequence[Layout]) -> Iterator[_Reading]:
         ranked = sorted(layouts, key=lambda each: (not each.as_headed, each.guess.cost))
         for layout in ranked[:MOST_LAYOUTS]:
-            for paths in itertools.product(*map(_paths, layout.decisions())):
+            for paths in itertools.product(*map(_paths, layout.open_decisions)):
                 reading = _Reading(layout, (layout.guess, *itertools.chain(*paths)))
                 if self.obeys_the_user(reading):
                     yield reading
@@ -299,7 +321,9 @@ class _Weighing:
             rivals = [r for r in self.tried if r.table and not self.alike(r.table, each.table)]
             label = f"{words}: {self.kind.meaning(each.table)}"
             choices.append(Choice(label, self.pinned(each, depth, rivals)))
-        if refusal and (refusal.offered or self.headed or isinstance(refusal, UnusableRows)):
+        # A refusal is beside the point if the headers misled the reader into it, and names no option.
+        apt = refusal and (found[0].layout.as_headed or message_of(refusal).mentions)
+        if refusal and (refusal.offered or (self.headed and apt)):
             refusal.offered = tuple(choices)
             return refusal
         doubts = doubts or [each.doubt for each in found[0].guesses if each.doubt]
@@ -316,7 +340,7 @@ def _paths(decision: Sequence[Guess]) -> list[tuple[Guess, ...]]:
 def _is_plain(reading: _Reading) -> bool:
     if not reading.layout.as_headed:
         return False
-    return list(reading.guesses[1:]) == [each[0] for each in reading.layout.decisions()]
+    return list(reading.guesses[1:]) == [each[0] for each in reading.layout.open_decisions]
 
 
 def _is_spelling(error: InputError) -> bool:

@@ -18,7 +18,7 @@ from . import units
 
 MARKS = (".", ",")
 
-OPEN_BOUND = re.compile(r"[-+]?(inf(inity|inite)?|∞)|open|never", re.IGNORECASE)
+OPEN_BOUND = re.compile(r"[-+]?(inf(inity|inite)?|∞)|open|never|\*", re.IGNORECASE)
 _MISSING = re.compile(
     r"|n/?a|n\.a\.?|n\.?d\.?|k\.a\.|nan|nat|<na>|null|none|missing|unknown|tb[acd]|[-–—−?.]+|"
     r"#(div/0!|n/a|n/v|nv|value!|ref!|name\?|num!|null!|spill!|calc!|wert!|zahl!|bezug!|error!|#+)|"

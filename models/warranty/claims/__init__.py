@@ -46,6 +46,7 @@ WAITING = Model(
         "heavy_user_years": ("good for heavy users", "best for heavy users"),
     },
     example=EXAMPLE,
+    unused_settings=lambda data: () if data.unit else ("min_km", "max_km"),
     assumptions=assumptions_of("warranty-claims"),
     prepare=records.prepare,
     measure=fit.measure,

@@ -120,7 +120,10 @@ def from_chart(table: Table, across: Across, options: ReadOptions) -> Table:
     )
     if "sold" not in frame:
         starts = periods_of(table.others.iloc[:, 0].tolist(), options.date_order)
-        table.refuse(np.array([day is None for day in starts]), "its first cell is not a month")
+        table.refuse(
+            np.array([day is None for day in starts]),
+            "its first cell is no period of sale. Write it like 2024-01, 2024-01-29, 2024-W05 or 2024 Q1",
+        )
         frame = frame.assign(sold=pd.to_datetime(pd.Series(starts, frame.index)))
     sold, (header, first) = frame["sold"], next(iter(periods.items()))
     sold_period = _period(days_of(sold))

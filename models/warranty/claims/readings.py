@@ -9,10 +9,17 @@ import numpy as np
 import pandas as pd
 
 from ....core.base.words import count, listing, number, rough
-from ....core.life.readings.roles import COUNT
+from ....core.life.readings.hints import COUNT
 from ....core.tables.readings.states import state_decisions, state_of
 from ....core.tables.readings.survey import HINTED, Profile, Survey
-from ....core.tables.readings.weighing import DOUBTFUL, WRONG, Guess, Interpreter, Layout
+from ....core.tables.readings.weighing import (
+    DOUBTFUL,
+    WRONG,
+    Guess,
+    Interpreter,
+    Layout,
+    unread_column,
+)
 from ....core.tables.spec import Table
 from .nevada import periods_across
 
@@ -23,7 +30,7 @@ REPORTED = r"report|receiv|submit|filed|notif|logged|entered|lodged"
 PAID = r"paid|pay|approv|settle|reimburs|allow|accept|credit|award|grant|net\b|actual|final|refund"
 SHARES = r"labou?r|part|material|tax|vat|freight|ship|travel|deduct|excess|hour|hrs|day|km|mile|age|qty|recover|fee"
 UNITS = rf"{COUNT}|ship|sold|sales|volume|deliver|built|produc|population|fleet|returns|claims"
-OUTCOME = r"status|outcome|decision|disposition|approval|verdict|adjudic"
+OUTCOME = r"status|outcome|decision|disp|approval|verdict|adjudic|result"
 WORDS = {"sold": "date of sale", "date": "date of the claim", "reported": "date it was reported"}
 
 
@@ -87,7 +94,7 @@ def _decisions(survey: Survey, columns: Columns) -> list[list[Guess]]:
         _quantity(survey, columns, numbers),
         _reported(survey, columns),
     ]
-    return [each for each in found if each]
+    return [*found, _labour(survey, columns.get("usage"))]
 
 
 def _sum_paid(survey: Survey, numbers: list[Profile]) -> list[Guess]:
@@ -150,17 +157,22 @@ def _quantity(survey: Survey, columns: Columns, numbers: list[Profile]) -> list[
         and not (each.numbers_the_rows or each.says(r"cost|price|amount|value|id\b"))
         if (each.says(UNITS) and not each.says("claim n|serial|order|invoice")) or monthly
     ]
-    if not found:
+    found.sort(key=lambda each: not each.says(UNITS))
+    return unread_column(
+        "quantity", found, "how many each row stands for", "each row is one", "is the quantity"
+    )
+
+
+def _labour(survey: Survey, usage: Profile | None) -> list[Guess]:
+    """A claim's few hours are those of the repair."""
+    if not (usage and usage.says("hour|hrs") and usage.given.any()) or survey.is_answered("usage"):
         return []
-    doubt = f"column {found[0]} was not read, and may say how many each row stands for."
+    if usage.kind != "number" or np.nanmax(usage.values) > 60:
+        return []
+    doubt = f"column {usage} is too small to be the usage at a claim."
     return [
-        Guess("each row is one", DOUBTFUL + monthly, {"columns.quantity": ""}, doubt),
-        *(
-            Guess(
-                f"{c} is the quantity", 0.75 + (not c.says(UNITS)), {"columns.quantity": c.header}
-            )
-            for c in found[:3]
-        ),
+        Guess(f"{usage} is the usage", DOUBTFUL, {"columns.usage": usage.header}, doubt),
+        Guess(f"{usage} is the time that the repair took", 0.75, {"columns.usage": ""}),
     ]
 
 
@@ -230,7 +242,7 @@ def _totals(table: Table) -> tuple[int, int, float]:
 def _figures(table: Table) -> tuple[list[float], list[float]]:
     sold, claims, cost = _totals(table)
     dates = [table.headers.index(table.mapping.get(r, table.headers[0])) for r in WORDS]
-    return [sold, claims, "reported" in table.mapping, *dates], [cost]
+    return [sold, claims, len(table.mapping), *dates], [cost]
 
 
 def _contents(table: Table) -> str:

@@ -302,7 +302,11 @@ def _costs(settings: ClaimsSettings, claims: Table, notes: list[str]) -> Array:
             if "period" not in claims.facts and mostly_numbers(cells.head(30).tolist())
         )
         raise InputError(
-            Message(f"{claims.source} gives no costs. Set ", mention(settings, "claim_cost"), "."),
+            Message(
+                f"{claims.source} gives no costs. Set ",
+                mention(settings, "claim_cost"),
+                ", or add a column with each claim's whole cost.",
+            ),
             table=claims.name,
             column="cost",
             offered=[Choice(f"{quoted(h)} is the cost", {"columns.cost": h}) for h in figures],

@@ -22,6 +22,7 @@ def parts(headers, **settings):
     [
         ("part_name,unit_cost,monthly_usage,lead_time_days", 12),
         ("Material,Moving avg price,Annual issues,Planned delivery (days)", 1),
+        ("Item,Price,Issues last 24 months,Planned deliv. time (days)", 0.5),
         ("SKU,Cost,Consumption per week,Supplier LT days", 365.25 / 7),
     ],
 )

@@ -27,6 +27,7 @@ def warnings(header, usual, odd):
         ("Converged", "yes", "no"),
         ("crashed", "0", "1"),
         ("status", "ok", "OOM"),
+        ("exit_code", "0", "137"),
     ],
 )
 def test_it_is_named_first(column):

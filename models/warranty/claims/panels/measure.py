@@ -77,6 +77,7 @@ def _by_age(data: WarrantyData, rate: ClaimRate, weights: Array | float) -> Pane
     cells, end = Cells(data, weights), max(axes(data)[0][-1], data.oldest)
     ages = end * np.linspace(0, 1, 50) ** 1.5
     fitted = 1000 * rate.claims(np.array([end, data.terms[1]]), ages)
+    fitted = np.column_stack([*map(tamed, fitted.T, ages / data.oldest)])
     low, high = interval(fitted.T).T
     figure = go.Figure(band(ages, low, high, BLUE, name="90% range"))
     figure.add_scatter(x=ages, y=fitted.mean(axis=0), name="Fitted", mode="lines", line_color=BLUE)

@@ -36,6 +36,7 @@ def kinds(failure="Breakdown", planned="Preventive", rows=ROWS):
         ("Hours,Finding", "cracked", ""),
         ("Hours,Status", "", "running"),
         ("Hours,Remarks", "Bearing failed", "Still in service"),
+        ("Hours run,Teardown finding", "Spall", ""),
         ("tenure,churn", "Yes", "No"),
     ],
 )
@@ -158,7 +159,7 @@ def test_sides_of_censoring(tmp_path, header, left, right):
         "Last OK (h),First bad (h),Number",
     ],
 )
-@pytest.mark.parametrize("open_end", ["Inf", "∞", "", "NA", "99999", "+inf"])
+@pytest.mark.parametrize("open_end", ["Inf", "∞", "", "NA", "99999", "*"])
 def test_open_bounds(tmp_path, headers, open_end):
     low, high, count = (
         [0, 100, 200, 300, 200, 400],
@@ -286,6 +287,7 @@ def with_more(size, delay, seed=3):
         ("Resolution", "Fixed", "Duplicate"),
         ("Phase", "Finished", "Raised in error"),
         ("Progress", "Closed", "Open"),
+        ("Deletion flag", "", "X"),
     ],
 )
 def test_orders_that_came_to_nothing(tmp_path, header, done, void):
@@ -325,6 +327,7 @@ def test_orders_that_are_not_done_yet(tmp_path, headers, waiting):
         "Inspection - no leaks;Inspection: crack;Vibration round",
         "Earth fault relay test;Fail-safe check;Breakdown prevention review",
         "Leak hunt;Crack watch",
+        "Failure finding task;Breakdown rehearsal",
     ],
 )
 def test_inspections_that_mention_a_fault(tmp_path, tasks):
@@ -441,6 +444,50 @@ def test_dates_under_any_header(tmp_path, headers):
     assert way_to(TRUTH, frame, tmp_path, as_of=AS_OF) is not None
 
 
+def test_assets_under_any_header_that_were_all_installed_on_one_day(tmp_path):
+    made = log(3, planned_at=9_999, installed=(0, 1))
+    frame = table(
+        "Pump,Install date,Failure date",
+        made.rows["asset"],
+        dates(made.rows["installed"]),
+        dates(made.rows["day"]),
+    )
+    assert way_to(made.truth_from_new, frame, tmp_path, as_of=AS_OF) == (0,)
+
+
+def test_a_meter_that_is_read_at_each_failure(tmp_path):
+    rows = log(3, shape=1.1, planned_at=9_999, installed=(0, 1)).rows.sort_values("day")
+    frame = table(
+        "Loader,Date,SMU hours,Event",
+        rows["asset"],
+        dates(rows["day"]),
+        10 * rows["day"],
+        ["Failure"] * len(rows),
+    )
+    assert way_to(of_lives(10 * rows["age"], True), frame, tmp_path) == (0,)
+
+
+@pytest.mark.parametrize("header", ["Maintainable item", "Objekt"])
+def test_a_column_that_names_the_part_in_a_log(tmp_path, header):
+    rows = pd.concat(
+        [ROWS.assign(part="Seal"), log(9, scale=600, planned_at=9_999).rows.assign(part="Shaft")]
+    )
+    frame = table(
+        f"Equipment,{header},Date,Activity",
+        rows["asset"],
+        rows["part"],
+        dates(rows["day"]),
+        kinds(rows=rows),
+    )
+    assert way_to(LOG.truth, frame, tmp_path, as_of=AS_OF) == (0,)
+
+
+def test_an_end_in_the_year_9999_is_none(tmp_path):
+    ends = np.where(FAILED, AS_OF, "9999-12-31")
+    frame = table("Equipment,Valid from,Valid to", SERIALS, dates(2190 - AGES), ends)
+    assert way_to(TRUTH, frame, tmp_path, as_of=AS_OF) is not None
+
+
 OTHERS = {
     "Cost": lambda n: RNG.integers(100, 5000, n),
     "Technician": lambda n: RNG.choice(["AB", "CD", "EF"], n),
@@ -462,6 +509,8 @@ OTHERS = {
     "Made on": lambda n: dates(-RNG.integers(2000, 4000, n)),
     "Position": lambda n: RNG.choice(["Left", "Right"], n),
     "Crew": lambda n: np.resize([*"ABCDEF"], n),
+    "Enclosure": lambda n: RNG.choice(["Open", "Sealed"], n),
+    "Invoice": lambda n: RNG.choice(["Paid", "Pending"], n),
     "Grid": lambda n: np.resize([*"ABC"], n),
     "Owner": lambda n: RNG.choice(["Rail", "Road"], n),
 }

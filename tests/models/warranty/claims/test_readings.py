@@ -55,6 +55,8 @@ def first(sales, claims, **settings):
         ("Decision", "Accepted", "Declined", 0),
         ("Approved?", "Y", "N", 0),
         ("Adjudication", "OK", "Not covered", 0),
+        ("Rejection reason", "", "Misuse", 0),
+        ("Disp code", "K1", "K2", 1),
         ("Outcome", "Upheld", "Turned down", 1),
         ("Claim status", "A", "R", 1),
         ("Result", "Settled", "No fault found", 1),
@@ -70,6 +72,11 @@ def test_rejected_claims_are_not_paid(header, paid, refused, asked):
 )
 def test_the_sum_paid_beside_the_sum_claimed(header):
     assert first(SALES, CLAIMS.assign(**{header: np.where(PAID, 400, 100)})) == (1, (60, 24, 7200))
+
+
+def test_the_hours_of_a_repair_are_no_usage():
+    asked, data = next(outcomes(SALES, CLAIMS.assign(Hours=RNG.uniform(0.5, 4, 24).round(1))))
+    assert (asked, data.unit) == (1, "")
 
 
 def test_columns_that_are_beside_the_point_bring_no_question():

@@ -112,10 +112,7 @@ def _with_two_ages(survey: Survey, one: Profile, other: Profile, extra: float) -
 
 
 def _are_alike(one: Profile, other: Profile, factor: float) -> bool:
-    if not (one.given.any() and other.given.any()):
-        return False
-    sizes = sorted(np.nanmedian(each.values) for each in (one, other))
-    return bool(sizes[1] < factor * sizes[0])
+    return one.median() < factor * other.median() and other.median() < factor * one.median()
 
 
 def _are_lists(one: Profile, other: Profile) -> bool:

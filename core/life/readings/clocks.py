@@ -56,7 +56,7 @@ def job_lengths(survey: Survey, columns: Columns) -> Guess:
     if time is None or not dates or survey.is_answered("time") or not time.given.any():
         return Guess()
     days = DAYS_IN.get(time.unit.of, np.nan if time.says(hints.CLOCK) else 1)
-    length = 0 if time.says(hints.OF_THE_WORK) else np.nanmedian(time.values) * days
+    length = 0 if time.says(hints.OF_THE_WORK) else time.median() * days
     running = status and RUNNING in events_in(status, survey.options)
     for asset, date in itertools.product(owners(survey, [time, status]), dates):
         rows = pd.DataFrame({"series": series_of(survey, asset), "day": date.values})

@@ -80,14 +80,14 @@ def _installs(survey: Survey, start: Profile, asset: Profile, date: Profile) -> 
     if start is date or (start.values > date.values).any():
         return False
     named = start is survey.headed.get("installed") and repeats_with(asset, start)
-    return is_steady(asset, start) or (named and np.nanmedian(date.values - start.values) > 30)
+    return is_steady(asset, start) or (named and date.median(since=start) > 30)
 
 
 def _as_the_date(survey: Survey, columns: Columns, role: str, dates: list[Profile]) -> float:
     date, own = columns[role], survey.headed.get(role)
     # A job has several dates, and the first is nearest to the failure.
     others = (c for c in dates if c not in columns.values() and (c.given & date.given).any())
-    late = 0.2 * sum(np.nanmedian(date.values - each.values) > 0 for each in others)
+    late = 0.2 * sum(date.median(since=each) > 0 for each in others)
     if own is date:
         return float(late)
     sound = own is not None and "asset" in survey.headed and not survey.headed["asset"].is_unique

@@ -85,9 +85,8 @@ def _signs(survey: Survey, columns: Columns) -> Iterator[Guess]:
     yield other_clock(survey, columns)
     if "failed_on" not in columns:
         yield lacking_status(survey, columns)
-    if survey.options.times or not (start.given & end.given).any():
+    if survey.options.times or np.isnan(length := end.median(since=start)):
         return
-    length = np.nanmedian(end.values - start.values)
     for asset in [*owners(survey, [columns.get("status")]), *[None] * (survey.rows > 4)]:
         apart = gaps(series_of(survey, asset), start.values)
         if len(apart) > 1 and length < 0.15 * np.median(apart) and end.given.mean() > 0.7:

@@ -119,6 +119,11 @@ class Profile:
     def given(self) -> Array:
         return self.cells.filled() if self.kind == "text" else ~np.isnan(self.values)
 
+    def median(self, since: Profile | None = None) -> float:
+        """Of its values, or of how far they exceed another column's. NaN if there are none."""
+        found = self.values - since.values if since else self.values
+        return np.nan if np.isnan(found).all() else float(np.nanmedian(found))
+
     @cached_property
     def is_whole(self) -> bool:
         """Whether it could count things."""

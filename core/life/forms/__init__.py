@@ -126,7 +126,7 @@ def _with_events(table: Table, form: Form, options: ReadOptions, notes: list[str
 
 
 def _completed(table: Table, lives: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    lives = lives[lives["count"] > 0].copy()
+    lives = lives[lives["count"] > 0].copy(deep=False)
     ages = np.fmax(lives["after"], lives["before"])
     if not (ages > 0).any():
         raise table.error(f"{table.source} holds no life whose start and end are both known.")

@@ -20,7 +20,7 @@ AGES = ("time", "after", "before", "entry", "survived")
 
 
 def in_one_unit(table: Table, notes: list[str]) -> tuple[Table, str]:
-    frame, stated = table.frame.copy(), {}
+    frame, stated = table.frame.copy(deep=False), {}
     for name in (name for name in AGES if name in frame):
         header = table.mapping[name].strip().lower()
         bare = header if header in ("cycles", "km", "miles") else ""

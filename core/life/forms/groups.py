@@ -23,14 +23,15 @@ MOST_LIVES = 20_000_000
 
 def with_groups(table: Table, options: ReadOptions, notes: list[str]) -> Table:
     """With a `part` and an `asset` for every row, which are empty if the file has none."""
-    frame = table.frame.copy()
+    frame = table.frame.copy(deep=False)
     group = next((name for name in ("part", "type") if name in frame), None)
     serial = group == "part" and "part" not in options.columns and frame["part"].is_unique
     if serial and ("type" in frame or (len(frame) > 5 and "count" not in frame)):
         group = "type" if "type" in frame else None
         frame["asset"] = frame.get("asset", frame["part"])
         notes.append(f"each {table.named('part')} is there once, so it names a unit, not a group.")
-    frame["part"], frame["asset"] = frame[group] if group else "", frame.get("asset", "")
+    empty = pd.array([""], dtype="str").take(np.zeros(len(frame), int))  # quicker than a scalar
+    frame["part"], frame["asset"] = frame[group] if group else empty, frame.get("asset", empty)
     if "subgroup" in frame:
         table.refuse((frame["subgroup"] == "").to_numpy(), "the subgroup is empty", "subgroup")
         both = (frame["part"] + " (" + frame["subgroup"] + ")").where(frame["part"] != "", "")

@@ -98,7 +98,8 @@ def _names(table: Table) -> dict[str, pd.Series]:
 
 
 def _share(units: pd.Series, claimed: pd.Series) -> float:
-    return float(claimed.head(2_000).str.upper().isin(units.str.upper()).mean())
+    asked, known = claimed.head(2_000).str.upper(), units.str.upper()
+    return float(asked.isin(known[known.isin(asked)]).mean())  # `isin` is slow on a long list
 
 
 def _counts_rows(cells: pd.Series) -> bool:

@@ -3,7 +3,7 @@
     ln E[claims in a cell] = ln(its baseline) + age's effect + month's effect + period's effect
 
 Each effect is a sum of terms whose coefficients have normal priors. The posterior is taken as
-normal about its mode, and a prior's spread that is left open is set by the evidence (MacKay, 1992).
+normal about its mode, and a prior's spread that is left open is set by the evidence.
 """
 
 from __future__ import annotations

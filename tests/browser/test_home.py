@@ -24,7 +24,7 @@ def test_a_dropped_file_starts_the_study_that_it_fits(tab):
     records = "Age (years),Status\n" + "".join(f"{20 + n},{n % 2}\n" for n in range(30))
     tab.open().upload(None, "notes.pdf", "%PDF-1.4").sees("PDF")
     tab.upload(None, "poles.csv", records).sees("Best fit").click("Replacement age")
-    tab.sees("shows how poles.csv was read").step("Measure").click("1 is a failure")
+    tab.sees("shows how poles.csv was read").step("Measure").click("'1' is a failure")
     tab.confirm_figures().sees("It wears out")
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -145,7 +146,16 @@ def _layout(
     survey: Survey, columns: Columns, cost: float, doubt: str = "", *, headed: bool = False
 ) -> Layout:
     guess = Guess(_words(columns), cost, {}, doubt)
+    if not headed and _is_bare(columns):
+        doubt = f"nothing says that units failed at the ages under {columns['time']}, or which still run."
+        guess = replace(guess, doubt=doubt, blind=True)
     return Layout(columns, guess, cache(partial(_decisions, survey, columns, headed)), headed)
+
+
+def _is_bare(columns: Columns) -> bool:
+    """A list of claims has ages too, but the units that never claimed are not in it."""
+    told = columns.keys() & {"status", "survived", "failed_on"}
+    return "time" in columns and not (told or columns["time"].says(hints.TO_FAILURE))
 
 
 def _words(columns: Columns) -> str:

@@ -218,7 +218,11 @@ class _Weighing:
         ]
         leaders = leaders[:MOST_CHOICES]
         # What the headers say stays a choice, however far behind it is.
-        own = [each for each in found if plain and each.table and self.alike(each.table, plain)]
+        own = [
+            each
+            for each in found
+            if (each.table and self.alike(each.table, plain) if plain else each.layout.as_headed)
+        ]
         if own and not any(
             own[0].allows(self.pinned(each, depth)) if depth else each is own[0]
             for depth, each in leaders
@@ -322,7 +326,8 @@ class _Weighing:
             label = f"{words}: {self.kind.meaning(each.table)}"
             choices.append(Choice(label, self.pinned(each, depth, rivals)))
         # A refusal is beside the point if the headers misled the reader into it, and names no option.
-        apt = refusal and (found[0].layout.as_headed or message_of(refusal).mentions)
+        near = (each for each in found if each.cost < found[0].cost + RIVAL)
+        apt = refusal and (any(r.layout.as_headed for r in near) or message_of(refusal).mentions)
         if refusal and (refusal.offered or (self.headed and apt)):
             refusal.offered = tuple(choices)
             return refusal
@@ -357,4 +362,5 @@ def _ways_past(error: InputError, size: int, answered: Mapping[str, Any]) -> Ite
     if isinstance(error, UnusableRows) and error.rows and "set_aside" not in answered:
         rows = len({*error.rows})
         words = f"go on without the {count(rows, 'row')} that cannot be used"
-        yield Guess(words, UNSURE + 0.05 + 4 * rows / size, {"set_aside": True}, doubt)
+        # One slip of the pen says nothing against a reading, however short the file is.
+        yield Guess(words, UNSURE + 0.05 + 4 * (rows - 1) / size, {"set_aside": True}, doubt)

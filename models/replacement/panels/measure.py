@@ -23,10 +23,15 @@ def findings(fleet: Fleet, evidence: Evidence) -> str:
     if math.isinf(best):
         return f"{text} At your costs, it is cheapest to replace only what fails."
     saving = 1 - fleet.long_run.cost(best / fleet.per_year) / fleet.long_run.cost(np.inf)
+    text += (
+        f" In the long run it is cheapest to replace at {fleet.age(best)}, which saves "
+        f"{percent(float(saving))}."
+    )
+    if not fleet.fit.records.running.any():
+        return text
     overdue = int(fleet.running.count[fleet.running.after >= best].sum())
     return (
-        f"{text} In the long run it is cheapest to replace at {fleet.age(best)}, which saves "
-        f"{percent(float(saving))}. Of the {count(fleet.size, 'unit')} running, {overdue:,} "
+        f"{text} Of the {count(fleet.size, 'unit')} running, {overdue:,} "
         f"{'is' if overdue == 1 else 'are'} past that age."
     )
 

@@ -72,4 +72,5 @@ def test_pooled_sites_are_named_and_one_click_leaves_one(tab):
     tab.click("Go on without the 1 row").confirm_figures().sees("Lives differ by 'Site'")
     assert "cannot help" not in tab.answer
     tab.click("Use only the records with 'Coast'").sees("It wears out")
-    assert "15 rows where 'Site' is 'Inland'" in tab.text
+    assert "16 rows where 'Site' is 'Inland'" in tab.text
+    assert "units running" not in tab.answer

@@ -544,3 +544,9 @@ def test_a_column_that_is_beside_the_point_brings_no_question(tmp_path, form, ot
         if other in (name, "all")
     }
     assert way_to(truth, frame.assign(**more), tmp_path, as_of=AS_OF) == ()
+
+
+@pytest.mark.parametrize(("header", "way"), [("Usage (km)", (0,)), ("Km at failure", ())])
+def test_bare_ages_are_taken_for_failures_only_if_their_header_says_so(tmp_path, header, way):
+    frame = table(f"Claim,{header}", SERIALS, AGES)
+    assert way_to(of_lives(AGES, True), frame, tmp_path) == way

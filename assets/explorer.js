@@ -11,13 +11,9 @@ export function score(desirability, weights, form) {
 /** Rows come in the order that breaks ties, so the first of those level at the top wins. */
 export function judge(front, weights) {
   const scores = front.desirability.map((row) => score(row, weights, front.form));
-  const leaders = (rows) => {
-    const best = rows.reduce((most, row) => Math.max(most, scores[row]), 0);
-    return rows.filter((row) => scores[row] >= best - front.tie);
-  };
-  const [winner, ...tied] = leaders([...scores.keys()]);
-  const [contender] = leaders(front.contenders.map((each) => each.row).sort((a, b) => a - b));
-  return { scores, winner, tied, contender };
+  const best = scores.reduce((most, each) => Math.max(most, each), 0);
+  const [winner, ...tied] = [...scores.keys()].filter((row) => scores[row] >= best - front.tie);
+  return { scores, winner, tied };
 }
 
 const sum = (numbers) => numbers.reduce((total, each) => total + each, 0);
@@ -173,13 +169,18 @@ class Explorer {
     this.drawRanking(weighted, verdict);
   }
 
-  headline({ scores, winner, tied, contender }) {
-    const { called, sentences, reach, tie } = this.front;
-    const near = scores[contender] >= reach * scores[winner] - tie;
-    const kind = tied.length ? "tied" : winner !== contender && near ? "tunes" : "wins";
-    const other = tied.length > 1 ? `${tied.length} others` : called[tied[0]];
-    const words = { name: called[winner], contender: called[contender], other, given: "weights" };
-    return fill(sentences[kind], words);
+  /** A plan with only a number gets a name once the server has the weights. */
+  headline({ winner, tied }) {
+    const { desirability, names, sentences } = this.front;
+    const { contenders, noun } = this.state;
+    const called = (row) => names?.[row] ?? contenders.find((each) => each.row === row)?.called;
+    const gap = ({ row }) =>
+      Math.max(...desirability[row].map((d, i) => Math.abs(d - desirability[winner][i])));
+    const nearest = contenders.reduce((one, other) => (gap(other) < gap(one) ? other : one));
+    const kind = !called(winner) ? "near" : tied.length ? "tied" : "wins";
+    const other = tied.length > 1 ? `${tied.length} others` : called(tied[0]) ?? "another";
+    const words = { name: called(winner), contender: nearest.called, other, noun };
+    return fill(sentences[kind], { ...words, given: "priorities" });
   }
 
   rate(weights, column, base) {
@@ -187,18 +188,16 @@ class Explorer {
     if (base === undefined || column === base || !bases.includes(column)) return "";
     const [own, priced] = [criteria[column], criteria[base]];
     const size = (weights[column] * own.per_step) / (weights[base] * priced.per_unit);
-    const number = size.toLocaleString("en-US", { maximumSignificantDigits: 3 });
-    const amount = priced.before + number + priced.after;
+    const digits = this.moved ? 3 : this.state.digits;
+    const number = size.toLocaleString("en-US", { maximumSignificantDigits: digits });
+    const amount = number === "1" ? priced.one : priced.before + number + priced.after;
     return fill(sentences.rate, { step: own.step, amount, base: priced.label });
   }
 
   drawRanking(weighted, { scores, winner }) {
     const efficiency = (row) => (scores[winner] > 0 ? scores[row] / scores[winner] : 1);
-    const ranked = this.front.contenders
-      .map((each, place) => ({
-        ...each,
-        merit: weighted ? efficiency(each.row) : this.state.worst[place],
-      }))
+    const ranked = this.state.contenders
+      .map((each) => ({ ...each, merit: weighted ? efficiency(each.row) : each.worst }))
       .sort((one, other) => other.merit - one.merit);
     const items = ranked.map(({ name, colour, merit }) => {
       const bar = make("span", "bar");
@@ -276,7 +275,7 @@ class Explorer {
     const slice = free.map((corner) =>
       weights.map((w, i) => (free.includes(i) ? room * (i === corner) : w))
     );
-    const linear = front.contenders.map(({ row }) =>
+    const linear = this.state.contenders.map(({ row }) =>
       front.desirability[row].map((
         d,
       ) => (front.form === "additive" ? d : Math.max(Math.log(d), -1e9)))
@@ -298,7 +297,7 @@ class Explorer {
     const [x, y] = [0, 1].map((axis) => shapes.map((shape) => shape.map((point) => point[axis])));
     globalThis.Plotly.restyle(
       plot,
-      { x, y, text: [front.contenders.map((each) => each.tag)] },
+      { x, y, text: [this.state.contenders.map((each) => each.tag)] },
       traces,
     ).then(() => hideCollisions(plot.querySelectorAll(".textpoint text")));
   }

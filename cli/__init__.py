@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from functools import partial
@@ -64,6 +65,8 @@ def work() -> None:
 
 
 def main() -> None:
+    # A large table makes a million small objects, and looking for cycles among them is futile.
+    gc.set_threshold(200_000)
     for name in ("stdout", "stderr"):
         if (stream := getattr(sys, name)) is None:  # it was closed before the command began
             setattr(sys, name, stream := Path(os.devnull).open("w"))  # noqa: SIM115

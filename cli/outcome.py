@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -89,7 +88,7 @@ class Outcome:
         shown = (changes.verdict, *changes.notes) if changes and not self.as_json else ()
         output.warn(each for each in result.warnings if each not in shown)
         if self.as_json:
-            print(json.dumps(result.to_dict(others=self.others, brief=self.brief, top=self.top)))
+            output.show_json(result.to_dict(others=self.others, brief=self.brief, top=self.top))
         elif changes:
             output.show_changes(decision, changes, saved=self.save)
         else:

@@ -9,15 +9,17 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic_core import to_json
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from ..core.explain import elicitation, reasons, summary, tabulate, what_if
+from ..core.explain import elicitation, ranks, reasons, summary, tabulate, what_if
 from ..core.explain.changes import Changes
 from ..core.explain.verdict import has_moved, signed, verdict
 from ..core.life.distributions import TITLES
@@ -25,6 +27,8 @@ from ..core.life.fit import Fit
 from ..core.model import Panel
 from ..core.study.decision import Decision
 from ..core.what_if.analysis import Analysis
+
+HUGE = 10_000
 
 
 def _console(stderr: bool = False) -> Console:
@@ -40,6 +44,12 @@ def _printable(text: object) -> str:
 
 def say(*lines: str) -> None:
     print(*map(_printable, lines), sep="\n")
+
+
+def show_json(document: dict[str, Any]) -> None:
+    """Python's own encoder takes a second over a huge front, and Pydantic's a tenth of that."""
+    huge = len(document["front"]) > HUGE
+    print(to_json(document, ensure_ascii=True).decode() if huge else json.dumps(document))
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -99,6 +109,7 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
         decision.inputs.study.question,
         *decision.inputs.understood,
         reasons.contenders_summary(decision),
+        "" if decision.landscape.no_trade_off else reasons.guarantee_summary(decision),
     ]
     say(*dict.fromkeys(filter(None, [*opening, reasons.front_summary(decision)])), *decision.notes)
     rows = list(dict.fromkeys([*decision.contenders, *decision.shortlist]))
@@ -134,7 +145,12 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
         say(reply)
         if other:
             say(f"To choose that {decision.model.noun}, add --prefer choice={other}.")
-    if decision.footing != "firm" and decision.question:
+    if (safer := ranks.limits_risk(decision)[1]) is not None:
+        choice = shlex.quote(f"choice={json.dumps(decision.front.ids[safer], ensure_ascii=False)}")
+        say(
+            f"To choose {decision.introduced(safer)}, which is surer to keep to the limits, add --prefer {choice}."
+        )
+    if decision.footing != "firm" and decision.question and not decision.too_close_to_ask:
         say("Which would you rather have? Add your answer to the preference pairwise_comparisons.")
         show_table(elicitation.question_table(decision, decision.question))
 
@@ -167,13 +183,10 @@ def show_what_if(analysis: Analysis) -> None:
         show_table(what_if.break_even_table(analysis))
         for line in (*what_if.assumption_lines(analysis), *what_if.untried_lines(analysis)):
             say(f"- {line}")
-    for name, standing in analysis.standings.items():
+    for name in analysis.standings:
         say(f"{name}: " * bool(name) + what_if.changes_text(analysis, analysis.scenarios[name]))
         show_table(what_if.values_table(analysis, name))
-        best = "no contender is feasible"
-        if standing.best is not None:
-            best = analysis.decision.full_name(analysis.judge.rows[standing.best])
-        say(*filter(None, [f"Best: {best}", what_if.search_line(analysis, name)]))
+        say(*filter(None, [what_if.best_line(analysis, name), what_if.search_line(analysis, name)]))
     if analysis.standings:
         say(what_if.robust_line(analysis), what_if.POINTS)
     if note := what_if.footing(analysis):

@@ -18,7 +18,7 @@ from .base.aliases import with_released_names
 from .base.arrays import Array
 from .base.settings import Settings
 from .front.alternatives import Alternatives, Criterion
-from .front.limits import Limits
+from .front.limits import Limits, Requirement
 from .front.results import Baselines, Evidence, Scores, Solution
 from .front.spreads import Spreads
 from .jobs.run import Run
@@ -41,6 +41,7 @@ __all__ = [
     "Model",
     "OwnPlan",
     "Panel",
+    "Requirement",
     "Run",
     "Scores",
     "Search",
@@ -254,6 +255,9 @@ class Model(Generic[S, P]):
     superlatives: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """By criterion: words for doing well and best on it, such as ("cheap", "cheapest"). They name
     the contenders. Left out, the criterion's label is used."""
+    comparatives: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """By criterion: clauses for doing better and worse on it by an amount, such as ("is {} more
+    reliable", "is {} less reliable"). Left out, they are made from the criterion's label."""
     describe: Callable[[P, Array], str] = lambda problem, decision: ""
     """One row of `decisions` as a short phrase, such as "refresh in years 2, 4 and 6"."""
     assumptions: tuple[str, ...] = ()
@@ -302,14 +306,22 @@ class Model(Generic[S, P]):
     # Uncertainty
     draws: Callable[[P, Solution, Alternatives], Array | None] | None = None
     """Criteria under each draw or replication: (alternatives, draws, criteria), with draws shared
-    between alternatives. Asked only for a shortlist, and the same on every call. None if nothing
+    between alternatives. Asked for a few at a time, and the same on every call. None if nothing
     is uncertain."""
+    rules_by_draw: Callable[[P, Solution, Alternatives, Array], Mapping[str, Array]] = (
+        lambda problem, solution, alternatives, draws: {}
+    )
+    """Given their `draws`: by the name of each of the model's own floors and ceilings that is set,
+    whether each alternative (down) keeps to it in each draw (across)."""
     uncertain_parameters: Callable[[P, Solution], Mapping[str, Array]] | None = None
     """By the name of each uncertain input, its parameters in each of the `draws`: (draws, any)."""
     spreads: Callable[[P], Spreads | None] = lambda problem: None
     """For a `listed` model: what is known of each value that is not exact."""
 
     # Queries on a finished front
+    requirements: Callable[[P], Sequence[Requirement]] | None = None
+    """The budgets and targets among the queries, which bind the pick and the contenders. If they
+    cannot all be met, the earlier one comes first."""
     query_results: Callable[[P, Solution], Mapping[str, Any]] | None = None
     """Replies to the settings marked `query`, added to `details`. One that has a
     `message`, and the `id` that it names, is shown beside the choice."""

@@ -4,6 +4,8 @@ import streamlit as st
 
 from dmrcs.core.explain import panels, reasons, tabulate
 from dmrcs.core.explain.choice_warnings import choice_warnings
+from dmrcs.core.plots.weight_plane import Plane
+from dmrcs.core.study.decision import Decision
 from dmrcs.pages.parts import page, text
 from dmrcs.pages.parts.combine import scoring_form, shortlist, weights
 from dmrcs.pages.parts.combine.curves_form import curves_form
@@ -13,6 +15,7 @@ from dmrcs.pages.parts.combine.stakeholders import stakeholders
 from dmrcs.pages.parts.define import own_figures
 from dmrcs.pages.parts.measure import checks
 from dmrcs.pages.parts.panels import show_panel, show_panels, show_shortlist, show_table
+from dmrcs.pages.parts.select import limits_risk
 from dmrcs.pages.parts.widgets import lazy_tabs, opened
 
 WAYS = ["Questions", "Weights", "Exchange rates"]
@@ -28,26 +31,35 @@ with page.step_page("Combine") as workspace:
         text.warnings(choice_warnings(decision))
         show_table(tabulate.ranking_table(decision, 10))
     else:
+        plane = Plane.through(decision.recommendation.weights)
         weights.live_answer(decision)
         checks.failed(workspace)
         own_figures.notice(workspace)
-        left, middle, right = st.container(key="priorities").columns([7, 8, 3.4], gap="medium")
-        # The tab that opens is the way in which priorities were last given. It then stays put.
-        if weights.KEY not in st.session_state:
-            st.session_state["way"] = WAYS[2 if preferences.worth else bool(preferences.weights)]
-        for tab, form in zip(
-            left.tabs(WAYS, default=st.session_state.get("way")),
-            (questions, weights.sliders, rates_form),
-            strict=True,
-        ):
-            with tab:
-                form(workspace, decision)
-        with middle:
-            plane = weights.weight_map(decision)
-        with right:
-            weights.ranking(workspace, decision, plane)
+        limits_risk.show(
+            workspace, Decision.of(workspace.unchosen) if decision.choice else decision
+        )
         with st.container():
             text.warnings(choice_warnings(decision))
+        # The tab that opens is the way in which priorities were last given. It then stays put.
+        way = 0 if workspace.guest else 2 if preferences.worth else bool(preferences.weights)
+        asked, *typed = lazy_tabs(WAYS, "ways", WAYS[way])
+        if asked.open:
+            left, right = asked.container(key="stack-questions").columns(2, gap="large")
+            with left:
+                questions(workspace, decision)
+            with right:
+                show_panel(panels.contenders_panel(decision), "contenders", titled=False)
+        for tab, form in zip(typed, (weights.sliders, rates_form), strict=True):
+            if tab.open:
+                left, middle, right = tab.container(key="priorities").columns(
+                    [7, 8, 3.4], gap="medium"
+                )
+                with left:
+                    form(workspace, decision)
+                with middle:
+                    plane = weights.weight_map(decision)
+                with right:
+                    weights.ranking(workspace, decision, plane)
 
         compared, traded, every, people, scoring, ranked = lazy_tabs(
             [
@@ -62,7 +74,7 @@ with page.step_page("Combine") as workspace:
         )
         if compared.open:
             with compared:
-                show_shortlist(decision)
+                show_shortlist(decision, scored=not asked.open)
                 shortlist.shortlist_picker(workspace, decision)
         if traded.open:
             with traded:
@@ -98,4 +110,5 @@ with page.step_page("Combine") as workspace:
                 size = st.number_input(
                     "How many, if you need several picks", 1, 1000, 10, width=260
                 )
+                st.caption(text.md(reasons.ranked_by(decision)))
                 show_table(tabulate.ranking_table(decision, size))

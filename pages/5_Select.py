@@ -12,7 +12,7 @@ from dmrcs.pages.parts.define import own_figures
 from dmrcs.pages.parts.measure import checks
 from dmrcs.pages.parts.panels import show_panels, show_shortlist, show_table
 from dmrcs.pages.parts.reduce.own_plan import score_if_waiting
-from dmrcs.pages.parts.select import history, outcome, record
+from dmrcs.pages.parts.select import history, limits_risk, outcome, record
 from dmrcs.pages.parts.select.what_if import what_if_tab
 from dmrcs.pages.parts.update import update_form
 from dmrcs.pages.parts.widgets import lazy_tabs
@@ -48,6 +48,7 @@ with page.step_page("Select") as workspace:
             record.status(workspace, decision)
             checks.failed(workspace)
             own_figures.notice(workspace)
+            limits_risk.show(workspace, decision, on_select=True)
             if not history.what_changed(workspace, decision):
                 colours = gains.compared_colours(decision, panels.labels_of(decision).colour)
                 show_table(gains.gains_table(decision), colours, "gains")
@@ -57,7 +58,11 @@ with page.step_page("Select") as workspace:
                     if (line := text.md(robustness.robustness_summary(decision)))
                     else ""
                 )
-                if role == "Provisional pick" and decision.question:
+                if (
+                    role == "Provisional pick"
+                    and decision.question
+                    and not decision.too_close_to_ask
+                ):
                     which = "next" if decision.preferences.pairwise_comparisons else "first"
                     page.go_to(workspace, "Combine", f"Answer the {which} question")
         outcome.replies(workspace, decision)

@@ -53,6 +53,8 @@ def measured(value: float, unit: str, resolution: float | None = None) -> str:
 def with_unit(text: str, unit: str) -> str:
     if unit in CURRENCY_SIGNS:
         return f"-{unit}{text[1:]}" if text.startswith("-") else unit + text
+    if text.lstrip("-+−") == "1":
+        unit = re.sub(r"^([a-z]{2,}[a-hj-rtv-z])s\b", r"\1", unit)
     return text + unit if unit in ("", "%") else f"{text} {unit}"
 
 

@@ -12,7 +12,9 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..front.alternatives import as_costs
+from ..front.limits import Limits
 from ..front.spreads import EXACT, Spreads
+from .answers.value_functions import bent
 from .desirability import Scaling, linear_form, scores
 from .landscape import Landscape
 
@@ -36,9 +38,14 @@ class Acceptability:
     draws: int
 
 
-def acceptability(landscape: Landscape, spreads: Spreads, weights: Array | None) -> Acceptability:
-    """At these weights, or with none over the whole weight region."""
-    within, random = _within_limits(landscape, spreads), np.random.default_rng(0)
+def acceptability(
+    landscape: Landscape, spreads: Spreads, weights: Array | None, power: float = 1.0
+) -> Acceptability:
+    """At these weights, or with none over the whole weight region. `power` is that of `Priorities`."""
+    within, random = (
+        chance_by_limit(landscape.limits, spreads).prod(axis=1),
+        np.random.default_rng(0),
+    )
     best, worst = _cost_ends(landscape, spreads)
     rows = _in_the_running(best, worst, within)
     # Where the front is level on a criterion it gives no scale, though the figures may vary.
@@ -52,7 +59,7 @@ def acceptability(landscape: Landscape, spreads: Spreads, weights: Array | None)
         worst=np.where(level, own.worst, scaling.worst),
         best=np.where(level, own.best, scaling.best),
     )
-    ranking = _Ranking(landscape, scaling, random)
+    ranking = _Ranking(landscape, scaling, random, power)
     draws = int(np.clip(CELLS_DRAWN // spreads.kind[rows].size, FEWEST_DRAWS, DRAWS))
     each = (
         1
@@ -75,14 +82,12 @@ def acceptability(landscape: Landscape, spreads: Spreads, weights: Array | None)
     return Acceptability(ranks, within, cell and (int(leaders[cell[0]]), cell[1]), draws)
 
 
-def _within_limits(landscape: Landscape, spreads: Spreads) -> Array:
-    limits = landscape.limits
+def chance_by_limit(limits: Limits, spreads: Spreads) -> Array:
+    """For each option (down), its chance of meeting the limits on each criterion (across)."""
     if not limits:
-        return np.ones(len(spreads.kind))
+        return np.ones(spreads.kind.shape)
     chance = spreads.below(np.array(limits.high)) - spreads.below(np.array(limits.low))
-    return np.asarray(
-        np.where(spreads.kind == EXACT, limits.excess(spreads.mode) == 0, chance).prod(axis=1)
-    )
+    return np.asarray(np.where(spreads.kind == EXACT, limits.excess(spreads.mode) == 0, chance))
 
 
 def _cost_ends(landscape: Landscape, spreads: Spreads) -> tuple[Array, Array]:
@@ -112,11 +117,13 @@ class _Ranking:
     landscape: Landscape
     scaling: Scaling
     random: np.random.Generator
+    power: float
 
     def _desirability(self, values: Array) -> Array:
         found = self.landscape.desirability_of(
             as_costs(values, self.landscape.criteria), self.scaling
         )
+        found = bent(found, self.power, self.landscape.bendable)
         return found if self.landscape.framing.form == "additive" else np.maximum(found, 1e-9)
 
     def counts(self, values: Array, weights: Array) -> Array:

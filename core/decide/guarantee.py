@@ -29,8 +29,8 @@ BATCH, MAX_BATCHES = 24, 60
 @dataclass(frozen=True, eq=False)
 class Guarantee:
     efficiency: float
-    """Proved for every weighting. It is the exact worst case if `solved`, unless
-    `MAX_BATCHES` ran out."""
+    """Proved for every weighting. It is the exact worst case if `solved`, unless some slack
+    was allowed or `MAX_BATCHES` ran out."""
     weak_spots: Array
     """Weightings at which the few do badly, worst first."""
     rivals: Array
@@ -40,15 +40,20 @@ class Guarantee:
 
 
 def guarantee(
-    desirability: Array, form: Form, vertices: Array, rows: Sequence[int] | Array
+    desirability: Array,
+    form: Form,
+    vertices: Array,
+    rows: Sequence[int] | Array,
+    slack: float = TIE,
 ) -> Guarantee:
+    """It may be up to `slack` below the true worst case, which saves most of the work."""
     score = scores(desirability, vertices, form)
     own = score[list(rows)]
     bound = _cleared(own, score)
     worst, unsolved = 1.0, np.zeros(len(score), bool)
     found: list[tuple[float, int, Array]] = []
     for _ in range(MAX_BATCHES):
-        doubtful = np.flatnonzero((bound < worst - TIE) & ~unsolved)
+        doubtful = np.flatnonzero((bound < worst - slack) & ~unsolved)
         if not len(doubtful):
             break
         # The weakest bounds find the worst case. They are all alike, so others clear more rivals.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -12,16 +12,20 @@ from ..base.arrays import Array
 from ..base.errors import InputError
 from ..front.alternatives import Alternatives, Criterion, as_costs
 from ..front.dominance import layers, on_front
-from ..front.limits import Limits
+from ..front.limits import Limits, Requirement
 from ..front.results import Solution
-from .contenders import Contenders, contenders
+from .answers.deciders import Deciders, View, deciders
+from .answers.pairwise import Narrowed, bendable, narrowed
+from .contenders import Contenders, Field, contenders
 from .curves import curve_in_costs
-from .desirability import Scaling, efficiency, scores
-from .pairwise import Narrowed, narrowed
+from .desirability import TIE, Scaling, efficiency, scores
+from .outliers import outliers
 from .preferences import Framing, PairwiseComparison, Scale
 from .region import Region, weight_region
 from .thinning import MAX_FRONT, front_within, thinned
 from .winners import best_scores, sample_size, shares, worst_efficiency
+
+STRETCHED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,7 @@ class Landscape:
     front: Alternatives
     found: int
     """How many were on the front within the limits, before it was thinned."""
+    requirements: tuple[Requirement, ...] = ()
     unnarrowed: Landscape | None = None
     """If there are pairwise comparisons, the same landscape before any of them."""
 
@@ -48,8 +53,13 @@ class Landscape:
 
     @cached_property
     def narrowed(self) -> Narrowed:
-        region = weight_region(self.criteria, self.framing)
-        return narrowed(region, self.criteria, self.scaling, self.framing)
+        return narrowed(self.stated_region, self.criteria, self.scaling, self.framing)
+
+    @cached_property
+    def stated_region(self) -> Region:
+        """The weightings that the ranges and the orderings leave."""
+        before = self.unnarrowed
+        return before.stated_region if before else weight_region(self.criteria, self.framing)
 
     @property
     def region(self) -> Region:
@@ -93,9 +103,96 @@ class Landscape:
                 scaling.worst[column], scaling.best[column] = worst, best
         return scaling
 
+    def spanning_scaling(self, per_unit: Mapping[str, float] | None = None) -> Scaling:
+        """A plan off the front can fall behind on a criterion that is level all along the front.
+
+        Such a criterion takes the span that `per_unit` gave it, or else the size of its one value.
+        """
+        scaling = self.scaling
+        then = np.array([(per_unit or {}).get(each.name, 0.0) for each in self.criteria])
+        size = np.where(scaling.best == 0, 1.0, np.abs(scaling.best))
+        span = np.divide(1, then, out=size, where=then > 0)
+        level = scaling.worst == scaling.best
+        return replace(scaling, worst=np.where(level, scaling.best + span, scaling.worst))
+
+    @cached_property
+    def eligible(self) -> Array:
+        """The rows that meet the requirements. Where none meets one, those that come nearest."""
+        found = np.ones(len(self.front), bool)
+        for each in self.requirements:
+            miss = each.miss(self.criteria, self.front.values)
+            found &= miss == miss[found].min()
+        return found
+
+    def unmet(self, values: Array) -> list[str]:
+        """The names of the requirements that one plan's values break."""
+        return [each.name for each in self.requirements if each.miss(self.criteria, values)]
+
+    @property
+    def aims(self) -> list[int]:
+        """The criterion to do best on within the requirements, if they agree on one."""
+        wanted = {each.aim for each in self.requirements}
+        return [at for at, each in enumerate(self.criteria) if wanted == {each.name}]
+
+    @cached_property
+    def scaled(self) -> Array:
+        return self.scaling.desirability(self.front.costs)
+
     @cached_property
     def desirability(self) -> Array:
-        return self.scaling.desirability(self.front.costs)
+        """As `scaled`, but 0 for a row that is not `eligible`, which so wins nowhere."""
+        return np.asarray(self.scaled * self.eligible[:, None])
+
+    @cached_property
+    def bendable(self) -> Array:
+        return bendable(self.criteria, self.framing)
+
+    @cached_property
+    def own_scale(self) -> Array:
+        """The criteria whose ends the user has set."""
+        framing = self.framing
+        given = {*framing.curves, *(framing.anchors if framing.scale == "custom" else ())}
+        return np.array([each.name in given for each in self.criteria])
+
+    @cached_property
+    def outliers(self) -> Array:
+        found = np.zeros(len(self.front), bool)
+        found[self.eligible] = outliers(self.front.costs[self.eligible], ~self.own_scale)
+        return found
+
+    @cached_property
+    def close_up(self) -> View:
+        """On the scale of the rows that are really in the running."""
+        running, scaling = self.eligible & ~self.outliers, self.scaling
+        close = Scaling.spanning(self.front.costs[running])
+        stays = self.own_scale | (close.worst == close.best)
+        worst, best = np.where(stays, [scaling.worst, scaling.best], [close.worst, close.best])
+        return View(replace(scaling, worst=worst, best=best), self.front.costs, running)
+
+    @cached_property
+    def span(self) -> Array:
+        """The range against which a difference on each criterion would be noticed."""
+        with np.errstate(over="ignore"):
+            close, whole = (
+                np.ptp(self.front.costs[r], axis=0) for r in (self.close_up.considered, ...)
+            )
+        return np.where(close > 0, close, np.where(whole > 0, whole, 1)).clip(max=1e308)
+
+    def gaps(self, costs: Array, rows: Sequence[int] | Array | slice = slice(None)) -> Array:
+        """From `costs` to each row, the widest gap on any criterion, in units of its `span`."""
+        return np.asarray(
+            np.abs(self.front.costs[rows] / self.span - costs / self.span).max(axis=1)
+        )
+
+    @cached_property
+    def deciders(self) -> Deciders:
+        """Where rows that are out of the running stretch the scale, half of the people have the `close_up` in mind."""
+        if self.unnarrowed and not self.narrowed.used:
+            return self.unnarrowed.deciders
+        views = [View(self.scaling, self.front.costs, self.eligible)]
+        stretched = (self.close_up.scaling.per_unit > STRETCHED * self.scaling.per_unit).any()
+        views += [self.close_up] * bool(stretched or not self.eligible.all())
+        return deciders(views, self.criteria, self.framing, self.stated_region, self.narrowed)
 
     def desirability_of(self, costs: Array, scaling: Scaling | None = None) -> Array:
         """For costs that may lie off the scale. It stops at 0 and 1 only where the user set those."""
@@ -124,27 +221,44 @@ class Landscape:
 
     @cached_property
     def tie_order(self) -> Array:
-        """The rows as ties are broken: best all-rounder first and then by name."""
-        ids = np.array(self.front.ids)
-        return np.lexsort((ids, np.char.str_len(ids), -self.desirability.sum(axis=1).round(9)))
+        """The rows as ties are broken: the eligible first, the best all-rounder, and by name."""
+        if self.unnarrowed:
+            return self.unnarrowed.tie_order
+        ids, all_round = np.array(self.front.ids), self.desirability.sum(axis=1).round(9)
+        return np.lexsort((ids, np.char.str_len(ids), -all_round, ~self.eligible))
+
+    def tied_for_best(self, merit: Array) -> list[int]:
+        """The eligible rows that are level at the top, in `tie_order`."""
+        order = self.tie_order[: self.eligible.sum()]
+        return list(map(int, order[merit[order] >= merit[order].max() - TIE]))
+
+    @cached_property
+    def first_merit(self) -> Array:
+        """With no priorities: how well each row does on the `aims`, or else its worst case."""
+        if self.aims:
+            return self.desirability[:, self.aims[0]]
+        if self.eligible.all():
+            return self.worst_efficiency
+        close = self.close_up.scaling.desirability(self.front.costs) * self.eligible[:, None]
+        return worst_efficiency(close, self.framing.form, self.region)
+
+    @cached_property
+    def first_pick(self) -> int:
+        before = self.unnarrowed
+        return before.first_pick if before else self.tied_for_best(self.first_merit)[0]
 
     @cached_property
     def contenders(self) -> Contenders:
-        """From best to worst on the first criterion. Comparisons do not change them."""
+        """Before any weights or answers, whose pick `Contenders.admitting` brings in."""
         if self.unnarrowed:
             return self.unnarrowed.contenders
-        order = self.tie_order
-        found = contenders(
-            self.desirability[order], self.framing.form, self.region, self.share[order]
+        field = Field(
+            self.desirability,
+            self.front.costs / self.span,
+            self.tie_order[: self.eligible.sum()],
+            *(self.framing.form, self.region, self.deciders),
         )
-        rows = sorted(order[list(found.rows)].tolist(), key=lambda row: [*self.front.costs[row]])
-        return replace(found, rows=tuple(rows))
-
-    @cached_property
-    def contender_share(self) -> Array:
-        """For each contender, the fraction of the region in which it is the best of them."""
-        own = self.desirability[list(self.contenders.rows)]
-        return shares(own, self.framing.form, self.region)[0]
+        return contenders(field, self.share, self.first_pick)
 
     @cached_property
     def layer(self) -> Array:
@@ -169,7 +283,12 @@ class Landscape:
 
 
 def landscape_of(
-    whole: Solution, framing: Framing, *, thin: bool = True, keep: Collection[str] = ()
+    whole: Solution,
+    framing: Framing,
+    requirements: tuple[Requirement, ...] = (),
+    *,
+    thin: bool = True,
+    keep: Collection[str] = (),
 ) -> Landscape | None:
     """None if the limits leave nothing. The ids in `keep` outlast thinning."""
     limits = Limits.of(framing.limits, whole.alternatives.criteria)
@@ -179,6 +298,9 @@ def landscape_of(
     rows = front = front_within(whole.alternatives, allowed)
     solution = whole
     if thin and len(whole.alternatives) > MAX_FRONT:
+        for each in requirements:
+            alone = Landscape(whole, framing, allowed, whole.alternatives.take(front), 0, (each,))
+            keep = [*keep, alone.front.ids[alone.first_pick]]
         rows = thinned(whole, front, MAX_FRONT, keep)
         # The rest of the unlimited front stays in view, to show what the limits cost.
         shown = np.union1d(
@@ -189,7 +311,8 @@ def landscape_of(
             replace(whole, alternatives=whole.alternatives.take(shown)),
             allowed[shown],
         )
-    landscape = Landscape(solution, framing, allowed, whole.alternatives.take(rows), len(front))
+    shown_front = whole.alternatives.take(rows)
+    landscape = Landscape(solution, framing, allowed, shown_front, len(front), requirements)
     _ = landscape.region  # bad anchors, curves and ranges fail here, and not halfway down a page
     return landscape
 

@@ -106,6 +106,17 @@ class Framing(Record):
         return given
 
 
+class SetAside(Record):
+    """Typed priorities that the dashboard keeps while others count in their place."""
+
+    weights: Weights | None = None
+    worth: Weights | None = None
+    displaced: Literal["weights", "worth"] | None = None
+    """Those that an answer took over from. Undoing that answer brings them back."""
+    answers: int = Field(0, ge=0)
+    """How many answers there were before that one."""
+
+
 class Preferences(Framing):
     weights: Weights | None = None
     """Relative: they are normalised when used, and a criterion left out gets 0."""
@@ -114,6 +125,9 @@ class Preferences(Framing):
     labels: dict[str, str] = Field(default_factory=dict)
     """The user's own names for contenders, by id."""
     stakeholders: dict[str, Weights] = Field(default_factory=dict)
+    stakeholder_powers: dict[str, Annotated[float, Field(gt=0, le=1)]] = Field(default_factory=dict)
+    """For one whose answers showed diminishing returns: the power of each desirability."""
+    set_aside: SetAside | None = None
     scenarios: dict[str, Scenario] = Field(default_factory=dict)
     shortlist: tuple[str, ...] | None = None
     choice: str | None = None
@@ -194,6 +208,8 @@ class Preferences(Framing):
 
         weights, worth = kept(self.weights or {}), kept(self.worth or {})
         stakeholders = {who: kept(own) for who, own in self.stakeholders.items()}
+        typed = self.set_aside or SetAside()
+        aside = [*(typed.weights or ()), *(typed.worth or ())]
         return self.model_copy(
             update={
                 "limits": kept(self.limits),
@@ -203,6 +219,7 @@ class Preferences(Framing):
                 "weights": weights if any(weights.values()) else None,
                 "worth": worth if any(worth.values()) else None,
                 "curves": kept(self.curves),
+                "set_aside": self.set_aside if known >= {*aside} else None,
                 "pairwise_comparisons": tuple(
                     each for each in self.pairwise_comparisons if known.issuperset(each.better)
                 ),

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..front.alternatives import Alternatives, as_costs
 from ..front.dominance import first_to_beat
-from .contenders import GOOD_ENOUGH
-from .desirability import TIE, Scaling, efficiency, linear_form, scores
+from .answers.elicitation import verdict
+from .contenders import LOOK_ALIKE
+from .desirability import TIE, Scaling, efficiency, scores
 from .landscape import Landscape
 from .preferences import Form, Preferences, Scale, weight_vector
-
-LOOK_ALIKE = 0.12
-"""Alternatives look alike if no criterion parts them by more than this share of its scale."""
+from .priorities import Priorities, suiting
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,21 +33,25 @@ class Recommendation:
     tied: tuple[int, ...]
 
 
-def tied_for_best(landscape: Landscape, merit: Array) -> list[int]:
-    """Rows level at the top, best all-rounder first and then by name, whatever the row order."""
-    order = landscape.tie_order
-    return list(map(int, order[merit[order] >= merit.max() - TIE]))
-
-
 def judge(landscape: Landscape, weights: Mapping[str, float] | None) -> Recommendation:
     """With no weights, scores are at equal ones, or at the centre of what the answers leave."""
-    vector = weight_vector(weights, landscape.criteria)
-    if weights is None and landscape.narrowed.used:
-        vector = landscape.region.centre
-    score = scores(landscape.desirability, vector, landscape.framing.form)
-    merit = landscape.worst_efficiency if weights is None else score
-    first, *tied = tied_for_best(landscape, merit)
+    vector, answers = weight_vector(weights, landscape.criteria), landscape.narrowed
+    if weights is None and answers.used:
+        merit, first = landscape.deciders.worst, verdict(landscape).row
+        tied = [] if verdict(landscape).settled else landscape.tied_for_best(merit)
+        tied = [row for row in tied if row != first and first in tied]
+        vector = landscape.region.centre if answers.straight else suited(landscape, first).weights
+    score = scores(landscape.scaled, vector, landscape.framing.form)
+    if weights is not None or not answers.used:
+        merit = landscape.first_merit if weights is None else score * landscape.eligible
+        first, *tied = landscape.tied_for_best(merit)
     return Recommendation(vector, weights is not None, score, merit, first, tuple(tied))
+
+
+@lru_cache(maxsize=16)
+def suited(landscape: Landscape, row: int) -> Priorities:
+    rivals = landscape.contenders.admitting([row]).rows
+    return suiting(landscape, landscape.front.values[row], rivals)
 
 
 def weights_of(landscape: Landscape, preferences: Preferences) -> dict[str, float] | None:
@@ -66,47 +70,19 @@ def weights_from_worth(landscape: Landscape, worth: Mapping[str, float]) -> dict
 
 
 def distance(landscape: Landscape, row: int, other: int) -> float:
-    """The widest gap between two rows on any criterion, as a share of the front's range."""
-    costs = landscape.front.costs
-    span = np.ptp(costs, axis=0)
-    return float((np.abs(costs[row] - costs[other]) / np.where(span > 0, span, 1)).max())
+    return float(landscape.gaps(landscape.front.costs[row], [other])[0])
 
 
 def best_of(landscape: Landscape, merit: Array, rows: Sequence[int]) -> int:
-    return tied_for_best(landscape, np.where(np.isin(np.arange(len(merit)), rows), merit, -1))[0]
+    return landscape.tied_for_best(np.where(np.isin(np.arange(len(merit)), rows), merit, -1))[0]
 
 
-def fine_tunes(landscape: Landscape, recommendation: Recommendation, row: int) -> int | None:
-    """The contender of which `row` is a fine-tuning, if it is one."""
-    contenders = landscape.contenders.rows
-    if row in contenders:
-        return None
-    if recommendation.weighted and row in (recommendation.recommended, *recommendation.tied):
-        best = best_of(landscape, recommendation.score, contenders)
-        # Outside the region nothing is promised of the contenders, and the best may be far off.
-        near = (
-            recommendation.score[best]
-            >= landscape.contenders.efficiency * recommendation.score[row] - TIE
-        )
-        return best if near else None
-    if row == recommendation.recommended and recommendation.merit[row] >= GOOD_ENOUGH:
-        return best_of(landscape, recommendation.merit, contenders)
-    nearest = min(contenders, key=lambda other: distance(landscape, row, other))
-    return nearest if distance(landscape, row, nearest) <= LOOK_ALIKE else None
-
-
-def rivals_of(landscape: Landscape, recommendation: Recommendation, row: int) -> list[int]:
+def rivals_of(landscape: Landscape, contenders: Sequence[int], row: int) -> list[int]:
     """The contenders that really differ from `row`."""
-    own = fine_tunes(landscape, recommendation, row)
-    others = [other for other in landscape.contenders.rows if other not in (row, own)]
-    return [other for other in others if distance(landscape, row, other) > LOOK_ALIKE] or [
-        other for other in others if distance(landscape, row, other) > 0
+    gaps = {other: distance(landscape, row, other) for other in contenders}
+    return [other for other in gaps if gaps[other] > LOOK_ALIKE] or [
+        other for other in gaps if gaps[other] > 0
     ]
-
-
-def runner_up(landscape: Landscape, recommendation: Recommendation, row: int) -> int | None:
-    rivals = rivals_of(landscape, recommendation, row)
-    return best_of(landscape, recommendation.merit, rivals) if rivals else None
 
 
 def other_winners(
@@ -121,7 +97,8 @@ def other_winners(
     for name, change in variants.items():
         if name not in (framing.form, framing.scale):
             recommendation = judge(
-                replace(landscape, framing=framing.model_copy(update=change)), weights
+                replace(landscape, framing=framing.model_copy(update=change), unnarrowed=None),
+                weights,
             )
             differs = distance(landscape, row, recommendation.recommended) > LOOK_ALIKE
             if differs and row not in recommendation.tied:
@@ -138,14 +115,13 @@ class Flip:
 
 
 def smallest_flip(
-    landscape: Landscape, weights: Array, row: int, among: Sequence[int] | None = None
+    linear: Array, weights: Array, row: int, among: Sequence[int] | None = None
 ) -> Flip | None:
     """The least weight to move before a rival draws level with `row`, if any move would do it.
 
-    Against one rival it is best to pile weight where the rival leads most, and to take it from
-    where `row` leads most, one criterion after another.
+    `linear` is the front's `linear_form`. Against one rival it is best to pile weight where
+    the rival leads most, and to take it from where `row` leads most, one criterion after another.
     """
-    linear = linear_form(landscape.desirability, landscape.framing.form)
     rivals = np.flatnonzero((linear > linear[row] + TIE).any(axis=1))
     rivals = rivals if among is None else np.intersect1d(rivals, among).astype(int)
     if not len(rivals):
@@ -190,22 +166,28 @@ class Compromise:
     """What each stakeholder gets from it, as a fraction of their own winner's score."""
 
 
-def compromise(landscape: Landscape, stakeholders: Mapping[str, Mapping[str, float]]) -> Compromise:
+def compromise(landscape: Landscape, preferences: Preferences) -> Compromise:
+    stakeholders, powers = preferences.stakeholders, preferences.stakeholder_powers
     weights = np.array([weight_vector(own, landscape.criteria) for own in stakeholders.values()])
-    score = scores(landscape.desirability, weights, landscape.framing.form)
+    score = np.column_stack(
+        [
+            Priorities(own, powers.get(who, 1.0)).scores(landscape, landscape.desirability)
+            for who, own in zip(stakeholders, weights, strict=True)
+        ]
+    )
     served = efficiency(score, score.max(axis=0))
-    row = tied_for_best(landscape, served.min(axis=1))[0]
-    winners = tuple(tied_for_best(landscape, column)[0] for column in score.T)
+    row = landscape.tied_for_best(served.min(axis=1))[0]
+    winners = tuple(landscape.tied_for_best(column)[0] for column in score.T)
     return Compromise(tuple(stakeholders), weights, winners, row, served[row])
 
 
-def scores_by_draw(landscape: Landscape, weights: Array, draws: Array) -> Array:
+def scores_by_draw(landscape: Landscape, priorities: Priorities, draws: Array) -> Array:
     """Scores, (alternatives, draws), from criteria values of shape (alternatives, draws, criteria)."""
     desirability = landscape.scaling.unclipped(as_costs(draws, landscape.criteria))
     # A draw can move every alternative far off the 0-to-1 scale together. That says nothing
     # about which is best, so the shared movement is taken out.
     desirability -= desirability.mean(axis=0) - desirability.mean(axis=(0, 1))
-    return scores(desirability, weights, landscape.framing.form)
+    return priorities.scores(landscape, desirability)
 
 
 def chance_of_best(score: Array) -> Array:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import Field, PositiveFloat, model_validator
 
 from ..base.settings import Record
+
+Key = TypeVar("Key")
 
 
 class Scenario(Record):
@@ -29,7 +31,7 @@ class Scenario(Record):
 
 
 class Outcome(Record):
-    """A row for each contender."""
+    """A row for each plan that was scored."""
 
     values: list[list[float] | None]
     """None where a plan cannot be scored at all."""
@@ -64,3 +66,26 @@ class ScenarioResults(Record):
     """This and the next two are by `Scenario.key`."""
     refused: dict[str, str] = Field(default_factory=dict)
     searches: dict[str, Searched] = Field(default_factory=dict)
+
+    def only(self, ids: tuple[str, ...]) -> ScenarioResults:
+        """For some of its plans, in that order."""
+        if ids == self.ids:
+            return self
+        rows = list(map(self.ids.index, ids))
+
+        def cut(outcomes: dict[Key, Outcome]) -> dict[Key, Outcome]:
+            return {
+                key: Outcome(
+                    values=[each.values[row] for row in rows],
+                    broken_rules=[each.broken_rules[row] for row in rows],
+                )
+                for key, each in outcomes.items()
+            }
+
+        sweeps = self.sweeps and {
+            key: Sweep(label=each.label, outcomes=cut(each.outcomes))
+            for key, each in self.sweeps.items()
+        }
+        changed = {"assumptions": cut(self.assumptions), "scenarios": cut(self.scenarios)}
+        base = cut({"": self.base})[""]
+        return self.model_copy(update={"ids": ids, "base": base, "sweeps": sweeps, **changed})

@@ -26,6 +26,8 @@ from .solvers import SolverFailed, intersection
 
 BLOCK = 2_000_000
 """Scores held in memory at once."""
+TILE = 65_536
+"""Scores that fit in a processor's cache."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,24 +45,38 @@ def all_score_zero(desirability: Array, corners: Array, form: Form) -> bool:
     return form == "multiplicative" and bool((desirability[:, counted] <= 0).any(axis=1).all())
 
 
-def _possible_winners(desirability: Array, corners: Array, form: Form) -> tuple[Array, list[Array]]:
-    """Linear coefficients of those that might win, and the rows that share each."""
+def _distinct(desirability: Array, corners: Array, form: Form) -> tuple[Array, Array, Array]:
+    """Linear coefficients of those that might win, the rows that have any, and which each has."""
     counted = corners.max(axis=0) > 0
     rows = np.arange(len(desirability))
     if all_score_zero(desirability, corners, form):
-        return np.zeros((1, len(counted))), [rows]
+        return np.zeros((1, len(counted))), rows, np.zeros(len(rows), int)
     if form == "multiplicative":
         rows = rows[(desirability[:, counted] > 0).all(axis=1)]
     linear = linear_form(desirability[rows], form) * counted
     # Scores at a spanning set of corners fix the scores everywhere.
-    _, first, group = np.unique(
-        (linear @ _spanning(corners).T).round(11) + 0.0,
-        axis=0,
-        return_index=True,
-        return_inverse=True,
-    )
-    order = np.argsort(group, kind="stable")
-    return linear[first], np.split(rows[order], np.flatnonzero(np.diff(group[order])) + 1)
+    fixed = (linear @ _spanning(corners).T).round(11) + 0.0
+    order = np.argsort(fixed[:, 0], kind="stable")
+    if (np.diff(fixed[order, 0]) == 0).any():  # sorting whole rows is slow, and seldom needed
+        _, first, group = np.unique(fixed, axis=0, return_index=True, return_inverse=True)
+        return linear[first], rows, group
+    return linear[order], rows, np.argsort(order)
+
+
+def _highest(linear: Array, weights: Array) -> Array:
+    """The first row with the highest weighted sum, at each row of weights."""
+    best, found = np.full(len(weights), -np.inf), np.zeros(len(weights), int)
+    size = min(len(linear), TILE // 16)
+    for start in range(0, len(linear), size):
+        columns = np.ascontiguousarray(linear[start : start + size].T)
+        for at in range(0, len(weights), TILE // size):
+            some = np.arange(at, min(at + TILE // size, len(weights)))
+            score = weights[some] @ columns
+            top = score.argmax(axis=1)
+            value = score[np.arange(len(some)), top]
+            better = value > best[some]
+            best[some[better]], found[some[better]] = value[better], start + top[better]
+    return found
 
 
 def _spanning(corners: Array) -> Array:
@@ -72,7 +88,8 @@ def _spanning(corners: Array) -> Array:
 
 def winning_cells(desirability: Array, form: Form, corners: Array) -> list[Cell]:
     """The exact cells in a segment (two corners) or a convex polygon (corners in order)."""
-    linear, members = _possible_winners(desirability, corners, form)
+    linear, rows, group = _distinct(desirability, corners, form)
+    members = np.split(rows[np.argsort(group, kind="stable")], np.bincount(group).cumsum()[:-1])
     if len(members) == 1:
         return [Cell(members[0], corners, 1.0)]
     centre = corners.mean(axis=0)
@@ -140,14 +157,11 @@ def shares(desirability: Array, form: Form, region: Region) -> tuple[Array, int]
         for cell in winning_cells(desirability, form, region.vertices):
             share[cell.rows] = cell.share / len(cell.rows)
         return share, 0
-    linear, members = _possible_winners(desirability, region.vertices, form)
-    exact = region.dimension == 0 or len(members) == 1
+    linear, rows, group = _distinct(desirability, region.vertices, form)
+    exact = region.dimension == 0 or len(linear) == 1
     weights = region.vertices[:1] if exact else region.sample(sample_size(len(linear), region))
-    winners = np.concatenate(
-        [(part @ linear.T).argmax(axis=1) for part in _blocks(weights, linear)]
-    )
-    for index, wins in zip(*np.unique(winners, return_counts=True), strict=True):
-        share[members[index]] = wins / len(weights) / len(members[index])
+    wins = np.bincount(_highest(linear, weights), minlength=len(linear))
+    share[rows] = (wins / len(weights) / np.bincount(group))[group]
     return share, 0 if exact else len(weights)
 
 
@@ -168,10 +182,7 @@ def best_scores(desirability: Array, form: Form, weights: Array) -> Array:
 
 def winning_rows(desirability: Array, form: Form, weights: Array) -> Array:
     """The first row with the best score at each weighting."""
-    linear = np.ascontiguousarray(linear_form(desirability, form).T)
-    return np.concatenate(
-        [(part @ linear).argmax(axis=1) for part in _blocks(weights, desirability)]
-    )
+    return _highest(linear_form(desirability, form), weights)
 
 
 def worst_efficiency(desirability: Array, form: Form, region: Region) -> Array:

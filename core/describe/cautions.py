@@ -23,7 +23,7 @@ def cautions(landscape: Landscape) -> list[str]:
     flat = [c.label for c, span in zip(landscape.criteria, spans, strict=True) if span == 0]
     if flat and not landscape.no_trade_off:
         found.append(
-            f"{listing(flat)} {'is' if len(flat) == 1 else 'are'} constant on the front, "
+            f"{listing(flat)} {'is' if len(flat) == 1 else 'are'} the same for all that are worth considering, "
             "and so cannot affect the choice."
         )
     if all_score_zero(landscape.desirability, landscape.region.vertices, landscape.framing.form):
@@ -31,6 +31,12 @@ def cautions(landscape: Landscape) -> list[str]:
             "Everything on the front is the worst at something, so the multiplicative form "
             "scores them all 0 whenever every criterion has some weight. Use the additive "
             "form, or scale by your own worst and best."
+        )
+    if unmet := landscape.unmet(landscape.front.values[landscape.first_pick]):
+        also = " as well" * (len(unmet) < len(landscape.requirements))
+        found.append(
+            f"Nothing that was found meets {listing(unmet)}{also}, so the pick is only the "
+            "nearest miss. Ease it before you order."
         )
     if not landscape.contenders.solved:
         found.append(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..base.arrays import Array
@@ -41,7 +43,7 @@ class LimitsNotMet(InputError):
 
 
 def why_dropped(
-    dropped: Alternatives, front: Alternatives, limits: Limits, prefix: str = ""
+    dropped: Alternatives, front: Alternatives, limits: Limits, name: Callable[[int], str]
 ) -> list[str]:
     """For each of `dropped`, the limit it breaks or who beats it; "" if there is neither."""
     excess = limits.excess(dropped.values)
@@ -51,7 +53,7 @@ def why_dropped(
     return [
         broken_limits(dropped, row, excess[row])
         if outside[row]
-        else f"Beaten by {prefix}{front.ids[rival]}"
+        else f"Beaten by {name(rival)}"
         if rival >= 0
         else ""
         for row, rival in enumerate(rivals.tolist())

@@ -68,6 +68,10 @@ class Rates:
         factor = unit_of_gaps(self.landscape.criteria[base])[1]
         return float(self.step(column) * worth[column] / worth[base] * factor)
 
+    def shown(self, weights: Array, column: int, base: int, *, typed: bool) -> float:
+        """The `price`: whole if it was `typed`, and to three digits if weights only imply it."""
+        return float(f"{self.price(weights, column, base):.{10 if typed else 3}g}")
+
     def worth(self, prices: dict[int, float], base: int) -> dict[str, float]:
         """The preference `worth` that these values of `price` come to."""
         criteria = self.landscape.criteria
@@ -75,7 +79,7 @@ class Rates:
         by_column = {column: price / factor / self.step(column) for column, price in prices.items()}
         return {c.name: by_column.get(at, float(at == base)) for at, c in enumerate(criteria)}
 
-    def sentences(self, weights: Array) -> dict[int, str]:
+    def sentences(self, weights: Array, *, typed: bool = False) -> dict[int, str]:
         """By column, for each criterion but the one that prices them."""
         base = next((column for column in self.bases if weights[column] > 0), None)
         if base is None:
@@ -85,7 +89,10 @@ class Rates:
             column: SENTENCE.format(
                 step=self.step_text(column),
                 amount=with_unit(
-                    number(float(f"{self.price(weights, column, base):.3g}")),
+                    number(
+                        price := self.shown(weights, column, base, typed=typed),
+                        price / 1e9 if typed else None,
+                    ),
                     unit_of_gaps(criterion)[0],
                 ),
                 base=criterion.label,

@@ -38,16 +38,19 @@ class Digits:
         return np.asarray(np.ptp(self.front.values, axis=0))
 
     def level(self, column: int, value: float) -> str:
-        """A value standing alone, with no more digits than the data supports."""
-        criterion = self.front.criteria[column]
-        if self.margin is not None and self.blurred(column):
-            margin = self.margin[column]
-            step = 10.0 ** math.floor(math.log10(margin / 2.5))
-            about = amount(criterion, round(value / step) * step, step)
-            return f"{about} ± {gap(criterion, round(margin / step) * step)}"
-        # Tables need more digits to tell rows apart than an estimate standing alone deserves.
-        estimate = criterion.percent and not self.exact and 0.1 <= value < 0.99
-        return amount(criterion, value) if estimate else self.show(column, value)
+        """A value standing alone. It reads as it does in any table, or in the heading above one."""
+        if not self.blurred(column):
+            return self.show(column, value)
+        values = self.front.values[:, column]
+        shared = values.min() <= value <= values.max()
+        return self._rounded(column, float(np.median(values)) if shared else value)
+
+    def _rounded(self, column: int, value: float) -> str:
+        assert self.margin is not None
+        criterion, margin = self.front.criteria[column], self.margin[column]
+        step = 10.0 ** math.floor(math.log10(margin / 2.5))
+        about = amount(criterion, round(value / step) * step, step)
+        return f"{about} ± {gap(criterion, round(margin / step) * step)}"
 
     def alone(self, column: int, value: float) -> str:
         """A value that may lie far from the front's, so that it cannot be shown as a difference."""
@@ -69,14 +72,14 @@ class Digits:
         ]
 
     def _shared_level(self, column: int) -> str:
-        return self.level(column, float(np.median(self.front.values[:, column])))
+        return self._rounded(column, float(np.median(self.front.values[:, column])))
 
     @property
     def note(self) -> str:
         """Why some columns hold differences, if any do."""
         return " ".join(
             f"{criterion.label} is {self._shared_level(column)} for all of them, nine times in ten. "
-            "The differences are known far better, and are counted from the lowest on the front."
+            "The figures say how far each is above the lowest."
             for column, criterion in enumerate(self.front.criteria)
             if self.blurred(column)
         )
@@ -87,8 +90,15 @@ class Digits:
         span = self._span
         return np.where(span > 0, np.minimum(span / 50, size / 100), size / 1000)
 
+    def _step(self, column: int) -> float:
+        """The `resolution`, but no finer than a figure with a wide margin deserves."""
+        step = float(self.resolution[column])
+        if self.margin is None or self.exact or self.blurred(column):
+            return step
+        return max(step, min(self.margin[column] / 10, self._span[column] / 10))
+
     def show(self, column: int, value: float) -> str:
-        step, criterion = self.resolution[column], self.front.criteria[column]
+        step, criterion = self._step(column), self.front.criteria[column]
         if self.blurred(column):
             above = value - self.front.values[:, column].min()
             size = (

@@ -11,15 +11,16 @@ import numpy as np
 import pandas as pd
 
 from ..base.words import count, listing, percent, rough, sentence
+from ..describe.differences import in_a_cell
 from ..front.alternatives import Criterion, as_costs, by_name
-from ..front.amounts import amount, gap
+from ..front.amounts import amount
 from ..study.decision import Decision
 from ..study.history.entries import InputChange, Revision
 from ..study.history.rescoring import criteria_of
 from ..study.history.standing import carried
 from .elicitation import values_by_name
 from .tabulate import frame_of
-from .verdict import harmlessly_gone, recorded_name, verdict, with_number
+from .verdict import harmlessly_gone, recorded_name, verdict
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -87,8 +88,8 @@ def _today(decision: Decision) -> str:
         return ""
     if found.best in (recommendation.recommended, *recommendation.tied):
         return ""
-    best = with_number(decision, recommendation.recommended)
-    return f"Today's priorities are not the recorded ones. At today's, {best} scores highest."
+    best = decision.called(recommendation.recommended)
+    return f"Today's priorities are not the recorded ones. At today's, {best} is the best."
 
 
 def _weights_moved(decision: Decision, before: Revision, after: Revision) -> str:
@@ -153,7 +154,7 @@ def _against(criterion: Criterion, own: float, rival: float) -> str:
     lead = float(np.diff(as_costs(np.array([[own], [rival]]), [criterion]), axis=0)[0, 0])
     if abs(lead) <= 1e-9 * abs(own):
         return "the same"
-    return f"{gap(criterion, lead)} {'better' if lead > 0 else 'worse'}"
+    return in_a_cell(criterion, lead)
 
 
 def to_json(decision: Decision, changes: Changes) -> dict[str, Any]:

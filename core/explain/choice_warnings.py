@@ -8,6 +8,7 @@ from ..study.decision import Decision
 from ..study.history.chosen import obvious_plans
 from ..study.provenance import YOUR_PLAN
 from ..study.stated_priorities import contradicted
+from .robustness import stretched_scale
 
 
 def _choice_may_drift(decision: Decision) -> bool:
@@ -25,10 +26,15 @@ def choice_warnings(decision: Decision) -> list[str]:
         word = "weight" if preferences.weights else "worth"
         if left_out := [c.label for c in decision.criteria if c.name not in given]:
             found.append(f"No {word} was given for {listing(left_out)}, so it is taken as 0.")
-        if not (landscape.unnarrowed or landscape).region.contains(decision.recommendation.weights):
+        if not landscape.stated_region.contains(decision.recommendation.weights):
             found.append("Your weights lie outside the weight region that you set.")
-        elif not landscape.region.contains(decision.recommendation.weights):
-            found.append("Your weights go against your answers, and it is the weights that count.")
+        elif not (
+            landscape.narrowed.straight
+            and landscape.region.contains(decision.recommendation.weights)
+        ):
+            typed = "weights" if preferences.weights else "exchange rates"
+            found.append(f"Your {typed} go against your answers, and it is the {typed} that count.")
+        found += filter(None, [stretched_scale(decision)])
     if (preferences.form, preferences.scale) != (
         landscape.framing.form,
         landscape.framing.scale,
@@ -54,7 +60,7 @@ def choice_warnings(decision: Decision) -> list[str]:
         )
     if preferences.choice and decision.choice is None:
         found.append(
-            f"Your choice, {decision.prefix}{preferences.choice}, is no longer on the front, so "
+            f"Your choice, {decision.prefix}{preferences.choice}, is no longer worth considering, so "
             "the recommendation stands in for it."
         )
     return found

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ..base.words import listing
+from ..decide.answers.pairwise import costs_of
 from ..decide.preferences import PairwiseComparison
-from ..describe.values import Digits
-from ..front.alternatives import Criterion, by_name
-from ..front.amounts import gap
+from ..describe.differences import in_a_cell
+from ..front.alternatives import by_name
 from ..study.decision import Decision
+from ..study.decision.doubt import clear
 from .gains import lead_over
-from .tabulate import frame_of
+from .tabulate import frame_of, toned
 
 
 def sides(decision: Decision, pair: tuple[int, int]) -> list[str]:
@@ -28,17 +29,31 @@ def question_table(decision: Decision, pair: tuple[int, int]) -> pd.DataFrame:
     digits, values = decision.digits, decision.front.values
     columns = [("", [digits.heading(column) for column in range(len(decision.criteria))])]
     lead = lead_over(decision, values[pair[0]], values[pair[1]])[0]
+    sure = clear(decision.inputs, decision.unnarrowed, *pair)
     for row, name, sign in zip(pair, sides(decision, pair), (1, -1), strict=True):
         cells = []
         for column, criterion in enumerate(decision.criteria):
             shown, ahead = digits.show(column, values[row, column]), sign * lead[column] > 0
-            better = f"{gap(criterion, lead[column])} better" if ahead else ""
+            better = in_a_cell(criterion, abs(lead[column])) if ahead else ""
+            better += ", though that is in doubt" * (ahead and not sure[column])
             if digits.blurred(column):  # its level is in the heading
                 cells.append(better or ("–" if lead[column] else "about the same"))
             else:
                 cells.append(f"{shown}\n{better}".strip())
         columns.append((name, cells))
-    return frame_of(columns)
+    return toned(frame_of(columns), np.maximum(np.outer(lead * sure, [1, -1]), 0))
+
+
+def too_close(decision: Decision) -> str:
+    """What stands in place of a question whose two sides differ by less than the doubt."""
+    noun, which = (
+        decision.model.noun,
+        "still in the running " * bool(decision.landscape.narrowed.used),
+    )
+    return (
+        f"The data cannot tell the {noun}s {which}apart: they differ by less than the doubt about "
+        "those differences. Better data would help more than a question."
+    )
 
 
 def values_by_name(decision: Decision, row: int) -> dict[str, float]:
@@ -54,23 +69,20 @@ def comparison_of(decision: Decision, better: int, worse: int, **how: bool) -> d
 def comparison_lines(decision: Decision) -> list[str]:
     """What each answer traded, in real units."""
     return [
-        f"Answer {number}: {_traded(comparison, decision.digits)}."
+        f"Answer {number}: {_traded(comparison, decision)}."
         for number, comparison in enumerate(decision.preferences.pairwise_comparisons, 1)
     ]
 
 
-def _traded(comparison: PairwiseComparison, digits: Digits) -> str:
-    def lead(each: Criterion) -> float:
-        better, worse = comparison.better[each.name], comparison.worse[each.name]
-        if each.goal == "target":
-            return abs(worse - (each.target or 0)) - abs(better - (each.target or 0))
-        return better - worse if each.goal == "max" else worse - better
-
-    def side(sign: int) -> str:
-        given = [each for each in digits.front.criteria if each.name in comparison.better]
-        ahead = [each for each in given if sign * lead(each) > 0]
-        return listing((f"{gap(c, lead(c))} of {c.label}" for c in ahead), 10) or "nothing"
-
+def _traded(comparison: PairwiseComparison, decision: Decision) -> str:
     if comparison.skipped:
         return "skipped"
-    return f"gaining {side(1)} is worth {'about the same as' if comparison.same else 'more than'} {side(-1)}"
+    lead = np.diff(costs_of(comparison, decision.criteria), axis=0)[0]
+    one, other = (
+        decision.differences.clauses((at, size) for at, size in enumerate(sign * lead) if size > 0)
+        or "is better on nothing"
+        for sign in (1, -1)
+    )
+    if comparison.same:
+        return f"one that {one} is about as good as one that {other}"
+    return f"you would rather have one that {one} than one that {other}"

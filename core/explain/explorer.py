@@ -18,11 +18,12 @@ from plotly.graph_objects import Figure
 from ..base.arrays import Array
 from ..base.words import with_unit
 from ..decide.desirability import TIE
+from ..decide.landscape import Landscape
 from ..decide.thinning import spread_rows
 from ..describe.rates import SENTENCE, Rates, unit_of_gaps, weighed_range
+from ..describe.values import Digits
 from ..model import ASSETS
 from ..plots import mixture
-from ..plots.labels import Labels
 from ..plots.theme import plain
 from ..plots.weight_plane import Plane
 from ..study.decision import Decision
@@ -33,9 +34,10 @@ SCRIPT = (ASSETS / "explorer.js").read_text(encoding="utf-8")
 MAX_ROWS = 5_000
 """A larger front is thinned for the browser. Letting go scores all of it."""
 SENTENCES = AT_WEIGHTS | {
+    "near": "The {noun} shown here fits your priorities best. The nearest contender is {contender}.",
     "rate": SENTENCE,
     "ranking": "Each contender's share of the best score, at your weights",
-    "worst": "Each contender's share of the best score, at the weights that suit it least",
+    "worst": "Each contender's share of the best score, at the priorities that suit it least",
 }
 
 
@@ -66,8 +68,10 @@ def explorer_data(decision: Decision, plane: Plane, turn: int = 0) -> dict[str, 
         labels_of(decision),
     )
     large = len(decision.front) > MAX_ROWS
-    rows, front = _front(labels, (recommendation.recommended,) * large)
+    kept = tuple(sorted({*decision.contenders, *landscape.contenders.rows})) * large
+    rows, front = _front(decision.unnarrowed, decision.digits, decision.prefix, kept)
     x, y = plane.axes()
+    worst = landscape.deciders.worst if landscape.narrowed.used else landscape.worst_efficiency
     return {
         "front": front,
         "turn": turn,
@@ -76,7 +80,19 @@ def explorer_data(decision: Decision, plane: Plane, turn: int = 0) -> dict[str, 
         "stand_in": stand_in(decision),
         "weighted": recommendation.weighted,
         "positions": slider_positions(decision),
-        "worst": landscape.worst_efficiency[list(decision.contenders)].tolist(),
+        "digits": 10 if decision.preferences.worth else 3,
+        "noun": decision.model.noun,
+        "contenders": [
+            {
+                "row": rows.index(row),
+                "name": decision.name(row),
+                "called": decision.called(row),
+                "colour": labels.colour(row),
+                "tag": "<br>".join(map(plain, mixture.name_lines(labels, row))),
+                "worst": float(worst[row]),
+            }
+            for row in decision.contenders
+        ],
         "plane": {
             "free": list(plane.free),
             "corners": plane.points(plane.corners).tolist(),
@@ -87,55 +103,45 @@ def explorer_data(decision: Decision, plane: Plane, turn: int = 0) -> dict[str, 
 
 
 @lru_cache(maxsize=8)
-def _front(labels: Labels, keep: Sequence[int]) -> tuple[list[int], str]:
-    landscape, digits, front = labels.landscape, labels.digits, labels.landscape.front
-    shown = np.union1d(_spread(labels), [*labels.contenders, *keep])
+def _front(
+    landscape: Landscape, digits: Digits, prefix: str, keep: Sequence[int]
+) -> tuple[list[int], str]:
+    front, shown = landscape.front, np.union1d(_spread(landscape), keep)
+    shown = shown[landscape.eligible[shown.astype(int)]]
     rows = landscape.tie_order[np.isin(landscape.tie_order, shown)].tolist()
     rates = Rates(landscape)
     document = {
         "form": landscape.framing.form,
         "tie": TIE,
-        "reach": landscape.contenders.efficiency,
         "sentences": SENTENCES,
         "bases": rates.bases,
-        "criteria": [_criterion(labels, rates, column) for column in range(len(front.criteria))],
+        "criteria": [_criterion(digits, rates, column) for column in range(len(front.criteria))],
         "desirability": landscape.desirability[rows].tolist(),
-        "called": [
-            name if (name := labels.text(row)) == labels.prefix + front.ids[row] else f"“{name}”"
-            for row in rows
-        ],
+        "names": None if prefix else [front.ids[row] for row in rows],
         "values": [[digits.show(*each) for each in enumerate(front.values[row])] for row in rows],
-        "contenders": [
-            {
-                "row": rows.index(row),
-                "name": labels.text(row),
-                "colour": labels.colour(row),
-                "tag": "<br>".join(map(plain, mixture.name_lines(labels, row))),
-            }
-            for row in labels.contenders
-        ],
     }
     return rows, json.dumps(document)
 
 
 @lru_cache(maxsize=8)
-def _spread(labels: Labels) -> Array:
-    return spread_rows(labels.landscape.front.costs, MAX_ROWS)
+def _spread(landscape: Landscape) -> Array:
+    return spread_rows(landscape.front.costs, MAX_ROWS)
 
 
-def _criterion(labels: Labels, rates: Rates, column: int) -> dict[str, Any]:
-    landscape = labels.landscape
+def _criterion(digits: Digits, rates: Rates, column: int) -> dict[str, Any]:
+    landscape = rates.landscape
     criterion, per_unit = landscape.criteria[column], landscape.scaling.per_unit[column]
     unit, factor = unit_of_gaps(criterion)
     before, _, after = with_unit("\0", unit).partition("\0")
     return {
         "label": criterion.label,
-        "heading": labels.digits.heading(column),
+        "heading": digits.heading(column),
         "description": criterion.description,
-        "range": weighed_range(landscape, labels.digits, column),
+        "range": weighed_range(landscape, digits, column),
         "step": rates.step_text(column),
         "per_step": per_unit * rates.step(column),
         "per_unit": per_unit / factor,
         "before": before,
         "after": after,
+        "one": with_unit("1", unit),
     }

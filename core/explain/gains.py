@@ -9,18 +9,16 @@ import pandas as pd
 
 from ..base.arrays import Array
 from ..base.words import listing
-from ..decide.recommendation import runner_up
+from ..describe.differences import in_a_cell
 from ..front.alternatives import as_costs
-from ..front.amounts import difference, gap
 from ..plots.theme import GREY
 from ..study.decision import Decision
-from .tabulate import frame_of
-
-SLIGHT = 0.002
-"""A computed difference below this share of the front's range is not worth a number."""
+from ..study.decision.doubt import SLIGHT
+from .tabulate import frame_of, toned
 
 SLIGHT_PERCENTAGE = 0.00025
-"""Nor is one below this share of the way to 0% or 100%: 0.01 points at 60%, far less at 99.9%."""
+"""A difference below this share of the way to 0% or 100% is too slight to state: 0.01 points at
+60%, and far less at 99.9%."""
 
 
 def lead_over(decision: Decision, own: Array, other: Array) -> tuple[Array, Array]:
@@ -56,7 +54,7 @@ def _obvious_plans(decision: Decision) -> list[tuple[str, Array]]:
 def compared_rows(decision: Decision) -> list[int]:
     """The rows of `gains_table` that are on the front: the choice, then the nearest in merit."""
     chosen, merit = decision.chosen, decision.recommendation.merit
-    others = {*decision.contenders, *decision.shortlist} - {chosen, decision.fine_tunes(chosen)}
+    others = {*decision.contenders, *decision.shortlist} - {chosen}
     rivals = decision.rivals_of(chosen)
     return [chosen, *sorted(others, key=lambda row: (row not in rivals, -merit[row].round(9), row))]
 
@@ -76,35 +74,31 @@ def gains_table(decision: Decision) -> pd.DataFrame:
     for column, criterion in enumerate(decision.criteria):
         cells = [decision.digits.level(column, plan.values[column])]
         for lead, slight in leads:
-            side = "better" if lead[column] > 0 else "worse"
             level = "about the same" if slight[column] else "the same"
-            cells.append(f"{gap(criterion, lead[column])} {side}" if lead[column] else level)
+            cells.append(in_a_cell(criterion, lead[column]) if lead[column] else level)
         columns.append((criterion.label, cells))
-    return frame_of(columns)
+    return toned(frame_of(columns), np.array([0 * plan.values, *(lead for lead, _ in leads)]))
 
 
 def trade(decision: Decision, own: Array, other_name: str, other_values: Array) -> str:
     lead, slight = lead_over(decision, own, other_values)
 
     def side(sign: int) -> str:
-        return listing(
-            (
-                f"{criterion.label} by {difference(criterion, size)}"
-                for criterion, size in zip(decision.criteria, lead, strict=True)
-                if size * sign > 0
-            ),
-            10,
-        )
+        return decision.differences.clauses(each for each in enumerate(lead) if each[1] * sign > 0)
 
     gains, losses = side(1), side(-1)
     near = listing(c.label for c, close in zip(decision.criteria, slight, strict=True) if close)
     if not (gains or losses):
         return f"Against {other_name}, it is {'all but ' if near else ''}level on everything."
-    said = ", but ".join(
-        filter(None, [gains and f"better on {gains}", losses and f"worse on {losses}"])
+    said = ", but ".join(filter(None, [gains, losses]))
+    rest = (
+        f", and is all but level on {near}"
+        if near
+        else ""
+        if losses
+        else ", and is worse on nothing"
     )
-    rest = f", and all but level on {near}" if near else "" if losses else ", and worse on nothing"
-    return f"Against {other_name}, it is {said}{rest}."
+    return f"Against {other_name}, it {said}{rest}."
 
 
 def trades(decision: Decision) -> list[str]:
@@ -112,9 +106,7 @@ def trades(decision: Decision) -> list[str]:
     row, recommendation = decision.chosen, decision.recommendation
     others = _obvious_plans(decision)
     ours = decision.subject.row in (recommendation.recommended, *recommendation.tied)
-    rival = (
-        runner_up(decision.landscape, recommendation, row) if ours else recommendation.recommended
-    )
+    rival = decision.runner_up(row) if ours else recommendation.recommended
     if rival is not None:
         role = "the recommended" if rival == recommendation.recommended else "the runner-up,"
         others.insert(0, (f"{role} {decision.called(rival)}", decision.front.values[rival]))

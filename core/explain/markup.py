@@ -11,15 +11,14 @@ from .tabulate import cell_text
 
 
 def table_html(frame: pd.DataFrame, colours: Sequence[str] = (), kind: str = "") -> str:
-    """The first rows get dots of these `colours`. In a table of some `kind`, gains are tinted."""
+    """The first rows get dots of these `colours`. Cells are tinted as `toned` marked them."""
     rows = []
     for index, row in enumerate(frame.itertuples(index=False)):
         cells = []
         for column, text in enumerate(map(cell_text, row)):
             dotted = not column and index < len(colours)
             dot = f'<span class="dot" style="background:{colours[index]}"></span>' if dotted else ""
-            tone = text.rpartition(" ")[2]
-            tone = tone if kind and column and tone in ("better", "worse") else ""
+            tone = frame.attrs.get("tones", {}).get((index, column), "")
             size = "short" if len(text) < 20 else "long"
             cells.append(f'<td class="{size} {tone}">{dot}{escape(text)}</td>')
         rows.append(f"<tr>{''.join(cells)}</tr>")

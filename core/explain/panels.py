@@ -20,7 +20,7 @@ from ..study.inputs import Inputs
 from ..study.study import SavedResult
 from .tabulate import baselines_alone, front_table, shortlist_table
 
-MAX_PAIRED = 4
+MAX_PAIRED, MAX_DOTS = 4, 150
 
 
 _labels = lru_cache(maxsize=16)(Labels)
@@ -28,9 +28,11 @@ _labels = lru_cache(maxsize=16)(Labels)
 
 def labels_of(decision: Decision) -> Labels:
     """The same object for the same shortlist and names, so that figures can be cached by it."""
-    names = tuple(map(decision.name, decision.contenders))
+    names = tuple((row, decision.name(row)) for row in decision.labels)
     shortlist = tuple(decision.shortlist)
-    return _labels(decision.landscape, decision.digits, decision.prefix, shortlist, names)
+    return _labels(
+        decision.landscape, decision.digits, decision.prefix, shortlist, decision.lineup, names
+    )
 
 
 _pairs = lru_cache(maxsize=8)(front.pairs_figure)
@@ -62,6 +64,14 @@ def pairs_panel(
     )
 
 
+def contenders_panel(decision: Decision) -> Panel:
+    """The one chart beside a question: two criteria, in the user's units."""
+    labels, noun = labels_of(decision), decision.model.noun
+    figure = _pairs(labels, tuple(front.most_opposed(labels)[:2]), baselines=False, most=MAX_DOTS)
+    text = f"Each dot is one {noun}, and the contenders are in colour."
+    return Panel("Where the contenders lie", text, figure, shortlist_table(decision, scored=False))
+
+
 @lru_cache(maxsize=8)
 def _front_values(labels: Labels, inputs: Inputs) -> pd.DataFrame:
     """`labels` is there to tell one front, and one set of names, from another."""
@@ -87,7 +97,11 @@ def mixture_panel(
     figure = mixture.mixture_figure(
         labels_of(decision), plane, marker, decision.compromise, every_winner=every_winner
     )
-    cells = (mixture.cells_on if every_winner else mixture.contender_cells)(landscape, plane)
+    cells = (
+        mixture.cells_on(landscape, plane)
+        if every_winner
+        else mixture.contender_cells(labels_of(decision), plane)
+    )
     table = pd.DataFrame(
         {
             "Winner": [listing(map(decision.name, cell.rows), 3) for cell in cells[:100]],
@@ -101,10 +115,13 @@ def mixture_panel(
 
 
 def map_reading(decision: Decision, plane: Plane, patch: str = "contender is best") -> str:
+    curved = " No fixed weights give your answers, which favour a balance." * (
+        not decision.landscape.narrowed.straight
+    )
     pale = not decision.landscape.region.whole and patch == "contender is best"
     return (
         f"The nearer {'an end' if plane.is_strip else 'a corner'}, the more that criterion counts. "
-        f"Each patch is where one {patch}.{' What is pale has been ruled out.' * pale}"
+        f"Each patch is where one {patch}.{' What is pale has been ruled out.' * pale}{curved}"
         + _slice_note(decision, plane)
     )
 
@@ -217,9 +234,7 @@ def _measure_panels(inputs: Inputs, result: SavedResult | None) -> Sequence[Pane
 
 def front_panels(decision: Decision) -> Sequence[Panel]:
     names = tuple(map(decision.name, range(len(decision.front))))
-    return _front_panels(
-        decision.inputs, decision.landscape.unnarrowed or decision.landscape, names
-    )
+    return _front_panels(decision.inputs, decision.unnarrowed, names)
 
 
 @lru_cache(maxsize=8)
@@ -235,5 +250,5 @@ def choice_panels(decision: Decision) -> Sequence[Panel]:
     if not (panels and decision.off_front):
         return panels
     best, own = decision.called(decision.chosen), decision.subject.name
-    text = f"“{own}” is not on the front, so they show the recommended {best} and the shortlist."
+    text = f"“{own}” is not among those that the search kept, so they show the recommended {best} and the shortlist."
     return [Panel("What these charts show", text), *panels]

@@ -1,4 +1,4 @@
-"""What uncertain cells mean for the choice: the chance of each rank, and what to pin down."""
+"""What doubt means for the choice: its chance of each rank and of keeping to the limits."""
 
 from __future__ import annotations
 
@@ -6,22 +6,32 @@ from typing import Any
 
 import numpy as np
 
-from ..base.words import percent
+from ..base.words import at_least, listing, percent
 from ..decide.winners import sampling_error
+from ..front.alternatives import Alternatives, as_costs
 from ..model import Panel
 from ..plots.labels import Labels
 from ..plots.ranks import PLACES, ranks_figure
 from ..plots.theme import GREY
 from ..study.decision import Decision
+from ..study.decision.doubt import (
+    SURE_ENOUGH,
+    chances,
+    chances_of_rows,
+    chances_on_front,
+    nearest_safe,
+)
+from .gains import lead_over
 from .tabulate import frame_of
+from .verdict import faults
 
 MOST_SHOWN, MOST_LISTED = 10, 10_000
 
 
 def _where(decision: Decision) -> str:
-    if decision.recommendation.weighted:
+    if decision.recommendation.weighted or decision.priorities.power < 1:
         return "at your priorities"
-    return "over all weights" + " still in play" * (not decision.landscape.region.whole)
+    return "over all priorities" + " still in play" * (not decision.landscape.region.whole)
 
 
 def chance_line(decision: Decision) -> str:
@@ -33,9 +43,48 @@ def chance_line(decision: Decision) -> str:
     text = f"Given the uncertain figures, its chance of coming first {_where(decision)} is {chance}"
     if found.ranks[first, 0] > found.ranks[row, 0] + 0.01:
         text += f", against {percent(found.ranks[first, 0])} for {every.ids[first]}"
-    if found.within_limits[row] < 1:
+    if SURE_ENOUGH <= found.within_limits[row] < 1:
         text += f", and its chance of meeting the limits is {percent(found.within_limits[row])}"
     return text + "."
+
+
+def limits_risk(decision: Decision) -> tuple[str, int | None]:
+    """What to say if the pick may well break a limit, and the row that is offered in its place."""
+    inputs, landscape, plan = decision.inputs, decision.unnarrowed, decision.subject
+    if faults(decision, plan.values, plan.broken_rules):
+        return "", None
+    if plan.row is None:
+        alone = Alternatives(decision.criteria, (plan.id,), plan.values[None], plan.decision[None])
+        own = next(iter(chances(inputs, landscape, alone) or ()), None)
+    else:
+        own = chances_of_rows(inputs, landscape, (plan.row,)).get(plan.row)
+    if own is None or own.of_all >= SURE_ENOUGH:
+        return "", None
+    name = f"“{plan.name}”" if plan.row is None else decision.called(plan.row)
+    said = f"The chance that {name} keeps to {listing(own.at_risk) or 'the limits'} is only {at_least(own.of_all)}."
+    row, chance = nearest_safe(inputs, landscape, as_costs(plan.values, decision.criteria)) or (
+        0,
+        0,
+    )
+    if chance < SURE_ENOUGH:
+        said += f" No {decision.model.noun} that is worth considering reaches {SURE_ENOUGH:.0%}"
+        if chance < own.of_all + 0.05:
+            return f"{said}.", None
+        said += f", and the surest is {decision.introduced(row)}, at {at_least(chance)}."
+    else:
+        said += f" The nearest that reaches {SURE_ENOUGH:.0%} is {decision.introduced(row)}, at {at_least(chance)}."
+    lead = lead_over(decision, decision.front.values[row], plan.values)[0]
+    lost = decision.differences.clauses(each for each in enumerate(lead) if each[1] < 0)
+    return said + (lost and f" It {lost}."), row
+
+
+def limits_json(decision: Decision) -> dict[str, Any]:
+    ids, (_, row) = decision.front.ids, limits_risk(decision)
+    found = {} if row is None else {"safer": ids[row]}
+    if decision.drawn_values is not None:
+        by_row = chances_on_front(decision.inputs, decision.unnarrowed)
+        return found | {"chance_within_limits": {ids[row]: p for row, p in by_row.items()}}
+    return found
 
 
 def pin_down_line(decision: Decision) -> str:

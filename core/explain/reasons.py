@@ -2,35 +2,83 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..base.arrays import Array
 from ..base.words import at_least, count, listing
-from ..decide.contenders import GOOD_ENOUGH
 from ..decide.desirability import TIE
+from ..decide.set_cover import GOOD_ENOUGH
 from ..study.decision import Decision
+from .gains import lead_over
 from .verdict import faults, has_moved, verdict
 
 AT_WEIGHTS = {
-    "wins": "{name} scores highest at your {given}.",
-    "tunes": "{name}, a fine-tuning of {contender}, scores highest at your {given}.",
-    "tied": "{name} and {other} are tied for the highest score at your {given}.",
+    "wins": "{name} fits your {given} best.",
+    "tied": "{name} and {other} are tied as the best fit for your {given}.",
 }
 """The explorer fills these in too, as a weight is dragged."""
+MOST_LOSSES = 3
+NEAR = GOOD_ENOUGH - 0.03
+"""Any share of the best score from here up is "close to the best"."""
 
 
 def contenders_summary(decision: Decision) -> str:
     """The answer to Reduce's question."""
-    landscape, noun = decision.landscape, decision.model.noun
+    landscape, lineup = decision.landscape, decision.lineup
     if landscape.no_trade_off:
         return no_trade_off(decision)
-    size, reach = len(decision.contenders), landscape.contenders.efficiency
-    whole = (landscape.unnarrowed or landscape).region.whole
-    whatever = "whatever matters most to you" if whole else "anywhere in your weight region"
-    gets = "is the best" if reach == 1 else f"gets at least {at_least(reach)} of the best score"
-    one = f"{decision.called(decision.contenders[0])}" if size == 1 else "one of them"
-    text = f"The choice comes down to {count(size, 'contender')}: {whatever}, {one} {gets}."
-    if reach < GOOD_ENOUGH:
-        text += f" No {size} {noun}s were found that reach {GOOD_ENOUGH:.0%}."
+    if landscape.unmet(decision.front.values[landscape.first_pick]):
+        return headline(decision)
+    size, reach = len(lineup.rows), min(lineup.efficiency, lineup.curved_efficiency)
+    one = f"{decision.called(lineup.rows[0])}" if size == 1 else "one of them"
+    text = (
+        f"The choice comes down to {count(size, 'contender')}{_within(decision, 's' * (size == 1))}"
+    )
+    if reach < NEAR:
+        return f"{text}. Some priorities call for another {decision.model.noun}, and Combine will find it."
+    fares = "is the best" + " or close to it" * (reach < 1 - 1e-6)
+    return f"{text}: {_whatever(decision)}, {one} {fares}."
+
+
+def guarantee_summary(decision: Decision) -> str:
+    """The same for analysts."""
+    landscape, lineup = decision.landscape, decision.lineup
+    where = "every weighting" + " in your weight region" * (not landscape.stated_region.whole)
+    text = (
+        f"At {where}, one of the contenders is proved to get at least "
+        f"{at_least(lineup.efficiency)} of the best score."
+    )
+    if landscape.bendable.any():
+        text += f" With diminishing returns too, the least in a sample was {at_least(lineup.curved_efficiency)}."
     return text
+
+
+def _within(decision: Decision, ending: str) -> str:
+    landscape = decision.landscape
+    unmet = landscape.unmet(landscape.front.values[landscape.first_pick])
+    met = [each.name for each in landscape.requirements if each.name not in unmet]
+    return f" that meet{ending} {listing(met)}" * bool(met)
+
+
+def _whatever(decision: Decision) -> str:
+    whole = decision.landscape.stated_region.whole
+    return "whatever matters most to you" if whole else "for any priorities that you allow"
+
+
+def at_worst(decision: Decision, values: Array) -> str:
+    """To follow "at worst it": what a plan gives up against whichever turns out to be the best."""
+    landscape = decision.landscape
+    rivals = np.flatnonzero(landscape.close_up.considered)
+    if landscape.narrowed.used or not landscape.stated_region.whole:
+        rivals = np.unique(landscape.deciders.winners)
+    best = decision.front.values[rivals[decision.front.costs[rivals].argmin(axis=0)]].diagonal()
+    lead = lead_over(decision, values, best)[0]
+    order = [at for at in np.argsort(lead / landscape.span, kind="stable").tolist() if lead[at] < 0]
+    said = decision.differences.clauses(
+        ((at, lead[at]) for at in sorted(order[:MOST_LOSSES])), "or"
+    )
+    rest = f", and trails by less on {count(len(order) - MOST_LOSSES, 'other count')}"
+    return said and f"{said} than the best{rest * (len(order) > MOST_LOSSES)}"
 
 
 def front_summary(decision: Decision) -> str:
@@ -81,33 +129,38 @@ def headline(decision: Decision) -> str:
     )
     if landscape.no_trade_off:
         return no_trade_off(decision)
-    name, tuned = decision.called(row), decision.fine_tunes(row)
+    name, noun, answers = decision.called(row), decision.model.noun, len(landscape.narrowed.used)
+    tied = [*map(decision.called, recommendation.tied[:3])]
+    tied += [f"{len(recommendation.tied) - 3:,} more"] * (len(recommendation.tied) > 3)
+    if unmet := landscape.unmet(decision.front.values[row]):
+        return f"No {noun}{_within(decision, 's')} was found to meet {listing(unmet)}. {name} comes nearest."
     if recommendation.weighted:
-        tied = listing(map(decision.called, recommendation.tied), 3)
-        return AT_WEIGHTS["tied" if tied else "wins" if tuned is None else "tunes"].format(
-            name=name,
-            other=tied,
-            contender="" if tuned is None else decision.called(tuned),
-            given="exchange rates" if decision.preferences.worth else "weights",
+        return AT_WEIGHTS["tied" if tied else "wins"].format(
+            name=", ".join([name, *tied[:-1]]), other="".join(tied[-1:]), given=_given(decision)
         )
-    if tuned is not None:
-        name += f", a fine-tuning of {decision.called(tuned)},"
-    worst, answers = at_least(recommendation.merit[row]), len(landscape.narrowed.used)
-    given = "your answer" if answers == 1 else f"your {answers} answers"
-    whatever = f"at all weights that fit {given}" if answers else "whatever the weights"
-    whatever += "" if answers or landscape.region.whole else " in your region"
+    if decision.settled:
+        if answers:
+            given = "your answer" if answers == 1 else f"your {answers} answers"
+            return f"That settles it. Going by {given}, nothing would suit you much better than {name}."
+        return f"{name} is the best or close to it, {_whatever(decision)}."
     if decision.footing == "open":
-        first = "" if (landscape.contender_share > 0).sum() == 2 else " first"
-        noun = decision.model.noun
-        return f"No {noun} is safe {whatever}, so the choice turns{first} on one question."
-    names = listing(map(decision.called, [row, *recommendation.tied]), 4)
-    if recommendation.tied and recommendation.merit[row] <= TIE:
-        return f"{names} are tied: each is the worst at something. Set weights to settle it."
-    subject = f"{names} are tied as the safest" if recommendation.tied else f"{name} is the safest"
-    gets = f"{whatever}, {'each' if recommendation.tied else 'it'} gets at least {worst} of the best score"
-    if decision.footing == "provisional":
-        return f"{subject} so far, and only provisional: {gets}."
-    return f"That settles it. {subject}: {gets}." if answers else f"{subject}: {gets}."
+        who = "everyone" + " who would answer as you have" * bool(answers)
+        return f"No {noun} is safe for {who}, so the choice turns on what matters to you."
+    if landscape.aims and not answers:
+        return (
+            f"{name} is the provisional pick: no {noun}{_within(decision, 's')} "
+            f"does better on {decision.criteria[landscape.aims[0]].label}."
+        )
+    if tied and decision.model.own_names:
+        if recommendation.merit[row] <= TIE:
+            return f"{listing([name, *tied])} are tied: each is the worst at something. Say what matters to settle it."
+        return f"{listing([name, *tied])} are tied as the safest so far, and only provisional."
+    lost = at_worst(decision, decision.front.values[row])
+    return f"{name} is the safest so far, and only provisional{lost and f': at worst it {lost}'}."
+
+
+def _given(decision: Decision) -> str:
+    return "exchange rates" if decision.preferences.worth else "priorities"
 
 
 def ground(decision: Decision) -> str:
@@ -123,18 +176,16 @@ def ground(decision: Decision) -> str:
         return "This choice is a judgement about what matters most."
     best = plan.row in (recommendation.recommended, *recommendation.tied)
     if best and recommendation.weighted:
-        given = "exchange rates" if decision.preferences.worth else "weights"
-        return f"No {decision.model.noun} scores higher at your {given}."
+        return f"No {decision.model.noun} fits your {_given(decision)} better."
     return ""
 
 
 def stand_in(decision: Decision) -> str:
     """Who is described while nothing is safe."""
     row = decision.recommendation.recommended
-    return (
-        f"Until it is answered, {decision.called(row)} stands in as the least risky. It can get as "
-        f"little as {at_least(decision.recommendation.merit[row])} of the best score."
-    )
+    lost = at_worst(decision, decision.front.values[row])
+    said = f"Until you say, {decision.called(row)} stands in as the least risky."
+    return said + (lost and f" At worst it {lost}.")
 
 
 def role(decision: Decision) -> str:
@@ -146,6 +197,15 @@ def role(decision: Decision) -> str:
     return {"firm": "Recommended", "provisional": "Provisional pick", "open": "Stand-in"}[
         decision.footing
     ]
+
+
+def ranked_by(decision: Decision) -> str:
+    """What a ranked list rests on. With no weights, its first need not be the pick."""
+    if decision.recommendation.weighted:
+        return f"They are ranked at your {_given(decision)}."
+    if decision.landscape.narrowed.used:
+        return "They are ranked at the priorities that fit your answers and suit the pick best."
+    return "Until you say what matters, they are ranked at equal weights, and not by how safe they are."
 
 
 def weights_phrase(decision: Decision, weights: Array) -> str:

@@ -179,7 +179,7 @@ def _guest(decision: Decision, guest: GuestPreferences) -> Guest:
 
 def _choice(decision: Decision, whose: str) -> Choice:
     undecided, headline = reasons.role(decision) == "Stand-in", reasons.ground(decision)
-    pair = decision.question if undecided else None
+    pair = decision.question if undecided and not decision.too_close_to_ask else None
     said = [earlier_revision(decision), decision.inputs.made_up, *decision.inputs.outdated]
     checks = failed_checks(decision.inputs)
     cautions = [*(each.text for each in checks), *filter(None, said)]
@@ -210,7 +210,7 @@ def _explorer(decision: Decision) -> Explorer:
     plane = Plane.through(decision.recommendation.weights)
     data = explorer.explorer_data(decision, plane)
     if decision.choice and decision.footing == "open":
-        data |= {"headline": "Move a slider to see which scores highest.", "stand_in": ""}
+        data |= {"headline": "Move a slider to see which fits best.", "stand_in": ""}
     return Explorer(
         data,
         explorer.explorer_map(decision, plane),
@@ -221,7 +221,9 @@ def _explorer(decision: Decision) -> Explorer:
 
 def _shortlist(decision: Decision) -> Shortlist:
     return Shortlist(
-        summary="" if decision.landscape.no_trade_off else reasons.contenders_summary(decision),
+        summary=""
+        if decision.landscape.no_trade_off
+        else f"{reasons.contenders_summary(decision)} {reasons.guarantee_summary(decision)}",
         table=tabulate.shortlist_table(decision, ids=True),
         key=tabulate.shortlist_key(decision),
         digits_note=decision.digits.note,
@@ -306,7 +308,9 @@ def _priorities(decision: Decision) -> list[str]:
         f"Weights: {weights}." if recommendation.weighted else "No weights were set.",
         *(
             f"{decision.criteria[column].label}: {rate}"
-            for column, rate in Rates(decision.landscape).sentences(recommendation.weights).items()
+            for column, rate in Rates(decision.landscape)
+            .sentences(recommendation.weights, typed=bool(preferences.worth))
+            .items()
             if recommendation.weighted
         ),
         *elicitation.comparison_lines(decision),

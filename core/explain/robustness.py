@@ -5,17 +5,20 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.words import at_least, listing, percent
-from ..decide.desirability import TIE, efficiency
-from ..decide.recommendation import other_winners, smallest_flip, smallest_repricing
+from ..decide.desirability import TIE, efficiency, linear_form, scores
+from ..decide.recommendation import Flip, other_winners, smallest_flip, smallest_repricing
+from ..decide.set_cover import GOOD_ENOUGH
 from ..study.decision import Decision
 from ..study.history.standing import efficiency_of
 from .ranks import chance_line, pin_down_line
+from .reasons import at_worst
 from .verdict import has_moved
 
 CLEAR_LEAD = 0.9
 """The share of draws in which one alternative must lead before the lead counts as real."""
 CLOSE, FIRM = 0.05, 0.15
 """Shares of the weight that must move, below which a call is close and above which it is firm."""
+GRADES = (("a close call", "a small"), ("fairly firm", "a moderate"), ("firm", "only a large"))
 
 VARIANTS = {
     "front": "scaling by the front",
@@ -27,43 +30,97 @@ VARIANTS = {
 
 
 def robustness_summary(decision: Decision) -> str:
-    """The one line on how firm the choice is."""
+    """The one line on how firm the choice is, with no term that a manager would have to learn."""
     if decision.off_front:
-        return _off_front(decision)
-    weights, chance = _against_weights(decision), chance_line(decision)
+        return _not_recommended(decision)
+    weights, chance = _against_priorities(decision), chance_line(decision)
     if chance and weights.startswith("It is"):
         weights = f"On the mean figures, it{weights[2:]}"
     return " ".join(filter(None, [weights, chance]))
 
 
-def _off_front(decision: Decision) -> str:
-    landscape, recommendation, plan = decision.landscape, decision.recommendation, decision.subject
-    if plan is decision.recorded_plan and has_moved(decision):
-        return ""  # the verdict gives its share, at the recorded priorities
+def _kept(decision: Decision) -> float:
+    """Its share of the best score at the weights, or with none at those that suit it least."""
+    landscape, recommendation, row = decision.landscape, decision.recommendation, decision.chosen
+    if decision.off_front:
+        weights = (
+            recommendation.weights[None] if recommendation.weighted else landscape.region.vertices
+        )
+        return float(efficiency_of(landscape, decision.subject.values, weights).min())
     if recommendation.weighted:
-        kept = efficiency_of(landscape, plan.values, recommendation.weights[None])[0]
-        return f"At your weights, it gets {at_least(kept)} of the best score."
-    worst = efficiency_of(landscape, plan.values, landscape.region.vertices).min()
-    return f"At the weights that suit it least, it gets {at_least(worst)} of the best score."
+        return float(efficiency(recommendation.score[row], recommendation.merit.max()))
+    return float(landscape.worst_efficiency[row])
 
 
-def _against_weights(decision: Decision) -> str:
+def _not_recommended(decision: Decision) -> str:
+    plan, recommendation = decision.subject, decision.recommendation
+    if decision.off_front and plan is decision.recorded_plan and has_moved(decision):
+        return ""  # the verdict says how it fares, at the recorded priorities
+    if decision.landscape.unmet(plan.values):
+        return ""
+    if recommendation.weighted:
+        how = "only a little" if _kept(decision) >= GOOD_ENOUGH else "clearly"
+        best = decision.called(recommendation.recommended)
+        return f"{best} fits your priorities {how} better." * (_kept(decision) < 1 - TIE)
+    lost = at_worst(decision, plan.values)
+    return lost and f"At worst it {lost}."
+
+
+def _against_priorities(decision: Decision) -> str:
     recommendation, row = decision.recommendation, decision.chosen
-    worst = at_least(decision.landscape.worst_efficiency[row])
     if decision.landscape.no_trade_off:
         return ""
     if row not in (recommendation.recommended, *recommendation.tied):
-        if not recommendation.weighted:
-            return f"At the weights that suit it least, it gets {worst} of the best score."
-        kept = float(efficiency(recommendation.score[row], recommendation.score.max()))
-        return f"At your weights, it gets {at_least(kept)} of the best score."
+        return _not_recommended(decision)
     if not recommendation.weighted:
         if decision.footing != "firm":
             return "It is not firm: other priorities would choose something else."
-        return f"It is firm: no weighting still in play leaves it under {worst} of the best score."
+        which = "that fit your answers " * bool(decision.landscape.narrowed.used)
+        return f"It is firm: no priorities {which}would gain much from anything else."
     if set(decision.rivals_of(row)) & {recommendation.recommended, *recommendation.tied}:
         return "It is a dead heat: the least change in your priorities would settle it."
-    return _repricing(decision) if decision.preferences.worth else _flip(decision)
+    if decision.preferences.worth:
+        return _repricing(decision)
+    if said := stretched_scale(decision):
+        return f"It is not firm: {said}"
+    if (flip := _flip(decision)) is None:
+        return "It is firm: no change of priorities would put a different contender ahead."
+    grade, shift = GRADES[_grade(flip.moved)]
+    return (
+        f"It is {grade}: {shift} shift of priority {_shift(decision, flip)} would bring "
+        f"{decision.called(flip.rival)} level."
+    )
+
+
+def stretched_scale(decision: Decision) -> str:
+    """What to say if typed weights give a firmer answer than they would without the outliers."""
+    landscape, weights = decision.landscape, decision.recommendation.weights
+    row, view, form = (
+        decision.recommendation.recommended,
+        landscape.close_up,
+        landscape.framing.form,
+    )
+    if not (decision.preferences.weights and landscape.outliers.any() and view.considered[row]):
+        return ""
+    close = view.scaling.desirability(view.costs) * view.considered[:, None]
+    score, rows = scores(close, weights, form), np.flatnonzero(view.considered).tolist()
+    others = [each for each in rows if landscape.gaps(view.costs[row], [each])[0] > 0]
+    rival, flip = max(others, key=score.__getitem__), _flip(decision)
+    if score[rival] > score[row] + TIE:
+        then = f"would pick {decision.introduced(rival)}"
+    else:
+        near = smallest_flip(linear_form(close, form), weights, row, others)
+        if near is None or near.moved >= CLOSE or (flip and flip.moved < CLOSE):
+            return ""
+        then = f"would leave it all but level with {decision.introduced(near.rival)}"
+    far = [decision.introduced(each) for each in np.flatnonzero(landscape.outliers)[:4].tolist()]
+    lie, them = ("lies", "it") if landscape.outliers.sum() == 1 else ("lie", "them")
+    more = ["others"] * (landscape.outliers.sum() > 4)
+    return (
+        f"{listing([*far, *more])} {lie} far from the rest, and so set{'s' * (them == 'it')} the "
+        f"scale. Without {them}, the same priorities {then}. If nobody would choose {them}, rule "
+        f"{them} out with a limit."
+    )
 
 
 def robustness(decision: Decision) -> list[str]:
@@ -71,47 +128,55 @@ def robustness(decision: Decision) -> list[str]:
 
 
 def further_checks(decision: Decision) -> list[str]:
-    """Nothing is said of the method or the noise until the user has said what matters."""
+    """For analysts. Nothing is said of the method or the noise until the user has said what matters."""
+    recommendation, found = decision.recommendation, []
+    own_pick = decision.subject.row == recommendation.recommended
+    if not (own_pick or decision.landscape.no_trade_off) and _not_recommended(decision):
+        at = "your weights" if recommendation.weighted else "the weights that suit it least"
+        found.append(f"At {at}, it gets {at_least(_kept(decision))} of the best score.")
     if decision.off_front:
-        return []
-    if decision.landscape.no_trade_off or decision.footing != "firm":
-        return list(filter(None, [_sensitivity(decision)]))
-    own_pick = decision.chosen == decision.recommendation.recommended
-    found = [
-        _reach(decision),
-        method_dependence(decision) * own_pick,
-        _noise(decision),
-        _sensitivity(decision),
-    ]
-    return list(filter(None, found))
+        return found
+    if decision.footing == "firm" and not decision.landscape.no_trade_off:
+        found += [_weight_to_move(decision) if own_pick else "", _reach(decision)]
+        found += [method_dependence(decision) if own_pick else "", _noise(decision)]
+    return list(filter(None, [*found, _sensitivity(decision)]))
 
 
 def _reach(decision: Decision) -> str:
-    if not decision.recommendation.weighted:
-        return ""
     landscape, row = decision.landscape, decision.chosen
-    tuned = decision.fine_tunes(row)
-    shares = dict(zip(decision.contenders, landscape.contender_share, strict=True))
+    if not decision.recommendation.weighted:
+        who = "who could have given your answers" if landscape.narrowed.used else "who was tried"
+        worst = at_least(landscape.deciders.served([row]).min())
+        return f"It gets at least {worst} of the best score for anyone {who}, with or without diminishing returns."
+    shares = dict(zip(decision.contenders, decision.contender_share, strict=True))
     worst = at_least(landscape.worst_efficiency[row])
     text = f"With quite other priorities, it could get as little as {worst} of the best score."
-    if share := shares.get(row if tuned is None else tuned):
-        who = "It" if tuned is None else f"{decision.called(tuned)}, which it fine-tunes,"
+    if share := shares.get(row):
         where = "all weightings" if landscape.region.whole else "the weightings still in play"
-        return f"{who} is the best contender for {percent(share)} of {where}. {text}"
+        return f"It is the best contender for {percent(share)} of {where}. {text}"
     return text
 
 
-def _flip(decision: Decision) -> str:
-    weights, row = decision.recommendation.weights, decision.chosen
-    flip = smallest_flip(decision.landscape, weights, row, decision.rivals_of(row))
-    if flip is None:
-        return "It is firm: no change of weights would put a different contender ahead."
-    change = flip.weights - weights
+def _flip(decision: Decision) -> Flip | None:
+    landscape, row = decision.landscape, decision.recommendation.recommended
+    row = decision.chosen if decision.chosen in decision.recommendation.tied else row
+    linear = linear_form(landscape.desirability, landscape.framing.form)
+    return smallest_flip(linear, decision.recommendation.weights, row, decision.rivals_of(row))
+
+
+def _shift(decision: Decision, flip: Flip) -> str:
+    change = flip.weights - decision.recommendation.weights
     donors = listing(c.label for c, step in zip(decision.criteria, change, strict=True) if step < 0)
+    return f"from {donors} to {decision.criteria[int(change.argmax())].label}"
+
+
+def _weight_to_move(decision: Decision) -> str:
+    if not (decision.preferences.weights and (flip := _flip(decision)) and flip.moved > TIE):
+        return ""
     moved = f"{100 * flip.moved:.2g}%" if flip.moved >= 0.001 else "under 0.1%"
     return (
-        f"{_grade(flip.moved)}: {decision.called(flip.rival)} would draw level if {moved} of all "
-        f"the weight moved from {donors} to {decision.criteria[int(change.argmax())].label}."
+        f"{decision.called(flip.rival)} would draw level if {moved} of all the weight moved "
+        f"{_shift(decision, flip)}."
     )
 
 
@@ -124,27 +189,27 @@ def _repricing(decision: Decision) -> str:
     change = f"{percent(abs(factor - 1))} {'more' if factor > 1 else 'less'}"
     # A factor f on half of the weight moves about ln(f) / 4 of it.
     return (
-        f"{_grade(abs(np.log(factor)) / 4)}: {decision.called(rival)} would draw level if "
-        f"{decision.criteria[column].label} were worth {change} to you."
+        f"It is {GRADES[_grade(abs(np.log(factor)) / 4)][0]}: {decision.called(rival)} would draw "
+        f"level if {decision.criteria[column].label} were worth {change} to you."
     )
 
 
-def _grade(moved: float) -> str:
-    return "It is " + (
-        "a close call" if moved < CLOSE else "fairly firm" if moved < FIRM else "firm"
-    )
+def _grade(moved: float) -> int:
+    return int(moved >= CLOSE) + int(moved >= FIRM)
 
 
 def method_dependence(decision: Decision) -> str:
     """Whether the recommendation would survive another scaling or form."""
     if decision.preferences.worth:
         return "Exchange rates pick the same winner on any scale."
+    if not decision.recommendation.weighted and decision.landscape.narrowed.used:
+        return ""  # the answers are in real units, and the winner was seen and preferred
     others = other_winners(
         decision.landscape, decision.weights, decision.recommendation.recommended
     )
     if not others:
         return "Another scale, or another way of combining scores, gives much the same answer."
-    cases = [f"{decision.called(winner)} with {VARIANTS[name]}" for name, winner in others.items()]
+    cases = [f"{decision.introduced(row)} with {VARIANTS[name]}" for name, row in others.items()]
     return f"The winner depends on the method: it would be {listing(cases)}."
 
 

@@ -18,9 +18,9 @@ from ..study.history.chosen import ChosenPlan
 from ..study.history.data_checks import failed_checks
 from ..study.inputs import Inputs
 from .choice_warnings import choice_warnings
-from .elicitation import values_by_name
+from .elicitation import too_close, values_by_name
 from .gains import trades
-from .ranks import ranks_json
+from .ranks import limits_json, limits_risk, ranks_json
 from .reasons import headline, stand_in
 from .robustness import robustness
 from .tabulate import dropped_rows, ranking
@@ -50,6 +50,7 @@ def all_warnings(decision: Decision) -> list[str]:
         *decision.solution.warnings,
         *choice_warnings(decision),
         *record_warnings(decision),
+        limits_risk(decision)[0],
     ]
     return list(dict.fromkeys(filter(None, found)))
 
@@ -57,6 +58,8 @@ def all_warnings(decision: Decision) -> list[str]:
 def reasons(decision: Decision) -> list[str]:
     """The sentences that follow the headline."""
     opening = [stand_in(decision)] if decision.footing == "open" else []
+    if decision.footing != "firm" and decision.too_close_to_ask:
+        opening.append(too_close(decision))
     return [*opening, *trades(decision), *robustness(decision)]
 
 
@@ -68,16 +71,19 @@ def query_results(decision: Decision) -> Mapping[str, Any]:
 
 def replies(decision: Decision) -> dict[str, str | None]:
     """Those answers in words, each with the id that it names if that could be chosen instead."""
-    others = decision.front.row_of.keys() - {decision.subject.id}
-    return {
-        each["message"]: each["id"] if each.get("id") in others else None
-        for each in query_results(decision).values()
-        if isinstance(each, dict) and "message" in each
-    }
+    found, row_of = {}, decision.front.row_of
+    for each in query_results(decision).values():
+        if isinstance(each, dict) and "message" in each:
+            text, row = each["message"], row_of.get(each.get("id") or "")
+            if row is not None and decision.prefix:
+                numbered = f"{decision.prefix.lower()}{each['id']},"
+                text = text.replace(numbered, f"{decision.introduced(row)},")
+            found[text] = None if row in (None, decision.subject.row) else each["id"]
+    return found
 
 
 def contender_entries(decision: Decision) -> list[dict[str, Any]]:
-    shares = zip(decision.contenders, decision.landscape.contender_share.tolist(), strict=True)
+    shares = zip(decision.contenders, decision.contender_share.tolist(), strict=True)
     return [
         {"id": decision.front.ids[row], "label": decision.labels[row], "share": share}
         for row, share in shares
@@ -85,6 +91,9 @@ def contender_entries(decision: Decision) -> list[dict[str, Any]]:
 
 
 def question_entries(decision: Decision) -> list[dict[str, Any]] | None:
+    """None also if the doubt leaves nothing to ask from the start. Once begun, questions go on."""
+    if decision.too_close_to_ask and not decision.landscape.narrowed.used:
+        return None
     return [
         {"id": decision.front.ids[row], "values": values_by_name(decision, row)}
         for row in decision.question or ()
@@ -129,7 +138,7 @@ def to_json(
         "weights": dict(zip(names, recommendation.weights.tolist(), strict=True)),
         "share_error": sampling_error(landscape.share_samples),
         "contenders": contender_entries(decision),
-        "contenders_efficiency": landscape.contenders.efficiency,
+        "contenders_efficiency": decision.lineup.efficiency,
         "next_question": question_entries(decision),
         "reasons": [headline(decision), *reasons(decision)],
         "baselines": entries(
@@ -161,7 +170,7 @@ def to_json(
             for row, own in zip(decision.shortlist, ends, strict=True)
         }
         document["doubts"] = decision.variance_shares
-    document |= ranks_json(decision)
+    document |= ranks_json(decision) | limits_json(decision)
     if settled := decision.compromise:
         winners = {who: ids[row] for who, row in zip(settled.names, settled.winners, strict=True)}
         document |= {"stakeholders": winners, "compromise": ids[settled.row]}
@@ -170,7 +179,7 @@ def to_json(
         dropped = solution.alternatives.take(rows)
         document["others"] = entries(
             dropped,
-            reason=why_dropped(dropped, decision.front, decision.landscape.limits),
+            reason=why_dropped(dropped, decision.front, decision.landscape.limits, ids.__getitem__),
             layer=[each or None for each in landscape.layer[rows].tolist()],
         )
     if top:

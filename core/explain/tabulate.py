@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..base.arrays import Array
 from ..base.words import at_least, listing, percent, rough, sentence
-from ..decide.desirability import scores
+from ..decide.priorities import Priorities
 from ..decide.recommendation import chance_of_best
 from ..describe.dropped import why_dropped
 from ..describe.values import Digits
@@ -24,6 +24,7 @@ from ..study.inputs import Inputs
 
 SCORE, SHARE, WORST = "Score", "Wins for", "Worst case"
 BEST_FOR, CHANCE = "Best for", "Chance it is best"
+BALANCE = "A balance"
 
 
 def cell_text(cell: Any) -> str:
@@ -40,6 +41,15 @@ def frame_of(columns: Sequence[tuple[str, Sequence[object] | Array]]) -> pd.Data
             header += " "
         unique[header] = cells
     return pd.DataFrame(unique)
+
+
+def toned(frame: pd.DataFrame, leads: Array) -> pd.DataFrame:
+    """Marks each cell after the first column as better or worse, by the sign of its lead."""
+    frame.attrs["tones"] = {
+        (row, column + 1): "better" if leads[row, column] > 0 else "worse"
+        for row, column in np.argwhere(leads).tolist()
+    }
+    return frame
 
 
 def _values(decision: Decision, group: Alternatives) -> list[tuple[str, list[str]]]:
@@ -69,50 +79,37 @@ def front_table(decision: Decision, rows: Sequence[int], *, scored: bool = True)
 
 
 def shortlist_table(
-    decision: Decision, rows: Sequence[int] | None = None, *, ids: bool = False
+    decision: Decision, rows: Sequence[int] | None = None, *, ids: bool = False, scored: bool = True
 ) -> pd.DataFrame:
     """A score is given only at weights that someone chose, and a share only to a contender."""
     landscape, rows = decision.landscape, list(decision.shortlist if rows is None else rows)
     columns = _values(decision, decision.named(rows))
     if ids:
         columns[0] = (columns[0][0], list(map(decision.full_name, rows)))
+    if not scored:
+        return frame_of([*columns, *_described(decision, rows)])
     if decision.recommendation.weighted:
         columns.append((SCORE, [f"{score:.3f}" for score in decision.recommendation.score[rows]]))
-    shares = dict(zip(decision.contenders, map(percent, landscape.contender_share), strict=True))
-    columns += [
-        (BEST_FOR, [shares.get(row) or _role(decision, row) for row in rows]),
-        (WORST, [at_least(worst) for worst in landscape.worst_efficiency[rows]]),
-    ]
+    shares = dict(zip(decision.contenders, decision.contender_share, strict=True))
+    best_for = {row: percent(share) if share else BALANCE for row, share in shares.items()}
+    worst = landscape.deciders.worst if _by_answers(decision) else landscape.worst_efficiency
+    if not _by_answers(decision):
+        columns.append((BEST_FOR, [best_for.get(row, "") for row in rows]))
+    columns.append((WORST, [at_least(each) for each in worst[rows]]))
     if chances := _chances(decision):
-        columns.append(
-            (
-                CHANCE,
-                [
-                    chances.get(
-                        row,
-                        f"With {decision.name(decision.chosen)}"
-                        if row in decision.shortlist
-                        else "",
-                    )
-                    for row in rows
-                ],
-            )
-        )
+        columns.append((CHANCE, [chances.get(row, "") for row in rows]))
     return frame_of([*columns, *_described(decision, rows)])
 
 
-def _role(decision: Decision, row: int) -> str:
-    tuned = decision.fine_tunes(row)
-    return "Not a contender" if tuned is None else f"Fine-tunes {decision.name(tuned)}"
+def _by_answers(decision: Decision) -> bool:
+    return bool(decision.landscape.narrowed.used) and not decision.recommendation.weighted
 
 
 def _chances(decision: Decision) -> dict[int, str]:
-    """The choice and the contender that it fine-tunes would split one chance, so it takes both."""
     if decision.footing != "firm" or decision.shortlist_draws is None:
         return {}
-    rivals = [row != decision.fine_tunes(decision.chosen) for row in decision.shortlist]
-    chances = map(percent, chance_of_best(decision.shortlist_draws[rivals]))
-    return dict(zip(compress(decision.shortlist, rivals), chances, strict=True))
+    chances = map(percent, chance_of_best(decision.shortlist_draws))
+    return dict(zip(decision.shortlist, chances, strict=True))
 
 
 def ranges_table(decision: Decision) -> pd.DataFrame | None:
@@ -139,14 +136,20 @@ def ranges_table(decision: Decision) -> pd.DataFrame | None:
 
 def shortlist_key(decision: Decision) -> dict[str, str]:
     """What the columns of `shortlist_table` mean."""
-    left = "" if decision.landscape.region.whole else " still in play"
+    left = "" if decision.landscape.region.whole and not _by_answers(decision) else " still in play"
     key = {
         SCORE: "runs from 0 to 1, which can make a small difference look large.",
-        BEST_FOR: f"is the share of the weightings{left} at which it is the best contender.",
-        WORST: "is its score, as a share of the best, at the weights that suit it least.",
+        BEST_FOR: f"is the share of the weightings{left} at which it is the best contender. "
+        f"One for “{BALANCE}” wins only once returns diminish.",
+        WORST: f"is its score, as a share of the best, at the priorities{left} that suit it least.",
         CHANCE: "at your priorities allows for the uncertainty in the data.",
     }
-    shown = (decision.recommendation.weighted, True, True, bool(_chances(decision)))
+    shown = (
+        decision.recommendation.weighted,
+        not _by_answers(decision),
+        True,
+        bool(_chances(decision)),
+    )
     return dict(compress(key.items(), shown))
 
 
@@ -186,7 +189,7 @@ def baseline_table(decision: Decision) -> pd.DataFrame | None:
     baselines = beside_the_front(decision)
     if not baselines:
         return None
-    why = why_dropped(baselines, decision.front, decision.landscape.limits, decision.prefix)
+    why = why_dropped(baselines, decision.front, decision.landscape.limits, decision.name)
     verdicts = [
         reason or _equal_to(decision, costs)
         for reason, costs in zip(why, baselines.costs, strict=True)
@@ -210,7 +213,7 @@ def dropped_rows(decision: Decision) -> Array:
 
 def dropped_table(decision: Decision, rows: Array) -> pd.DataFrame:
     dropped = decision.solution.alternatives.take(rows)
-    why = why_dropped(dropped, decision.front, decision.landscape.limits, decision.prefix)
+    why = why_dropped(dropped, decision.front, decision.landscape.limits, decision.name)
     layer = [LAYERS[each] for each in decision.landscape.layer[rows]]
     values = _values(decision, dropped)
     return frame_of([values[0], ("Why it dropped out", why), *values[1:], ("Tier", layer)])
@@ -222,10 +225,20 @@ LAYERS = ("", "First", "Second", "Third")
 def ranking(decision: Decision, size: int) -> tuple[Array, Array]:
     """The highest-scoring alternatives within the limits, on the front or not, with their scores."""
     landscape, everything = decision.landscape, decision.solution.alternatives
-    rows = np.flatnonzero(landscape.allowed)
+    allowed, pick = landscape.allowed.copy(), decision.front.values[landscape.first_pick]
+    for each in landscape.requirements:
+        allowed &= each.miss(decision.criteria, everything.values) <= each.miss(
+            decision.criteria, pick
+        )
+    rows = np.flatnonzero(allowed)
     costs = everything.costs[rows]
     desirability = landscape.scaling.desirability(costs)
-    score = scores(desirability, decision.recommendation.weights, landscape.framing.form)
+    held = (
+        decision.priorities
+        if _by_answers(decision)
+        else Priorities(decision.recommendation.weights)
+    )
+    score = held.scores(landscape, desirability)
     # Off the scale, desirability stops at 0; the unclipped sum keeps a beaten row behind its rival.
     order = np.lexsort((-landscape.scaling.unclipped(costs).sum(axis=1), -score.round(9)))[:size]
     return rows[order], score[order]

@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.words import at_least, count, listing
-from ..decide.contenders import GOOD_ENOUGH
+from ..base.words import count, listing
+from ..decide.desirability import TIE
+from ..decide.set_cover import GOOD_ENOUGH
 from ..describe.dropped import broken_limits
 from ..study.decision import Decision
 from ..study.history.entries import RecordedDecision
@@ -52,14 +53,18 @@ def recorded_name(decision: Decision, record: RecordedDecision) -> str:
     return f"“{record.name}”" if record.named_by_user else f"the recorded {decision.model.noun}"
 
 
-def _share(record: RecordedDecision, efficiency: float) -> str:
-    at = "the recorded priorities" if record.weights_given else "the priorities that suited it best"
-    return f"{at_least(efficiency)} of the best score at {at}"
+def _at(record: RecordedDecision) -> str:
+    return (
+        "the recorded priorities" if record.weights_given else "the priorities that suited it best"
+    )
 
 
 def faults(decision: Decision, values: Array, rules: Sequence[str]) -> list[str]:
     """What a plan breaks, as phrases to follow its name."""
-    excess = decision.landscape.limits.excess(values)
+    excess, rules = (
+        decision.landscape.limits.excess(values),
+        [*rules, *decision.landscape.unmet(values)],
+    )
     alone = replace(decision.front.take([0]), values=values[None])
     return [
         *[f"breaks {listing(rules)}"] * bool(rules),
@@ -83,8 +88,8 @@ def _objections(decision: Decision, record: RecordedDecision, found: Standing) -
         then = record.efficiency
         short = then is not None and then < GOOD_ENOUGH
         said.append(
-            f"gets only {_share(record, found.efficiency)}"
-            + (f" (it got {at_least(then or 0)} when it was recorded)" if short else "")
+            f"is well behind the best at {_at(record)}"
+            + " (as it was when it was recorded)" * short
         )
     return said
 
@@ -97,15 +102,16 @@ def verdict(decision: Decision) -> str:
     name = recorded_name(decision, record)
     if found.stands:
         return (
-            f"The decision stands: {name} breaks no rule or limit, and gets "
-            f"{_share(record, found.efficiency or 0)}{_surprise(decision, record, found)}."
+            f"The decision stands: {name} breaks no rule or limit, and is "
+            f"{'close to ' * ((found.efficiency or 0) < 1 - TIE)}the best at {_at(record)}"
+            f"{_surprise(decision, record, found)}."
         )
     said, advice = (
         ", and it ".join(_objections(decision, record, found)),
         "set priorities and choose again",
     )
     if found.best is not None:
-        advice = f"switch to {with_number(decision, found.best)}, which now scores highest"
+        advice = f"switch to {decision.called(found.best)}, which is now the best"
     return f"The decision does not stand: {name} {said}, so {advice}."
 
 
@@ -120,11 +126,6 @@ def _surprise(decision: Decision, record: RecordedDecision, found: Standing) -> 
             worse.append(each.label)
     is_now = "is now" if len(worse) == 1 else "are now"
     return f", but {listing(worse)} {is_now} worse than the range that was recorded" * bool(worse)
-
-
-def with_number(decision: Decision, row: int) -> str:
-    number = decision.prefix + decision.front.ids[row]
-    return decision.called(row) + (f" ({number})" if decision.name(row) != number else "")
 
 
 def earlier_revision(decision: Decision) -> str:

@@ -11,11 +11,13 @@ import pandas as pd
 from ..base.words import count, listing, number, percent, sentence
 from ..decide.scenarios import Scenario
 from ..model import Panel
+from ..plots.theme import GREY
 from ..plots.tornado import tornado_figure
 from ..study.folder import inline_toml
 from ..what_if.analysis import SWING, Analysis, Sensitivity
 from ..what_if.changes import estimates
 from ..what_if.judge import BreakEven, Standing
+from .panels import labels_of
 from .reasons import weights_phrase
 from .summary import all_warnings
 from .tabulate import frame_of
@@ -28,12 +30,28 @@ POINTS = (
 )
 
 
-def _name(analysis: Analysis, contender: int) -> str:
-    return analysis.decision.name(analysis.judge.rows[contender])
+def _row(analysis: Analysis, plan: int) -> int | None:
+    return analysis.decision.front.row_of.get(analysis.judge.plans.ids[plan])
 
 
-def _called(analysis: Analysis, contender: int) -> str:
-    return analysis.decision.called(analysis.judge.rows[contender])
+def _name(analysis: Analysis, plan: int) -> str:
+    decision, row = analysis.decision, _row(analysis, plan)
+    if row is None:
+        return analysis.judge.plans.ids[plan] if analysis.judge.whole else decision.subject.name
+    return decision.name(row)
+
+
+def _called(analysis: Analysis, plan: int) -> str:
+    row, name = _row(analysis, plan), _name(analysis, plan)
+    if row is None:
+        return name if analysis.judge.whole else f"“{name}”"
+    return analysis.decision.called(row)
+
+
+def colours(analysis: Analysis) -> list[str]:
+    """Of the rows of its tables."""
+    rows, labels = (_row(analysis, each) for each in analysis.shown), labels_of(analysis.decision)
+    return [GREY if row is None else labels.colour(row) for row in rows]
 
 
 def _points(score: float) -> str:
@@ -47,7 +65,7 @@ def _change(factor: float) -> str:
 
 def headline(analysis: Analysis) -> str:
     leader = _called(analysis, analysis.judge.leader)
-    found = analysis.sensitivities
+    found, leader = analysis.sensitivities, f"{_holding(analysis)}, {leader}"
     if not found:
         return "This study has no estimate to vary."
     if np.isinf(found[0].margin):
@@ -59,18 +77,47 @@ def headline(analysis: Analysis) -> str:
     return f"{leader} stays the best contender unless {found[0].label} is {_change(nearest.factor)}. Then {then}."
 
 
+def _holding(analysis: Analysis) -> str:
+    decision = analysis.decision
+    if analysis.judge.afresh:
+        return "With nothing said of what matters"
+    if decision.recommendation.weighted:
+        return "With your priorities held fixed in real units"
+    return "With the priorities that suit it held fixed"
+
+
 def footing(analysis: Analysis) -> str:
-    """What the analysis rests on, where that is not plain."""
+    """What the analysis holds fixed, and how to see it come true."""
     decision, judge = analysis.decision, analysis.judge
-    lines = []
-    if judge.rows[judge.leader] != decision.recommendation.recommended:
+    noun, lines = decision.model.noun, []
+    if judge.leader != judge.picked or judge.plans.ids[judge.picked] != decision.subject.id:
         lines.append(
-            f"Only the contenders are tried, so {_called(analysis, judge.leader)} stands for "
-            f"{decision.called(decision.recommendation.recommended)}."
+            f"“{decision.subject.name}” is not the best from the start, so the break-even points "
+            f"are those of {_called(analysis, judge.leader)}."
         )
-    if not decision.recommendation.weighted and len(judge.rows) > 1:
+    if judge.afresh:
         lines.append(
-            f"No weights are set, so these are used: {weights_phrase(decision, judge.weights)}."
+            "The best is then the safest, as it is now. Once you say what matters, these points will move."
+        )
+    elif decision.preferences.weights:
+        lines.append(
+            "Changing a figure in this study, or updating it, holds your priorities in just this "
+            "way. The same weights typed afresh would stand on another scale."
+        )
+    elif not decision.recommendation.weighted and len(judge.plans) > 1:
+        bends = ", with diminishing returns" * (judge.held.priorities.power < 1)
+        lines.append(
+            f"No weights are set, so these are used{bends}: {weights_phrase(decision, judge.weights)}."
+        )
+        lines.append(
+            "The recorded decision is checked against the same ones when a figure changes."
+            if decision.record
+            else "Record the decision before you change a figure, and it is checked against the "
+            "same ones. Otherwise the pick is made afresh, and these points do not apply."
+        )
+    if not judge.whole:
+        lines.append(
+            f"Only the contenders are tried, so some other {noun} may do better than either."
         )
     return " ".join(lines)
 
@@ -169,10 +216,12 @@ def changes_text(analysis: Analysis, scenario: Scenario) -> str:
     return sentence(listing(said, 20)) + "."
 
 
-def _regrets(standing: Standing) -> list[str]:
+def _regrets(analysis: Analysis, standing: Standing) -> list[str]:
     return [
         f"Breaks {listing(rules)}" if rules else f"{_points(regret)} behind" if regret else "Best"
-        for rules, regret in zip(standing.broken_rules, standing.regret, strict=True)
+        for rules, regret in (
+            (standing.broken_rules[at], standing.regret[at]) for at in analysis.shown
+        )
     ]
 
 
@@ -180,10 +229,12 @@ def regret_table(analysis: Analysis) -> pd.DataFrame:
     told = any(each.best is not None for each in analysis.standings.values())
     names = [
         _name(analysis, at) + " (holds up best)" * (at == analysis.most_robust and told)
-        for at in range(len(analysis.judge.rows))
+        for at in analysis.shown
     ]
     cases = [(AS_IT_IS, analysis.base), *analysis.standings.items()]
-    return frame_of([("Contender", names), *((name, _regrets(each)) for name, each in cases)])
+    return frame_of(
+        [("Contender", names), *((name, _regrets(analysis, each)) for name, each in cases)]
+    )
 
 
 def robust_line(analysis: Analysis) -> str:
@@ -210,9 +261,9 @@ def values_table(analysis: Analysis, name: str) -> pd.DataFrame:
         analysis.decision,
         analysis.outsider(name),
     )
-    names, values = [_name(analysis, at) for at in range(len(standing.values))], standing.values
-    regrets = _regrets(standing)
-    if outsider and (outsider.gain is None or outsider.gain > 0.001):
+    names, values = [_name(analysis, at) for at in analysis.shown], standing.values[analysis.shown]
+    regrets = _regrets(analysis, standing)
+    if outsider and not analysis.judge.whole and (outsider.gain is None or outsider.gain > 0.001):
         names, values = [*names, "Found by a new search"], np.vstack([values, outsider.values])
         regrets.append("Feasible" if outsider.gain is None else f"{_points(outsider.gain)} ahead")
     columns = [
@@ -223,6 +274,14 @@ def values_table(analysis: Analysis, name: str) -> pd.DataFrame:
         for at, c in enumerate(decision.criteria)
     ]
     return frame_of([("Contender", names), *columns, ("Regret", regrets)])
+
+
+def best_line(analysis: Analysis, name: str) -> str:
+    best = analysis.standings[name].best
+    if best is None:
+        return "Best: no contender is feasible"
+    row = _row(analysis, best)
+    return f"Best: {_name(analysis, best) if row is None else analysis.decision.full_name(row)}"
 
 
 def search_line(analysis: Analysis, name: str) -> str:
@@ -249,6 +308,12 @@ def report_panels(analysis: Analysis) -> list[Panel]:
             Panel("Break-even points", " ".join([*lines, *untried_lines(analysis)]), table=table)
         )
         panels += filter(None, [tornado_panel(analysis)])
+    elif analysis.decision.inputs.current("what_if"):
+        text = (
+            "These have not been worked out for the present contenders. Open the What if tab on "
+            "Select, or run dmrcs what-if."
+        )
+        panels.append(Panel("Break-even points", text))
     if analysis.standings:
         panels.append(
             Panel("Scenarios", f"{robust_line(analysis)} {POINTS}", table=regret_table(analysis))
@@ -265,28 +330,24 @@ def _id(analysis: Analysis, contender: int | None) -> str | None:
 
 def standing_json(analysis: Analysis, standing: Standing) -> dict[str, Any]:
     decision, names = analysis.decision, [each.name for each in analysis.decision.criteria]
-    entries = [
-        {
-            "id": decision.front.ids[row],
-            "label": decision.labels[row],
-            "decision": dict(
-                decision.model.decision(decision.inputs.problem, decision.front.decisions[row])
-            ),
-            "values": None
-            if np.isnan(values).any()
-            else dict(zip(names, values.tolist(), strict=True)),
-            "regret": None if rules else float(regret),
-            "feasible": not rules,
-            "broken_rules": rules,
-        }
-        for row, values, regret, rules in zip(
-            analysis.judge.rows,
-            standing.values,
-            standing.regret,
-            standing.broken_rules,
-            strict=True,
+    plans, entries = analysis.judge.plans, []
+    for at in analysis.shown:
+        values, rules, row = standing.values[at], standing.broken_rules[at], _row(analysis, at)
+        entries.append(
+            {
+                "id": plans.ids[at],
+                "label": decision.labels.get(-1 if row is None else row) or _name(analysis, at),
+                "decision": dict(
+                    decision.model.decision(decision.inputs.problem, plans.decisions[at])
+                ),
+                "values": None
+                if np.isnan(values).any()
+                else dict(zip(names, values.tolist(), strict=True)),
+                "regret": None if rules else float(standing.regret[at]),
+                "feasible": not rules,
+                "broken_rules": rules,
+            }
         )
-    ]
     return {"alternatives": entries, "best": _id(analysis, standing.best)}
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 from ..base.words import count, measured, number, rough, titled
 from .alternatives import Criterion
 
@@ -28,13 +26,12 @@ def difference(criterion: Criterion, size: float) -> str:
     if criterion.percent:
         points = number(100 * abs(size), 10 * abs(size))
         return f"{points} percentage point{'' if points == '1' else 's'}"
-    return measured(rough(abs(size)), criterion.unit)
+    return measured(rough(abs(size)), criterion.unit, abs(size) / 10 if abs(size) < 1 else None)
 
 
 def gap(criterion: Criterion, size: float) -> str:
     """`difference`, short enough for a table."""
-    text = difference(criterion, size).replace("percentage ", "")
-    return re.sub(r"^(1 [a-z]{3,})s$", r"\1", text)
+    return difference(criterion, size).replace("percentage ", "")
 
 
 def heading(criterion: Criterion) -> str:

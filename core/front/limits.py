@@ -21,6 +21,29 @@ class Range(Protocol):
 
 
 @dataclass(frozen=True)
+class Requirement:
+    """A budget or a target among a model's settings. The pick meets it, and the front stays whole."""
+
+    name: str
+    """To follow "breaks", such as "the budget"."""
+    criterion: str
+    """The name of the criterion that it bounds."""
+    low: float | None = None
+    """The least that it may be."""
+    high: float | None = None
+    """The most that it may be."""
+    aim: str = ""
+    """The criterion to do best on within it, until the user states other priorities."""
+    title: str = ""
+    """A name for the plan that does so, such as "Best for the budget"."""
+
+    def miss(self, criteria: Sequence[Criterion], values: Array) -> Array:
+        """How far each row of values is from meeting it."""
+        excess = Limits.of({self.criterion: self}, criteria).excess(values)
+        return np.asarray(np.abs(excess).sum(axis=-1))
+
+
+@dataclass(frozen=True)
 class Limits:
     """Bounds on the criteria, in the user's units. Both ends are included."""
 

@@ -27,7 +27,7 @@ def curve_figure(labels: Labels, column: int) -> go.Figure:
     )
     dots = go.Scatter(
         x=values_of(landscape.front.costs[rows, column], criterion),
-        y=landscape.desirability[rows, column],
+        y=landscape.scaled[rows, column],
         mode="markers",
         marker={"color": [labels.colour(row) for row in rows], "size": 12},
         hovertext=[labels.hover_row(row) for row in rows],

@@ -164,7 +164,7 @@ def trade_off_figure(labels: Labels) -> go.Figure:
     traces, titles, axes = [], [], {}
     for column in range(size):
         suffix, top = column + 1 if column else "", 1 - column / size
-        traces.append({"y": landscape.desirability[rows, column], "yaxis": f"y{suffix}", **style})
+        traces.append({"y": landscape.scaled[rows, column], "yaxis": f"y{suffix}", **style})
         worst, best = map(plain, scale_ends(labels, column))
         axes[f"yaxis{suffix}"] = AXIS | {
             "domain": [max(top - 1 / size, 0), top - 0.28 / size],
@@ -192,7 +192,7 @@ def trade_off_figure(labels: Labels) -> go.Figure:
 def parallel_figure(labels: Labels) -> go.Figure:
     landscape = labels.landscape
     size = len(landscape.criteria)
-    rest = landscape.desirability[spread_rows(landscape.front.costs, MAX_LINES)]
+    rest = landscape.scaled[spread_rows(landscape.front.costs, MAX_LINES)]
     figure = go.Figure(
         go.Scatter(
             x=np.tile([*range(size), np.nan], len(rest)),
@@ -205,7 +205,7 @@ def parallel_figure(labels: Labels) -> go.Figure:
     )
     for place, row in enumerate(labels.shortlist):
         figure.add_scatter(
-            y=landscape.desirability[row],
+            y=landscape.scaled[row],
             mode="lines+markers",
             line={"color": labels.colour(row), "width": 3, "dash": DASHES[place % len(DASHES)]},
             name=labels.name(row),

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Array
+from ..decide.contenders import Contenders
 from ..decide.landscape import Landscape
 from ..describe.values import Digits
 from ..front.alternatives import Criterion
@@ -21,16 +22,16 @@ class Labels:
     digits: Digits
     prefix: str
     shortlist: Sequence[int]
-    contender_names: Sequence[str]
+    lineup: Contenders
+    names: Sequence[tuple[int, str]]
+    """Each row that has a name, with it."""
 
     @property
     def contenders(self) -> tuple[int, ...]:
-        return self.landscape.contenders.rows
+        return self.lineup.rows
 
     def text(self, row: int) -> str:
-        if row in self.contenders:
-            return self.contender_names[self.contenders.index(row)]
-        return self.prefix + self.landscape.front.ids[row]
+        return dict(self.names).get(row) or self.prefix + self.landscape.front.ids[row]
 
     def name(self, row: int) -> str:
         """Ready for a figure: escaped, and cut short if it is long."""
@@ -38,7 +39,7 @@ class Labels:
 
     def colour(self, row: int) -> str:
         if row in self.contenders:
-            return PALETTE[self.contenders.index(row)]
+            return PALETTE[self.lineup.slots.index(row)]
         others = [each for each in self.shortlist if each not in self.contenders]
         return EXTRA[others.index(row) % len(EXTRA)] if row in others else GREY
 

@@ -14,7 +14,7 @@ from ..decide.desirability import scores
 from ..decide.landscape import Landscape
 from ..decide.recommendation import Compromise
 from ..decide.region import clip
-from ..decide.winners import Cell, sampling_error, winning_cells
+from ..decide.winners import Cell, sampling_error, shares, winning_cells
 from .labels import Labels
 from .theme import FIXED_LEGEND, GREY, assembled, faded, plain, shortened, styled
 from .weight_plane import STRIP_HEIGHT, TRIANGLE, Plane, region_trace, shapes_trace, weights_trace
@@ -37,9 +37,9 @@ def _cells(landscape: Landscape, corners: tuple[tuple[float, ...], ...]) -> list
     return sorted(cells, key=lambda cell: -cell.share)
 
 
-def contender_cells(landscape: Landscape, plane: Plane) -> list[Cell]:
+def contender_cells(labels: Labels, plane: Plane) -> list[Cell]:
     """Where each contender is the best of them, widest first."""
-    rows = np.array(landscape.contenders.rows)
+    landscape, rows = labels.landscape, np.array(labels.contenders)
     cells = winning_cells(landscape.desirability[rows], landscape.framing.form, plane.corners)
     named = [Cell(rows[cell.rows], cell.corners, cell.share) for cell in cells]
     return sorted(named, key=lambda cell: -cell.share)
@@ -72,7 +72,7 @@ def mixture_figure(
         cells = cells_on(landscape, plane)
         traces, named = _patches(labels, plane, cells), [c for c in cells if c.share >= LABEL_FROM]
     else:
-        named = cells = contender_cells(landscape, plane)
+        named = cells = contender_cells(labels, plane)
         traces = _contender_patches(labels, plane, cells)
     outline = plane.region_outline(landscape.region)
     traces += [
@@ -287,7 +287,7 @@ def _hover_targets(labels: Labels, plane: Plane, cells: list[Cell]) -> dict[str,
     winners = rows[
         scores(landscape.desirability[rows], weights, landscape.framing.form).argmax(axis=0)
     ]
-    shares = "<br>".join(
+    parts = "<br>".join(
         f"{plain(landscape.criteria[column].label)}: %{{customdata[{column}]:.0%}}"
         for column in plane.free
     )
@@ -300,17 +300,19 @@ def _hover_targets(labels: Labels, plane: Plane, cells: list[Cell]) -> dict[str,
         "marker": {"opacity": 0, "size": 10, "color": GREY},
         "customdata": weights.round(4).tolist(),
         "text": [labels.name(row) for row in winners.tolist()],
-        "hovertemplate": f"<b>%{{text}}</b> wins at<br>{shares}<extra></extra>",
+        "hovertemplate": f"<b>%{{text}}</b> wins at<br>{parts}<extra></extra>",
         "showlegend": False,
     }
 
 
 def share_figure(labels: Labels) -> go.Figure:
     landscape = labels.landscape
-    order = np.argsort(landscape.contender_share, kind="stable")
+    own = landscape.desirability[list(labels.contenders)]
+    share = shares(own, landscape.framing.form, landscape.region)[0]
+    order = np.argsort(share, kind="stable")
     rows = [labels.contenders[place] for place in order]
     bars = go.Bar(
-        x=landscape.contender_share[order],
+        x=share[order],
         orientation="h",
         marker_color=[labels.colour(row) for row in rows],
         error_x={

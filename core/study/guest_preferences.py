@@ -34,9 +34,12 @@ class GuestPreferences:
         study = self.owners_study(tried)
         if any(getattr(tried.preferences, name) != getattr(self.owners, name) for name in WEIGHING):
             names = (criterion.name for criterion in tried.criteria)
-            weights = dict(zip(names, tried.recommendation.weights.tolist(), strict=True))
+            held, who = tried.priorities, self.stakeholder()
+            weights = dict(zip(names, held.weights.tolist(), strict=True))
+            powers = self.owners.stakeholder_powers | ({who: held.power} if held.power < 1 else {})
             with suppress(InputError):  # there is no room for another stakeholder
                 study = study.preferring(
-                    stakeholders={**self.owners.stakeholders, self.stakeholder(): weights}
+                    stakeholders={**self.owners.stakeholders, who: weights},
+                    stakeholder_powers=powers,
                 )
         return study

@@ -18,7 +18,7 @@ from ..base.words import listing
 from ..decide.landscape import Landscape, landscape_of
 from ..decide.preferences import Framing
 from ..front.alternatives import Criterion, told_apart
-from ..front.limits import Limits
+from ..front.limits import Limits, Requirement
 from ..front.results import Baselines, Evidence, Solution
 from ..model import Model
 from ..tables.factors import Factor, multiplied
@@ -116,8 +116,14 @@ class Inputs:
     def landscape(self, keep: tuple[str, ...] = ()) -> Landscape | None:
         """Before any pairwise comparison. None without a front, or if the limits leave nothing."""
         framing = self.study.preferences.framing().model_dump_json(exclude={"pairwise_comparisons"})
-        solution = self.solution
-        return _landscape(solution, framing, not self.model.lists_all, keep) if solution else None
+        if (solution := self.solution) is None:
+            return None
+        return _landscape(solution, framing, self.requirements, not self.model.lists_all, keep)
+
+    @property
+    def requirements(self) -> tuple[Requirement, ...]:
+        given = self.model.requirements
+        return tuple(given(self.problem)) if given else ()
 
     @property
     def plans_key(self) -> tuple[object, ...]:
@@ -276,9 +282,13 @@ class Inputs:
 
 @lru_cache(maxsize=16)
 def _landscape(
-    solution: Solution, framing: str, thin: bool, keep: tuple[str, ...]
+    solution: Solution,
+    framing: str,
+    needs: tuple[Requirement, ...],
+    thin: bool,
+    keep: tuple[str, ...],
 ) -> Landscape | None:
-    return landscape_of(solution, Framing.model_validate_json(framing), thin=thin, keep=keep)
+    return landscape_of(solution, Framing.model_validate_json(framing), needs, thin=thin, keep=keep)
 
 
 def _relabelled(inputs: Inputs, result: SavedResult) -> tuple[Criterion, ...]:

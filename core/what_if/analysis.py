@@ -11,10 +11,11 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..decide.scenarios import Outcome, Scenario, ScenarioResults, Sweep
+from ..front.limits import Requirement
 from ..jobs.run import Run
 from ..study.decision import Decision
 from ..tables.factors import numeric_columns
-from .changes import checked
+from .changes import changed, checked
 from .compute import FACTORS, scenario_results_for
 from .judge import BreakEven, Judge, Standing
 
@@ -117,10 +118,25 @@ class Analysis:
         """By name, for each scenario that has been scored."""
         scored = self.scenario_results.scenarios
         return {
-            name: self.judge.standing(scored[each.key])
+            name: self.judge.standing(scored[each.key], self._requirements(each))
             for name, each in self.scenarios.items()
             if each.key in scored
         }
+
+    def _requirements(self, scenario: Scenario) -> tuple[Requirement, ...] | None:
+        """A scenario may set a budget of its own."""
+        inputs = self.decision.inputs
+        return (
+            changed(inputs, scenario).requirements
+            if scenario.set and inputs.model.requirements
+            else None
+        )
+
+    @cached_property
+    def shown(self) -> list[int]:
+        """The contenders, the plan that is picked, and whatever wins under some scenario."""
+        judge, best = self.judge, [each.best for each in self.telling if each.best is not None]
+        return list(dict.fromkeys([*judge.contenders, judge.picked, *best]))
 
     @property
     def refused(self) -> dict[str, str]:
@@ -138,9 +154,8 @@ class Analysis:
     def most_robust(self) -> int | None:
         """The contender whose greatest regret is least."""
         worst = np.max([each.regret for each in self.telling], axis=0)
-        if np.isinf(worst.min()):
-            return None
-        return self.judge.leader if worst[self.judge.leader] == worst.min() else int(worst.argmin())
+        best = min([self.judge.leader, *self.shown], key=worst.__getitem__)
+        return None if np.isinf(worst[best]) else best
 
     def outsider(self, name: str) -> Outsider | None:
         searched, standing = (
@@ -151,7 +166,8 @@ class Analysis:
             return None
         score = self.judge.scores(np.array(searched.values), standing.values)
         best = int(score.argmax())
-        gain = None if standing.best is None else float(score[best] - standing.score[standing.best])
+        own = standing.score[self.judge.contenders].max()
+        gain = float(score[best] - own) if np.isfinite(own) else None
         return Outsider(searched.descriptions[best], searched.values[best], gain)
 
 

@@ -40,16 +40,19 @@ def obstacle(decision: Decision) -> str:
 
 
 def _unchanged(decision: Decision) -> ScenarioResults:
-    group = decision.front.take(decision.contenders)
+    group = Judge(decision).plans
     base = Outcome(values=group.values.tolist(), broken_rules=[[]] * len(group))
     return ScenarioResults(ids=group.ids, base=base)
 
 
 def saved_scenario_results(decision: Decision) -> ScenarioResults:
-    """Those that are saved, if they are about these contenders, and otherwise empty ones."""
+    """Those that are saved, if they cover these plans, and otherwise empty ones."""
     result, empty = decision.inputs.current("what_if"), _unchanged(decision)
     found = packing.unpack_scenario_results(result) if result else empty
-    return found if (found.ids, found.base) == (empty.ids, empty.base) else empty
+    if not {*empty.ids} <= {*found.ids}:
+        return empty
+    found = found.only(empty.ids)
+    return found if found.base == empty.base else empty
 
 
 def waiting(decision: Decision) -> bool:
@@ -76,7 +79,7 @@ class Scorer:
         }
         return cls(
             Inputs(inputs.model, replace(inputs.study, results=fit, history=History())),
-            decision.front.decisions[list(decision.contenders)],
+            Judge(decision).plans.decisions,
             inputs.evidence or Evidence(),
             dict(inputs.model.what_if.pinned(decision.solution)),
         )
@@ -226,9 +229,14 @@ def as_results(inputs: Inputs, scenario_results: ScenarioResults) -> compute.Res
     return {"what_if": inputs.saved("what_if", packing.pack_scenario_results(scenario_results))}
 
 
-def what_if(inputs: Inputs, run: Run, search: str = "") -> compute.Results:
+def what_if(
+    inputs: Inputs, run: Run, search: str = "", choice: str | None = None
+) -> compute.Results:
     """The dashboard's step: all that is waiting, or a search under the scenario of this name."""
-    decision, named = Decision.of(inputs), inputs.study.preferences.scenarios
+    viewed = (
+        inputs if choice is None else replace(inputs, study=inputs.study.preferring(choice=choice))
+    )
+    decision, named = Decision.of(viewed), inputs.study.preferences.scenarios
     scenarios = [each for name, each in named.items() if search in ("", name)]
     return as_results(
         inputs, scenario_results_for(decision, scenarios, run, sweep=True, search=bool(search))

@@ -1,26 +1,35 @@
-"""Scoring the contenders' changed values, on the study's own scale and at its own weights."""
+"""Which plan would be picked once its values have changed, as the study itself would judge it.
+
+Weights are held fixed in real units, as `update` holds them. With none, the priorities that a
+recorded decision keeps are held. A small table in which nobody has said anything is judged afresh.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..decide.desirability import TIE, scores
-from ..decide.recommendation import best_of
+from ..decide.landscape import Landscape
+from ..decide.priorities import Held
 from ..decide.scenarios import Outcome, Sweep
-from ..front.alternatives import as_costs
+from ..decide.thinning import MAX_FRONT, front_within
+from ..decide.winners import worst_efficiency
+from ..front.alternatives import Alternatives, as_costs
+from ..front.limits import Requirement
 from ..study.decision import Decision
+from ..study.history.standing import held_by
 
-STEPS = 400
+STEPS, TABLE_STEPS = 400, 20
 LIMITS = "your limits"
 
 
 @dataclass(frozen=True, eq=False)
 class Standing:
-    """Each contender's values, score and broken rules. One that breaks any scores minus infinity."""
+    """Each plan's values, score and broken rules. One that breaks any scores minus infinity."""
 
     values: Array
     score: Array
@@ -38,7 +47,7 @@ class Standing:
 class BreakEven:
     factor: float
     rival: int | None
-    """The contender that is best past it, if any is feasible."""
+    """The plan that is best past it, if any is feasible."""
     broken_rules: tuple[str, ...]
     """What the leader breaks there, if that is why it loses."""
 
@@ -50,85 +59,160 @@ class BreakEven:
 
 @dataclass(frozen=True, eq=False)
 class Judge:
-    """Contenders are counted from 0, in the order of `decision.contenders`."""
+    """Plans are counted from 0, in the order of `plans`."""
 
     decision: Decision
 
     @cached_property
-    def rows(self) -> list[int]:
-        return list(self.decision.contenders)
+    def whole(self) -> bool:
+        """Whether every alternative is scored again, and not only the contenders."""
+        return self.decision.model.listed and len(self.decision.solution.alternatives) <= MAX_FRONT
+
+    @cached_property
+    def plans(self) -> Alternatives:
+        """The contenders, and the chosen plan if the model can score it."""
+        decision, plan = self.decision, self.decision.subject
+        if self.whole:
+            return decision.solution.alternatives
+        found = decision.front.take([*dict.fromkeys([*decision.contenders, decision.chosen])])
+        if plan.row is not None or decision.model.listed or plan.broken_rules:
+            return found
+        if np.shape(plan.decision) != found.decisions.shape[1:]:
+            return found
+        values, decisions = (
+            np.concatenate([each, [own]])
+            for each, own in ((found.values, plan.values), (found.decisions, plan.decision))
+        )
+        return Alternatives(found.criteria, (*found.ids, plan.id), values, decisions)
+
+    @cached_property
+    def contenders(self) -> list[int]:
+        return [self.plans.row_of[self.decision.front.ids[row]] for row in self.decision.contenders]
+
+    @cached_property
+    def picked(self) -> int:
+        """The chosen plan, or else the recommended one."""
+        decision = self.decision
+        recommended = decision.front.ids[decision.recommendation.recommended]
+        return self.plans.row_of.get(decision.subject.id, self.plans.row_of[recommended])
 
     @cached_property
     def leader(self) -> int:
-        """The contender that is recommended, or that comes nearest to it."""
-        decision = self.decision
-        row = decision.fine_tunes(decision.recommendation.recommended)
-        row = (
-            best_of(decision.landscape, decision.recommendation.merit, self.rows)
-            if row is None
-            else row
-        )
-        at = self.rows.index(row)
-        if self._margin(self.weights_for(at)[None], at)[0] < -TIE:
-            row = best_of(decision.landscape, decision.recommendation.score, self.rows)
-        return self.rows.index(row)
+        """The one that is picked, unless it is behind from the start."""
+        score = self._feasible_scores(self.plans.values)
+        return self.picked if score[self.picked] >= score.max() - TIE else self._best(score)
 
     @cached_property
+    def afresh(self) -> bool:
+        """Whether the pick is made again from the changed table, as the study would make it."""
+        decision, landscape = self.decision, self.decision.landscape
+        if decision.recommendation.weighted or not self.whole:
+            return False
+        return not (landscape.narrowed.used or decision.choice)
+
+    @cached_property
+    def held(self) -> Held:
+        decision, landscape, record = self.decision, self.decision.landscape, self.decision.record
+        if (
+            record
+            and not decision.recommendation.weighted
+            and any(record.weights.get(each.name) for each in decision.criteria)
+        ):
+            return held_by(record, landscape, landscape.scaling)
+        given = decision.recommendation.weighted or self.afresh
+        priorities = decision.priorities if given else decision.suiting(decision.subject)
+        place = landscape.desirability_of(self.plans.costs[self.picked])
+        return Held(priorities, place, np.ones(len(place)))
+
+    @property
     def weights(self) -> Array:
-        return self.weights_for(self.leader)
+        """On today's scale."""
+        weights = self.held.priorities.weights * self.held.stretch
+        return np.asarray(weights / weights.sum() if (self.held.stretch != 1).any() else weights)
 
-    def weights_for(self, contender: int) -> Array:
-        """The study's. If it has none, the central ones, unless the contender barely wins there.
-
-        It is then the centre of its own patch, since a break-even point means nothing for one
-        that is level or behind from the start.
-        """
-        recommendation = self.decision.recommendation
-        if recommendation.weighted:
-            return recommendation.weights
-        sample = self.decision.landscape.region.sample(2_000)
-        patch = sample[self._margin(sample, contender) >= -TIE]
-        both = np.array(
-            [recommendation.weights, patch.mean(axis=0) if len(patch) else recommendation.weights]
-        )
-        central, own = self._margin(both, contender)
-        return np.asarray(both[0] if central >= own / 4 else both[1])
-
-    def _margin(self, weights: Array, contender: int) -> Array:
+    def scores(self, values: Array, plans: Array) -> Array:
+        """Of `values`, (..., rows, criteria), where the plans have come to those given."""
         landscape = self.decision.landscape
-        score = scores(landscape.desirability[self.rows], weights, landscape.framing.form)
-        return np.asarray(score[contender] - np.delete(score, contender, 0).max(axis=0, initial=0))
-
-    def scores(self, values: Array, contenders: Array) -> Array:
-        """Of `values`, (..., rows, criteria), where the contenders have come to those given.
-
-        A change can move them all far off the scale together. Added scores are then only shifted.
-        Multiplied ones have no meaning below 0, so each criterion is lifted until the worst
-        contender on it is no lower than it was.
-        """
-        landscape = self.decision.landscape
+        multiplied = landscape.framing.form == "multiplicative"
+        if self.afresh or (multiplied and self.whole):
+            if values.ndim > 2:
+                return np.array([self.scores(*each) for each in zip(values, plans, strict=True)])
+            return self._on_changed_table(values, plans)
         own, theirs = (
             landscape.desirability_of(as_costs(each, landscape.criteria))
-            for each in (values, contenders)
+            for each in (values, plans)
         )
-        if landscape.framing.form == "multiplicative":
-            lowest = np.fmin.reduce(theirs, axis=-2, keepdims=True)
-            own = own + np.fmax(landscape.desirability[self.rows].min(axis=0) - lowest, 0)
-            own = np.where(own < 1e-12, 0, own)
-        return scores(own, self.weights, landscape.framing.form)
+        if self.held.priorities.power < 1:
+            return self.held.scores(landscape, own, theirs[..., [self.picked], :])
+        if not multiplied:  # a change that moves them all off the scale together shifts the sums
+            return scores(own, self.weights, "additive")
+        # A product depends on where 0 is. The new front's scale is taken to move as the plans do.
+        then = landscape.desirability_of(self.plans.costs)
+        low, high = (f.reduce(theirs, axis=-2, keepdims=True) for f in (np.fmin, np.fmax))
+        moves = ~landscape.own_scale & (np.ptp(then, axis=0) > 0) & (high > low)
+        wider = np.where(moves, (high - low) / np.where(moves, np.ptp(then, axis=0), 1), 1)
+        own = np.where(landscape.own_scale, own, then.min(axis=0) + (own - low) / wider)
+        weights = self.weights * wider
+        powers = weights / weights.sum(axis=-1, keepdims=True)
+        return np.asarray((np.where(own < 1e-12, 0, own) ** powers).prod(axis=-1))
 
-    def standing(self, outcome: Outcome) -> Standing:
-        return self._standing(self._values(outcome), outcome.broken_rules)
+    def _on_changed_table(self, values: Array, table: Array) -> Array:
+        then, every = self.decision.landscape, replace(self.plans, values=np.nan_to_num(table))
+        allowed = then.limits.met_by(every.values)
+        if not allowed.any():
+            return np.zeros(len(values))
+        front = every.take(front_within(every, allowed))
+        solution = replace(then.solution, alternatives=every)
+        now = Landscape(solution, then.framing, allowed, front, len(front))
+        own = now.scaling.desirability(as_costs(values, then.criteria))
+        # Off the scale desirability stops at 0, and a beaten row must stay behind all the same.
+        beaten = 2 * TIE * np.array([each not in front.row_of for each in every.ids])
+        beaten = beaten if values is table else 0
+        if self.afresh:
+            rows = np.vstack([own, now.scaled])
+            rows[: len(own)] *= then.limits.met_by(values)[:, None]
+            return worst_efficiency(rows, then.framing.form, then.region)[: len(own)] - beaten
+        old, new = then.scaling.per_unit, now.scaling.per_unit
+        weights = self.weights * np.divide(old, new, out=np.ones(len(new)), where=old * new > 0)
+        return scores(own, weights / weights.sum(), then.framing.form) - beaten
+
+    def _within(self, values: Array, requirements: tuple[Requirement, ...]) -> dict[str, Array]:
+        landscape = self.decision.landscape
+        return {LIMITS: landscape.limits.met_by(values)} | {
+            each.name: each.miss(landscape.criteria, values) == 0 for each in requirements
+        }
+
+    @cached_property
+    def requirements(self) -> tuple[Requirement, ...]:
+        """Those that the recommendation meets. One that nothing meets cannot tell plans apart."""
+        decision = self.decision
+        unmet = decision.landscape.unmet(decision.front.values[decision.recommendation.recommended])
+        return tuple(each for each in decision.landscape.requirements if each.name not in unmet)
+
+    def _feasible_scores(self, values: Array, sound: Array | bool = True) -> Array:
+        within = np.all([*self._within(values, self.requirements).values()], axis=0)
+        return np.where(sound & within, self.scores(values, values), -np.inf)
+
+    def _best(self, score: Array) -> int:
+        """Of those that are level, a contender comes first."""
+        level = np.flatnonzero(score >= score.max() - TIE).tolist()
+        return next((each for each in level if each in self.contenders), level[0])
+
+    def standing(
+        self, outcome: Outcome, requirements: tuple[Requirement, ...] | None = None
+    ) -> Standing:
+        values = self._values(outcome)
+        within = self._within(values, self.requirements if requirements is None else requirements)
+        broken = [
+            [*rules, *(name for name, kept in within.items() if not kept[at])]
+            for at, rules in enumerate(outcome.broken_rules)
+        ]
+        score = np.where([bool(each) for each in broken], -np.inf, self.scores(values, values))
+        best = self.leader if score[self.leader] >= score.max() - TIE else self._best(score)
+        return Standing(values, score, broken, best if np.isfinite(score.max()) else None)
 
     def _values(self, outcome: Outcome) -> Array:
         return np.array([each or [np.nan] * len(self.weights) for each in outcome.values])
-
-    def _standing(self, values: Array, broken: list[list[str]]) -> Standing:
-        within = self.decision.landscape.limits.met_by(values)
-        broken = [[*rules, *[LIMITS] * (not ok)] for rules, ok in zip(broken, within, strict=True)]
-        score = np.where([bool(each) for each in broken], -np.inf, self.scores(values, values))
-        best = self.leader if score[self.leader] >= score.max() - TIE else int(score.argmax())
-        return Standing(values, score, broken, best if np.isfinite(score.max()) else None)
 
     def lead(self, standing: Standing) -> float:
         """The leader's score less its best rival's, with the rules set aside for the leader."""
@@ -138,7 +222,7 @@ class Judge:
         return float(score[self.leader] - np.fmax.reduce(rivals)) if len(rivals) else 0.0
 
     def break_even(self, sweep: Sweep, base: Outcome, upward: bool) -> BreakEven | None:
-        """The factor nearest 1 at which the leader stops being the best contender.
+        """The factor nearest 1 at which the leader stops being the best.
 
         Values are interpolated between the factors that were tried, by a monotone cubic that is
         exact where they are linear. A rule counts as broken from the first factor that broke it.
@@ -153,21 +237,25 @@ class Judge:
             return None
         known = np.array([self._values(each) for each in tried.values()])
         curve = PchipInterpolator([*tried], np.where(np.isnan(known), self._values(base), known))
-        dense = np.unique(np.append(np.linspace(1, side[-1], STEPS), side))[:: 1 if upward else -1]
+        steps = TABLE_STEPS if self.whole else STEPS
+        dense = np.unique(np.append(np.linspace(1, side[-1], steps), side))[:: 1 if upward else -1]
         reached = np.searchsorted(np.abs(np.array(side) - 1), np.abs(dense - 1), side="right") - 1
-        values = curve(dense)
         sound = np.array([[not rules for rules in tried[each].broken_rules] for each in side])
-        sound = sound[reached] & self.decision.landscape.limits.met_by(values)
-        score = np.where(sound, self.scores(values, values), -np.inf)
-        lost = ~sound[:, self.leader] | (score[:, self.leader] < score.max(axis=1) - TIE)
-        if not lost.any():
+
+        def lost(factors: Array, sound: Array) -> Array:
+            score = self._feasible_scores(curve(factors), sound)
+            own = score[:, self.leader]
+            return np.asarray(np.isinf(own) | (own < score.max(axis=1) - TIE))
+
+        if not (gone_at := lost(dense, sound[reached])).any():
             return None
-        first = max(int(lost.argmax()), 1)
+        first = max(int(gone_at.argmax()), 1)
         kept, gone = dense[first - 1], dense[first]
-        rules = tried[side[reached[first - 1]]].broken_rules
-        after = self._standing(values[first], tried[side[reached[first]]].broken_rules)
-        for _ in range(30):
+        for _ in range(20):
             middle = (kept + gone) / 2
-            stays = self._standing(curve(middle), rules).best == self.leader
-            kept, gone = (middle, gone) if stays else (kept, middle)
+            falls = lost(np.array([middle]), sound[reached[first - 1]])[0]
+            kept, gone = (kept, middle) if falls else (middle, gone)
+        past = gone + 1e-4 * (1 if upward else -1)
+        rules = tried[side[reached[first - (gone != dense[first])]]].broken_rules
+        after = self.standing(Outcome(values=curve(past).tolist(), broken_rules=rules))
         return BreakEven(float(gone), after.best, tuple(after.broken_rules[self.leader]))

@@ -13,7 +13,7 @@ from ...core.search.problem import SearchProblem
 from . import baselines, calendar_file, plan
 from .panels.choice import choice_panels
 from .panels.measure import findings, measure_panels, table_summary
-from .scoring import scores_by_draw, scores_of
+from .scoring import rules_by_draw, scores_by_draw, scores_of
 from .settings import MaintenanceSettings, criteria
 from .tables import table_specs
 from .what_if import WHAT_IF
@@ -116,6 +116,7 @@ MODEL = Model(
     downloads=calendar_file.downloads,
     download_endings=lambda shop: [".ics"] if shop.settings.start_date else [],
     draws=lambda shop, solution, shortlist: scores_by_draw(shop, shortlist.decisions),
+    rules_by_draw=lambda shop, solution, shortlist, draws: rules_by_draw(shop, draws),
     uncertain_parameters=lambda shop, solution: shop.lives.by_draw(shop.draws),
     data_checks=lambda problem, evidence, earlier: problem.checks,
     table_summary=table_summary,

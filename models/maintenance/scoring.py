@@ -66,24 +66,30 @@ def risk_curve(shop: Workshop, schedule: Array) -> Array:
 
 
 def score(tables: Tables, schedule: Array) -> Array:
-    index = _since_service(schedule)
+    """If `wear` and `failures` have a first axis for the draws, so has the result."""
+    index = (..., *_since_service(schedule))
     ends = schedule.astype(bool)
     ends[:, -1] = True
-    failures = (tables.failures[index] * ends).sum(axis=1)
+    failures = (tables.failures[index] * ends).sum(axis=-1)
     cost = tables.base_cost + (tables.job_cost * schedule).sum() + failures @ tables.failure_cost
     last = (schedule * np.arange(1, schedule.shape[1] + 1)).max(axis=1)
     cost += tables.ending[np.arange(len(last)), last].sum()
-    peak = tables.wear[index].mean(axis=0).max().round(RISK_DECIMALS)
-    return np.array([cost, schedule.any(axis=0).sum(), peak, failures.sum()])
+    peak = tables.wear[index].mean(axis=-2).max(axis=-1).round(RISK_DECIMALS)
+    values = cost, schedule.any(axis=0).sum(), peak, failures.sum(axis=-1)
+    return np.stack(np.broadcast_arrays(*values), axis=-1)
 
 
 def scores_by_draw(shop: Workshop, rows: Array) -> Array | None:
     """(rows, draws, criteria), if any life is fitted."""
     if shop.lives.fit is None:
         return None
-    tables = scoring_tables(shop)
-    drawn = [tables._replace(wear=w, failures=f) for w, f in zip(*shop.by_draw, strict=True)]
-    return np.array([[score(each, schedule) for each in drawn] for schedule in shop.unpack(rows)])
+    tables = scoring_tables(shop)._replace(wear=shop.by_draw[0], failures=shop.by_draw[1])
+    return np.array([score(tables, schedule) for schedule in shop.unpack(rows)])
+
+
+def rules_by_draw(shop: Workshop, draws: Array) -> dict[str, Array]:
+    ceiling = shop.settings.max_risk
+    return {"the risk ceiling": draws[..., 2] <= ceiling} if ceiling < 1 else {}
 
 
 def scores_of(shop: Workshop, rows: Array) -> Scores:

@@ -22,6 +22,10 @@ MODEL = Model(
         "failures": ("few failures", "fewest failures"),
         "peak_spend": ("even budget", "lowest peak"),
     },
+    comparatives={
+        "cost": ("is {} a year cheaper", "is {} a year dearer"),
+        "peak_spend": ("spends {} less in its peak year", "spends {} more in its peak year"),
+    },
     example=Example(
         question="At what age should we replace our distribution transformers?",
         caveat="Synthetic data: a seeded generator made this register of 1,200 transformer sites "

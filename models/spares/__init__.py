@@ -23,6 +23,7 @@ MODEL = Model(
     tables=table_specs,
     criteria=criteria,
     superlatives={"cost": ("cheap", "cheapest"), "unavailability": ("available", "most available")},
+    comparatives={"unavailability": ("is {} more available", "is {} less available")},
     example=Example(
         title="The paper's case",
         question="How many spares and repair teams should support our 23 systems?",
@@ -47,7 +48,7 @@ MODEL = Model(
             settings={
                 "least_availability": 0.95,
                 "budget": 1_200_000,
-                "target_availability": 0.99,
+                "target_availability": 0.97,
                 "downtime_price": 60,
             },
         )
@@ -67,9 +68,11 @@ MODEL = Model(
     describe=plan.describe,
     plan=plan.purchase_list,
     draws=plan.draws,
+    rules_by_draw=plan.rules_by_draw,
     uncertain_parameters=lambda fleet, solution: fleet.parts.lives.by_draw(
         solution.details["replications"], FRESH
     ),
+    requirements=queries.requirements,
     query_results=queries.as_json,
     has_open_queries=on_curve.has_open_queries,
     solve_queries=on_curve.answered,

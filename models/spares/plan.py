@@ -87,6 +87,11 @@ def purchase_list(fleet: Fleet, solution: Solution, row: Array) -> pd.DataFrame:
     return plan.reset_index(drop=True)
 
 
+def rules_by_draw(fleet: Fleet, _: Solution, plans: Alternatives, draws: Array) -> dict[str, Array]:
+    kept = draws[..., 1] <= fleet.settings.most_unavailability
+    return {"the lowest availability allowed": kept} if fleet.settings.least_availability else {}
+
+
 def draws(fleet: Fleet, solution: Solution, shortlist: Alternatives) -> Array | None:
     """The replications of a plan that was scored after the search are not kept."""
     found = Performance.stored(solution.arrays)

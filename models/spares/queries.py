@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.front.dominance import on_front
+from ...core.front.limits import Requirement
 from ...core.front.results import Solution
 from .fleet import Fleet
 from .plan import decision, describe
@@ -35,6 +36,21 @@ def out_of_reach(target: float, floor: float) -> str:
         f"no stock can reach an availability of {100 * target:.10g}%. Even with unlimited spares "
         f"and teams it is {available(floor)}, because fitting a spare takes time."
     )
+
+
+def requirements(fleet: Fleet) -> list[Requirement]:
+    budget, target, found = fleet.settings.budget, fleet.settings.target_availability, []
+    if budget is not None:
+        found.append(
+            Requirement("the budget", "cost", None, budget, "unavailability", "Best for the budget")
+        )
+    if target is not None:
+        found.append(
+            Requirement(
+                "the target", "unavailability", None, 1 - target, "cost", "Cheapest for the target"
+            )
+        )
+    return found
 
 
 def results_of(fleet: Fleet, solution: Solution) -> list[QueryResult]:

@@ -123,7 +123,7 @@ class SparesSettings(Settings):
     budget: float | None = setting(
         None,
         "Budget",
-        "What is the best availability for this much money?",
+        "What is the best availability for this much money? No dearer plan is then picked.",
         step="reduce",
         query=True,
         ge=0,
@@ -132,7 +132,7 @@ class SparesSettings(Settings):
     target_availability: float | None = setting(
         None,
         "Target availability",
-        "What is the cheapest stock that reaches it?",
+        "What is the cheapest stock that reaches it? No plan that falls short is then picked.",
         step="reduce",
         query=True,
         percent=True,

@@ -114,6 +114,17 @@ MODEL = Model(
         "expected_failures": ("few failures", "fewest failures"),
         "reserve_reliability": ("good reserve", "best reserve"),
     },
+    comparatives={
+        "expected_failures": ("loses {} less to failure", "loses {} more to failure"),
+        **{
+            name: (f"is {{}} more reliable {where}", f"is {{}} less reliable {where}")
+            for name, where in (
+                ("average_reliability", "on average"),
+                ("worst_period_reliability", "in the worst period"),
+                ("reserve_reliability", "in the reserve"),
+            )
+        },
+    },
     example=EXAMPLE,
     assumptions=assumptions_of("stockpile"),
     more_examples={"flares": FLARES, "lots": LOTS},
@@ -141,6 +152,7 @@ MODEL = Model(
     describe=plan.describe,
     plan=plan.pick_list,
     draws=plan.values_by_draw,
+    rules_by_draw=plan.rules_by_draw,
     follow_up=FollowUp(
         "Plan again after period 1",
         "Makes a new revision of this study, without the units used in period 1, and with the rest "

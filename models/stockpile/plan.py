@@ -146,6 +146,16 @@ def values_by_draw(stock: Stock, solution: Solution, shortlist: Alternatives) ->
     return criterion_values(stock, measures_of(rates, deviations, stock.demand, stock.used))
 
 
+def rules_by_draw(
+    stock: Stock, solution: Solution, plans: Alternatives, _: Array
+) -> dict[str, Array]:
+    if not (floor := stock.settings.reliability_floor):
+        return {}
+    table = reliabilities(stock, evidence_of(solution))[1]
+    worst = [table.rates(stock.decode(row))[: stock.used].min(axis=0) for row in plans.decisions]
+    return {"the lowest acceptable reliability": np.array(worst) >= floor}
+
+
 def next_period(
     stock: Stock, decision: Array
 ) -> tuple[Mapping[str, Any], Mapping[str, pd.DataFrame]]:

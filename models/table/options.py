@@ -162,7 +162,7 @@ def _names(table: Table, column: str | None) -> tuple[Array, Array, list[str]]:
 
 
 def notes_of(options: Options, decision: Array) -> dict[str, str]:
-    if np.ndim(decision):
+    if not options.note_headers or np.ndim(decision):
         return {}
     return dict(zip(options.note_headers, options.notes[int(decision)], strict=True))
 

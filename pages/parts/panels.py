@@ -37,11 +37,12 @@ def show_table(frame: pd.DataFrame, colours: Sequence[str] = (), kind: str = "")
     st.html(table_html(frame, colours, kind))
 
 
-def show_shortlist(decision: Decision) -> None:
+def show_shortlist(decision: Decision, *, scored: bool = True) -> None:
     colours = [labels_of(decision).colour(row) for row in decision.shortlist]
-    show_table(shortlist_table(decision), colours)
+    show_table(shortlist_table(decision, scored=scored), colours)
     key = [f"**{header}** {meaning}" for header, meaning in shortlist_key(decision).items()]
-    st.caption(" ".join([*key, md(decision.digits.note)]))
+    if said := " ".join([*key * scored, md(decision.digits.note)]).strip():
+        st.caption(said)
 
 
 def show_panel(panel: Panel, key: str, *, titled: bool = True) -> None:

@@ -8,6 +8,9 @@ from html import escape
 
 import streamlit as st
 
+from ...core.base.errors import InputError
+from ...core.base.words import name_key
+
 # Streamlit turns these into emoji, arrows and links even after backslashes. An empty span breaks
 # them up, and leaves nothing in the text that people copy.
 REWRITTEN = re.compile(
@@ -27,6 +30,12 @@ def md(text: object) -> str:
     pieces = [MARKUP.sub(r"\\\g<0>", piece) for piece in REWRITTEN.split(str(text))]
     escaped = LINE_START.sub(lambda match: match[0].lstrip() + "\\", EMPTY_SPAN.join(pieces))
     return escaped.replace("\n", "  \n")
+
+
+def check_unused(name: str, taken: Iterable[str], what: str) -> None:
+    """Names that differ only in case or spacing would be taken for each other."""
+    if same := [each for each in taken if name_key(each) == name_key(name)]:
+        raise InputError(f"There is already {what} called {same[0]}. Use another name.")
 
 
 def answer(text: str, title: str = "") -> None:

@@ -17,6 +17,7 @@ import streamlit as st
 
 from ...core.base.errors import InputError, message_of
 from ...core.decide.preferences import Preferences
+from ...core.decide.set_aside import keeping_typed
 from ...core.study.draft import Draft
 from ...core.study.guest_preferences import GuestPreferences
 from ...core.study.history.recording import with_stored_choice_recorded
@@ -27,6 +28,7 @@ from ...core.study.study import Study
 from ...models import get_model
 from ...models.examples import solved_example
 from ..server.access import Visitor
+from .text import check_unused
 
 # Streamlit starts a page's next run without waiting for the last.
 COPYING = threading.Lock()
@@ -197,9 +199,15 @@ class Workspace:
             return inputs
         return replace(inputs, study=inputs.study.preferring(choice=name, reason=""))
 
+    @property
+    def unchosen(self) -> Inputs:
+        """The inputs with no `choice`, so that the recommendation is what they describe."""
+        return replace(self.inputs, study=self.study.preferring(choice=""))
+
     def prefer(self, **changes: Any) -> None:
         """A guest's preferences last for their visit, and never reach the store."""
         if self.guest and "stakeholders" not in changes:
+            changes = keeping_typed(self.study.preferences, changes)
             self.study = self.study.preferring(**changes)
             own = st.session_state.setdefault(f"guest-{self.link}", {})
             own |= {
@@ -207,7 +215,7 @@ class Workspace:
             }
             own |= changes
         else:
-            self.update(lambda study: study.preferring(**changes))
+            self.update(lambda study: study.preferring(**keeping_typed(study.preferences, changes)))
 
     def has_own(self, preference: str) -> bool:
         """Whether a guest has set it for their visit."""
@@ -226,14 +234,17 @@ class Workspace:
         else:
             self.update(lambda study: study.preferring(**{key: entries(study)}))
 
-    def add_stakeholder(self, name: str, weights: dict[str, float]) -> None:
+    def add_stakeholder(self, name: str, weights: dict[str, float], power: float = 1.0) -> None:
         """The one lasting change that a guest may make."""
 
         def add(study: Study) -> Study:
-            known = study.preferences.stakeholders
-            if self.guest and name in known:
-                raise InputError(f"There is already a stakeholder called {name}. Use another name.")
-            return study.preferring(stakeholders={**known, name: weights})
+            known, powers = study.preferences.stakeholders, study.preferences.stakeholder_powers
+            check_unused(name, known, "a stakeholder")
+            powers = {who: each for who, each in powers.items() if who in known}
+            return study.preferring(
+                stakeholders={**known, name: weights},
+                stakeholder_powers=powers | ({name: power} if power < 1 else {}),
+            )
 
         if self.link:
             self.store.update(self.store.follow(self.link), add)

@@ -57,6 +57,10 @@ class RecordedDecision(Record):
     """Otherwise they are those that suited the plan best, among all that were in play."""
     per_unit: dict[str, float]
     """The desirability of one unit of each criterion, which turns `weights` into real units."""
+    power: float = Field(default=1.0, gt=0, le=1)
+    """Below 1, it was diminishing returns that made it the best. See `Priorities`."""
+    desirability: dict[str, float] = Field(default_factory=dict)
+    """The plan's own, which says where it stood on each curve."""
     efficiency: float | None = None
     revision: int = Field(ge=1)
     provenance: Provenance

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...describe.dropped import LimitsNotMet
-from ...front.alternatives import Alternatives, by_name
+from ...front.alternatives import Alternatives, as_costs, by_name
 from ...front.results import Baselines, Scores
 from ...tables.writer import to_csv
 from ..blob import is_fingerprint
@@ -23,7 +23,7 @@ from ..study import Blob, Study
 from .chosen import ChosenPlan
 from .entries import RecordedDecision, now
 from .revisions import kept
-from .standing import standing, suiting_weights
+from .standing import standing
 
 TAIL = 0.05
 
@@ -48,7 +48,8 @@ def _with_record(
     """`decision` is that of `inputs`, or of the same without limits that nothing meets."""
     study, model, landscape = kept(inputs), inputs.model, decision.landscape
     given, earlier = decision.recommendation.weighted, study.history.record
-    weights = decision.recommendation.weights if given else suiting_weights(landscape, plan.values)
+    held = decision.priorities if given else decision.suiting(plan)
+    place = landscape.desirability_of(as_costs(plan.values, decision.criteria))
     scores = Scores(plan.values[None], [plan.broken_rules])
     score = Rescored(
         len(study.history.decisions) + 1,
@@ -76,7 +77,9 @@ def _with_record(
         ranges=_ranges(decision, plan),
         broken_rules=tuple(plan.broken_rules),
         preferences=study.preferences.without_choice(),
-        weights=by_name(weights, decision.criteria),
+        weights=by_name(held.weights, decision.criteria),
+        power=held.power,
+        desirability=by_name(place, decision.criteria),
         weights_given=given,
         per_unit=by_name(landscape.scaling.per_unit, decision.criteria),
         revision=len(study.history.revisions),

@@ -6,24 +6,22 @@ scale the same priorities are w′ ∝ w·u / u′.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...base.arrays import Array
-from ...decide.contenders import GOOD_ENOUGH
 from ...decide.desirability import TIE, Scaling, efficiency, scores
 from ...decide.landscape import Landscape
 from ...decide.preferences import weight_vector
+from ...decide.priorities import Held, Priorities
+from ...decide.set_cover import GOOD_ENOUGH
 from ...front.alternatives import as_costs, by_name
 from ..inputs import Inputs
 from ..packing import Rescored
 from ..study import Study
 from .entries import RecordedDecision
-
-SAMPLES = 2_000
-NEARLY = 0.002
 
 
 def per_unit_of(inputs: Inputs) -> dict[str, float]:
@@ -60,14 +58,7 @@ def reweighed(inputs: Inputs) -> Study:
 
 def efficiency_of(landscape: Landscape, values: Array, weights: Array) -> Array:
     """The share of the best score that a plan, on the front or off it, gets at each row of weights."""
-    return _efficiency(landscape, _with_spans(landscape, {}), values, weights)[0]
-
-
-def suiting_weights(landscape: Landscape, values: Array) -> Array:
-    """For a plan chosen with no weights: the centre of those in play at which it does best."""
-    sample = np.vstack([landscape.region.sample(SAMPLES), landscape.region.centre])
-    share = efficiency_of(landscape, values, sample)
-    return np.asarray(sample[share >= share.max() - NEARLY].mean(axis=0))
+    return _efficiency(landscape, landscape.spanning_scaling(), values, weights)[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +74,8 @@ class Standing:
     """Its share of the best score. None also if no criterion that had weight is left."""
     best: int | None
     """The row of the front that scores highest."""
+    unmet: Sequence[str] = ()
+    """The budgets and targets of today that it misses."""
 
     @property
     def stands(self) -> bool:
@@ -91,6 +84,7 @@ class Standing:
             plan
             and self.excess is not None
             and not (plan.broken_rules[0] or self.excess.any() or any(self.score.gone.values()))
+            and not self.unmet
             and (self.efficiency or 0) >= GOOD_ENOUGH - TIE
         )
 
@@ -98,33 +92,44 @@ class Standing:
 def standing(landscape: Landscape, record: RecordedDecision, score: Rescored) -> Standing:
     values = score.plan.values[0] if score.plan else None
     excess = None if values is None else landscape.limits.excess(values)
+    unmet = [] if values is None else landscape.unmet(values)
     if not any(record.weights.get(each.name) for each in landscape.criteria):
-        return Standing(score, values, excess, None, None)
+        return Standing(score, values, excess, None, None, unmet)
     framing = record.preferences.only(landscape.criteria).framing()
-    landscape = replace(landscape, framing=framing)
-    scaling = _with_spans(landscape, record.per_unit)
-    weights = carried(
-        record.weights, record.per_unit, by_name(scaling.per_unit, landscape.criteria)
-    )
-    vector = weight_vector(weights, landscape.criteria)[None]
+    landscape = replace(landscape, framing=framing, unnarrowed=None)
+    scaling = landscape.spanning_scaling(record.per_unit)
     own = landscape.front.values[0] if values is None else values
-    share, front = _efficiency(landscape, scaling, own, vector)
-    order = landscape.tie_order
-    best = int(order[front[order, 0] >= front.max() - TIE][0])
-    return Standing(score, values, excess, None if values is None else float(share[0]), best)
+    if record.power < 1 and values is not None:
+        share, front = _with_diminishing_returns(landscape, scaling, own, record)
+    else:
+        weights = carried(
+            record.weights, record.per_unit, by_name(scaling.per_unit, landscape.criteria)
+        )
+        share, front = _efficiency(
+            landscape, scaling, own, weight_vector(weights, landscape.criteria)[None]
+        )
+    best = landscape.tied_for_best(front.ravel())[0]
+    return Standing(score, values, excess, None if values is None else share.item(), best, unmet)
 
 
-def _with_spans(landscape: Landscape, per_unit: Mapping[str, float]) -> Scaling:
-    """A plan off the front can fall behind on a criterion that is level all along the front.
+def held_by(record: RecordedDecision, landscape: Landscape, scaling: Scaling) -> Held:
+    """The recorded priorities, on today's scale."""
+    names = [each.name for each in landscape.criteria]
+    then, now = np.array([record.per_unit.get(name, 0.0) for name in names]), scaling.per_unit
+    return Held(
+        Priorities(weight_vector(record.weights, landscape.criteria), record.power),
+        np.array([record.desirability.get(name, 1.0) for name in names]),
+        np.divide(then, now, out=np.ones(len(now)), where=(then > 0) & (now > 0)),
+    )
 
-    Such a criterion takes the span that it had, or else the size of its one value.
-    """
-    scaling = landscape.scaling
-    then = np.array([per_unit.get(each.name, 0.0) for each in landscape.criteria])
-    size = np.where(scaling.best == 0, 1.0, np.abs(scaling.best))
-    span = np.divide(1, then, out=size, where=then > 0)
-    level = scaling.worst == scaling.best
-    return replace(scaling, worst=np.where(level, scaling.best + span, scaling.worst))
+
+def _with_diminishing_returns(
+    landscape: Landscape, scaling: Scaling, values: Array, record: RecordedDecision
+) -> tuple[Array, Array]:
+    costs = np.vstack([as_costs(values, landscape.criteria), landscape.front.costs])
+    desirability = landscape.desirability_of(costs, scaling)
+    score = held_by(record, landscape, scaling).scores(landscape, desirability, desirability[0])
+    return np.maximum(efficiency(score[0], score[1:][landscape.eligible].max()), 0), score[1:]
 
 
 def _efficiency(
@@ -134,5 +139,5 @@ def _efficiency(
     form = landscape.framing.form
     front = scores(scaling.desirability(landscape.front.costs), weights, form)
     own = landscape.desirability_of(as_costs(values[None], landscape.criteria), scaling)
-    share = efficiency(scores(own, weights, form)[0], front.max(axis=0))
+    share = efficiency(scores(own, weights, form)[0], front[landscape.eligible].max(axis=0))
     return np.maximum(share, 0), front

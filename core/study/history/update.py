@@ -115,7 +115,7 @@ def revised(model: AnyModel, before: Study, after: Study, *, always: bool = Fals
         return after
     then, now = Inputs(model, before), Inputs(model, after)
     replaced = [
-        file
+        name
         for name, file in before.tables.items()
         if name != OWN_PLAN and (name not in after.tables or after.tables[name].blob != file.blob)
     ]
@@ -126,7 +126,11 @@ def revised(model: AnyModel, before: Study, after: Study, *, always: bool = Fals
     if not (solved and stale):
         return after
     # Weights that were tried on an example say nothing of what the user's own figures are worth.
-    meant = always or decided or any(not file.example for file in replaced)
+    left_example = [
+        before.tables[name].example and not (name in after.tables and after.tables[name].example)
+        for name in replaced
+    ]
+    meant = always or decided or not (left_example and all(left_example))
     was = before.preferences.only(now.criteria)
     same = (was.weights, was.worth) == (after.preferences.weights, after.preferences.worth)
     return replace(after, weighed_on=per_unit_of(then) if meant and same else {})

@@ -61,6 +61,7 @@ WAITING = Model(
     downloads=plan.downloads,
     download_endings=lambda problem: [".csv"],
     draws=offers.draws,
+    rules_by_draw=offers.rules_by_draw,
     table_summary=lambda _, name, table: f"{count(len(table.frame), 'usage rate')}.",
     data_checks=lambda data, evidence, _: data_checks(evidence.details),
     findings=findings,

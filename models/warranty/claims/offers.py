@@ -86,6 +86,13 @@ def draws(data: WarrantyData, solution: Solution, shortlist: Alternatives) -> Ar
     return by_draw(data, ClaimRate.stored(solution.arrays), shortlist.decisions)
 
 
+def rules_by_draw(
+    data: WarrantyData, _: Solution, offers: Alternatives, draws: Array
+) -> dict[str, Array]:
+    budget, units = data.settings.claims_budget, data.settings.sales_volume or 1
+    return {} if budget is None else {"the budget for claims": draws[..., 0] * units <= budget}
+
+
 def score(data: WarrantyData, evidence: Evidence, offers: Array, run: Run) -> Scores:
     settings, values = (
         data.settings,

@@ -7,7 +7,6 @@ from typing import Any
 
 import streamlit as st
 
-from ....core.decide.elicitation import settled
 from ....core.explain import elicitation
 from ....core.study.decision import Decision
 from ..panels import show_table
@@ -16,9 +15,11 @@ from ..widgets import guarded
 from ..workspace import Workspace
 from .stakeholders import join_form
 
+ANYWAY = "ask-anyway"
+
 
 def questions(workspace: Workspace, decision: Decision) -> None:
-    """Answering drops any weights, which would otherwise overrule the answers."""
+    """An answer sets any weights or rates aside, which would otherwise overrule it."""
     if (
         workspace.guest
         and decision.preferences.pairwise_comparisons
@@ -28,46 +29,59 @@ def questions(workspace: Workspace, decision: Decision) -> None:
         decision = Decision.of(replace(workspace.inputs, study=study))
     given = [answer.model_dump() for answer in decision.preferences.pairwise_comparisons]
 
-    def button(label: str, name: str, answers: list[dict[str, Any]], **options: Any) -> None:
+    def button(
+        label: str,
+        name: str,
+        answers: list[dict[str, Any]],
+        *,
+        counts: bool = False,
+        **options: Any,
+    ) -> None:
         # The key changes with each question, so that a double click cannot answer the next one.
-        keep = guarded(workspace.prefer, pairwise_comparisons=answers, weights=None)
+        displaced = {"weights": None} if counts else {}
+        keep = guarded(workspace.prefer, pairwise_comparisons=answers, **displaced)
         st.button(label, key=f"{name}-{len(given)}", on_click=keep, **options)
 
-    if pair := decision.question:
+    pair = decision.question
+    if decision.too_close_to_ask and st.session_state.get(ANYWAY) != decision.inputs.plans_key:
+        st.markdown(md(elicitation.too_close(decision)))
+        anyway = {ANYWAY: decision.inputs.plans_key}
+        st.button(
+            "Ask me anyway, on the best estimates", on_click=lambda: st.session_state.update(anyway)
+        )
+        pair = None
+    elif pair:
         st.markdown(f"**Question {len(given) + 1}: which would you rather have?**")
         show_table(elicitation.question_table(decision, pair), kind="question")
         _, *places = st.container(key="replies").columns(3, gap="xsmall")
         for side, place in enumerate(places):
             with place:
-                answer = elicitation.comparison_of(decision, pair[side], pair[1 - side])
+                answers = [*given, elicitation.comparison_of(decision, pair[side], pair[1 - side])]
                 label = md(elicitation.sides(decision, pair)[side])
-                button(
-                    label,
-                    f"reply-{side}",
-                    [*given, answer],
-                    type="primary",
-                    width="stretch",
-                    wrap=True,
-                )
-    elif not settled(decision.landscape):
-        st.markdown("There is nothing left to ask. Undo an answer, or set weights.")
+                look = {"type": "primary", "width": "stretch", "wrap": True}
+                button(label, f"reply-{side}", answers, counts=True, **look)
+    elif not decision.settled:
+        st.markdown("There is nothing left to ask. Undo an answer, or start again.")
     elif given:
         st.markdown("**No more questions are needed.**")
     else:
-        st.markdown("No question is needed: one choice is nearly the best at any weights.")
+        st.markdown("No question is needed: one choice is close to the best for everyone.")
     with st.container(horizontal=True):
-        for label, how in (("About the same", "same"), ("Skip", "skipped")):
-            if pair:
-                button(
-                    label, how, [*given, elicitation.comparison_of(decision, *pair, **{how: True})]
-                )
+        for label, how in (("About the same", "same"), ("Skip", "skipped")) if pair else ():
+            answer = elicitation.comparison_of(decision, *pair or (0, 0), **{how: True})
+            button(label, how, [*given, answer], counts=how == "same")
         if given:
             button("Undo", "undo", given[:-1], icon=":material/undo:", type="tertiary")
             button("Start again", "again", [], type="tertiary")
+    typed = "exchange rates" if decision.preferences.worth else "weights"
+    if pair and decision.recommendation.weighted:
+        st.caption(
+            f"An answer takes over from the {typed}. They are kept, and Undo brings them back."
+        )
     if given:
         with st.expander("Your answers", expanded=not pair, type="compact"):
             st.caption(md("\n".join(elicitation.comparison_lines(decision))))
-        if decision.recommendation.weighted:
-            button("Use these answers in place of the weights", "reuse", given)
+        if decision.recommendation.weighted and decision.landscape.narrowed.used:
+            button(f"Use these answers in place of the {typed}", "reuse", given, counts=True)
         elif workspace.guest and not pair:
             join_form(workspace, "join", "Your name", "Add me as a stakeholder")

@@ -7,6 +7,7 @@ import streamlit as st
 from ....core.base.errors import InputError
 from ....core.base.words import percent
 from ....core.explain import tabulate
+from ....core.front.alternatives import by_name
 from ....core.study.decision import Decision
 from ..choices import selectbox
 from ..page import script
@@ -18,14 +19,14 @@ from ..workspace import Workspace
 
 
 def join_form(workspace: Workspace, key: str, label: str, action: str) -> None:
-    """Someone who answered questions gets the weights at the centre of what their answers leave."""
+    """Someone who answered questions gets the priorities that suit what they picked."""
 
     def add() -> None:
         name, decision = st.session_state[f"{key}-name"].strip(), Decision.of(workspace.inputs)
         if not name:
             raise InputError("Give the stakeholder a name first.")
-        weights = zip(decision.criteria, decision.recommendation.weights.tolist(), strict=True)
-        workspace.add_stakeholder(name, {criterion.name: weight for criterion, weight in weights})
+        held = decision.priorities
+        workspace.add_stakeholder(name, by_name(held.weights, decision.criteria), held.power)
         st.session_state[f"{key}-added"] = name
 
     with (
@@ -60,8 +61,12 @@ def stakeholders(workspace: Workspace, decision: Decision) -> None:
         workspace.prefer_one("stakeholders", st.session_state["who"], lambda _: None)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        selectbox("Stakeholder", settled.names, width=260, key="who")
-        st.button("Use their weights", on_click=guarded(use_weights))
+        who = selectbox("Stakeholder", settled.names, width=260, key="who")
+        balanced = who in decision.preferences.stakeholder_powers
+        why = "Their answers favour a balance, which no weights alone would give." * balanced
+        st.button(
+            "Use their weights", on_click=guarded(use_weights), disabled=balanced, help=why or None
+        )
         if not workspace.guest:
             st.button("Remove them", on_click=guarded(remove))
             if st.button("Choose the compromise", disabled=decision.subject.row == settled.row):

@@ -22,7 +22,13 @@ KEY = "explorer"
 def live_answer(decision: Decision) -> None:
     answer = escape(reasons.headline(decision))
     st.html(f'<div class="answer explorer-answer" role="status">{answer}</div>')
-    st.html('<div class="figures explorer-values"></div>')
+    figures = "".join(
+        f"<div>{escape(label)}<b>{escape(value)}</b></div>"
+        for label, value in decision.values_of(decision.recommendation.recommended)
+    )
+    figures = escape(reasons.stand_in(decision)) if decision.footing == "open" else figures
+    # The script rewrites both as a weight is dragged.
+    st.html(f'<div class="figures explorer-values">{figures}</div>')
 
 
 def sliders(workspace: Workspace, decision: Decision) -> None:
@@ -37,6 +43,11 @@ def sliders(workspace: Workspace, decision: Decision) -> None:
             disabled=not decision.recommendation.weighted,
             help="Recommend whichever is safest over all weights.",
         )
+        aside = decision.preferences.set_aside
+        if aside and aside.weights and not decision.preferences.weights:
+            st.button(
+                "Bring back my weights", on_click=guarded(workspace.prefer, weights=aside.weights)
+            )
 
 
 def weight_map(decision: Decision) -> Plane:

@@ -7,11 +7,10 @@ from html import escape
 
 import streamlit as st
 
-from ....core.base.errors import InputError
 from ....core.base.words import sentence
 from ....core.explain.panels import labels_of
 from ....core.study.decision import Decision
-from ..text import md
+from ..text import check_unused, md
 from ..widgets import bound, opened
 from ..workspace import Workspace
 
@@ -20,8 +19,7 @@ def cards(decision: Decision) -> None:
     def card(row: int) -> str:
         about = decision.labels[row]
         if not decision.model.own_names:
-            parts = [decision.prefix + decision.front.ids[row], decision.describe(row)]
-            about = ": ".join(filter(None, parts))
+            about = decision.describe(row)
         values = "".join(
             f"<div>{escape(label)}<b>{escape(value)}</b></div>"
             for label, value in decision.values_of(row)
@@ -38,11 +36,8 @@ def cards(decision: Decision) -> None:
 def renaming(workspace: Workspace, decision: Decision) -> None:
     def rename(row: int, typed: str) -> None:
         name = " ".join(typed.split())
-        labels = Decision.of(workspace.inputs).labels
-        taken = [label for other, label in labels.items() if other != row]
-        taken += decision.baselines.names if decision.baselines else ()
-        if name.casefold() in map(str.casefold, taken):
-            raise InputError(f"Something else is already called {name}. Use another name.")
+        taken = Decision.of(workspace.latest().inputs).names_in_use(decision.front.ids[row])
+        check_unused(name, taken, "something")
         workspace.prefer_one("labels", decision.front.ids[row], lambda _: name or None)
 
     if not (part := opened("Rename the contenders", "rename", type="compact")).open:

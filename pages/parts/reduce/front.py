@@ -27,7 +27,6 @@ from .algorithms import STEPS as ANALYST_STEPS
 from .own_plan import own_plan
 
 MAX_LISTED = 1_000
-MAX_DOTS = 150
 FEW = 20
 
 
@@ -86,7 +85,7 @@ def show_front(workspace: Workspace, decision: Decision, job: Job | None) -> Non
         "The trade-offs, two criteria at a time": partial(_trade_offs, decision)
     }
     if listed:
-        parts["The front"] = partial(_front_table, decision)
+        parts["All that are worth considering"] = partial(_front_table, decision)
     if decision.baselines or (OWN_PLAN in workspace.inputs.specs and not workspace.guest):
         title = f"Your own {noun}" if listed else f"Against the obvious {noun}s"
         parts[title] = partial(_baselines, workspace, decision, job)
@@ -104,10 +103,14 @@ def show_front(workspace: Workspace, decision: Decision, job: Job | None) -> Non
 def _trade_offs(decision: Decision) -> None:
     if len(decision.criteria) > 1:
         _pairs(decision)
-    if not decision.landscape.no_trade_off:
-        st.markdown(md(reasons.front_summary(decision)))
-    if notes := decision.notes:
-        st.caption(md(" ".join(notes)))
+    found = (
+        []
+        if decision.landscape.no_trade_off
+        else [reasons.front_summary, reasons.guarantee_summary]
+    )
+    if found or decision.notes:
+        with st.expander("How these were found, for analysts", type="compact"):
+            st.markdown(md(" ".join([*(each(decision) for each in found), *decision.notes])))
 
 
 def _baselines(workspace: Workspace, decision: Decision, job: Job | None) -> None:
@@ -156,7 +159,7 @@ def _pairs(decision: Decision) -> None:
             baselines = not st.toggle(md(f"Zoom in, without the obvious {decision.model.noun}s"))
     with place:
         show_panel(
-            panels.pairs_panel(decision, columns, baselines, MAX_DOTS), "pairs", titled=False
+            panels.pairs_panel(decision, columns, baselines, panels.MAX_DOTS), "pairs", titled=False
         )
 
 

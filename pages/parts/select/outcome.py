@@ -44,7 +44,7 @@ def replies(workspace: Workspace, decision: Decision) -> None:
         words.markdown(md(reply))
         if other and not workspace.guest:
             action.button(
-                md(f"Choose {decision.model.noun} {other}"),
+                md(f"Choose {decision.introduced(decision.front.row_of[other])}"),
                 key=f"choose-reply-{at}",
                 on_click=guarded(propose, workspace, other),
             )
@@ -76,7 +76,7 @@ def _files(
             for each in own_downloads(decision)
         ),
         (
-            "The front as CSV",
+            f"All the best {decision.model.noun}s as CSV",
             lambda: to_csv(tabulate.front_numbers(decision)),
             f"{name}-front.csv",
             "text/csv",

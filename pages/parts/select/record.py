@@ -18,7 +18,7 @@ from ....core.study.study import Study
 from ...server.access import LOCAL_OWNER
 from ..choices import selectbox
 from ..combine.shortlist import pickable
-from ..text import md
+from ..text import check_unused, md
 from ..widgets import bound, guarded
 from ..workspace import Workspace
 
@@ -134,6 +134,8 @@ def _record(workspace: Workspace) -> None:
     if not reason:
         raise InputError("Say why first. A decision is recorded together with its reason.")
     name = state.get("own-name", "").strip() if plan.kind == "own" else ""
+    if name:
+        check_unused(name, Decision.of(seen).names_in_use(plan.id), "something")
 
     def change(study: Study) -> Study:
         if study.history.decisions != seen.study.history.decisions:

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
+from itertools import count
 from typing import Any
 
 import streamlit as st
 
-from ....core.base.errors import InputError
 from ....core.base.settings import presentation
-from ....core.base.words import sentence
+from ....core.base.words import name_key, sentence
 from ....core.explain import what_if as explain
-from ....core.explain.panels import labels_of
 from ....core.study.decision import Decision
 from ....core.tables.factors import row_names
 from ....core.what_if import changes, compute
@@ -34,10 +33,10 @@ def what_if_tab(workspace: Workspace, decision: Decision) -> None:
         return
     job = jobs.last_job(workspace)
     if job and job.state == "done":
-        decision = Decision.of(workspace.inputs)
+        decision = Decision.of(workspace.viewed)
     waiting = compute.waiting(decision)
     if waiting and not workspace.guest and (job is None or job.state == "done"):
-        jobs.start(workspace, "what_if")
+        jobs.start(workspace, "what_if", **_considered(decision))
         job = jobs.last_job(workspace)
     analysis = _analysis(decision)
     with st.container():
@@ -45,7 +44,10 @@ def what_if_tab(workspace: Workspace, decision: Decision) -> None:
         if waiting and workspace.guest:
             st.markdown("The study's owner has not yet tried other inputs on these contenders.")
         elif waiting and not (job and job.active):
-            st.button("Try other inputs", on_click=guarded(jobs.start, workspace, "what_if"))
+            st.button(
+                "Try other inputs",
+                on_click=guarded(jobs.start, workspace, "what_if", **_considered(decision)),
+            )
     with st.container():
         if analysis.scenario_results.sweeps is not None:
             _break_even(workspace, analysis)
@@ -54,6 +56,12 @@ def what_if_tab(workspace: Workspace, decision: Decision) -> None:
     if not workspace.guest and (form := opened("Add a scenario", "new-scenario")).open:
         with form:
             _form(workspace)
+
+
+def _considered(decision: Decision) -> dict[str, str]:
+    """The worker reads the stored study, which knows nothing of the plan that this tab shows."""
+    choice = decision.preferences.choice
+    return {} if choice is None else {"choice": choice}
 
 
 def _analysis(decision: Decision) -> Analysis:
@@ -78,7 +86,7 @@ def _break_even(workspace: Workspace, analysis: Analysis) -> None:
 def _scenarios(workspace: Workspace, analysis: Analysis, *, busy: bool) -> None:
     if not analysis.scenarios:
         return
-    colours = list(map(labels_of(analysis.decision).colour, analysis.judge.rows))
+    colours = explain.colours(analysis)
     st.subheader("Your scenarios", anchor=False)
     if analysis.standings:
         st.markdown(f"**{md(explain.robust_line(analysis))}**")
@@ -98,7 +106,13 @@ def _scenarios(workspace: Workspace, analysis: Analysis, *, busy: bool) -> None:
                     st.button(
                         "Search again under it",
                         key=f"search-scenario-{index}",
-                        on_click=guarded(jobs.start, workspace, "what_if", search=name),
+                        on_click=guarded(
+                            jobs.start,
+                            workspace,
+                            "what_if",
+                            search=name,
+                            **_considered(analysis.decision),
+                        ),
                         disabled=busy or workspace.guest,
                         help=md(
                             f"To see if another {analysis.decision.model.noun} would do much better."
@@ -157,9 +171,12 @@ def _form(workspace: Workspace) -> None:
     def add() -> None:
         # The fields are read now, since the last one typed in may not have been drawn again.
         known = workspace.latest().study.preferences.scenarios
-        title = state["scenario-name"].strip() or f"Scenario {len(known) + 1}"
-        if title in known:
-            raise InputError(f"There is already a scenario called {title}. Use another name.")
+        numbered = (f"Scenario {number}" for number in count(len(known) + 1))
+        taken = [*known, explain.AS_IT_IS]
+        title = " ".join(state["scenario-name"].split()) or next(
+            each for each in numbered if name_key(each) not in map(name_key, taken)
+        )
+        text.check_unused(title, taken, "a scenario")
         settings = {key: value_of(key) for key in state.get("scenario-set", ())}
         multiply = dict(map(_factor, state["scenario-scaled"]))
         scenario = changes.checked(inputs, settings, multiply)

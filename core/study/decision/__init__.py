@@ -5,42 +5,48 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from ..base.arrays import Array
-from ..base.errors import InputError
-from ..decide.acceptability import Acceptability, acceptability
-from ..decide.contenders import MAX_CONTENDERS
-from ..decide.elicitation import next_question, settled
-from ..decide.landscape import Landscape
-from ..decide.preferences import Framing, Preferences
-from ..decide.recommendation import (
+from ...base.arrays import Array
+from ...base.errors import InputError
+from ...decide.acceptability import Acceptability, acceptability
+from ...decide.answers.elicitation import Question, next_question, verdict
+from ...decide.contenders import Contenders
+from ...decide.landscape import Landscape
+from ...decide.preferences import Framing, Preferences
+from ...decide.priorities import Priorities, suiting
+from ...decide.recommendation import (
     Compromise,
     Recommendation,
+    best_of,
     compromise,
-    fine_tunes,
     judge,
     rivals_of,
     scores_by_draw,
+    suited,
     weights_of,
 )
-from ..decide.sensitivity import variance_shares
-from ..describe.cautions import thinning_note
-from ..describe.dropped import LimitsNotMet
-from ..describe.names import contender_names
-from ..describe.values import Digits
-from ..front.alternatives import Alternatives, Criterion
-from ..front.results import Baselines, Solution
-from .compute import worth_searching_within
-from .history.chosen import ChosenPlan, obvious_plans, recorded_plan
-from .history.entries import RecordedDecision
-from .history.rescoring import saved_score
-from .history.standing import Standing, standing
-from .inputs import AnyModel, Inputs
+from ...decide.sensitivity import variance_shares
+from ...decide.set_cover import MAX_CONTENDERS
+from ...decide.winners import shares
+from ...describe.cautions import thinning_note
+from ...describe.differences import Differences
+from ...describe.dropped import LimitsNotMet
+from ...describe.values import Digits
+from ...front.alternatives import Alternatives, Criterion
+from ...front.results import Baselines, Solution
+from ..compute import worth_searching_within
+from ..history.chosen import ChosenPlan, obvious_plans, recorded_plan
+from ..history.entries import RecordedDecision
+from ..history.rescoring import saved_score
+from ..history.standing import Standing, standing
+from ..inputs import AnyModel, Inputs
+from .doubt import clear, draws_of, draws_of_row
+from .naming import Names
 
 MAX_SHORTLIST = MAX_CONTENDERS
 SAFE = 0.5
@@ -54,32 +60,44 @@ _narrowed = lru_cache(maxsize=16)(
         Framing.model_validate_json(answers).pairwise_comparisons
     )
 )
-_question = lru_cache(maxsize=16)(next_question)
+
+
+@lru_cache(maxsize=16)
+def _question(landscape: Landscape, inputs: Inputs) -> Question | None:
+    return next_question(landscape, partial(clear, inputs, landscape.unnarrowed or landscape))
+
+
+@lru_cache(maxsize=32)
+def _lineup(first: Contenders, wanted: tuple[int, ...]) -> Contenders:
+    return first.admitting(wanted)
 
 
 @lru_cache(maxsize=16)
 def _draws(landscape: Landscape, inputs: Inputs, rows: tuple[int, ...]) -> Array | None:
-    draws = inputs.model.draws
-    found = draws and draws(inputs.problem, landscape.solution, landscape.front.take(rows))
-    return None if found is None else np.asarray(found)
+    return draws_of(inputs, landscape, landscape.front.take(rows))
 
 
 @lru_cache(maxsize=16)
 def _digits(landscape: Landscape, inputs: Inputs) -> Digits:
     exact, margin = inputs.model.exact_values, None
-    draws = None if exact else _draws(landscape, inputs, (int(landscape.tie_order[0]),))
+    draws = None if exact else draws_of_row(inputs, landscape, int(landscape.tie_order[0]))
     if draws is not None:
-        margin = np.ptp(np.quantile(draws[0], [0.05, 0.95], axis=0), axis=0) / 2
+        margin = np.ptp(np.quantile(draws, [0.05, 0.95], axis=0), axis=0) / 2
     return Digits(landscape.front, exact, margin)
 
 
 @lru_cache(maxsize=16)
 def _acceptability(
-    landscape: Landscape, inputs: Inputs, weights: tuple[float, ...] | None
+    landscape: Landscape, inputs: Inputs, weights: tuple[float, ...] | None, power: float
 ) -> Acceptability | None:
     spreads = inputs.model.spreads(inputs.problem)
     given = None if weights is None else np.array(weights)
-    return acceptability(landscape, spreads, given) if spreads else None
+    return acceptability(landscape, spreads, given, power) if spreads else None
+
+
+@lru_cache(maxsize=16)
+def _shares(landscape: Landscape, rows: tuple[int, ...]) -> Array:
+    return shares(landscape.desirability[list(rows)], landscape.framing.form, landscape.region)[0]
 
 
 def _prefix(model: AnyModel) -> str:
@@ -140,7 +158,7 @@ class Decision:
     @property
     def footing(self) -> Footing:
         """How far the recommendation rests on what the user has said."""
-        if self.recommendation.weighted or settled(self.landscape):
+        if self.recommendation.weighted or self.settled:
             return "firm"
         return (
             "provisional"
@@ -149,9 +167,44 @@ class Decision:
         )
 
     @property
+    def settled(self) -> bool:
+        """Whether the answers, if there are any, leave nothing to ask."""
+        return verdict(self.landscape).settled
+
+    @property
     def question(self) -> tuple[int, int] | None:
         """The two rows to ask about next."""
-        return _question(self.landscape)
+        found = _question(self.landscape, self.inputs)
+        return found.pair if found else None
+
+    @property
+    def too_close_to_ask(self) -> bool:
+        """Whether the two of `question` differ by less than the doubt, as every other pair does."""
+        found = _question(self.landscape, self.inputs)
+        return bool(found and found.doubtful)
+
+    @property
+    def priorities(self) -> Priorities:
+        """The weights, or else those at which what the answers or a budget lead to does best."""
+        landscape, recommendation = self.landscape, self.recommendation
+        if recommendation.weighted or not (landscape.narrowed.used or landscape.aims):
+            return Priorities(recommendation.weights)
+        return suited(landscape, recommendation.recommended)
+
+    def suiting(self, plan: ChosenPlan) -> Priorities:
+        """What is held fixed for a plan that was picked with no weights."""
+        if plan.row is None:
+            return suiting(self.landscape, plan.values, self.contenders)
+        return suited(self.landscape, plan.row)
+
+    @property
+    def unnarrowed(self) -> Landscape:
+        """Before any answer."""
+        return self.landscape.unnarrowed or self.landscape
+
+    @property
+    def differences(self) -> Differences:
+        return Differences(self.criteria, self.model.comparatives)
 
     @property
     def model(self) -> AnyModel:
@@ -180,7 +233,7 @@ class Decision:
 
     @cached_property
     def digits(self) -> Digits:
-        return _digits(self.landscape.unnarrowed or self.landscape, self.inputs)
+        return _digits(self.unnarrowed, self.inputs)
 
     @property
     def baselines(self) -> Baselines | None:
@@ -202,31 +255,48 @@ class Decision:
             notes.append(thinning_note(self.thinned_from or 0, len(self.front)))
         return notes
 
+    @cached_property
+    def lineup(self) -> Contenders:
+        """The contenders, with the recommendation and whatever the user has named among them."""
+        rows = [self.front.row_of.get(each, -1) for each in self.preferences.labels]
+        named = [row for row in rows if row >= 0 and self.landscape.eligible[row]]
+        wanted = (*named[: MAX_CONTENDERS - 1], self.recommendation.recommended)
+        return _lineup(self.landscape.contenders, wanted)
+
     @property
     def contenders(self) -> tuple[int, ...]:
-        return self.landscape.contenders.rows
+        return self.lineup.rows
+
+    @property
+    def contender_share(self) -> Array:
+        """For each contender, the fraction of the weight region in which it is the best of them."""
+        return _shares(self.landscape, self.contenders)
 
     @cached_property
+    def _names(self) -> Names:
+        """Beside the contenders, a plan gets a name if a sentence may speak of it."""
+        (plan, recorded), record = self._recorded, self.inputs.study.history.record
+        settled, standing = self.compromise, self.standing
+        spoken_of = [
+            recorded,
+            self.front.row_of.get(self.preferences.choice or ""),
+            standing.best if standing else None,
+            *self.recommendation.tied[:3],
+            *((settled.row, *settled.winners) if settled else ()),
+        ]
+        labels = self.preferences.labels
+        if plan and record and recorded is not None and record.named_by_user and self.prefix:
+            labels = labels | {self.front.ids[recorded]: plan.name}
+        rows = [row for row in spoken_of if row is not None and not self.model.own_names]
+        return Names(self.unnarrowed, self.model, self.prefix, labels, self.lineup.slots, rows)
+
+    @property
     def labels(self) -> dict[int, str]:
-        """By row, what each contender is for."""
-        group, own = self.front.take(self.contenders), self.preferences.labels
-        taken = {own[each].casefold() for each in group.ids if each in own}
-        defaults = contender_names(group, self.model.superlatives)
-        labels = {}
-        for row, each, name in zip(self.contenders, group.ids, defaults, strict=True):
-            label = own.get(each) or (f"{name} ({each})" if name.casefold() in taken else name)
-            # A contender may have been called "Plan 7", which is what another plan goes by.
-            numbered = self.prefix and label.startswith(self.prefix)
-            other = numbered and self.front.row_of.get(label.removeprefix(self.prefix), row) != row
-            labels[row] = f"{label} ({self.prefix.lower()}{each})" if other else label
-        return labels
+        """By row, what each contender is for, and each other plan that has a name."""
+        return self._names.by_row
 
     def name(self, row: int) -> str:
-        """The user's own name for it, or else a contender's label, or else its number."""
-        plan, recorded = self._recorded
-        record = self.inputs.study.history.record
-        if plan and record and row == recorded and record.named_by_user and self.prefix:
-            return plan.name
+        """The user's own name for it, or else its label, or else its number."""
         labelled = row in self.labels and not self.model.own_names
         return self.labels[row] if labelled else self.prefix + self.front.ids[row]
 
@@ -235,19 +305,37 @@ class Decision:
         name = self.name(row)
         return name if name == self.prefix + self.front.ids[row] else f"“{name}”"
 
+    def introduced(self, row: int) -> str:
+        """As `called`, but with the name that it would have if it were chosen, and never a number."""
+        return self.called(row) if self.model.own_names else f"“{self._names.of(row)}”"
+
     def full_name(self, row: int) -> str:
         """With both its id and its label."""
         name = self.prefix + self.front.ids[row]
         return f"{name} ({self.labels[row]})" if row in self.labels else name
 
+    def names_in_use(self, but: str) -> list[str]:
+        """What every plan is called, except the one with this id."""
+        every, beside = (
+            self.solution.alternatives,
+            [*obvious_plans(self.inputs), self.recorded_plan],
+        )
+        return [
+            *(name for row, name in self.labels.items() if self.front.ids[row] != but),
+            *(name for each, name in self.preferences.labels.items() if each != but),
+            *(self.prefix + each for each in every.ids if each != but),
+            *(plan.name for plan in beside if plan and plan.id != but),
+        ]
+
     def named(self, rows: Sequence[int]) -> Alternatives:
         return replace(self.front.take(rows), names=tuple(map(self.name, rows)))
 
-    def fine_tunes(self, row: int) -> int | None:
-        return fine_tunes(self.landscape, self.recommendation, row)
-
     def rivals_of(self, row: int) -> list[int]:
-        return rivals_of(self.landscape, self.recommendation, row)
+        return rivals_of(self.landscape, self.contenders, row)
+
+    def runner_up(self, row: int) -> int | None:
+        rivals = self.rivals_of(row)
+        return best_of(self.landscape, self.recommendation.merit, rivals) if rivals else None
 
     def describe(self, row: int | None = None) -> str:
         """With no row, the `subject`."""
@@ -281,8 +369,7 @@ class Decision:
     @cached_property
     def standing(self) -> Standing | None:
         record, score = self.inputs.study.history.record, saved_score(self.inputs)
-        landscape = self.landscape.unnarrowed or self.landscape
-        return standing(landscape, record, score) if record and score else None
+        return standing(self.unnarrowed, record, score) if record and score else None
 
     def plan_called(self, name: str) -> ChosenPlan | None:
         """Anything that can be chosen, by its id."""
@@ -356,30 +443,30 @@ class Decision:
 
     @cached_property
     def compromise(self) -> Compromise | None:
-        stakeholders = self.preferences.stakeholders
-        return compromise(self.landscape, stakeholders) if stakeholders else None
+        preferences = self.preferences
+        return compromise(self.landscape, preferences) if preferences.stakeholders else None
 
     @property
     def drawn_values(self) -> Array | None:
         """The shortlist's criteria under each of the model's draws."""
-        return _draws(
-            self.landscape.unnarrowed or self.landscape, self.inputs, tuple(self.shortlist)
-        )
+        return _draws(self.unnarrowed, self.inputs, tuple(self.shortlist))
 
     @cached_property
     def shortlist_draws(self) -> Array | None:
         """The shortlist's scores (down) under each of the model's draws (across)."""
         if len(self.shortlist) < 2 or self.drawn_values is None:
             return None
-        return scores_by_draw(self.landscape, self.recommendation.weights, self.drawn_values)
+        return scores_by_draw(self.landscape, self.priorities, self.drawn_values)
 
     @property
     def acceptability(self) -> Acceptability | None:
         """The chances of each rank, if any of the user's own figures are uncertain."""
-        weights = (
-            tuple(self.recommendation.weights.tolist()) if self.recommendation.weighted else None
-        )
-        return _acceptability(self.landscape, self.inputs, weights)
+        if not self.model.spreads(self.inputs.problem):
+            return None
+        held = self.priorities
+        known = self.recommendation.weighted or held.power < 1
+        weights = tuple(held.weights.tolist()) if known else None
+        return _acceptability(self.landscape, self.inputs, weights, held.power)
 
     @cached_property
     def variance_shares(self) -> dict[str, float]:

@@ -1,0 +1,85 @@
+"""One set of priorities, to be held fixed in real units while the figures change.
+
+What-if, a recorded decision and the chances under noise all use these, so that they agree.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..front.alternatives import as_costs
+from .answers.value_functions import bent
+from .contenders import LOOK_ALIKE
+from .desirability import TIE, efficiency, scores
+from .landscape import Landscape
+from .winners import best_scores
+
+POWERS = (1.0, 0.7, 0.5, 0.3)
+SAMPLES, MAX_SCORED, NEARLY, REAL_LEAD = 2_000, 5_000, 0.002, 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Priorities:
+    weights: Array
+    power: float = 1.0
+    """Each desirability is raised to it. Below 1, returns diminish and a balance can win."""
+
+    def scores(self, landscape: Landscape, desirability: Array) -> Array:
+        curved = bent(desirability, self.power, landscape.bendable)
+        return scores(curved, self.weights, landscape.framing.form)
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """Priorities with diminishing returns, once the figures have changed.
+
+    New figures can move every plan far along a curve together, which says nothing of what matters.
+    So the plan that was picked keeps its place, and others are placed by how they differ from it.
+    """
+
+    priorities: Priorities
+    place: Array
+    """The picked plan's desirabilities when it was picked."""
+    stretch: Array
+    """A difference on today's scale, times this, is that difference on the scale of then."""
+
+    def scores(self, landscape: Landscape, desirability: Array, picked: Array) -> Array:
+        return self.priorities.scores(
+            landscape, self.place + (desirability - picked) * self.stretch
+        )
+
+
+def suiting(landscape: Landscape, values: Array, rivals: Sequence[int]) -> Priorities:
+    """For a plan that was picked with no weights: the priorities at which it does best.
+
+    They are the centre of the weights in play at which it is best, on the straightest scale where
+    it then has a real lead over the `rivals` that differ from it.
+    """
+    costs, form = as_costs(values, landscape.criteria), landscape.framing.form
+    for column in [] if landscape.narrowed.used else landscape.aims:
+        if not landscape.gaps(costs, [landscape.first_pick]).any():
+            return Priorities(np.eye(len(values))[column])
+    others = [row for row in rivals if landscape.gaps(costs, [row])[0] > LOOK_ALIKE]
+    front = landscape.desirability
+    if len(front) > MAX_SCORED:
+        front = front[np.union1d(landscape.deciders.winners, rivals)]
+    own = landscape.desirability_of(costs[None], landscape.spanning_scaling())
+    found = []
+    for power in POWERS if landscape.bendable.any() else POWERS[:1]:
+        region = landscape.region if power == 1 else landscape.stated_region
+        sample = np.vstack([region.sample(SAMPLES), region.centre])
+        best = best_scores(bent(front, power, landscape.bendable), form, sample)
+        share = efficiency(Priorities(sample, power).scores(landscape, own)[0], best)
+        near = TIE if share.max() >= 1 - TIE else NEARLY
+        held = Priorities(sample[share >= share.max() - near].mean(axis=0), power)
+        score = held.scores(landscape, np.vstack([own, landscape.desirability[others]]))
+        lead = min(float(score[0] - score[1:].max(initial=0)), REAL_LEAD)
+        fits = power < 1 or landscape.narrowed.straight
+        if fits and share.max() >= 1 - NEARLY and lead >= REAL_LEAD:
+            return held
+        found.append((lead > 0, fits and share.max() >= 0.98, lead * (lead > 0), power, held))
+    return max(found, key=lambda each: each[:4])[-1]

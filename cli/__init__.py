@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import os
 import sys
@@ -65,8 +66,9 @@ def work() -> None:
 
 
 def main() -> None:
-    # A large table makes a million small objects, and looking for cycles among them is futile.
-    gc.set_threshold(200_000)
+    if sys.argv[1:2] == ["decide"]:
+        gc.disable()  # a large table makes a million small objects, with no cycles among them
+        atexit.register(gc.freeze)
     for name in ("stdout", "stderr"):
         if (stream := getattr(sys, name)) is None:  # it was closed before the command began
             setattr(sys, name, stream := Path(os.devnull).open("w"))  # noqa: SIM115

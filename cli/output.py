@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic_core import to_json
+from pydantic import TypeAdapter
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
@@ -49,7 +49,8 @@ def say(*lines: str) -> None:
 def show_json(document: dict[str, Any]) -> None:
     """Python's own encoder takes a second over a huge front, and Pydantic's a tenth of that."""
     huge = len(document["front"]) > HUGE
-    print(to_json(document, ensure_ascii=True).decode() if huge else json.dumps(document))
+    quick = TypeAdapter(dict[str, Any]).dump_json
+    print(quick(document, ensure_ascii=True).decode() if huge else json.dumps(document))
 
 
 def warn(warnings: Iterable[str]) -> None:

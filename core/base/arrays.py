@@ -22,7 +22,9 @@ def pack_arrays(arrays: Mapping[str, Array], *, compress: bool = True) -> bytes:
         for name, array in arrays.items():
             entry = io.BytesIO()
             np.save(entry, np.asarray(array), allow_pickle=False)
-            method = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
+            # A great many decimals are slow to deflate, and hardly shrink.
+            futile = np.asarray(array).dtype.kind == "f" and entry.tell() > 2 << 20
+            method = zipfile.ZIP_DEFLATED if compress and not futile else zipfile.ZIP_STORED
             archive.writestr(zipfile.ZipInfo(f"{name}.npy"), entry.getvalue(), method, 1)
     return buffer.getvalue()
 

@@ -8,7 +8,7 @@ spots become further probes.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -131,8 +131,12 @@ class Contenders:
         return self if tuple(slots) == self.slots else Contenders(field, tuple(slots))
 
 
-def contenders(field: Field, share: Array, pick: int) -> Contenders:
-    """`share` is how widely each row wins on straight scales, and `pick` must be among them."""
+def contenders(field: Field, shares: Callable[[], Array], pick: int) -> Contenders:
+    """`shares` gives how widely each row wins on straight scales. `pick` must be among them."""
+    if len(field.order) > RIVALS and len(np.unique(field.probed[2])) > 2 * MAX_CONTENDERS:
+        many = _cover(field, pick)
+        return Contenders(field, many.rows, many.known)
+    share = shares()
     winners = field.order[share[field.order] > 0]
     first = np.unique(field.desirability[winners].round(11), axis=0, return_index=True)[1]
     rows, solved, found = winners[np.sort(first)].tolist() or [pick], True, None
@@ -210,12 +214,12 @@ def _cover(field: Field, pick: int) -> Contenders:
         rows = _with_extremes(field, rows, pick) if turn < ROUNDS // 2 else rows
         probed = efficiency(scores(desirability[list(rows)], probes, form), best).max(axis=0).min()
         enough = GOOD_ENOUGH if probed >= GOOD_ENOUGH else probed - 0.005
-        among = np.union1d(rivals, rows)
-        proved = guarantee(
-            desirability[among], form, field.region.vertices, among.searchsorted(rows)
-        )
         # Far short of good enough, more rounds would gain a point or two at great cost.
-        last = turn == ROUNDS - 1 or (huge and turn and probed < FAR_SHORT)
+        hopeless = huge and probed < FAR_SHORT
+        last, among = turn == ROUNDS - 1 or hopeless, np.union1d(rivals, rows)
+        if not hopeless:
+            own = among.searchsorted(rows)
+            proved = guarantee(desirability[among], form, field.region.vertices, own)
         if huge and (last or proved.efficiency >= enough):
             among, proved = np.arange(len(desirability)), field.proof(rows)
             enough -= 0.02 * (enough < GOOD_ENOUGH)

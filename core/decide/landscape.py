@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -22,7 +23,8 @@ from .desirability import TIE, Scaling, efficiency, scores
 from .outliers import outliers
 from .preferences import Framing, PairwiseComparison, Scale
 from .region import Region, weight_region
-from .thinning import MAX_FRONT, front_within, thinned
+from .solvers import loading_meanwhile
+from .thinning import MAX_FRONT, MAX_SAVED, front_within, thinned
 from .winners import best_scores, sample_size, shares, worst_efficiency
 
 STRETCHED = 4
@@ -258,7 +260,9 @@ class Landscape:
             self.tie_order[: self.eligible.sum()],
             *(self.framing.form, self.region, self.deciders),
         )
-        return contenders(field, self.share, self.first_pick)
+        # On a huge front the shares take as long, and are wanted next.
+        with ThreadPoolExecutor(1) as pool:
+            return contenders(field, pool.submit(lambda: self.share).result, self.first_pick)
 
     @cached_property
     def layer(self) -> Array:
@@ -295,7 +299,8 @@ def landscape_of(
     allowed = limits.met_by(whole.alternatives.values)
     if not allowed.any():
         return None
-    rows = front = front_within(whole.alternatives, allowed)
+    with loading_meanwhile(len(allowed) > MAX_SAVED):
+        rows = front = front_within(whole.alternatives, allowed)
     solution = whole
     if thin and len(whole.alternatives) > MAX_FRONT:
         for each in requirements:

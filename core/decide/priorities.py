@@ -13,7 +13,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..front.alternatives import as_costs
 from .answers.value_functions import bent
-from .contenders import LOOK_ALIKE
+from .contenders import UNNOTICED
 from .desirability import TIE, efficiency, scores
 from .landscape import Landscape
 from .winners import best_scores
@@ -57,29 +57,33 @@ def suiting(landscape: Landscape, values: Array, rivals: Sequence[int]) -> Prior
     """For a plan that was picked with no weights: the priorities at which it does best.
 
     They are the centre of the weights in play at which it is best, on the straightest scale where
-    it then has a real lead over the `rivals` that differ from it.
+    it then has a real lead over the `rivals`. Failing that, they give it the widest lead.
     """
     costs, form = as_costs(values, landscape.criteria), landscape.framing.form
     for column in [] if landscape.narrowed.used else landscape.aims:
         if not landscape.gaps(costs, [landscape.first_pick]).any():
             return Priorities(np.eye(len(values))[column])
-    others = [row for row in rivals if landscape.gaps(costs, [row])[0] > LOOK_ALIKE]
+    others = [row for row in rivals if landscape.gaps(costs, [row])[0] > UNNOTICED / 10]
     front = landscape.desirability
     if len(front) > MAX_SCORED:
         front = front[np.union1d(landscape.deciders.winners, rivals)]
     own = landscape.desirability_of(costs[None], landscape.spanning_scaling())
-    found = []
+    own, found = np.vstack([own, landscape.desirability[others]]), []
     for power in POWERS if landscape.bendable.any() else POWERS[:1]:
         region = landscape.region if power == 1 else landscape.stated_region
         sample = np.vstack([region.sample(SAMPLES), region.centre])
         best = best_scores(bent(front, power, landscape.bendable), form, sample)
-        share = efficiency(Priorities(sample, power).scores(landscape, own)[0], best)
+        share = efficiency(Priorities(sample, power).scores(landscape, own[:1])[0], best)
         near = TIE if share.max() >= 1 - TIE else NEARLY
-        held = Priorities(sample[share >= share.max() - near].mean(axis=0), power)
-        score = held.scores(landscape, np.vstack([own, landscape.desirability[others]]))
-        lead = min(float(score[0] - score[1:].max(initial=0)), REAL_LEAD)
-        fits = power < 1 or landscape.narrowed.straight
-        if fits and share.max() >= 1 - NEARLY and lead >= REAL_LEAD:
-            return held
-        found.append((lead > 0, fits and share.max() >= 0.98, lead * (lead > 0), power, held))
-    return max(found, key=lambda each: each[:4])[-1]
+        centre = sample[share >= share.max() - near].mean(axis=0)
+        tried = np.vstack([centre, sample[share >= share.max() - 10 * NEARLY]])
+        score = Priorities(tried, power).scores(landscape, own)
+        lead = score[0] - score[1:].max(axis=0, initial=-1)
+        fits = power < 1 or landscape.narrowed.straight or not landscape.bendable.any()
+        if fits and share.max() >= 1 - NEARLY and lead[0] >= REAL_LEAD:
+            return Priorities(centre, power)
+        if fits and lead.max() > 0:
+            found.append((min(lead.max(), REAL_LEAD), Priorities(tried[lead.argmax()], power)))
+        elif power == 1:  # if it leads nowhere, the plainest account of it will do
+            found.append((0, Priorities(centre)))
+    return max(found, key=lambda each: each[0])[1]

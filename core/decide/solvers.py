@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -18,6 +22,15 @@ METHODS: tuple[dict[str, Any], ...] = (
 
 class SolverFailed(Exception):
     """No method gave an answer. Whoever catches it must say what is left unproved."""
+
+
+@contextmanager
+def loading_meanwhile(worthwhile: bool) -> Iterator[None]:
+    """SciPy's solvers take about as long to import as a huge table's front takes to find."""
+    with ThreadPoolExecutor(1) as pool:
+        if worthwhile:
+            pool.submit(import_module, "scipy.optimize")
+        yield
 
 
 def linear_program(*program: Any) -> Any:

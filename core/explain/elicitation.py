@@ -35,7 +35,7 @@ def question_table(decision: Decision, pair: tuple[int, int]) -> pd.DataFrame:
         for column, criterion in enumerate(decision.criteria):
             shown, ahead = digits.show(column, values[row, column]), sign * lead[column] > 0
             better = in_a_cell(criterion, abs(lead[column])) if ahead else ""
-            better += ", though that is in doubt" * (ahead and not sure[column])
+            better += ", though that is in doubt" * bool(ahead and not sure[column])
             if digits.blurred(column):  # its level is in the heading
                 cells.append(better or ("–" if lead[column] else "about the same"))
             else:

@@ -115,7 +115,7 @@ def stretched_scale(decision: Decision) -> str:
         then = f"would leave it all but level with {decision.introduced(near.rival)}"
     far = [decision.introduced(each) for each in np.flatnonzero(landscape.outliers)[:4].tolist()]
     lie, them = ("lies", "it") if landscape.outliers.sum() == 1 else ("lie", "them")
-    more = ["others"] * (landscape.outliers.sum() > 4)
+    more = ["others"] * bool(landscape.outliers.sum() > 4)
     return (
         f"{listing([*far, *more])} {lie} far from the rest, and so set{'s' * (them == 'it')} the "
         f"scale. Without {them}, the same priorities {then}. If nobody would choose {them}, rule "

@@ -115,12 +115,15 @@ def to_json(
     def entries(
         group: Alternatives, detailed: int | None = None, **extra: Any
     ) -> list[dict[str, Any]]:
-        found = []
-        for row, (name, values) in enumerate(zip(group.ids, group.values.tolist(), strict=True)):
-            entry = {"id": name, "values": dict(zip(names, values, strict=True))}
-            if not brief or row == detailed:
-                entry["decision"] = dict(model.decision(problem, group.decisions[row]))
-            found.append(entry | {key: cells[row] for key, cells in extra.items()})
+        found: list[dict[str, Any]] = [
+            {"id": name, "values": dict(zip(names, values, strict=True))}
+            for name, values in zip(group.ids, group.values.tolist(), strict=True)
+        ]
+        for row in (() if detailed is None else (detailed,)) if brief else range(len(found)):
+            found[row]["decision"] = dict(model.decision(problem, group.decisions[row]))
+        for key, cells in extra.items():
+            for entry, cell in zip(found, cells, strict=True):
+                entry[key] = cell
         return found
 
     document: dict[str, Any] = {

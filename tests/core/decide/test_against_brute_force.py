@@ -8,6 +8,7 @@ from hypothesis.extra.numpy import arrays
 
 from dmrcs import Alternatives, Criterion, InputError, Solution
 from dmrcs.core.decide import thinning
+from dmrcs.core.decide.desirability import linear_form
 from dmrcs.core.decide.landscape import landscape_of
 from dmrcs.core.decide.preferences import Framing
 from dmrcs.core.decide.recommendation import (
@@ -172,7 +173,7 @@ def test_smallest_flip(seed, form):
     landscape = landscape_from(on_sphere(12, 3, seed), form=form)
     weights = np.random.default_rng(seed).dirichlet([2, 2, 2])
     row = judge(landscape, dict(zip(["c0", "c1", "c2"], weights, strict=True))).recommended
-    flip = smallest_flip(landscape, weights, row)
+    flip = smallest_flip(linear_form(landscape.desirability, form), weights, row)
     grid = lattice(3, 200)
     lost = slow_scores(landscape.front.values, grid, form).argmax(axis=0) != row
     nearest = np.abs(grid[lost] - weights).sum(axis=1).min() / 2

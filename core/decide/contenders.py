@@ -133,9 +133,13 @@ class Contenders:
 
 def contenders(field: Field, shares: Callable[[], Array], pick: int) -> Contenders:
     """`shares` gives how widely each row wins on straight scales. `pick` must be among them."""
-    if len(field.order) > RIVALS and len(np.unique(field.probed[2])) > 2 * MAX_CONTENDERS:
-        many = _cover(field, pick)
-        return Contenders(field, many.rows, many.known)
+    # A budget can leave a short stretch of the front, whose every winner would be too fine a choice.
+    short = len(field.order) < len(field.desirability)
+    if short or (
+        len(field.order) > RIVALS and len(np.unique(field.probed[2])) > 2 * MAX_CONTENDERS
+    ):
+        few = _cover(field, pick)
+        return Contenders(field, few.rows, few.known)
     share = shares()
     winners = field.order[share[field.order] > 0]
     first = np.unique(field.desirability[winners].round(11), axis=0, return_index=True)[1]

@@ -69,7 +69,7 @@ class Differences:
         if own and [*map(_own_words, self.criteria)].count(own) == 1:
             return f"is {size} {own[int(lead < 0)]}"
         word, label = _direction(criterion, lead), in_a_sentence(criterion.label)
-        if criterion.goal == "target" or criterion.levels or word in ("earlier", "later"):
+        if criterion.goal == "target" or criterion.levels or criterion.notation:
             return f"is {size} {word} on {label}"
         word = {"lower": "less", "shorter": "less", "higher": "more", "longer": "more"}.get(
             word, word

@@ -25,7 +25,7 @@ def test_without_save_it_changes_no_file_and_its_json_is_that_of_run(saved, tmp_
 def test_it_opens_with_the_verdict_and_its_advice_records_the_switch(saved, tmp_path):
     more = f"options={written(tmp_path, VANS.splitlines()[0] + chr(10) + 'New one,110,390')}"
     said = dmrcs("update", saved, "--append", more, "--save", saved).stdout
-    assert said.startswith("The decision does not stand: “Middle” gets only")
+    assert said.startswith("The decision does not stand: “Middle” is well behind")
     assert "1 row added (New one)" in said and "$90 worse" in said
     assert dmrcs(*shlex.split(re.search(r"switch: dmrcs (.*)", said)[1])).returncode == 0
     history = dmrcs_json("history", saved)
@@ -72,7 +72,7 @@ def test_weights_given_with_an_update_are_not_said_to_keep_the_old_priorities(sa
     assert "To keep your priorities" in dmrcs(*command).stdout
     said = dmrcs(*command, "--weight", "Price ($)=1", "--weight", "Range (km)=9").stdout
     assert "The weights changed: Range from 50% to 90%" in said
-    assert "At today's, Far scores highest" in said
+    assert "At today's, Far is the best" in said
 
 
 def test_records_that_run_later_name_the_flag_that_moves_their_end(tmp_path):

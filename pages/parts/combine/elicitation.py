@@ -47,7 +47,8 @@ def questions(workspace: Workspace, decision: Decision) -> None:
         st.markdown(md(elicitation.too_close(decision)))
         anyway = {ANYWAY: decision.inputs.plans_key}
         st.button(
-            "Ask me anyway, on the best estimates", on_click=lambda: st.session_state.update(anyway)
+            "Ask me anyway, on the best estimates",
+            on_click=guarded(st.session_state.update, anyway),
         )
         pair = None
     elif pair:

@@ -10,7 +10,8 @@ from dmrcs import Alternatives, Criterion, InputError, Solution
 from dmrcs.core.decide import thinning
 from dmrcs.core.decide.desirability import linear_form
 from dmrcs.core.decide.landscape import landscape_of
-from dmrcs.core.decide.preferences import Framing
+from dmrcs.core.decide.preferences import Framing, Preferences
+from dmrcs.core.decide.priorities import Priorities
 from dmrcs.core.decide.recommendation import (
     chance_of_best,
     compromise,
@@ -194,7 +195,10 @@ def test_efficiency_bands_cover_the_right_area(form):
 
 def test_the_compromise_serves_the_least_served_best():
     landscape = landscape_from([[1, 0], [0.9, 0.3], [0.6, 0.6], [0, 1]])
-    settled = compromise(landscape, {"Finance": {"c0": 1}, "Operations": {"c0": 1, "c1": 4}})
+    settled = compromise(
+        landscape,
+        Preferences(stakeholders={"Finance": {"c0": 1}, "Operations": {"c0": 1, "c1": 4}}),
+    )
     assert (settled.winners, settled.row) == ((0, 3), 2)
     assert settled.efficiency == pytest.approx([0.6, 0.75])
 
@@ -204,7 +208,7 @@ def test_chance_of_being_best_matches_the_normal_closed_form():
     random = np.random.default_rng(1)
     shared = random.normal(0, 50, (1, 20_000, 2))
     draws = landscape.front.values[:, None] + shared + random.normal(0, 0.5**0.5, (2, 20_000, 2))
-    chance = chance_of_best(scores_by_draw(landscape, np.array([1.0, 0.0]), draws))
+    chance = chance_of_best(scores_by_draw(landscape, Priorities(np.array([1.0, 0.0])), draws))
     assert chance == pytest.approx([0.8413, 0.1587], abs=0.01)  # Φ(1)
 
 

@@ -82,7 +82,9 @@ def test_an_answer_outlives_its_alternatives_and_the_scale():
     ]
     for limits in ({}, {"price": {"high": 20_000}}):
         result = pumps(answers=answers, limits=limits)
-        assert (result.recommended, result.next_question, result.warnings) == ("Cedar", None, [])
+        assert (result.front["share"].idxmax(), result.warnings) == ("Cedar", [])
+        # With diminishing returns another could win, and neither has been seen yet.
+        assert result.recommended in ("Birch", "Cedar") and result.next_question
 
 
 def test_answers_that_contradict_are_named_and_the_later_is_set_aside():

@@ -82,7 +82,8 @@ def test_a_cover_that_is_none_is_not_taken(monkeypatch):
 def test_an_answer_that_cannot_be_checked_is_not_called_a_contradiction(monkeypatch, arguments):
     fail(monkeypatch, lambda *program, **_: len(program) == arguments)
     said = str(maximise_all(on_sphere(5, 3, arguments), answers=[ANSWER]).warnings)
-    assert "could not work out which weights fit answer 1" in said
+    # With room and no region, the answer still counts for the people who are sampled.
+    assert ("could not work out which weights fit answer 1" in said) == (arguments == 6)
     assert "fits no weights" not in said
 
 

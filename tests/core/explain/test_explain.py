@@ -16,7 +16,7 @@ CORNERS_AND_MIDDLE = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [0.6, 0.6, 0.6]]
 def test_a_winner_outside_the_weight_region_is_not_called_a_compromise():
     result = maximise_all([[1, 0], [0, 1]], weights={"c0": 9, "c1": 1})
     found = result.prefer(orderings=[("c1", "c0")]).to_dict()
-    assert found["reasons"][0] == "r0 scores highest at your weights."
+    assert found["reasons"][0] == "r0 fits your priorities best."
     assert "compromise" not in " ".join(found["reasons"])
     assert "outside the weight region" in found["warnings"][0]
 
@@ -48,14 +48,14 @@ def test_estimates_get_no_more_digits_than_they_deserve():
     for gap in (1e-8, 2e-5):
         assert trade(decision, own, "B", own + gap).endswith("all but level on everything.")
     assert trade(decision, own, "B", own + np.array([1e-8, 0.01, 0])) == (
-        "Against B, it is better on Spread between periods by 1 percentage point, "
-        "and all but level on Average reliability."
+        "Against B, it has 1 point less spread between periods, "
+        "and is all but level on Average reliability."
     )
 
 
 def test_the_smallest_difference_in_a_users_own_table_is_stated():
     result = maximise_all([[1000, 0], [999.5, 1], [0, 2]], weights={"c0": 1, "c1": 1})
-    assert "worse on c0 by 0.5" in " ".join(result.to_dict()["reasons"])
+    assert "has 0.5 less c0" in " ".join(result.to_dict()["reasons"])
 
 
 @pytest.mark.parametrize("model", BUILT_IN)
@@ -63,20 +63,21 @@ def test_what_is_said_of_a_choice_hangs_together(model):
     example = dmrcs.example(model)
     names = [each["name"] for each in example.to_dict(brief=True)["criteria"]]
     opening = example.to_dict(brief=True)["reasons"]
-    assert "provisional" in opening[0] or "on one question" in opening[0]
+    assert "provisional" in opening[0] or "what matters to you" in opening[0]
     assert not any("the method" in line or "in the data" in line for line in opening)
     for weights in np.random.default_rng(0).dirichlet(np.ones(len(names)), 6):
         result = example.prefer(weights=dict(zip(names, weights, strict=True)))
         decision, said = result._decision, result.to_dict(brief=True)["reasons"]
         front, contenders = result.front, result.contenders
+        front = front[decision.landscape.eligible]
         best = front.loc[contenders.index, "score"].idxmax()
         assert decision.called(decision.front.row_of[best]) in said[0]
-        assert ("fine-tuning" in said[0]) == (best != result.recommended)
+        assert best == result.recommended
         rival = next(
             row for row in decision.contenders if f"runner-up, {decision.called(row)}," in said[1]
         )
-        apart = (front.iloc[rival] - front.loc[result.recommended])[names].abs()
-        assert front.index[rival] != best
+        apart = (result.front.iloc[rival] - front.loc[result.recommended])[names].abs()
+        assert result.front.index[rival] != best
         assert (apart / (front[names].max() - front[names].min())).max() > 0.1
 
 

@@ -209,9 +209,10 @@ def test_a_new_search_finds_what_the_contenders_miss():
     assert {each["id"]: each["values"]["cost"] for each in found["alternatives"]} == {
         "A": 10,
         "B": 32,
+        "C": 21,
     }
     # On the study's scale A scores 1/3, and C scores -0.1/3 + 2/3 × 3.9/4.
-    assert found["best"] == "A"
+    assert found["best"] == "C"  # a small table is scored whole
     assert found["search"]["description"] == "C"
     assert found["search"]["gain"] == pytest.approx(-0.1 / 3 + 0.65 - 1 / 3)
 

@@ -70,7 +70,9 @@ def test_a_short_curve_is_filled_unasked_and_its_proof_stands():
     assert result.to_dict(brief=True)["details"]["gap"]["worst"] < 1e-6
 
 
-def test_the_terminal_answers_a_budget_and_says_how_to_get_its_purchase_list(tmp_path):
+def test_a_budget_gives_its_purchase_list_and_the_terminal_says_how_to_get_another_answers(
+    tmp_path,
+):
     def printed(*flags):
         ran = command.dmrcs(
             "run", tmp_path / "fleet.dmrcs", "--plan", tmp_path / "plan.csv", *flags
@@ -78,10 +80,12 @@ def test_the_terminal_answers_a_budget_and_says_how_to_get_its_purchase_list(tmp
         return " ".join(ran.stdout.split())
 
     two_parts(budget=10_000).save(tmp_path / "fleet.dmrcs")
-    advice = re.search(r"budget of \$10,000, .* add (--prefer choice=\d+)\.", printed())
-    assert "To choose" not in printed(*advice[1].split())
-    plan = pd.read_csv(tmp_path / "plan.csv")
-    assert plan[["Item", "Buy"]].to_numpy().tolist() == [["A", 1]]
+    assert "To choose that" not in printed()
+    assert pd.read_csv(tmp_path / "plan.csv")[["Item", "Buy"]].to_numpy().tolist() == [["A", 1]]
+    thrifty = ("--weight", "cost=1")
+    advice = re.search(r"budget of \$10,000, .* add (--prefer choice=\d+)\.", printed(*thrifty))
+    assert "To choose that" not in printed(*thrifty, *advice[1].split())
+    assert pd.read_csv(tmp_path / "plan.csv")[["Item", "Buy"]].to_numpy().tolist() == [["A", 1]]
 
 
 def test_the_reports_first_page_says_when_nothing_fits_the_budget(tmp_path):

@@ -27,7 +27,7 @@ def test_when_every_price_trebles_a_dollar_is_worth_what_it_was(tmp_path):
     assert record["efficiency"] == pytest.approx((0.75 * 0.5 + 0.25 * 0.75) / 0.75)
     assert "Price from 50% to 75%" in found["changes"]["notes"][-1]
     assert found["changes"]["verdict"].startswith(
-        "The decision does not stand: “Middle” gets only 75%"
+        "The decision does not stand: “Middle” is well behind"
     )
     # The advice is to switch, and the decision that follows it stands.
     switched = updated.prefer(choice=record["best"]["id"], reason="Prices rose").update()

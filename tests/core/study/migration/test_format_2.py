@@ -55,7 +55,12 @@ def before_the_reserve(plan):
 def test_it_opens_whole_and_needs_no_migration_once_saved_again(name, monkeypatch, tmp_path):
     monkeypatch.setattr(compute, "solve", None)
     result = dmrcs.run(FORMAT_2 / f"{name}.dmrcs")
-    assert as_opened(result) == as_released(name)
+    released = as_released(name)
+    if name == "spares":  # the release recommended a plan that was over the study's budget
+        cost, budget = result.front["cost"], result._decision.inputs.settings.budget
+        assert cost[result.recommended] <= budget < cost[released["recommended"]]
+        released["recommended"] = result.recommended
+    assert as_opened(result) == released
     result.save(tmp_path / "again.dmrcs")
     monkeypatch.setattr(migration, "_as_read", None)
     again = dmrcs.run(tmp_path / "again.dmrcs")

@@ -7,7 +7,7 @@ import numpy as np
 
 import dmrcs
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 sys.path.insert(0, str(ROOT / "tests"))
 
 from support.interviews import SHAPES, Interviewer, flat_front, people  # noqa: E402

@@ -33,13 +33,16 @@ with page.step_page("Combine") as workspace:
     else:
         plane = Plane.through(decision.recommendation.weights)
         weights.live_answer(decision)
+        # Side by side, so that a caution which comes and goes does not move the controls.
+        values, risk = st.container(key="stack-pick").columns([5, 6], vertical_alignment="center")
+        with values:
+            weights.live_values(decision)
+        with risk:
+            if decision.footing == "firm" or not decision.landscape.narrowed.used:
+                pick = Decision.of(workspace.unchosen) if decision.choice else decision
+                limits_risk.show(workspace, pick)
         checks.failed(workspace)
         own_figures.notice(workspace)
-        limits_risk.show(
-            workspace, Decision.of(workspace.unchosen) if decision.choice else decision
-        )
-        with st.container():
-            text.warnings(choice_warnings(decision))
         # The tab that opens is the way in which priorities were last given. It then stays put.
         way = 0 if workspace.guest else 2 if preferences.worth else bool(preferences.weights)
         asked, *typed = lazy_tabs(WAYS, "ways", WAYS[way])
@@ -60,6 +63,8 @@ with page.step_page("Combine") as workspace:
                     plane = weights.weight_map(decision)
                 with right:
                     weights.ranking(workspace, decision, plane)
+        with st.container():
+            text.warnings(choice_warnings(decision))
 
         compared, traded, every, people, scoring, ranked = lazy_tabs(
             [

@@ -95,7 +95,7 @@ with page.step_page("Select") as workspace:
         with sure:
             text.bullets(robustness.further_checks(decision))
             show_panels(ranks.rank_panels(decision, panels.labels_of(decision)), "ranks")
-            show_shortlist(decision)
+            show_shortlist(decision, scored=role != "Stand-in")
             if (ranges := tabulate.ranges_table(decision)) is not None:
                 show_table(ranges)
     if other.open:

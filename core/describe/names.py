@@ -143,6 +143,8 @@ class Namer:
                 word, superlative = self.words[column]
                 if named[other] in titles or named[other] == "Best overall":
                     yield _comparative(superlative)
+                elif anchor.casefold() in (word.casefold(), f"very {word}".casefold()):
+                    yield f"even {_comparative(superlative)}"
                 elif word.casefold() not in anchor.casefold() and ", but " not in anchor:
                     yield f"{anchor}, but {_comparative(superlative)}"
         yield from (f"compromise {number}" for number in count(1))

@@ -97,6 +97,20 @@ class Digits:
             return step
         return max(step, min(self.margin[column] / 10, self._span[column] / 10))
 
+    def as_shown(self, column: int, value: float) -> float:
+        """An estimate as `show` rounds it, so that a difference agrees with the values beside it."""
+        resolution = self._resolution_at(column, value)
+        whole = abs(value - round(value)) < 1e-12 * abs(value)
+        if self.exact or whole or not resolution or self.blurred(column):
+            return value
+        return round(value, -math.floor(math.log10(resolution)))
+
+    def _resolution_at(self, column: int, value: float) -> float | None:
+        step = self._step(column)
+        resolution = min(step, abs(value) / 100)
+        # A computed near-zero is just small, and needs no more digits than the rest.
+        return (resolution if self.exact else max(resolution, step / 10)) or None
+
     def show(self, column: int, value: float) -> str:
         step, criterion = self._step(column), self.front.criteria[column]
         if self.blurred(column):
@@ -107,10 +121,8 @@ class Digits:
                 else amount(criterion, rough(abs(above), step), step)
             )
             return ("−" if above < 0 else "+") + size
-        resolution = min(step, abs(value) / 100) or None
+        resolution = self._resolution_at(column, value)
         if not self.exact:
-            # A computed near-zero is just small, and needs no more digits than the rest.
-            resolution = max(resolution or 0, step / 10) or None
             value = rough(value, resolution)
         elif float(f"{value:.6g}") == value:
             resolution = abs(value) / 1e6 or None

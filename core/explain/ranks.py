@@ -75,7 +75,7 @@ def limits_risk(decision: Decision) -> tuple[str, int | None]:
         said += f" The nearest that reaches {SURE_ENOUGH:.0%} is {decision.introduced(row)}, at {at_least(chance)}."
     lead = lead_over(decision, decision.front.values[row], plan.values)[0]
     lost = decision.differences.clauses(each for each in enumerate(lead) if each[1] < 0)
-    return said + (lost and f" It {lost}."), row
+    return said + (lost and f" That one {lost}."), row
 
 
 def limits_json(decision: Decision) -> dict[str, Any]:

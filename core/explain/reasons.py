@@ -156,7 +156,8 @@ def headline(decision: Decision) -> str:
             return f"{listing([name, *tied])} are tied: each is the worst at something. Say what matters to settle it."
         return f"{listing([name, *tied])} are tied as the safest so far, and only provisional."
     lost = at_worst(decision, decision.front.values[row])
-    return f"{name} is the safest so far, and only provisional{lost and f': at worst it {lost}'}."
+    safest = "the safest contender" if answers else "the safest"
+    return f"{name} is {safest} so far, and only provisional{lost and f': at worst it {lost}'}."
 
 
 def _given(decision: Decision) -> str:

@@ -10,6 +10,7 @@ from ..decide.recommendation import Flip, other_winners, smallest_flip, smallest
 from ..decide.set_cover import GOOD_ENOUGH
 from ..study.decision import Decision
 from ..study.history.standing import efficiency_of
+from .elicitation import too_close
 from .ranks import chance_line, pin_down_line
 from .reasons import at_worst
 from .verdict import has_moved
@@ -34,7 +35,7 @@ def robustness_summary(decision: Decision) -> str:
     if decision.off_front:
         return _not_recommended(decision)
     weights, chance = _against_priorities(decision), chance_line(decision)
-    if chance and weights.startswith("It is"):
+    if chance and weights.startswith("It is") and not decision.too_close_to_ask:
         weights = f"On the mean figures, it{weights[2:]}"
     return " ".join(filter(None, [weights, chance]))
 
@@ -73,6 +74,8 @@ def _against_priorities(decision: Decision) -> str:
     if row not in (recommendation.recommended, *recommendation.tied):
         return _not_recommended(decision)
     if not recommendation.weighted:
+        if decision.footing != "firm" and decision.too_close_to_ask:
+            return f"It is not firm. {too_close(decision)}"
         if decision.footing != "firm":
             return "It is not firm: other priorities would choose something else."
         which = "that fit your answers " * bool(decision.landscape.narrowed.used)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..base.words import listing
 from ..decide.recommendation import chance_of_best
 from ..decide.winners import sampling_error
 from ..describe.dropped import why_dropped
@@ -18,7 +19,7 @@ from ..study.history.chosen import ChosenPlan
 from ..study.history.data_checks import failed_checks
 from ..study.inputs import Inputs
 from .choice_warnings import choice_warnings
-from .elicitation import too_close, values_by_name
+from .elicitation import values_by_name
 from .gains import trades
 from .ranks import limits_json, limits_risk, ranks_json
 from .reasons import headline, stand_in
@@ -58,8 +59,6 @@ def all_warnings(decision: Decision) -> list[str]:
 def reasons(decision: Decision) -> list[str]:
     """The sentences that follow the headline."""
     opening = [stand_in(decision)] if decision.footing == "open" else []
-    if decision.footing != "firm" and decision.too_close_to_ask:
-        opening.append(too_close(decision))
     return [*opening, *trades(decision), *robustness(decision)]
 
 
@@ -77,7 +76,14 @@ def replies(decision: Decision) -> dict[str, str | None]:
             text, row = each["message"], row_of.get(each.get("id") or "")
             if row is not None and decision.prefix:
                 numbered = f"{decision.prefix.lower()}{each['id']},"
-                text = text.replace(numbered, f"{decision.introduced(row)},")
+                name = (
+                    decision.called(row)
+                    if row in decision.labels
+                    else f"the best {decision.model.noun}"
+                )
+                text = text.replace(numbered, f"{name},")
+                if unmet := decision.landscape.unmet(decision.front.values[row]):
+                    text += f" It breaks {listing(unmet)}."
             found[text] = None if row in (None, decision.subject.row) else each["id"]
     return found
 

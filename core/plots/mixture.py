@@ -72,7 +72,8 @@ def mixture_figure(
         cells = cells_on(landscape, plane)
         traces, named = _patches(labels, plane, cells), [c for c in cells if c.share >= LABEL_FROM]
     else:
-        named = cells = contender_cells(labels, plane)
+        cells = contender_cells(labels, plane)
+        named = [each for each in cells if each.share >= 4 * LABEL_FROM or not plane.is_strip]
         traces = _contender_patches(labels, plane, cells)
     outline = plane.region_outline(landscape.region)
     traces += [

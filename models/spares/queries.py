@@ -66,7 +66,7 @@ def results_of(fleet: Fleet, solution: Solution) -> list[QueryResult]:
         return row, (
             f"plan {stocks.ids[row]}, with {describe(fleet, stocks.decisions[row])}, costs "
             f"{fleet.money(cost[at])} and gives {available(unavailability[at])} availability "
-            f"(95% range {available(high)} to {available(low)})"
+            f"on average (95% range {available(high)} to {available(low)})"
         )
 
     results = []

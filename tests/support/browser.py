@@ -223,6 +223,8 @@ class Tab:
     def click_map(self, across, up, settle=True):
         """Click the mixture plot, at fractions of its plotting area."""
         area = self.page.locator(".explorer-overlay")
+        if not area.count():
+            self.show("Weights")
         area.scroll_into_view_if_needed()
         box = area.bounding_box()
         x, y = box["x"] + across * box["width"], box["y"] + (1 - up) * box["height"]

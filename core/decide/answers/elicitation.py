@@ -21,9 +21,11 @@ ENOUGH = GOOD_ENOUGH + 0.001
 MAX_ASKABLE, MAX_CANDIDATES, LOOKED_AHEAD = 60, 500, 16
 USUAL = 5
 """Questions are chosen so that most people need no more than this many."""
-FAMILIAR = 0.2
+FAMILIAR = 0.4
 """The part of a question that it is worth to ask about a contender, which has a name, if few are needed."""
 NEARLY = 0.3
+"""Questions whose costs are so close are as good as each other."""
+NEARLY_AS_SAFE = 0.1
 SAME_PLAN, SKIPPED_ALIKE = 0.002, 0.15
 
 Clear = Callable[[int, int], Array]
@@ -54,8 +56,12 @@ def verdict(landscape: Landscape) -> Verdict:
     for row, gap in _last_picked(landscape):
         if gap <= LOOK_ALIKE and deciders.worst[row] >= ENOUGH:
             return Verdict(row, gap <= SAME_PLAN and not _overruled(landscape))
-    order = landscape.tie_order
-    return Verdict(int(order[deciders.worst[order] >= deciders.worst.max() - 1e3 * TIE][0]), False)
+    order, worst = landscape.tie_order, deciders.worst
+    safest = int(order[worst[order] >= worst.max() - 1e3 * TIE][0])
+    # Until it is settled, a contender that is nearly as safe spares the user a new name.
+    known = max(landscape.contenders.rows, key=lambda row: (worst[row], row == safest))
+    enough = ENOUGH if worst[safest] >= ENOUGH else worst[safest] - NEARLY_AS_SAFE
+    return Verdict(known if worst[known] >= enough else safest, False)
 
 
 def _last_picked(landscape: Landscape) -> list[tuple[int, float]]:

@@ -22,12 +22,15 @@ KEY = "explorer"
 def live_answer(decision: Decision) -> None:
     answer = escape(reasons.headline(decision))
     st.html(f'<div class="answer explorer-answer" role="status">{answer}</div>')
+
+
+def live_values(decision: Decision) -> None:
     figures = "".join(
         f"<div>{escape(label)}<b>{escape(value)}</b></div>"
         for label, value in decision.values_of(decision.recommendation.recommended)
     )
     figures = escape(reasons.stand_in(decision)) if decision.footing == "open" else figures
-    # The script rewrites both as a weight is dragged.
+    # The script rewrites these, and the answer, as a weight is dragged.
     st.html(f'<div class="figures explorer-values">{figures}</div>')
 
 

@@ -15,12 +15,18 @@ from ..workspace import Workspace
 def show(workspace: Workspace, decision: Decision, *, on_select: bool = False) -> None:
     said, row = limits_risk(decision)
     with st.container(key="limits-risk", gap="xsmall"):
-        if said:
-            st.warning(md(said), icon=":material/casino:")
+        if said and on_select:
+            st.warning(md(said), icon=":material/warning:")
+        elif said:
+            st.markdown(f":orange[:material/warning:] :small[{md(said)}]")
         if row is not None:
             look = guarded(workspace.consider, decision.front.ids[row])
+            label, kind = (
+                md(f"Look at {decision.introduced(row)}"),
+                "secondary" if on_select else "tertiary",
+            )
             if (
-                st.button(md(f"Look at {decision.introduced(row)}"), on_click=look)
+                st.button(label, on_click=look, type=kind, icon=":material/arrow_forward:")
                 and not on_select
-            ):
+            ):  # type: ignore[arg-type]
                 st.switch_page(script("Select"), query_params=workspace.address)

@@ -44,7 +44,7 @@ def replies(workspace: Workspace, decision: Decision) -> None:
         words.markdown(md(reply))
         if other and not workspace.guest:
             action.button(
-                md(f"Choose {decision.introduced(decision.front.row_of[other])}"),
+                md(f"Choose this {decision.model.noun}"),
                 key=f"choose-reply-{at}",
                 on_click=guarded(propose, workspace, other),
             )

@@ -77,7 +77,7 @@ def test_an_uncertain_table_says_so_too():
     result = result.prefer(limits={"price": {"high": 100}}, weights={"life": 1})
     assert risk(result) == [
         "The chance that A keeps to the limit on price is only 62%. "
-        "The nearest that reaches 90% is B, at 100%. It has 3 less life."
+        "The nearest that reaches 90% is B, at 100%. That one has 3 less life."
     ]
 
 

@@ -133,7 +133,7 @@ def test_the_statements_about_every_model_come_true(name, weighted, tmp_path):
     if weighted:
         result = result.prefer(weights=dict.fromkeys(result.front.columns[:-3], 1))
     else:
-        choice = result.contenders.index[0] if name == "replacement" else result.recommended
+        choice = result.contenders.index[-1] if name == "replacement" else result.recommended
         result.prefer(choice=choice, reason="Agreed").save(tmp_path / "s.dmrcs")
         result = dmrcs.run(tmp_path / "s.dmrcs")
     found = result.what_if()

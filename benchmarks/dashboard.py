@@ -2,7 +2,7 @@
 
 Also how long a search takes while other programs keep every core busy.
 
-`python benchmarks/dashboard.py [redraw] [team] [busy] [memory]`; with no argument, all four.
+`python benchmarks/dashboard.py [redraw] [question] [team] [busy] [memory]`; with no argument, all five.
 """
 
 import statistics
@@ -20,6 +20,7 @@ from dmrcs.models import BUILT_IN
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.browser import IDLE, STEPS, Tab
+from support.interviews import flat_front
 from support.profiles import launch_chromium
 from support.server import Server
 from support.tables import maximise_all, on_sphere
@@ -67,6 +68,42 @@ def redraw(browser, folder):
             tab.sees("how sure are we").step("Combine")
             measure(tab, f"5,000 on the front, {criteria} criteria", 100)
         tab.context.close()
+
+
+# From a click until the page has ended its run and painted a frame.
+ANSWERED = f"""() => {{
+    window.followed = new Promise(done => addEventListener('click', () => {{
+        const start = performance.now(), before = document.querySelector('.question').innerText;
+        const look = () => document.querySelector('.question')?.innerText !== before && ({IDLE})()
+            ? requestAnimationFrame(() => setTimeout(() => done(performance.now() - start)))
+            : requestAnimationFrame(look);
+        look();
+    }}, {{once: true, capture: true}}));
+}}"""
+
+
+def question(browser, folder):
+    """Each question is new to the server, so none of it is cached."""
+    flat_front(0).save(folder / "flat.dmrcs")
+    with Server(folder) as server:
+        tab = Tab(browser, server)
+        for name in ("stockpile-flares", "stockpile", "maintenance-log", "replacement", "flat"):
+            if name == "flat":
+                tab.open().upload(None, "flat.dmrcs", (folder / "flat.dmrcs").read_bytes())
+                tab.sees("how sure are we").step("Combine")
+            else:
+                tab.open(f"/Combine?example={name}")
+            times = []
+            while tab.page.locator(".question").count():
+                tab.page.evaluate(ANSWERED)
+                tab.reply(len(times) % 2)
+                times.append(tab.page.evaluate("window.followed") / 1000)
+            whole = redraw_seconds(tab)
+            print(
+                f"{name}: the next question takes {statistics.median(times):.2f} s and at most "
+                f"{max(times):.2f} s, {max(times) / whole:.1f} times the full redraw of {whole:.2f} s "
+                "(target: at most 2)"
+            )
 
 
 def team(browser, folder):
@@ -150,6 +187,6 @@ def memory(browser, folder):
 
 if __name__ == "__main__":
     with sync_playwright() as playwright:
-        for part in sys.argv[1:] or ["redraw", "team", "busy", "memory"]:
+        for part in sys.argv[1:] or ["redraw", "question", "team", "busy", "memory"]:
             with tempfile.TemporaryDirectory() as scratch:
                 globals()[part](launch_chromium(playwright), Path(scratch))

@@ -110,9 +110,10 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
         decision.inputs.study.question,
         *decision.inputs.understood,
         reasons.contenders_summary(decision),
+        reasons.front_summary(decision),
         "" if decision.landscape.no_trade_off else reasons.guarantee_summary(decision),
     ]
-    say(*dict.fromkeys(filter(None, [*opening, reasons.front_summary(decision)])), *decision.notes)
+    say(*dict.fromkeys(filter(None, opening)), *decision.notes)
     rows = list(dict.fromkeys([*decision.contenders, *decision.shortlist]))
     show_table(tabulate.shortlist_table(decision, rows, ids=True))
     if decision.digits.note:

@@ -45,6 +45,7 @@ def guarantee_summary(decision: Decision) -> str:
     landscape, lineup = decision.landscape, decision.lineup
     where = "every weighting" + " in your weight region" * (not landscape.stated_region.whole)
     text = (
+        f"The {decision.model.noun}s that are worth considering are called the front. "
         f"At {where}, one of the contenders is proved to get at least "
         f"{at_least(lineup.efficiency)} of the best score."
     )
@@ -95,7 +96,7 @@ def front_summary(decision: Decision) -> str:
         which = every if kept == total else f"{kept:,} of the {count(total, noun)}"
     text = (
         f"{which} are worth considering, since none can be bettered on one criterion without "
-        "giving up something on another. They are called the front, and the contenders come from it."
+        "giving up something on another. The contenders come from those."
     )
     if outside and not decision.model.lists_all:
         text += " All of them are within your limits."

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 import dmrcs
 from dmrcs.core.explain.explorer import SCRIPT, explorer_data
+from dmrcs.core.explain.panels import labels_of
 from dmrcs.core.plots.mixture import contender_cells
 from dmrcs.core.plots.weight_plane import Plane
 from support.browser import Tab
@@ -43,8 +44,9 @@ def test_questions_settle_the_stockpile(tab):
     assert tab.click("Undo").page.locator(".question").inner_text() == first
     for _ in range(8):
         if "That settles it" not in tab.answer:
-            tab.reply(0).sees("What is pale has been ruled out")
+            tab.reply(0)
     assert "That settles it" in tab.answer
+    tab.show("Weights").sees("What is pale has been ruled out")
     replayed = dmrcs.example("stockpile").prefer(
         answers=tab.saved.preferences.model_dump()["answers"]
     )
@@ -54,8 +56,11 @@ def test_questions_settle_the_stockpile(tab):
 
 
 def test_select_asks_when_nothing_is_safe(tab):
-    tab.open("/Select?example=warranty").sees("the choice turns on one question")
-    tab.reply(0).sees("Recommended: Cheapest")
+    tab.open("/Select?example=warranty").sees("the choice turns on what matters to you")
+    for _ in range(4):
+        if "No choice yet" in tab.answer:
+            tab.reply(0)
+    assert "Cheap" in tab.answer
 
 
 def test_a_drag_is_followed_while_the_server_is_paused_and_saved_afterwards(tab):
@@ -75,21 +80,23 @@ def test_a_drag_is_followed_while_the_server_is_paused_and_saved_afterwards(tab)
         seen.append(following(tab))
         mouse.up()
     assert all(len(set(part)) == 3 for part in zip(*seen, strict=True))
-    assert following(tab.settle()) == seen[-1]
+    # The server gives the winner a name, and a place among the contenders.
+    settled = following(tab.settle())
+    assert settled[1::2] == seen[-1][1::2] and "fits your priorities best" in settled[0]
     assert tab.saved.preferences.weights["average_reliability"] > 0.9
-    assert following(tab.open(f"/Combine?study={tab.study_id}")) == seen[-1]
+    assert following(tab.open(f"/Combine?study={tab.study_id}")) == settled
 
 
 def test_a_finger_can_tap_the_map_and_drag_the_marker(chromium, server):
     context = chromium.new_context(viewport={"width": 820, "height": 1180}, has_touch=True)
-    tab = Tab(chromium, server, context=context).open("/Combine?example=table")
+    tab = Tab(chromium, server, context=context).open("/Combine?example=table").show("Weights")
     area = tab.page.locator(".explorer-overlay").bounding_box()
 
     def at(across, down):
         return {"x": area["x"] + across * area["width"], "y": area["y"] + down * area["height"]}
 
     tab.page.touchscreen.tap(**at(0.5, 0.2))
-    tab.sees("Cedar S scores highest")
+    tab.sees("Cedar S fits your priorities")
     devtools = context.new_cdp_session(tab.page)
     path = [
         ("touchStart", [at(0.5, 0.2)]),
@@ -98,7 +105,7 @@ def test_a_finger_can_tap_the_map_and_drag_the_marker(chromium, server):
     ]
     for kind, points in [*path, ("touchEnd", [])]:
         devtools.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
-    assert tab.sees("Larch HD scores highest").saved.preferences.weights["Life (years)"] > 0.8
+    assert tab.sees("Larch HD fits your priorities").saved.preferences.weights["Life (years)"] > 0.8
     context.close()
 
 
@@ -107,7 +114,7 @@ def test_exchange_rates_curves_and_names(tab):
     tab.fill("Life, better by 1 year", 2440).click("Use these rates").sees(
         "Give a worth for Energy"
     )
-    tab.fill("Energy, better by", 0).click("Use these rates").sees("at your exchange rates")
+    tab.fill("Energy, better by", 0).click("Use these rates").sees("fits your exchange rates")
     assert tab.saved.preferences.worth == {
         "Price ($)": 1,
         "Life (years)": 2440,
@@ -119,9 +126,9 @@ def test_exchange_rates_curves_and_names(tab):
     assert tab.settle().saved.preferences.curves["Life (years)"][1] == (7.75, 0.7)
 
     tab.open("/Reduce?example=spares").expand("Rename the contenders")
-    first = tab.page.locator(".card small").first.inner_text().split(":")[0]
-    tab.fill(first, "all-rounder").sees("is already called").fill(first, "<b>Lean</b>")
-    expect(tab.step("Combine").part("explorer-map")).to_contain_text("<b>Lean</b>")
+    first = tab.part("label-0").locator("label").inner_text()
+    tab.fill(first, "all-rounder").sees("already something called").fill(first, "<b>Lean</b>")
+    expect(tab.step("Combine").show("Weights").part("explorer-map")).to_contain_text("<b>Lean</b>")
     expect(tab.page.locator(".explorer-ranking")).to_contain_text("<b>Lean</b>")
 
 
@@ -144,7 +151,7 @@ def test_the_slice_of_a_map_with_four_criteria_follows_in_the_report(tab, tmp_pa
     open_report(tab, result, tmp_path / "report.html").sliders.nth(3).press("End")
     weights = np.array([0.25, 0.25, 0.25, 1]) / 1.75
     decision, plane = result._decision, Plane.through(weights, [0, 1, 2])
-    cells = {cell.rows[0]: cell.share for cell in contender_cells(decision.landscape, plane)}
+    cells = {cell.rows[0]: cell.share for cell in contender_cells(labels_of(decision), plane)}
     tab.page.wait_for_function("Array.isArray(document.getElementById('chart-explorer').data[0].x)")
     patches = tab.page.evaluate(
         "document.getElementById('chart-explorer').data"
@@ -159,7 +166,7 @@ def test_users_text_stays_text_in_the_explorer(tab, tmp_path):
     (tmp_path / "options.csv").write_text(f"name,{label},b\n{name},1,0\nother,0,1\n")
     result = dmrcs.decide(tmp_path / "options.csv", maximise=[label, "b"])
     open_report(tab, result, tmp_path / "report.html").sliders.first.press("End")
-    assert following(tab)[0] == f"{name} scores highest at your weights."
+    assert following(tab)[0] == f"{name} fits your priorities best."
     assert f"is worth 0.5 of {label}." in tab.page.locator(".explorer-sliders").inner_text()
     assert not tab.page.locator(".explorer :is(img, i)").count()
 
@@ -173,7 +180,7 @@ def test_the_browser_scores_as_python_does_with_ties_and_zeros(tab, form):
         values = np.random.default_rng(seed).multinomial(5, np.full(size, 1 / size), 14)
         start, weightings = maximise_all(values, form=form), lattice(size, 4)
         front = explorer_data(start._decision, Plane.through(weightings[0]))["front"]
-        ids = np.array(json.loads(front)["called"])
+        ids = np.array(json.loads(front)["names"])
         verdicts = tab.page.evaluate(JUDGE, [SCRIPT, front, weightings.tolist()])
         for weights, recommendation in zip(weightings, verdicts, strict=True):
             result = start.prefer(weights={f"c{i}": w for i, w in enumerate(weights)})

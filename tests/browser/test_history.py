@@ -77,13 +77,13 @@ def test_a_typed_reason_stays_with_its_plan(tab):
     def typed():
         return tab.page.get_by_label("Why").input_value()
 
-    tab.open("/Select?example=table").show("Record and share").fill("Why", "Long life")
+    tab.open("/Select?example=table").show("Record and share").fill("Why", "It lasts")
     tab.choose("Your choice", "Larch HD").show("The plan").show("Record and share")
-    assert typed() == "Long life"
-    assert b"Long life" not in tab.choose("Your choice", "Cedar S").download("Decision report")
+    assert typed() == "It lasts"
+    assert b"It lasts" not in tab.choose("Your choice", "Cedar S").download("Decision report")
     assert typed() == ""
     tab.choose("Your choice", "Larch HD")
-    assert typed() == "Long life"
+    assert typed() == "It lasts"
 
 
 def test_appended_rows_can_unseat_a_decision_and_be_undone(tab, tmp_path):

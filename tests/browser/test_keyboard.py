@@ -27,12 +27,14 @@ def test_every_step_works_from_the_keyboard_and_opens_at_its_top(tab):
     next_step(tab, "Reduce").tab_to("Hard limits").press("Enter")
     tab.tab_to("At most").type("55000").press("Enter").sees("1 option breaks a limit")
 
-    next_step(tab, "Combine").tab_to("Middle").tab_to("Your weights on the map")
-    tab.press("ArrowLeft").sees("scores highest")
+    next_step(tab, "Combine").tab_to("Questions").tab_to("Middle")
     tab.page.get_by_role("tab", name="Questions").focus()
-    tab.press("ArrowRight", "Enter").tab_to("Equal weights").press("Enter")
+    tab.press("ArrowRight", "Enter").tab_to("Your weights on the map")
+    tab.press("ArrowLeft").sees("fits your priorities")
+    tab.page.get_by_role("tab", name="Weights").focus()
+    tab.tab_to("Equal weights").press("Enter")
     tab.press("Shift+Tab", "PageUp", "PageUp")
-    tab.sees("58% of the weight").sees("Middle scores highest")
+    tab.sees("58% of the weight").sees("Middle fits your priorities")
     tab.tab_to("The contenders").press("ArrowRight", "Enter").sees("What each contender gains")
     tab.tab_to("Show the numbers").press("Enter")
 

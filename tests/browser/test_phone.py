@@ -91,7 +91,7 @@ def test_weights_are_set_by_touch_and_a_swipe_over_a_chart_scrolls(phone):
     phone.open("/Combine?example=table").show("Weights")
     area, marker = (phone.page.locator(f".explorer-{part}") for part in ("overlay", "marker"))
     phone.page.touchscreen.tap(*point(area, 0.12, 0.85))
-    assert "Larch HD scores highest" in phone.settle().answer and shares()[1] > 0.8
+    assert "Larch HD fits your priorities" in phone.settle().answer and shares()[1] > 0.8
     phone.swipe(point(marker, 0.5), (point(marker, 0.5)[0] + 250, point(marker, 0.5)[1]))
     assert shares()[2] > 0.7
     before = shares()

@@ -63,8 +63,7 @@ def prior(region: Region, size: int) -> Array:
 class Hinges:
     """The shapes min(d, t), for a knot t at each of some values of d.
 
-    On those values, every concave function that never falls is a blend of these (Greco, Mousseau
-    and Słowiński's ordinal regression, with concavity added).
+    On those values, every concave function that never falls is a blend of these.
     """
 
     column: Array

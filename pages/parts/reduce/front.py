@@ -103,14 +103,13 @@ def show_front(workspace: Workspace, decision: Decision, job: Job | None) -> Non
 def _trade_offs(decision: Decision) -> None:
     if len(decision.criteria) > 1:
         _pairs(decision)
-    found = (
-        []
-        if decision.landscape.no_trade_off
-        else [reasons.front_summary, reasons.guarantee_summary]
-    )
-    if found or decision.notes:
+    notes = decision.notes
+    if not decision.landscape.no_trade_off:
+        st.markdown(md(reasons.front_summary(decision)))
+        notes = [reasons.guarantee_summary(decision), *notes]
+    if notes:
         with st.expander("How these were found, for analysts", type="compact"):
-            st.markdown(md(" ".join([*(each(decision) for each in found), *decision.notes])))
+            st.markdown(md(" ".join(notes)))
 
 
 def _baselines(workspace: Workspace, decision: Decision, job: Job | None) -> None:

@@ -37,7 +37,7 @@ def test_a_merged_front_is_carried_on_and_tuned_settings_are_kept(tab):
     tab.fill("Evaluations in each run", 300).fill("Seeds", 2).click("Compare the algorithms")
     tab.sees("2 seeds of 300 evaluations").sees("How fast each one gets there")
     tab.click("Carry the merged front").finish_work().sees("two criteria at a time")
-    assert "merges the fronts" in tab.text
+    assert "merges the fronts" in tab.expand("How these were found").text
 
     tab.page.get_by_role("tab", name="Tune").click()
     tab.fill("Trials", 3).fill("Evaluations in each run", 200, tab.part("tune-evaluations"))

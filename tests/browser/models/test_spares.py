@@ -39,7 +39,7 @@ def test_one_parts_list_becomes_a_purchase_list(tab):
     )
     tab.step("Measure").upload("parts", "list.csv", parts)
     tab.confirm_figures().sees("Unlimited spares would give")
-    tab.step("Reduce").search().sees("No plan can beat this front")
+    tab.step("Reduce").search().expand("How these were found").sees("No plan can beat this front")
     tab.show("Ask your own question").fill("Budget", 9876).finish_work().sees(
         "For a budget of $9,876"
     )

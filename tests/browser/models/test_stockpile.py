@@ -30,7 +30,10 @@ def weights(tab):
 def test_two_uploads_become_a_pick_list(tab):
     measured(tab, OWN_TESTS)
     assert "The fitting passed its checks" in tab.answer
-    assert "No plan can beat this front by more than" in tab.step("Reduce").search().text
+    assert (
+        "No plan can beat this front by more than"
+        in tab.step("Reduce").search().expand("How these were found").text
+    )
 
     tab.step("Combine")
     equal = weights(tab)

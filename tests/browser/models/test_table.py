@@ -28,7 +28,7 @@ def test_a_table_reaches_a_report_across_a_restart_and_reopens_elsewhere(new_tab
             "Beaten by <b>x</b>"
         )
         tab.step("Combine").move_weight(1, 5)
-        assert tab.answer == "$5 *off* $6 :smile: scores highest at your weights."
+        assert tab.answer == "$5 *off* $6 :smile: fits your priorities best."
 
         server.kill()
         server.start()
@@ -84,11 +84,11 @@ def test_ordered_words_targets_and_limits(tab):
 
 
 def test_the_map_stakeholders_region_and_scoring(tab):
-    tab.open("/Combine?example=table").click_map(0.5, 0.8).sees("Cedar S scores highest")
+    tab.open("/Combine?example=table").click_map(0.5, 0.8).sees("Cedar S fits your priorities")
     tab.show("Stakeholders").fill("Stakeholder's name", "Finance").click(
         "Add with the current weights"
     )
-    tab.click_map(0.12, 0.15).sees("Larch HD scores highest")
+    tab.click_map(0.12, 0.15).sees("Larch HD fits your priorities")
     tab.fill("Stakeholder's name", "Plant").click("Add with the current weights").sees(
         "The compromise is"
     )
@@ -97,7 +97,7 @@ def test_the_map_stakeholders_region_and_scoring(tab):
         "Orderings", "Life counts at least as much as Price"
     )
     tab.sees("What is pale has been ruled out").show("Weights").click("No weights").sees(
-        "whatever the weights in your region"
+        "so far, and only provisional"
     )
     tab.expand("The scale").page.get_by_text("My own values").click()
     tab.settle().fill("Worst", 100).sees("must be better than the worst")
@@ -113,7 +113,7 @@ def test_two_tabs_the_back_button_and_the_list_of_studies(new_tab, tmp_path):
             new_tab(server)
             .open("/Combine?example=table")
             .move_weight(0, 6)
-            .sees("Rowan Compact scores highest")
+            .sees("Rowan Compact fits your priorities")
         )
         two = new_tab(server).open(f"/Define?study={one.study_id}")
         one.move_weight(1, 6).move_weight(2, 6)

@@ -108,7 +108,7 @@ def test_a_scenario_holds_what_was_typed_just_before_it_was_added(tab):
 
 
 def test_stakeholders_are_added_and_removed_as_the_page_showed_them(tab):
-    tab.open("/Combine?example=table").show("Stakeholders")
+    tab.open("/Combine?example=table").show("Weights").show("Stakeholders")
     tab.fill("Stakeholder's name", "Finance").click("Add with the current weights")
     with hurrying(tab) as page:
         tab.click_map(0.12, 0.15, settle=False)

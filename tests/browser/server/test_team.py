@@ -52,15 +52,15 @@ def test_visitors_are_kept_apart_and_a_guest_changes_nothing_but_stakeholders(ne
     guest = new_tab(shared, own_profile=True)
     assert "A private matter" not in guest.open().text
     assert "A private matter" not in guest.click("Open the example").sees("What are we").text
-    guest.open(link).sees("Rowan Compact scores highest").sees("A private matter")
+    guest.open(link).sees("Rowan Compact fits your priorities").sees("A private matter")
     assert owner.study_id not in link + guest.page.content()
-    guest.click_map(0.12, 0.15).sees("Larch HD scores highest")
+    guest.click_map(0.12, 0.15).sees("Larch HD fits your priorities")
     guest.show("Stakeholders").fill("Stakeholder's name", "Plant").click(
         "Add with the current weights"
     )
     assert "Your choice" not in guest.step("Select").show("Record and share").text
     assert not guest.step("Define").page.locator("input[type=file]").count()
-    owner.step("Combine").sees("Rowan Compact scores highest").show("Stakeholders").sees(
+    owner.step("Combine").sees("Rowan Compact fits your priorities").show("Stakeholders").sees(
         "The compromise is Larch HD"
     )
 
@@ -86,11 +86,18 @@ def test_visitors_are_kept_apart_and_a_guest_changes_nothing_but_stakeholders(ne
 
 
 def test_a_colleague_answers_their_own_questions_and_becomes_a_stakeholder(new_tab, shared):
-    owner = new_tab(shared).open("/Combine?example=warranty").reply(0).sees("That settles it")
+    def always(tab, name):
+        """Prefer the plan of that name, or else whichever is nearer to it."""
+        while tab.page.locator(".question").count():
+            cells = tab.page.locator(".question tbody tr").first.locator("td").all_inner_texts()
+            tab.reply(int(("cheaper" in cells[2]) == (name == "Cheapest")))
+        return tab.sees(f"better than “{name}”")
+
+    owner = always(new_tab(shared).open("/Combine?example=warranty"), "Cheapest")
     guest = new_tab(shared, own_profile=True).open(shared_link(owner))
-    guest.sees("Question 1").reply(1).sees("“Most generous” is the safest")
+    always(guest.sees("Question 1"), "Most generous")
     guest.fill("Your name", "Sales").click("Add me as a stakeholder").sees("Sales is now")
-    owner.step("Combine").sees("“Cheapest” is the safest").show("Stakeholders")
+    owner.step("Combine").sees("better than “Cheapest”").show("Stakeholders")
     assert "Most generous" in owner.page.get_by_role("row", name="Sales").inner_text()
 
 

@@ -70,6 +70,7 @@ class Explorer {
 
   update({ front, ...state }, save) {
     this.save = save;
+    document.explorer = this;
     if (front !== this.source) {
       this.source = front;
       this.front = JSON.parse(front);
@@ -106,6 +107,8 @@ class Explorer {
   }
 
   attach() {
+    // Two that both claimed the sliders would take them from each other for ever.
+    if (document.explorer !== this) return;
     const host = document.querySelector(".explorer-sliders");
     if (host && this.sliders.parentNode !== host) host.replaceChildren(this.sliders);
     this.plot = document.querySelector(

@@ -83,7 +83,7 @@ ANSWERED = f"""() => {{
 
 
 def question(browser, folder):
-    """Each question is new to the server, so none of it is cached."""
+    """Each question is new to the server, and is read for a second before it is answered."""
     flat_front(0).save(folder / "flat.dmrcs")
     with Server(folder) as server:
         tab = Tab(browser, server)
@@ -95,6 +95,7 @@ def question(browser, folder):
                 tab.open(f"/Combine?example={name}")
             times = []
             while tab.page.locator(".question").count():
+                tab.page.wait_for_timeout(1000)
                 tab.page.evaluate(ANSWERED)
                 tab.reply(len(times) % 2)
                 times.append(tab.page.evaluate("window.followed") / 1000)

@@ -9,7 +9,7 @@ from dmrcs.core.study.decision import Decision
 from dmrcs.pages.parts import page, text
 from dmrcs.pages.parts.combine import scoring_form, shortlist, weights
 from dmrcs.pages.parts.combine.curves_form import curves_form
-from dmrcs.pages.parts.combine.elicitation import questions
+from dmrcs.pages.parts.combine.elicitation import questions, think_ahead
 from dmrcs.pages.parts.combine.rates_form import rates_form
 from dmrcs.pages.parts.combine.stakeholders import stakeholders
 from dmrcs.pages.parts.define import own_figures
@@ -45,24 +45,25 @@ with page.step_page("Combine") as workspace:
         own_figures.notice(workspace)
         # The tab that opens is the way in which priorities were last given. It then stays put.
         way = 0 if workspace.guest else 2 if preferences.worth else bool(preferences.weights)
-        asked, *typed = lazy_tabs(WAYS, "ways", WAYS[way])
+        asking = st.session_state.get("ways", WAYS[way]) == WAYS[0]
+        widths = [7, 7.5] if asking else [7, 8, 3.4]
+        left, middle, *right = st.container(key="priorities").columns(widths, gap="medium")
+        with left:
+            asked, *typed = lazy_tabs(WAYS, "ways", WAYS[way])
         if asked.open:
-            left, right = asked.container(key="stack-questions").columns(2, gap="large")
-            with left:
+            with asked:
                 questions(workspace, decision)
-            with right:
+            with middle:
                 show_panel(panels.contenders_panel(decision), "contenders", titled=False)
+        # Both are always drawn, so that a rate which is half typed outlasts a look at another tab.
         for tab, form in zip(typed, (weights.sliders, rates_form), strict=True):
-            if tab.open:
-                left, middle, right = tab.container(key="priorities").columns(
-                    [7, 8, 3.4], gap="medium"
-                )
-                with left:
-                    form(workspace, decision)
-                with middle:
-                    plane = weights.weight_map(decision)
-                with right:
-                    weights.ranking(workspace, decision, plane)
+            with tab:
+                form(workspace, decision)
+        if not asked.open:
+            with middle:
+                plane = weights.weight_map(decision)
+            with right[0] if right else middle:
+                weights.ranking(workspace, decision, plane)
         with st.container():
             text.warnings(choice_warnings(decision))
 
@@ -117,3 +118,5 @@ with page.step_page("Combine") as workspace:
                 )
                 st.caption(text.md(reasons.ranked_by(decision)))
                 show_table(tabulate.ranking_table(decision, size))
+        if asked.open:
+            think_ahead(decision)

@@ -51,6 +51,8 @@ def measured(value: float, unit: str, resolution: float | None = None) -> str:
 
 
 def with_unit(text: str, unit: str) -> str:
+    if unit[:1] in CURRENCY_SIGNS and unit[1:] in ("k", "K", "m", "M", "bn"):
+        return with_unit(text, unit[0]) + unit[1:]
     if unit in CURRENCY_SIGNS:
         return f"-{unit}{text[1:]}" if text.startswith("-") else unit + text
     if text.lstrip("-+−") == "1":

@@ -27,9 +27,25 @@ class Priorities:
     weights: Array
     power: float = 1.0
     """Each desirability is raised to it. Below 1, returns diminish and a balance can win."""
+    stretch: Array | float = 1.0
+    origin: Array | float = 0.0
+    """With outliers, the weights are on a closer scale than the study's: (d − origin) × stretch."""
+
+    @property
+    def weights_on_scale(self) -> Array:
+        """The weights that give the same exchange rates on the study's own scale."""
+        weights = self.weights * self.stretch
+        return np.asarray(weights / weights.sum() if np.ndim(self.stretch) else weights)
+
+    def held_at(self, desirability: Array) -> Held:
+        """For the plan with these desirabilities."""
+        stretch = np.ones(len(desirability)) * self.stretch
+        return Held(
+            Priorities(self.weights, self.power), (desirability - self.origin) * stretch, stretch
+        )
 
     def scores(self, landscape: Landscape, desirability: Array) -> Array:
-        curved = bent(desirability, self.power, landscape.bendable)
+        curved = bent((desirability - self.origin) * self.stretch, self.power, landscape.bendable)
         return scores(curved, self.weights, landscape.framing.form)
 
 
@@ -69,6 +85,10 @@ def suiting(landscape: Landscape, values: Array, rivals: Sequence[int]) -> Prior
         front = front[np.union1d(landscape.deciders.winners, rivals)]
     own = landscape.desirability_of(costs[None], landscape.spanning_scaling())
     own, found = np.vstack([own, landscape.desirability[others]]), []
+    zoom: tuple[Array | float, Array | float] = 1.0, 0.0
+    if landscape.outliers.any() and form == "additive":
+        zoom = _zoom(landscape)
+        own, front = ((each - zoom[1]) * zoom[0] for each in (own, front))
     for power in POWERS if landscape.bendable.any() else POWERS[:1]:
         region = landscape.region if power == 1 else landscape.stated_region
         sample = np.vstack([region.sample(SAMPLES), region.centre])
@@ -81,9 +101,19 @@ def suiting(landscape: Landscape, values: Array, rivals: Sequence[int]) -> Prior
         lead = score[0] - score[1:].max(axis=0, initial=-1)
         fits = power < 1 or landscape.narrowed.straight or not landscape.bendable.any()
         if fits and share.max() >= 1 - NEARLY and lead[0] >= REAL_LEAD:
-            return Priorities(centre, power)
+            return Priorities(centre, power, *zoom)
         if fits and lead.max() > 0:
-            found.append((min(lead.max(), REAL_LEAD), Priorities(tried[lead.argmax()], power)))
+            found.append(
+                (min(lead.max(), REAL_LEAD), Priorities(tried[lead.argmax()], power, *zoom))
+            )
         elif power == 1:  # if it leads nowhere, the plainest account of it will do
-            found.append((0, Priorities(centre)))
+            found.append((0, Priorities(centre, 1.0, *zoom)))
     return max(found, key=lambda each: each[0])[1]
+
+
+def _zoom(landscape: Landscape) -> tuple[Array, Array]:
+    """The `stretch` and `origin` of the scale without the outliers."""
+    close, scaling = landscape.close_up.scaling, landscape.scaling
+    moved = (close.worst != scaling.worst) | (close.best != scaling.best)
+    stretch = np.divide(close.per_unit, scaling.per_unit, out=np.ones(len(moved)), where=moved)
+    return stretch, np.where(moved, scaling.unclipped(close.worst), 0)

@@ -40,7 +40,11 @@ def judge(landscape: Landscape, weights: Mapping[str, float] | None) -> Recommen
         merit, first = landscape.deciders.worst, verdict(landscape).row
         tied = [] if verdict(landscape).settled else landscape.tied_for_best(merit)
         tied = [row for row in tied if row != first and first in tied]
-        vector = landscape.region.centre if answers.straight else suited(landscape, first).weights
+        vector = (
+            landscape.region.centre
+            if answers.straight
+            else suited(landscape, first).weights_on_scale
+        )
     score = scores(landscape.scaled, vector, landscape.framing.form)
     if weights is not None or not answers.used:
         merit = landscape.first_merit if weights is None else score * landscape.eligible

@@ -47,7 +47,14 @@ class Region:
         return np.vstack([self.vertices[:count], near_edges, self.sample(count // 2)])
 
     def cut(self, walls: Array) -> Region:
-        return _polytope(np.vstack([self.walls, walls]))
+        walls = np.vstack([self.walls, walls])
+        # Most cuts leave a solid body, for which one program finds an inside: max m, wall·w + m ≤ 0.
+        last = np.eye(walls.shape[1] + 1)[-1]
+        sides = np.column_stack([walls, np.ones(len(walls))])
+        found = linear_program(-last, sides, np.zeros(len(walls)), [1 - last], [1.0])
+        if found is None or found.x[-1] < 100 * SLACK:
+            return _polytope(walls)
+        return _around(walls, found.x[:-1], np.zeros(len(walls), bool))
 
     def sample(self, count: int) -> Array:
         """Uniformly spread weights, the same on every call."""
@@ -99,8 +106,6 @@ def weight_region(criteria: Sequence[Criterion], framing: Framing) -> Region:
 
 
 def _polytope(walls: Array) -> Region:
-    from scipy.linalg import null_space
-
     size = walls.shape[1]
     farthest = [
         linear_program(wall, walls, np.zeros(len(walls)), np.ones((1, size)), [1.0])
@@ -113,8 +118,13 @@ def _polytope(walls: Array) -> Region:
         )
     # A wall that no point gets away from is an equality, and takes a dimension with it.
     tight = np.array([result.fun > -SLACK for result in farthest])
-    inside = np.mean([result.x for result in farthest], axis=0)
-    basis = null_space(np.vstack([np.ones(size), walls[tight]]), rcond=1e-9)
+    return _around(walls, np.mean([result.x for result in farthest], axis=0), tight)
+
+
+def _around(walls: Array, inside: Array, tight: Array) -> Region:
+    from scipy.linalg import null_space
+
+    basis = null_space(np.vstack([np.ones(len(inside)), walls[tight]]), rcond=1e-9)
     dimension = basis.shape[1]
     slopes, offsets = walls[~tight] @ basis, walls[~tight] @ inside
     if dimension == 0:

@@ -77,10 +77,8 @@ class Differences:
         return f"has {size} {word} {label}"
 
     def clauses(self, leads: Iterable[tuple[int, float]], last: str = "and") -> str:
-        """Several, with a verb left out where it is the same as the one before."""
-        said, before = [], ""
-        for column, lead in leads:
-            verb, _, rest = (clause := self.clause(column, lead)).partition(" ")
-            said.append(rest if verb == before else clause)
-            before = verb
+        """Several, with their verb only once if they all share it."""
+        said = [self.clause(column, lead) for column, lead in leads]
+        if len({each.partition(" ")[0] for each in said}) == 1:
+            said[1:] = [each.partition(" ")[2] for each in said[1:]]
         return listing(said, 20, last)

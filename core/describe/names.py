@@ -135,16 +135,20 @@ class Namer:
             self.landscape.contenders.field,
             {r.title for r in self.landscape.requirements},
         )
+        own, theirs = field.positions[row], field.positions[list(named)]
+        ahead = theirs.min(axis=0, initial=np.inf) - own
+        for column in (c for c in np.argsort(-ahead, kind="stable") if ahead[c] > 0):
+            word, superlative = self.words[column]
+            yield from [f"very {word}"] * bool(self.landscape.scaled[row, column] >= VERY)
+            spoken = any(word.casefold() in name.casefold() for name in named.values())
+            yield f"even {_comparative(superlative)}" if spoken else _comparative(superlative)
         for other in sorted(named, key=lambda other: ("," in named[other], field.gap(row, other))):
-            anchor = self._without_superlative(named[other])[0]
-            anchor = anchor.removeprefix("Very ") if anchor != named[other] else anchor
-            gains = field.positions[other] - field.positions[row]
+            anchor = sentence(self._without_superlative(named[other])[0].removeprefix("Very "))
+            gains = field.positions[other] - own
             for column in np.argsort(-gains, kind="stable")[: min((gains > 0).sum(), 2)]:
                 word, superlative = self.words[column]
                 if named[other] in titles or named[other] == "Best overall":
                     yield _comparative(superlative)
-                elif anchor.casefold() in (word.casefold(), f"very {word}".casefold()):
-                    yield f"even {_comparative(superlative)}"
                 elif word.casefold() not in anchor.casefold() and ", but " not in anchor:
                     yield f"{anchor}, but {_comparative(superlative)}"
         yield from (f"compromise {number}" for number in count(1))

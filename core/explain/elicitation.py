@@ -51,8 +51,8 @@ def too_close(decision: Decision) -> str:
         "still in the running " * bool(decision.landscape.narrowed.used),
     )
     return (
-        f"The data cannot tell the {noun}s {which}apart: they differ by less than the doubt about "
-        "those differences. Better data would help more than a question."
+        f"The data cannot tell the {noun}s {which}apart: what would decide between them is smaller "
+        "than the doubt about it. Better data would help more than a question."
     )
 
 

@@ -26,12 +26,17 @@ MAX_PAIRED, MAX_DOTS = 4, 150
 _labels = lru_cache(maxsize=16)(Labels)
 
 
-def labels_of(decision: Decision) -> Labels:
+def labels_of(decision: Decision, landscape: Landscape | None = None) -> Labels:
     """The same object for the same shortlist and names, so that figures can be cached by it."""
     names = tuple((row, decision.name(row)) for row in decision.labels)
     shortlist = tuple(decision.shortlist)
     return _labels(
-        decision.landscape, decision.digits, decision.prefix, shortlist, decision.lineup, names
+        landscape or decision.landscape,
+        decision.digits,
+        decision.prefix,
+        shortlist,
+        decision.lineup,
+        names,
     )
 
 
@@ -66,7 +71,8 @@ def pairs_panel(
 
 def contenders_panel(decision: Decision) -> Panel:
     """The one chart beside a question: two criteria, in the user's units."""
-    labels, noun = labels_of(decision), decision.model.noun
+    # Answers leave it as it is, so it is drawn again only if the contenders change.
+    labels, noun = labels_of(decision, decision.unnarrowed), decision.model.noun
     figure = _pairs(labels, tuple(front.most_opposed(labels)[:2]), baselines=False, most=MAX_DOTS)
     text = f"Each dot is one {noun}, and the contenders are in colour."
     return Panel("Where the contenders lie", text, figure, shortlist_table(decision, scored=False))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.words import at_least, listing, percent
+from ..base.words import listing, percent
 from ..decide.winners import sampling_error
 from ..front.alternatives import Alternatives, as_costs
 from ..model import Panel
@@ -16,6 +16,7 @@ from ..plots.theme import GREY
 from ..study.decision import Decision
 from ..study.decision.doubt import (
     SURE_ENOUGH,
+    Chance,
     chances,
     chances_of_rows,
     chances_on_front,
@@ -43,25 +44,48 @@ def chance_line(decision: Decision) -> str:
     text = f"Given the uncertain figures, its chance of coming first {_where(decision)} is {chance}"
     if found.ranks[first, 0] > found.ranks[row, 0] + 0.01:
         text += f", against {percent(found.ranks[first, 0])} for {every.ids[first]}"
-    if SURE_ENOUGH <= found.within_limits[row] < 1:
-        text += f", and its chance of meeting the limits is {percent(found.within_limits[row])}"
     return text + "."
+
+
+def _own_chance(decision: Decision) -> Chance | None:
+    inputs, landscape, plan = decision.inputs, decision.unnarrowed, decision.subject
+    if faults(decision, plan.values, plan.broken_rules):
+        return None
+    if plan.row is not None:
+        return chances_of_rows(inputs, landscape, (plan.row,)).get(plan.row)
+    alone = Alternatives(decision.criteria, (plan.id,), plan.values[None], plan.decision[None])
+    return next(iter(chances(inputs, landscape, alone) or ()), None)
+
+
+def kept_line(decision: Decision) -> str:
+    """A chance that is good, though short of certain."""
+    own = _own_chance(decision)
+    if not (own and own.at_risk and own.of_all >= SURE_ENOUGH):
+        return ""
+    return f"Its chance of keeping to {listing(own.at_risk)} is {percent(own.of_all)}."
+
+
+def _short(chance: float) -> str:
+    return percent(min(chance, SURE_ENOUGH - 0.01))
+
+
+def _beaten_but_safe(decision: Decision) -> str:
+    """In a table, a sure option may be beaten on its mean figures, and so not be on offer."""
+    found, every = decision.acceptability, decision.solution.alternatives
+    if found is None or found.within_limits.max() < SURE_ENOUGH:
+        return ""
+    rows = np.flatnonzero(found.within_limits >= SURE_ENOUGH)
+    row = rows[found.ranks[rows, 0].argmax()]
+    return f" {every.ids[row]} has {percent(found.within_limits[row])}, but is beaten on its mean figures."
 
 
 def limits_risk(decision: Decision) -> tuple[str, int | None]:
     """What to say if the pick may well break a limit, and the row that is offered in its place."""
     inputs, landscape, plan = decision.inputs, decision.unnarrowed, decision.subject
-    if faults(decision, plan.values, plan.broken_rules):
-        return "", None
-    if plan.row is None:
-        alone = Alternatives(decision.criteria, (plan.id,), plan.values[None], plan.decision[None])
-        own = next(iter(chances(inputs, landscape, alone) or ()), None)
-    else:
-        own = chances_of_rows(inputs, landscape, (plan.row,)).get(plan.row)
-    if own is None or own.of_all >= SURE_ENOUGH:
+    if (own := _own_chance(decision)) is None or own.of_all >= SURE_ENOUGH:
         return "", None
     name = f"“{plan.name}”" if plan.row is None else decision.called(plan.row)
-    said = f"The chance that {name} keeps to {listing(own.at_risk) or 'the limits'} is only {at_least(own.of_all)}."
+    said = f"The chance that {name} keeps to {listing(own.at_risk) or 'the limits'} is only {_short(own.of_all)}."
     row, chance = nearest_safe(inputs, landscape, as_costs(plan.values, decision.criteria)) or (
         0,
         0,
@@ -69,10 +93,10 @@ def limits_risk(decision: Decision) -> tuple[str, int | None]:
     if chance < SURE_ENOUGH:
         said += f" No {decision.model.noun} that is worth considering reaches {SURE_ENOUGH:.0%}"
         if chance < own.of_all + 0.05:
-            return f"{said}.", None
-        said += f", and the surest is {decision.introduced(row)}, at {at_least(chance)}."
+            return f"{said}.{_beaten_but_safe(decision)}", None
+        said += f", and the surest is {decision.introduced(row)}, at {_short(chance)}."
     else:
-        said += f" The nearest that reaches {SURE_ENOUGH:.0%} is {decision.introduced(row)}, at {at_least(chance)}."
+        said += f" The nearest that reaches {SURE_ENOUGH:.0%} is {decision.introduced(row)}, at {percent(chance)}."
     lead = lead_over(decision, decision.front.values[row], plan.values)[0]
     lost = decision.differences.clauses(each for each in enumerate(lead) if each[1] < 0)
     return said + (lost and f" That one {lost}."), row

@@ -17,7 +17,7 @@ AT_WEIGHTS = {
     "tied": "{name} and {other} are tied as the best fit for your {given}.",
 }
 """The explorer fills these in too, as a weight is dragged."""
-MOST_LOSSES = 3
+MOST_LOSSES = 4
 NEAR = GOOD_ENOUGH - 0.03
 """Any share of the best score from here up is "close to the best"."""
 
@@ -78,7 +78,7 @@ def at_worst(decision: Decision, values: Array) -> str:
     said = decision.differences.clauses(
         ((at, lead[at]) for at in sorted(order[:MOST_LOSSES])), "or"
     )
-    rest = f", and trails by less on {count(len(order) - MOST_LOSSES, 'other count')}"
+    rest = ", and gives up less on the rest"
     return said and f"{said} than the best{rest * (len(order) > MOST_LOSSES)}"
 
 
@@ -207,6 +207,8 @@ def ranked_by(decision: Decision) -> str:
         return f"They are ranked at your {_given(decision)}."
     if decision.landscape.narrowed.used:
         return "They are ranked at the priorities that fit your answers and suit the pick best."
+    if aims := decision.landscape.aims:
+        return f"Until you say what matters, they are ranked on {decision.criteria[aims[0]].label}."
     return "Until you say what matters, they are ranked at equal weights, and not by how safe they are."
 
 

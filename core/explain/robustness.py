@@ -11,7 +11,7 @@ from ..decide.set_cover import GOOD_ENOUGH
 from ..study.decision import Decision
 from ..study.history.standing import efficiency_of
 from .elicitation import too_close
-from .ranks import chance_line, pin_down_line
+from .ranks import chance_line, kept_line, pin_down_line
 from .reasons import at_worst
 from .verdict import has_moved
 
@@ -33,11 +33,11 @@ VARIANTS = {
 def robustness_summary(decision: Decision) -> str:
     """The one line on how firm the choice is, with no term that a manager would have to learn."""
     if decision.off_front:
-        return _not_recommended(decision)
+        return " ".join(filter(None, [_not_recommended(decision), kept_line(decision)]))
     weights, chance = _against_priorities(decision), chance_line(decision)
     if chance and weights.startswith("It is") and not decision.too_close_to_ask:
         weights = f"On the mean figures, it{weights[2:]}"
-    return " ".join(filter(None, [weights, chance]))
+    return " ".join(filter(None, [weights, chance, kept_line(decision)]))
 
 
 def _kept(decision: Decision) -> float:
@@ -148,9 +148,14 @@ def further_checks(decision: Decision) -> list[str]:
 def _reach(decision: Decision) -> str:
     landscape, row = decision.landscape, decision.chosen
     if not decision.recommendation.weighted:
-        who = "who could have given your answers" if landscape.narrowed.used else "who was tried"
-        worst = at_least(landscape.deciders.served([row]).min())
-        return f"It gets at least {worst} of the best score for anyone {who}, with or without diminishing returns."
+        who = " who could have given your answers" * bool(landscape.narrowed.used)
+        worst = landscape.deciders.served([row]).min()
+        fares = (
+            "is the best"
+            if worst > 1 - 1e-6
+            else f"gets at least {at_least(worst)} of the best score"
+        )
+        return f"It {fares} for anyone{who}, with or without diminishing returns."
     shares = dict(zip(decision.contenders, decision.contender_share, strict=True))
     worst = at_least(landscape.worst_efficiency[row])
     text = f"With quite other priorities, it could get as little as {worst} of the best score."
@@ -211,7 +216,11 @@ def method_dependence(decision: Decision) -> str:
         decision.landscape, decision.weights, decision.recommendation.recommended
     )
     if not others:
-        return "Another scale, or another way of combining scores, gives much the same answer."
+        return (
+            ""
+            if stretched_scale(decision)
+            else "Another scale, or another way of combining scores, gives much the same answer."
+        )
     cases = [f"{decision.introduced(row)} with {VARIANTS[name]}" for name, row in others.items()]
     return f"The winner depends on the method: it would be {listing(cases)}."
 

@@ -12,7 +12,6 @@ import pandas as pd
 
 from ..base.arrays import Array
 from ..base.words import at_least, listing, percent, rough, sentence
-from ..decide.priorities import Priorities
 from ..decide.recommendation import chance_of_best
 from ..describe.dropped import why_dropped
 from ..describe.values import Digits
@@ -91,7 +90,12 @@ def shortlist_table(
     if decision.recommendation.weighted:
         columns.append((SCORE, [f"{score:.3f}" for score in decision.recommendation.score[rows]]))
     shares = dict(zip(decision.contenders, decision.contender_share, strict=True))
-    best_for = {row: percent(share) if share else BALANCE for row, share in shares.items()}
+    best_for = {
+        row: BALANCE
+        if not share and landscape.scaled[row].min() > 0.1
+        else percent(max(share, 1e-6))
+        for row, share in shares.items()
+    }
     worst = landscape.deciders.worst if _by_answers(decision) else landscape.worst_efficiency
     if not _by_answers(decision):
         columns.append((BEST_FOR, [best_for.get(row, "") for row in rows]))
@@ -233,11 +237,7 @@ def ranking(decision: Decision, size: int) -> tuple[Array, Array]:
     rows = np.flatnonzero(allowed)
     costs = everything.costs[rows]
     desirability = landscape.scaling.desirability(costs)
-    held = (
-        decision.priorities
-        if _by_answers(decision)
-        else Priorities(decision.recommendation.weights)
-    )
+    held = decision.priorities
     score = held.scores(landscape, desirability)
     # Off the scale, desirability stops at 0; the unclipped sum keeps a beaten row behind its rival.
     order = np.lexsort((-landscape.scaling.unclipped(costs).sum(axis=1), -score.round(9)))[:size]

@@ -74,6 +74,7 @@ def headline(analysis: Analysis) -> str:
         return f"{leader} stays the best contender with any one estimate {reach}."
     nearest = min(filter(None, (found[0].below, found[0].above)), key=lambda p: p.distance)
     then = _then(analysis, nearest.rival, nearest.broken_rules)
+    then += _by_the_scale(analysis, found[0], nearest)
     return f"{leader} stays the best contender unless {found[0].label} is {_change(nearest.factor)}. Then {then}."
 
 
@@ -127,17 +128,29 @@ def _then(analysis: Analysis, rival: int | None, broken: tuple[str, ...] | list[
     return f"it breaks {listing(broken)}, and {best}" if broken else best
 
 
+def _by_the_scale(analysis: Analysis, varied: Sensitivity, point: BreakEven) -> str:
+    """What to add if the leader loses by getting better, which held priorities never allow."""
+    leader, better = (
+        analysis.judge.plans.ids[analysis.judge.leader],
+        "max" if point.factor > 1 else "min",
+    )
+    own = (f".{each.name}[{leader}]" for each in analysis.decision.criteria if each.goal == better)
+    odd = varied.key.endswith(tuple(own)) and not point.broken_rules
+    return ", but only because that moves the scale on which the safest is picked" * odd
+
+
 def break_even_lines(analysis: Analysis) -> list[str]:
     """What follows the headline, which has the nearest point."""
     points = [
-        (point.distance, each.label, point)
+        (point.distance, each, point)
         for each in analysis.sensitivities
         for point in (each.below, each.above)
         if point
     ]
     lines = [
-        f"If {label} is {_change(point.factor)}, {_then(analysis, point.rival, point.broken_rules)}."
-        for _, label, point in sorted(points, key=lambda each: each[0])[1:MOST_SAID]
+        f"If {each.label} is {_change(point.factor)}, {_then(analysis, point.rival, point.broken_rules)}"
+        f"{_by_the_scale(analysis, each, point)}."
+        for _, each, point in sorted(points, key=lambda each: each[0])[1:MOST_SAID]
     ]
     harmless = [each.label for each in analysis.sensitivities if np.isinf(each.margin)]
     if points and harmless:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -12,7 +13,7 @@ import plotly.graph_objects as go
 
 from ..base.arrays import Array
 from ..decide.thinning import spread_rows
-from ..front.alternatives import Criterion
+from ..front.alternatives import Alternatives, Criterion
 from ..front.amounts import heading
 from ..front.results import Baselines
 from .labels import Labels, axis_format
@@ -43,6 +44,11 @@ class Layer:
     marker: dict[str, object]
 
 
+@lru_cache(maxsize=8)
+def _spread(front: Alternatives, most: int) -> Array:
+    return spread_rows(front.costs, most)
+
+
 def pair_layers(labels: Labels, *, baselines: bool, most: int) -> list[Layer]:
     landscape = labels.landscape
     front, everything = landscape.front, landscape.solution.alternatives
@@ -56,7 +62,7 @@ def pair_layers(labels: Labels, *, baselines: bool, most: int) -> list[Layer]:
         ]
         marker = {"color": faded(GREY, 0.55), "size": 7, "symbol": "circle-open"}
         found.append(Layer("Dropped out", everything.values[beaten], hover, marker))
-    rows = spread_rows(front.costs, most)
+    rows = _spread(front, most)
     marker = {"color": faded(FRONT_COLOUR, 0.75), "size": 9 if len(rows) < 60 else 5}
     found.append(
         Layer("Worth considering", front.values[rows], list(map(labels.hover_row, rows)), marker)

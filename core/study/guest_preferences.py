@@ -35,7 +35,7 @@ class GuestPreferences:
         if any(getattr(tried.preferences, name) != getattr(self.owners, name) for name in WEIGHING):
             names = (criterion.name for criterion in tried.criteria)
             held, who = tried.priorities, self.stakeholder()
-            weights = dict(zip(names, held.weights.tolist(), strict=True))
+            weights = dict(zip(names, held.weights_on_scale.tolist(), strict=True))
             powers = self.owners.stakeholder_powers | ({who: held.power} if held.power < 1 else {})
             with suppress(InputError):  # there is no room for another stakeholder
                 study = study.preferring(

@@ -121,8 +121,7 @@ class Judge:
             return held_by(record, landscape, landscape.scaling)
         given = decision.recommendation.weighted or self.afresh
         priorities = decision.priorities if given else decision.suiting(decision.subject)
-        place = landscape.desirability_of(self.plans.costs[self.picked])
-        return Held(priorities, place, np.ones(len(place)))
+        return priorities.held_at(landscape.desirability_of(self.plans.costs[self.picked]))
 
     @property
     def weights(self) -> Array:
@@ -164,10 +163,11 @@ class Judge:
         front = every.take(front_within(every, allowed))
         solution = replace(then.solution, alternatives=every)
         now = Landscape(solution, then.framing, allowed, front, len(front))
-        own = now.scaling.desirability(as_costs(values, then.criteria))
-        # Off the scale desirability stops at 0, and a beaten row must stay behind all the same.
-        beaten = 2 * TIE * np.array([each not in front.row_of for each in every.ids])
-        beaten = beaten if values is table else 0
+        own = now.desirability_of(as_costs(values, then.criteria))
+        # Ties go as the study would break them, and a beaten row stays behind the whole front.
+        place = dict(zip(np.array(front.ids)[now.tie_order], range(len(front)), strict=True))
+        behind = 2 * TIE * np.array([place.get(each, len(front)) for each in every.ids])
+        beaten = behind if np.array_equal(values, table, equal_nan=True) else 0
         if self.afresh:
             rows = np.vstack([own, now.scaled])
             rows[: len(own)] *= then.limits.met_by(values)[:, None]

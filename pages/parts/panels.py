@@ -40,8 +40,11 @@ def show_table(frame: pd.DataFrame, colours: Sequence[str] = (), kind: str = "")
 def show_shortlist(decision: Decision, *, scored: bool = True) -> None:
     colours = [labels_of(decision).colour(row) for row in decision.shortlist]
     show_table(shortlist_table(decision, scored=scored), colours)
-    key = [f"**{header}** {meaning}" for header, meaning in shortlist_key(decision).items()]
-    if said := " ".join([*key * scored, md(decision.digits.note)]).strip():
+    key = [
+        f"**{header}** {meaning}"
+        for header, meaning in (shortlist_key(decision) if scored else {}).items()
+    ]
+    if said := " ".join([*key, md(decision.digits.note)]).strip():
         st.caption(said)
 
 

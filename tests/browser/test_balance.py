@@ -96,3 +96,11 @@ def test_a_name_that_is_in_use_is_refused(tab):
         "already a scenario called As it is"
         in tab.fill("Its name", "as it is").click("Add it").text
     )
+
+
+def test_the_ways_can_be_switched_at_will_and_a_half_typed_rate_stays(tab):
+    tab.open("/Combine?example=table").show("Exchange rates").fill("Life, better by", 1234)
+    for way in ("Weights", "Exchange rates", "Questions", "Weights", "Exchange rates") * 2:
+        tab.show(way)
+    assert tab.page.get_by_label("Life, better by").input_value() == "1234"
+    assert tab.show("Weights").sliders.count() == 3

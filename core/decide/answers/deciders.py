@@ -22,7 +22,7 @@ from ..solvers import SolverFailed
 from .pairwise import Cut, Narrowed, bendable, cut_of, deep_inside, desirabilities, within
 from .value_functions import ROOT, STRAIGHT, Hinges, bent, of_one_shape, prior, shaped
 
-MOST, FEWEST, TYPICAL, TOO_FEW, CORNERS = 4_000, 200, 1_000, 30, 300
+MOST, FEWEST, TYPICAL, TOO_FEW, CORNERS = 4_000, 200, 1_500, 30, 300
 SCORES = 20_000_000
 """On a huge front, the sample is cut down to about this many scores."""
 COEFFICIENTS, BLOCK = 600_000, 1_000_000
@@ -145,7 +145,9 @@ def deciders(
 
 
 def _fitting(region: Region, cuts: Sequence[Cut], size: int) -> Array:
-    people = prior(region, max(COEFFICIENTS // region.vertices.shape[1], MOST) if cuts else MOST)
+    # Each answer rules out about half. Sizes go up in steps, so that few need to be drawn.
+    most = max(COEFFICIENTS // region.vertices.shape[1], MOST)
+    people = prior(region, min(MOST * 4 ** ((len(cuts) + 1) // 2), most))
     for wall in (wall for cut in cuts for wall in cut.walls):
         people = people[people @ wall.astype(np.float32) <= 0]
     return people[:size]

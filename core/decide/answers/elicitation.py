@@ -18,13 +18,15 @@ from .pairwise import costs_of
 
 ENOUGH = GOOD_ENOUGH + 0.001
 """With a little in hand, for the shapes of value function that are only sampled."""
-MAX_ASKABLE, MAX_CANDIDATES, LOOKED_AHEAD = 60, 500, 16
+WIDE, SPREAD, MAX_CANDIDATES, LOOKED_AHEAD = 70, 12, 500, 36
 USUAL = 5
 """Questions are chosen so that most people need no more than this many."""
 FAMILIAR = 0.4
 """The part of a question that it is worth to ask about a contender, which has a name, if few are needed."""
 NEARLY = 0.3
 """Questions whose costs are so close are as good as each other."""
+DETOUR = 2.0
+"""What it may add to the cost to avoid a question that turns on a doubtful difference."""
 NEARLY_AS_SAFE = 0.1
 SAME_PLAN, SKIPPED_ALIKE = 0.002, 0.15
 
@@ -43,7 +45,7 @@ class Verdict:
 class Question:
     pair: tuple[int, int]
     doubtful: bool = False
-    """No pair that is worth asking about differs by more than the doubt."""
+    """It turns on a difference that is smaller than the doubt, and no other would help much."""
 
 
 @lru_cache(maxsize=16)
@@ -99,12 +101,16 @@ def next_question(landscape: Landscape, clear: Clear) -> Question | None:
 
     # Doubt is dear to work out, so that is done for every pair only if the best ones are in doubt.
     game = _Game.of(landscape)
-    if not (best := game.best_pairs(landscape.contenders.rows)):
+    best, cost = game.best_pairs(landscape.contenders.rows)
+    if not best:
         return None
     if not all(map(askable, best)):
         sure = np.array([*map(askable, game.rows[game.pairs].tolist())])
         game = replace(game, pairs=game.pairs[sure], first=game.first[sure])
-        best = (sure.any() and game.best_pairs(landscape.contenders.rows)) or best
+        others, more = game.best_pairs(landscape.contenders.rows) if sure.any() else ([], np.inf)
+        # Questions that steer round the doubt could otherwise go on and on, and learn little.
+        best = others if others and (not game.asked or more <= cost + DETOUR) else best
+    best = [*filter(askable, best)] or best
     return Question(next(filter(plain, best), best[0]), not askable(best[0]))
 
 
@@ -131,14 +137,16 @@ class _Game:
         served = deciders.served(some)
         good = served.max(axis=1) >= 0.98
         people = np.union1d(np.flatnonzero(deciders.typical), served[good].argmin(axis=1))
-        good, costs = some[good], landscape.front.costs[some[good]]
+        good, costs = some[good], landscape.front.costs[some[good]] / landscape.span
         known = [row for row in landscape.contenders.rows if row in good]
         last = [row for row, _ in _last_picked(landscape)] if landscape.narrowed.used else []
-        rows = np.union1d(good[spread_rows(costs, MAX_ASKABLE)], [pick, *known, *last])
+        safest = some[served.min(axis=1).argmax()]
+        wide = some[_widely_good(served[:, deciders.typical] >= ENOUGH)]
+        rows = np.union1d(good[spread_rows(costs, SPREAD)], [*wide, pick, safest, *known, *last])
         if len(rows) < 3:  # the winner still has to be seen beside something
             rows = np.union1d(rows, landscape.contenders.rows)
         people = np.union1d(people, deciders.served(rows).argmin(axis=1))
-        served = deciders.served(np.append(rows, good[spread_rows(costs, 80)]))[:, people]
+        served = deciders.served(np.append(rows, good[spread_rows(costs, 2 * SPREAD)]))[:, people]
         pairs = np.argwhere(np.triu(~_asked(landscape, rows), 1))
         if (served[rows.searchsorted(pick)] >= ENOUGH).all():
             pairs = _confirming(pairs, rows.searchsorted(pick), rows.searchsorted(last))
@@ -156,30 +164,31 @@ class _Game:
         """For each pair, the share of people who prefer its first."""
         return np.asarray(self.first @ self.fair / self.fair.sum())
 
-    def best_pairs(self, familiar: Sequence[int]) -> list[tuple[int, int]]:
-        """The best to ask about, and any that are nearly as good, as rows of the front."""
+    def best_pairs(self, familiar: Sequence[int]) -> tuple[list[tuple[int, int]], float]:
+        """The best to ask about and any that are nearly as good, as rows of the front, and its cost."""
         cost, left = self.costs()
-        easy = cost.min(initial=np.inf) < USUAL - 0.5
+        easy = cost.min(initial=np.inf) < USUAL - 1
         bonus = FAMILIAR * easy * np.isin(self.rows, familiar)[self.pairs].sum(axis=1)
-        order = np.argsort(cost - bonus, kind="stable")[:LOOKED_AHEAD]
+        order = np.argsort(cost - bonus, kind="stable")[: LOOKED_AHEAD // (4 if easy else 1)]
         order = order[np.isfinite(cost[order])]
         ahead = np.array([self.looking_ahead(at, left[:, at]) for at in order]) - bonus[order]
         near = np.argsort(ahead, kind="stable")[
             : (ahead <= ahead.min(initial=np.inf) + NEARLY).sum()
         ]
-        return [(one, other) for one, other in self.rows[self.pairs[order[near]]].tolist()]
+        pairs = [(one, other) for one, other in self.rows[self.pairs[order[near]]].tolist()]
+        return pairs, float(ahead.min(initial=np.inf))
 
     def costs(self) -> tuple[Array, Array]:
         """Each pair's expected `_tedium`, and the questions that are left after either answer.
 
         None is left if the one preferred is good enough for all who prefer it. Otherwise, with a
-        minimax regret of r times what is allowed, about 1 + 0.4 log₂(1 + r³) are.
+        minimax regret of r times what is allowed, about 1 + 0.3 log₂(1 + r³) are.
         """
         share, left = self.share, []
         short = (self.loss[: len(self.rows)] > 1).astype(np.float32)
         for side, own in zip((self.first, 1 - self.first), self.pairs.T, strict=True):
             least = (side @ self.loss.T).min(axis=1) / np.maximum(side.sum(axis=1), 1) ** 0.5
-            more = 1 + 0.4 * np.log2(1 + least ** (3 / 8) / 1.33)
+            more = 1 + 0.3 * np.log2(1 + least ** (3 / 8) / 1.33)
             left.append(np.where(np.einsum("ij,ij->i", side, short[own]) > 0, more, 0))
         after = _tedium(self.asked + 1 + np.array(left))
         cost = share * after[0] + (1 - share) * after[1] + np.abs(share - 0.5)
@@ -204,6 +213,23 @@ class _Game:
                 cost = costs.min() - abs(rest.share[costs.argmin()] - 0.5)
             total += fair.sum() / self.fair.sum() * cost
         return total
+
+
+def _widely_good(suits: Array) -> list[int]:
+    """Rows that are good enough for many, since only preferring such a row can end the questions.
+
+    They are a greedy cover of the people, and then further covers from the rows that are left.
+    """
+    table, found = suits.astype(np.float32), list[int]()
+    waiting = np.ones(table.shape[1], np.float32)
+    while len(found) < WIDE and table.any():
+        if (gain := table @ waiting).max() <= 0.01 * len(waiting) and not waiting.all():
+            waiting[:] = 1
+            continue
+        found.append(int(gain.argmax()))
+        waiting *= 1 - table[found[-1]]
+        table[found[-1]] = 0
+    return found
 
 
 def _confirming(pairs: Array, winner: np.intp, last: Array) -> Array:

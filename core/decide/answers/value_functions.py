@@ -39,7 +39,7 @@ def of_one_shape(weights: Array, shape: int) -> Array:
     return np.kron(np.eye(SHAPES)[shape], weights)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def prior(region: Region, size: int) -> Array:
     """Coefficients for `shaped`, the same on every call.
 

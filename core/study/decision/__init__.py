@@ -261,7 +261,8 @@ class Decision:
         rows = [self.front.row_of.get(each, -1) for each in self.preferences.labels]
         named = [row for row in rows if row >= 0 and self.landscape.eligible[row]]
         wanted = (*named[: MAX_CONTENDERS - 1], self.recommendation.recommended)
-        return _lineup(self.landscape.contenders, wanted)
+        first = self.landscape.contenders
+        return first if {*wanted} <= {*first.slots} else _lineup(first, wanted)
 
     @property
     def contenders(self) -> tuple[int, ...]:
@@ -465,7 +466,7 @@ class Decision:
             return None
         held = self.priorities
         known = self.recommendation.weighted or held.power < 1
-        weights = tuple(held.weights.tolist()) if known else None
+        weights = tuple(held.weights_on_scale.tolist()) if known else None
         return _acceptability(self.landscape, self.inputs, weights, held.power)
 
     @cached_property

@@ -48,8 +48,8 @@ def _with_record(
     """`decision` is that of `inputs`, or of the same without limits that nothing meets."""
     study, model, landscape = kept(inputs), inputs.model, decision.landscape
     given, earlier = decision.recommendation.weighted, study.history.record
-    held = decision.priorities if given else decision.suiting(plan)
-    place = landscape.desirability_of(as_costs(plan.values, decision.criteria))
+    priorities = decision.priorities if given else decision.suiting(plan)
+    held = priorities.held_at(landscape.desirability_of(as_costs(plan.values, decision.criteria)))
     scores = Scores(plan.values[None], [plan.broken_rules])
     score = Rescored(
         len(study.history.decisions) + 1,
@@ -77,11 +77,11 @@ def _with_record(
         ranges=_ranges(decision, plan),
         broken_rules=tuple(plan.broken_rules),
         preferences=study.preferences.without_choice(),
-        weights=by_name(held.weights, decision.criteria),
-        power=held.power,
-        desirability=by_name(place, decision.criteria),
+        weights=by_name(priorities.weights, decision.criteria),
+        power=priorities.power,
+        desirability=by_name(held.place, decision.criteria),
         weights_given=given,
-        per_unit=by_name(landscape.scaling.per_unit, decision.criteria),
+        per_unit=by_name(landscape.scaling.per_unit * held.stretch, decision.criteria),
         revision=len(study.history.revisions),
         provenance=inputs.provenance,
         decision=as_json.digest,

@@ -98,6 +98,11 @@ def standing(landscape: Landscape, record: RecordedDecision, score: Rescored) ->
     framing = record.preferences.only(landscape.criteria).framing()
     landscape = replace(landscape, framing=framing, unnarrowed=None)
     scaling = landscape.spanning_scaling(record.per_unit)
+    if landscape.outliers.any() and framing.form == "additive":
+        # On a scale that they stretch, even a great loss would be under 5%.
+        close, far = landscape.close_up.scaling, landscape.scaling.per_unit > 0
+        worst, best = np.where(far, [close.worst, close.best], [scaling.worst, scaling.best])
+        scaling = replace(scaling, worst=worst, best=best)
     own = landscape.front.values[0] if values is None else values
     if record.power < 1 and values is not None:
         share, front = _with_diminishing_returns(landscape, scaling, own, record)
@@ -137,7 +142,7 @@ def _efficiency(
 ) -> tuple[Array, Array]:
     """The share of the best score at each row of weights, and the front's scores."""
     form = landscape.framing.form
-    front = scores(scaling.desirability(landscape.front.costs), weights, form)
+    front = scores(landscape.desirability_of(landscape.front.costs, scaling), weights, form)
     own = landscape.desirability_of(as_costs(values[None], landscape.criteria), scaling)
     share = efficiency(scores(own, weights, form)[0], front[landscape.eligible].max(axis=0))
     return np.maximum(share, 0), front

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import threading
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
+from ....core.base.errors import InputError
 from ....core.explain import elicitation
+from ....core.explain.panels import contenders_panel
 from ....core.study.decision import Decision
 from ..panels import show_table
 from ..text import md
@@ -16,6 +20,28 @@ from ..workspace import Workspace
 from .stakeholders import join_form
 
 ANYWAY = "ask-anyway"
+THINKING_AHEAD = threading.Lock()
+
+
+def think_ahead(decision: Decision) -> None:
+    """Fill the caches for both answers while the user reads the question, if no one else is."""
+
+    def work(pair: tuple[int, int]) -> None:
+        given = [each.model_dump() for each in decision.preferences.pairwise_comparisons]
+        try:
+            for sides in (pair, pair[::-1]):
+                answers = [*given, elicitation.comparison_of(decision, *sides)]
+                with suppress(InputError):  # the click itself will say what is wrong
+                    study = decision.inputs.study.preferring(
+                        pairwise_comparisons=answers, weights=None
+                    )
+                    after = Decision.of(replace(decision.inputs, study=study))
+                    _ = after.question, contenders_panel(after)
+        finally:
+            THINKING_AHEAD.release()
+
+    if (pair := decision.question) and THINKING_AHEAD.acquire(blocking=False):
+        threading.Thread(target=work, args=(pair,)).start()
 
 
 def questions(workspace: Workspace, decision: Decision) -> None:

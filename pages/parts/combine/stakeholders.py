@@ -26,7 +26,9 @@ def join_form(workspace: Workspace, key: str, label: str, action: str) -> None:
         if not name:
             raise InputError("Give the stakeholder a name first.")
         held = decision.priorities
-        workspace.add_stakeholder(name, by_name(held.weights, decision.criteria), held.power)
+        workspace.add_stakeholder(
+            name, by_name(held.weights_on_scale, decision.criteria), held.power
+        )
         st.session_state[f"{key}-added"] = name
 
     with (

@@ -21,12 +21,11 @@ def show(workspace: Workspace, decision: Decision, *, on_select: bool = False) -
             st.markdown(f":orange[:material/warning:] :small[{md(said)}]")
         if row is not None:
             look = guarded(workspace.consider, decision.front.ids[row])
-            label, kind = (
+            clicked = st.button(
                 md(f"Look at {decision.introduced(row)}"),
-                "secondary" if on_select else "tertiary",
+                on_click=look,
+                type="secondary" if on_select else "tertiary",
+                icon=":material/arrow_forward:",
             )
-            if (
-                st.button(label, on_click=look, type=kind, icon=":material/arrow_forward:")
-                and not on_select
-            ):  # type: ignore[arg-type]
+            if clicked and not on_select:
                 st.switch_page(script("Select"), query_params=workspace.address)

@@ -188,3 +188,14 @@ def test_a_balance_that_was_recorded_stands_until_something_really_beats_it(tmp_
 
     assert after([101, 151, 202]) == (True, "Middle")
     assert after([100, 150, 155]) == (False, "Good")
+
+
+@pytest.mark.parametrize("preferences", [{}, {"weights": {"price": 1, "uptime": 1}}])
+def test_absurd_rows_do_not_hide_that_a_recorded_decision_has_fallen_behind(preferences, tmp_path):
+    frame = pd.concat([OUTLIERS, pd.DataFrame([["C", 130, 98.5]], columns=OUTLIERS.columns)])
+    frame = frame.reset_index(drop=True)
+    table(frame).prefer(choice="B", reason="Agreed", **preferences).save(tmp_path / "s.dmrcs")
+    for price, stands in ((140.1, True), (300, False)):
+        dearer = frame.assign(price=frame["price"].replace(140, price))
+        found = dmrcs.run(tmp_path / "s.dmrcs").update({"options": dearer}).to_dict()
+        assert found["changes"]["recorded"]["stands"] == stands

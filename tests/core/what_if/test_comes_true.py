@@ -161,3 +161,16 @@ def test_a_chosen_plan_is_scored_though_it_is_no_contender():
     other = example.front.index.difference(example.contenders.index)[0]
     found = example.prefer(choice=other).what_if(multiply={"refresh_cost": 1.2})
     assert other in [each["id"] for each in found["alternatives"]]
+
+
+def test_a_tie_is_broken_as_the_study_would_break_it():
+    """Once the middle is beaten outright, each that is left is the worst at something."""
+    three = pd.DataFrame({"van": list("ABC"), "price": [30, 45, 60], "range": [200, 320, 450]})
+    result = dmrcs.decide(three, minimise=["price"], maximise=["range"])
+    points = result.what_if()["break_even"]
+    assert {"options.price[B]", "options.range[B]"} <= {each["input"] for each in points}
+    for point in points:
+        past = changed(result, point["input"], either_side(point, 0.002)[1])
+        assert result.update(**past).recommended == point["best"] != "B"
+    dear = result.what_if(multiply={"options.price[B]": 2})["alternatives"]
+    assert {each["id"]: each["regret"] for each in dear}["B"] > 0.5

@@ -33,7 +33,7 @@ with page.step_page("Combine") as workspace:
     else:
         plane = Plane.through(decision.recommendation.weights)
         weights.live_answer(decision)
-        # Side by side, so that a caution which comes and goes does not move the controls.
+        # Side by side, so that a caution which comes and goes hardly moves the controls.
         values, risk = st.container(key="stack-pick").columns([5, 6], vertical_alignment="center")
         with values:
             weights.live_values(decision)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..decide.answers.pairwise import costs_of
 from ..decide.preferences import PairwiseComparison
 from ..describe.differences import in_a_cell
 from ..front.alternatives import by_name
@@ -77,7 +76,11 @@ def comparison_lines(decision: Decision) -> list[str]:
 def _traded(comparison: PairwiseComparison, decision: Decision) -> str:
     if comparison.skipped:
         return "skipped"
-    lead = np.diff(costs_of(comparison, decision.criteria), axis=0)[0]
+    better, worse = (
+        np.array([side.get(each.name, 0.0) for each in decision.criteria])
+        for side in (comparison.better, comparison.worse)
+    )
+    lead = lead_over(decision, better, worse)[0]
     one, other = (
         decision.differences.clauses((at, size) for at, size in enumerate(sign * lead) if size > 0)
         or "is better on nothing"

@@ -57,12 +57,17 @@ def _own_chance(decision: Decision) -> Chance | None:
     return next(iter(chances(inputs, landscape, alone) or ()), None)
 
 
+def _name(decision: Decision) -> str:
+    plan = decision.subject
+    return f"“{plan.name}”" if plan.row is None else decision.called(plan.row)
+
+
 def kept_line(decision: Decision) -> str:
     """A chance that is good, though short of certain."""
     own = _own_chance(decision)
     if not (own and own.at_risk and own.of_all >= SURE_ENOUGH):
         return ""
-    return f"Its chance of keeping to {listing(own.at_risk)} is {percent(own.of_all)}."
+    return f"The chance that {_name(decision)} keeps to {listing(own.at_risk)} is {percent(own.of_all)}."
 
 
 def _short(chance: float) -> str:
@@ -84,7 +89,7 @@ def limits_risk(decision: Decision) -> tuple[str, int | None]:
     inputs, landscape, plan = decision.inputs, decision.unnarrowed, decision.subject
     if (own := _own_chance(decision)) is None or own.of_all >= SURE_ENOUGH:
         return "", None
-    name = f"“{plan.name}”" if plan.row is None else decision.called(plan.row)
+    name = _name(decision)
     said = f"The chance that {name} keeps to {listing(own.at_risk) or 'the limits'} is only {_short(own.of_all)}."
     row, chance = nearest_safe(inputs, landscape, as_costs(plan.values, decision.criteria)) or (
         0,

@@ -54,7 +54,7 @@ def test_a_safer_plan_is_one_click_away(tab):
     tab.open("/Combine?example=stockpile-flares").click_map(0.9, 0.5)
     tab.sees("keeps to the lowest acceptable reliability is only").click("Look at")
     assert tab.sees("how sure are we").answer.startswith("Chosen: ")
-    assert "The chance that" not in tab.text
+    assert "is only" not in tab.text and "reliability is 90%" in tab.text
 
 
 def test_typed_rates_keep_their_digits_and_outlast_every_button(tab):

@@ -14,11 +14,12 @@ from ..desirability import TIE
 from ..landscape import Landscape
 from ..set_cover import GOOD_ENOUGH
 from ..thinning import spread_rows
+from .deciders import FEWEST
 from .pairwise import costs_of
 
 ENOUGH = GOOD_ENOUGH + 0.001
 """With a little in hand, for the shapes of value function that are only sampled."""
-WIDE, SPREAD, MAX_CANDIDATES, LOOKED_AHEAD = 70, 12, 500, 36
+WIDE, SPREAD, MAX_CANDIDATES, LOOKED_AHEAD = 70, 12, 500, 40
 USUAL = 5
 """Questions are chosen so that most people need no more than this many."""
 FAMILIAR = 0.4
@@ -169,7 +170,9 @@ class _Game:
         cost, left = self.costs()
         easy = cost.min(initial=np.inf) < USUAL - 1
         bonus = FAMILIAR * easy * np.isin(self.rows, familiar)[self.pairs].sum(axis=1)
-        order = np.argsort(cost - bonus, kind="stable")[: LOOKED_AHEAD // (4 if easy else 1)]
+        # A huge front leaves too small a sample of people to look far ahead with.
+        few = easy or (self.fair == 1).sum() <= FEWEST
+        order = np.argsort(cost - bonus, kind="stable")[: LOOKED_AHEAD // (5 if few else 1)]
         order = order[np.isfinite(cost[order])]
         ahead = np.array([self.looking_ahead(at, left[:, at]) for at in order]) - bonus[order]
         near = np.argsort(ahead, kind="stable")[
@@ -182,13 +185,13 @@ class _Game:
         """Each pair's expected `_tedium`, and the questions that are left after either answer.
 
         None is left if the one preferred is good enough for all who prefer it. Otherwise, with a
-        minimax regret of r times what is allowed, about 1 + 0.3 log₂(1 + r³) are.
+        minimax regret of r times what is allowed, about 1 + 0.4 log₂(1 + r³) are.
         """
         share, left = self.share, []
         short = (self.loss[: len(self.rows)] > 1).astype(np.float32)
         for side, own in zip((self.first, 1 - self.first), self.pairs.T, strict=True):
             least = (side @ self.loss.T).min(axis=1) / np.maximum(side.sum(axis=1), 1) ** 0.5
-            more = 1 + 0.3 * np.log2(1 + least ** (3 / 8) / 1.33)
+            more = 1 + 0.4 * np.log2(1 + least ** (3 / 8) / 1.33)
             left.append(np.where(np.einsum("ij,ij->i", side, short[own]) > 0, more, 0))
         after = _tedium(self.asked + 1 + np.array(left))
         cost = share * after[0] + (1 - share) * after[1] + np.abs(share - 0.5)

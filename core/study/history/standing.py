@@ -76,6 +76,8 @@ class Standing:
     """The row of the front that scores highest."""
     unmet: Sequence[str] = ()
     """The budgets and targets of today that it misses."""
+    without_outliers: float = 1.0
+    """Its `efficiency` on a scale that they do not stretch. On theirs, a great loss looks small."""
 
     @property
     def stands(self) -> bool:
@@ -85,7 +87,7 @@ class Standing:
             and self.excess is not None
             and not (plan.broken_rules[0] or self.excess.any() or any(self.score.gone.values()))
             and not self.unmet
-            and (self.efficiency or 0) >= GOOD_ENOUGH - TIE
+            and min(self.efficiency or 0, self.without_outliers) >= GOOD_ENOUGH - TIE
         )
 
 
@@ -98,23 +100,27 @@ def standing(landscape: Landscape, record: RecordedDecision, score: Rescored) ->
     framing = record.preferences.only(landscape.criteria).framing()
     landscape = replace(landscape, framing=framing, unnarrowed=None)
     scaling = landscape.spanning_scaling(record.per_unit)
-    if landscape.outliers.any() and framing.form == "additive":
-        # On a scale that they stretch, even a great loss would be under 5%.
-        close, far = landscape.close_up.scaling, landscape.scaling.per_unit > 0
-        worst, best = np.where(far, [close.worst, close.best], [scaling.worst, scaling.best])
-        scaling = replace(scaling, worst=worst, best=best)
     own = landscape.front.values[0] if values is None else values
-    if record.power < 1 and values is not None:
-        share, front = _with_diminishing_returns(landscape, scaling, own, record)
-    else:
-        weights = carried(
-            record.weights, record.per_unit, by_name(scaling.per_unit, landscape.criteria)
-        )
-        share, front = _efficiency(
-            landscape, scaling, own, weight_vector(weights, landscape.criteria)[None]
-        )
-    best = landscape.tied_for_best(front.ravel())[0]
-    return Standing(score, values, excess, None if values is None else share.item(), best, unmet)
+
+    def judged(scaling: Scaling) -> tuple[float, Array]:
+        if record.power < 1 and values is not None:
+            share, front = _with_diminishing_returns(landscape, scaling, own, record)
+        else:
+            now = by_name(scaling.per_unit, landscape.criteria)
+            weights = weight_vector(
+                carried(record.weights, record.per_unit, now), landscape.criteria
+            )
+            share, front = _efficiency(landscape, scaling, own, weights[None])
+        return share.item(), front.ravel()
+
+    share, front = judged(scaling)
+    closely = share
+    if landscape.outliers.any() and framing.form == "additive":
+        close, varies = landscape.close_up.scaling, landscape.scaling.per_unit > 0
+        worst, best = np.where(varies, [close.worst, close.best], [scaling.worst, scaling.best])
+        closely = judged(replace(scaling, worst=worst, best=best))[0]
+    row = landscape.tied_for_best(front)[0]
+    return Standing(score, values, excess, None if values is None else share, row, unmet, closely)
 
 
 def held_by(record: RecordedDecision, landscape: Landscape, scaling: Scaling) -> Held:

@@ -47,5 +47,7 @@ def test_one_parts_list_becomes_a_purchase_list(tab):
     assert "Card 1,Site" in plan
     assert "Repair teams" not in plan
     assert "For a budget of $9,876" in tab.download("Decision report").decode()
-    assert "Choose plan" not in tab.click("Choose plan").sees("Chosen:").text
+    assert purchase_list(tab)["To spend ($)"].sum() <= 9876
+    tab.step("Combine").click_map(0.05, 0.5).step("Select")
+    assert "Choose this plan" not in tab.click("Choose this plan").sees("Chosen:").text
     assert 9000 < purchase_list(tab)["To spend ($)"].sum() <= 9876

@@ -33,8 +33,8 @@ def test_a_table_reaches_a_report_across_a_restart_and_reopens_elsewhere(new_tab
         server.kill()
         server.start()
         tab.open(f"/Select?study={tab.study_id}").sees("Recommended: $5 *off* $6 :smile:")
-        assert "70 better" in tab.page.get_by_role("row", name="Against <b>x</b>").inner_text()
-        tab.show("In detail").sees("Against the runner-up, <b>x</b>, it is better on Range by 70")
+        assert "70 higher" in tab.page.get_by_role("row", name="Against <b>x</b>").inner_text()
+        tab.show("In detail").sees("Against the runner-up, <b>x</b>, it has 70 more range")
         tab.record("The budget was cut.", "=1+1").sees("Chosen: =1+1")
         assert "What to do: =1+1" in tab.show("The plan").text
         cell = openpyxl.load_workbook(io.BytesIO(tab.download("Plan as Excel"))).active["A2"]

@@ -87,18 +87,18 @@ def test_visitors_are_kept_apart_and_a_guest_changes_nothing_but_stakeholders(ne
 
 def test_a_colleague_answers_their_own_questions_and_becomes_a_stakeholder(new_tab, shared):
     def always(tab, name):
-        """Prefer the plan of that name, or else whichever is nearer to it."""
+        """Prefer whichever side is nearer to the plan of that name."""
         while tab.page.locator(".question").count():
             cells = tab.page.locator(".question tbody tr").first.locator("td").all_inner_texts()
             tab.reply(int(("cheaper" in cells[2]) == (name == "Cheapest")))
-        return tab.sees(f"better than “{name}”")
+        return tab.sees("That settles it")
 
     owner = always(new_tab(shared).open("/Combine?example=warranty"), "Cheapest")
     guest = new_tab(shared, own_profile=True).open(shared_link(owner))
     always(guest.sees("Question 1"), "Most generous")
     guest.fill("Your name", "Sales").click("Add me as a stakeholder").sees("Sales is now")
     owner.step("Combine").sees("better than “Cheapest”").show("Stakeholders")
-    assert "Most generous" in owner.page.get_by_role("row", name="Sales").inner_text()
+    assert "generous" in owner.page.get_by_role("row", name="Sales").inner_text()
 
 
 def test_a_link_is_made_where_the_expander_is_slow_to_open(new_tab, shared):

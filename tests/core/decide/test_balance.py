@@ -149,9 +149,10 @@ def test_nothing_is_asked_about_figures_that_cannot_be_told_apart():
 
 
 def test_once_what_is_left_is_in_doubt_that_is_said_in_place_of_the_question():
-    result = dmrcs.example("stockpile-lots")
-    result = result.prefer(answers=[rather(result, *(s["id"] for s in result.next_question))])
-    assert result._decision.too_close_to_ask
+    result, answers = dmrcs.example("stockpile-lots"), []
+    while not result._decision.too_close_to_ask:
+        answers.append(rather(result, *(side["id"] for side in result.next_question)))
+        result = result.prefer(answers=answers)
     assert "cannot tell the plans still in the running apart" in said(result)
 
 

@@ -163,10 +163,11 @@ def test_a_chosen_plan_is_scored_though_it_is_no_contender():
     assert other in [each["id"] for each in found["alternatives"]]
 
 
-def test_a_tie_is_broken_as_the_study_would_break_it():
+def test_a_tie_is_broken_as_the_study_would_break_it(tmp_path):
     """Once the middle is beaten outright, each that is left is the worst at something."""
     three = pd.DataFrame({"van": list("ABC"), "price": [30, 45, 60], "range": [200, 320, 450]})
-    result = dmrcs.decide(three, minimise=["price"], maximise=["range"])
+    three.to_csv(tmp_path / "three.csv", index=False)
+    result = dmrcs.decide(tmp_path / "three.csv", minimise=["price"], maximise=["range"])
     points = result.what_if()["break_even"]
     assert {"options.price[B]", "options.range[B]"} <= {each["input"] for each in points}
     for point in points:

@@ -113,7 +113,7 @@ def test_targets_and_limits_are_typed_as_the_cells_are(cells, header, typed):
 
 def test_differences_are_lengths_of_time():
     assert "1 h 15 min shorter" in str(decide(["1:00", "2:15"]).to_dict()["reasons"])
-    assert "by 40 days" in str(decide(["2027-01-20", "2027-03-01"]).to_dict()["reasons"])
+    assert "40 days earlier" in str(decide(["2027-01-20", "2027-03-01"]).to_dict()["reasons"])
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -28,7 +28,7 @@ def lead_over(decision: Decision, own: Array, other: Array) -> tuple[Array, Arra
     slight = (lead != 0) & (np.abs(lead) < _least_worth_stating(decision, own))
     shown = [[decision.digits.as_shown(*each) for each in enumerate(side)] for side in (own, other)]
     seen = np.diff(as_costs(np.array(shown), decision.criteria), axis=0)[0]
-    return np.where(slight, 0, np.where(seen * lead > 0, seen, lead)), slight
+    return np.where(slight, 0, np.where(np.sign(seen) * lead > 0, seen, lead)), slight
 
 
 def _least_worth_stating(decision: Decision, own: Array) -> Array:

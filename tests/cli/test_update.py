@@ -26,7 +26,7 @@ def test_it_opens_with_the_verdict_and_its_advice_records_the_switch(saved, tmp_
     more = f"options={written(tmp_path, VANS.splitlines()[0] + chr(10) + 'New one,110,390')}"
     said = dmrcs("update", saved, "--append", more, "--save", saved).stdout
     assert said.startswith("The decision does not stand: “Middle” is well behind")
-    assert "1 row added (New one)" in said and "$90 worse" in said
+    assert "1 row added (New one)" in said and "$90 dearer" in said
     assert dmrcs(*shlex.split(re.search(r"switch: dmrcs (.*)", said)[1])).returncode == 0
     history = dmrcs_json("history", saved)
     assert [each["name"] for each in history["decisions"]] == ["Middle", "New one"]

@@ -48,9 +48,10 @@ def say(*lines: str) -> None:
 
 def show_json(document: dict[str, Any]) -> None:
     """Python's own encoder takes a second over a huge front, and Pydantic's a tenth of that."""
-    huge = len(document["front"]) > HUGE
-    quick = TypeAdapter(dict[str, Any]).dump_json
-    print(quick(document, ensure_ascii=True).decode() if huge else json.dumps(document))
+    if len(document["front"]) > HUGE:
+        print(TypeAdapter(dict[str, Any]).dump_json(document, ensure_ascii=True).decode())
+    else:
+        print(json.dumps(document))
 
 
 def warn(warnings: Iterable[str]) -> None:

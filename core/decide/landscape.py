@@ -229,9 +229,13 @@ class Landscape:
         ids, all_round = np.array(self.front.ids), self.desirability.sum(axis=1).round(9)
         return np.lexsort((ids, np.char.str_len(ids), -all_round, ~self.eligible))
 
+    @property
+    def eligible_in_order(self) -> Array:
+        return self.tie_order[: self.eligible.sum()]
+
     def tied_for_best(self, merit: Array) -> list[int]:
         """The eligible rows that are level at the top, in `tie_order`."""
-        order = self.tie_order[: self.eligible.sum()]
+        order = self.eligible_in_order
         return list(map(int, order[merit[order] >= merit[order].max() - TIE]))
 
     @cached_property
@@ -257,12 +261,18 @@ class Landscape:
         field = Field(
             self.desirability,
             self.front.costs / self.span,
-            self.tie_order[: self.eligible.sum()],
-            *(self.framing.form, self.region, self.deciders),
+            self.eligible_in_order,
+            self.framing.form,
+            self.region,
+            self.deciders,
         )
         # On a huge front the shares take as long, and are wanted next.
         with ThreadPoolExecutor(1) as pool:
             return contenders(field, pool.submit(lambda: self.share).result, self.first_pick)
+
+    def shares_among(self, rows: Sequence[int]) -> Array:
+        """For each of these rows, the fraction of the region in which it is the best of them."""
+        return shares(self.desirability[list(rows)], self.framing.form, self.region)[0]
 
     @cached_property
     def layer(self) -> Array:

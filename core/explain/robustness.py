@@ -105,9 +105,9 @@ def stretched_scale(decision: Decision) -> str:
     )
     if not (decision.preferences.weights and landscape.outliers.any() and view.considered[row]):
         return ""
-    close = view.scaling.desirability(view.costs) * view.considered[:, None]
-    score, rows = scores(close, weights, form), np.flatnonzero(view.considered).tolist()
-    others = [each for each in rows if landscape.gaps(view.costs[row], [each])[0] > 0]
+    close = view.desirability
+    score = scores(close, weights, form)
+    others = np.flatnonzero(view.considered & (landscape.gaps(view.costs[row]) > 0)).tolist()
     rival, flip = max(others, key=score.__getitem__), _flip(decision)
     if score[rival] > score[row] + TIE:
         then = f"would pick {decision.introduced(rival)}"

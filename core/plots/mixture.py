@@ -14,7 +14,7 @@ from ..decide.desirability import scores
 from ..decide.landscape import Landscape
 from ..decide.recommendation import Compromise
 from ..decide.region import clip
-from ..decide.winners import Cell, sampling_error, shares, winning_cells
+from ..decide.winners import Cell, sampling_error, winning_cells
 from .labels import Labels
 from .theme import FIXED_LEGEND, GREY, assembled, faded, plain, shortened, styled
 from .weight_plane import STRIP_HEIGHT, TRIANGLE, Plane, region_trace, shapes_trace, weights_trace
@@ -308,8 +308,7 @@ def _hover_targets(labels: Labels, plane: Plane, cells: list[Cell]) -> dict[str,
 
 def share_figure(labels: Labels) -> go.Figure:
     landscape = labels.landscape
-    own = landscape.desirability[list(labels.contenders)]
-    share = shares(own, landscape.framing.form, landscape.region)[0]
+    share = landscape.shares_among(labels.contenders)
     order = np.argsort(share, kind="stable")
     rows = [labels.contenders[place] for place in order]
     bars = go.Bar(

@@ -89,6 +89,11 @@ class View:
     costs: Array
     considered: Array
 
+    @cached_property
+    def desirability(self) -> Array:
+        """It is 0 for a row that is not `considered`."""
+        return np.asarray(self.scaling.desirability(self.costs) * self.considered[:, None])
+
 
 def deciders(
     views: Sequence[View],
@@ -168,5 +173,4 @@ def _of_any_shape(walls: Array, cuts: Sequence[Cut]) -> Array:
 
 def _anyone(view: View, region: Region) -> Group:
     """If the solver fails throughout, nobody is ruled out, so nothing is wrongly called settled."""
-    features = view.scaling.desirability(view.costs) * view.considered[:, None]
-    return Group(features, region.probes(TYPICAL), TYPICAL)
+    return Group(view.desirability, region.probes(TYPICAL), TYPICAL)

@@ -71,7 +71,7 @@ def _last_picked(landscape: Landscape) -> list[tuple[int, float]]:
     """The rows nearest to what the last answer that counts preferred, and how far off they are."""
     last = landscape.framing.pairwise_comparisons[landscape.narrowed.used[-1]]
     gaps = [landscape.gaps(each) for each in costs_of(last, landscape.criteria)[: 1 + last.same]]
-    order = landscape.tie_order[: landscape.eligible.sum()]
+    order = landscape.eligible_in_order
     found = [(int(order[gap[order].argmin()]), float(gap[order].min())) for gap in gaps]
     return sorted(found, key=lambda each: -landscape.deciders.worst[each[0]])
 

@@ -32,7 +32,6 @@ from ...decide.recommendation import (
 )
 from ...decide.sensitivity import variance_shares
 from ...decide.set_cover import MAX_CONTENDERS
-from ...decide.winners import shares
 from ...describe.cautions import thinning_note
 from ...describe.differences import Differences
 from ...describe.dropped import LimitsNotMet
@@ -95,9 +94,7 @@ def _acceptability(
     return acceptability(landscape, spreads, given, power) if spreads else None
 
 
-@lru_cache(maxsize=16)
-def _shares(landscape: Landscape, rows: tuple[int, ...]) -> Array:
-    return shares(landscape.desirability[list(rows)], landscape.framing.form, landscape.region)[0]
+_shares = lru_cache(maxsize=16)(Landscape.shares_among)
 
 
 def _prefix(model: AnyModel) -> str:

@@ -52,6 +52,7 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
     from .core.life.fit import Fit
+    from .models.stockpile.measuring import FitOfTests
 
 
 class Result:
@@ -320,8 +321,6 @@ def fit(
     covariate_kinds: Mapping[str, Literal["category", "number", "result"]] | None = None,
 ) -> dict[str, Any]:
     """The probability of a pass against age and any `covariates`, as `dmrcs fit --json` prints it."""
-    from .models import stockpile
-
     chosen: dict[str, Any] = {
         "link": link,
         "log_age": log_age,
@@ -329,19 +328,32 @@ def fit(
         "covariates": covariates,
         "covariate_kinds": covariate_kinds or {},
     }
+    return fitted_tests(tests, chosen, seed, cache, reading or {})[1]
+
+
+def fitted_tests(
+    tests: TableSource,
+    chosen: Mapping[str, Any],
+    seed: int,
+    cache: bool,
+    reading: Mapping[str, Any],
+) -> tuple[FitOfTests, dict[str, Any]]:
+    from .models import stockpile
+
     spec = stockpile.MODEL.tables(validate(stockpile.MODEL.settings, chosen))[0]
     filename, content = file_of(tests, "tests")
-    options = validate(ReadOptions, reading or {}, "Reading option")
+    options = validate(ReadOptions, reading, "Reading option")
     with answered_by("fit"):
         table = read_table(content, filename, spec, options)
     check_table(table, spec)
-    found = stockpile.fit_tests(table, Run(seed=checked_seed(seed), cache=cache), **chosen)
+    fitted = stockpile.fit_of_tests(table, Run(seed=checked_seed(seed), cache=cache), **chosen)
+    found = fitted.as_json()
     file = table_file(stockpile.MODEL, "tests", filename, content)
     caveat = [stockpile.MODEL.examples[file.example_key].caveat] if file.example else []
     flags = " ".join(f"--covariate {shlex.quote(header)}" for header in found["unmodelled"])
     checks = [summary.with_flag(each, lambda _: flags) for each in stockpile.checks_of_fit(found)]
     said = [*checks, *caveat, *table.notes, *found["warnings"]]
-    return {**found, "warnings": list(dict.fromkeys(said))}
+    return fitted, {**found, "warnings": list(dict.fromkeys(said))}
 
 
 def life(
@@ -353,9 +365,16 @@ def life(
     reading: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
     """Lives fitted to failure records, as `dmrcs life --json` prints them."""
+    return lives_json(
+        *fitted_lives(records, distribution, shape, forecast, reading or {}), forecast
+    )
+
+
+def lives_json(
+    found: Fit, understood: str, notes: list[str], forecast: float | None
+) -> dict[str, Any]:
     from .core.life.fit_summary import to_json
 
-    found, understood, notes = fitted_lives(records, distribution, shape, forecast, reading or {})
     document = to_json(found, forecast)
     return document | {"understood": understood, "warnings": [*notes, *document["warnings"]]}
 

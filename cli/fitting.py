@@ -15,6 +15,7 @@ from .options import (
     Decimal,
     Delimiter,
     Encoding,
+    FitReport,
     HeaderRow,
     Json,
     NoCache,
@@ -57,9 +58,11 @@ def fit(
     date_order: DateOrder = None,
     quotes: Quotes = None,
     unit: Unit = None,
+    report: FitReport = None,
 ) -> None:
     """Fit the probability of a pass against age."""
     from .. import api
+    from ..core.explain.exports import fit_report
     from . import flags, output
 
     columns = flags.pairs("--column", column or []) | given(
@@ -78,17 +81,18 @@ def fit(
         units=flags.pairs("--unit", unit or [], last_sign=True),
     )
     kinds: Any = flags.pairs("--covariate-kind", covariate_kind or [], last_sign=True)
-    found = api.fit(
-        tests,
-        link=link,
-        log_age=log_age,
-        prior=prior,
-        seed=seed or 0,
-        cache=not no_cache,
-        reading=reading,
-        covariates=covariate or [],
-        covariate_kinds=kinds,
-    )
+    chosen: dict[str, Any] = {"link": link, "log_age": log_age, "prior": prior}
+    chosen |= {"covariates": covariate or [], "covariate_kinds": kinds}
+    if report:
+        fit_report.check_report_path(report, tests)
+    fitted, found = api.fitted_tests(tests, chosen, seed or 0, not no_cache, reading)
+    if report:
+        from ..models.stockpile.panels.report import findings_and_panels
+
+        said, panels = findings_and_panels(fitted)
+        title = "How reliable are they" + ", by age" * fitted.aged
+        source = f"The tests are those of {fitted.records.source}."
+        fit_report.FitReport(f"{title}?", source, said, found["warnings"], panels).save(report)
     output.warn(found["warnings"])
     if as_json:
         print(json.dumps(found))
@@ -190,9 +194,11 @@ def life(
     date_order: DateOrder = None,
     quotes: Quotes = None,
     unit: Unit = None,
+    report: FitReport = None,
 ) -> None:
     """Fit lives to failure records."""
     from .. import api
+    from ..core.explain.exports import fit_report
     from . import flags, output
 
     named = given(
@@ -221,13 +227,14 @@ def life(
         columns=flags.pairs("--column", column or []) | named,
         units=flags.pairs("--unit", unit or [], last_sign=True),
     )
+    if report:
+        fit_report.check_report_path(report, records)
+    fitted = api.fitted_lives(records, distribution, shape, forecast, reading)
+    if report:
+        fit_report.life_report(*fitted, forecast).save(report)
     if as_json:
-        found = api.life(
-            records, distribution=distribution, shape=shape, forecast=forecast, reading=reading
-        )
+        found = api.lives_json(*fitted, forecast)
         output.warn(found["warnings"])
         print(json.dumps(found))
     else:
-        output.show_lives(
-            *api.fitted_lives(records, distribution, shape, forecast, reading), forecast
-        )
+        output.show_lives(*fitted, forecast)

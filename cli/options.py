@@ -27,6 +27,9 @@ Limit = Annotated[list[str] | None, Option(metavar="NAME<=V", help="A hard limit
 Form = Annotated[Literal["additive", "multiplicative"] | None, Option(help="How scores combine.")]
 Scale = Annotated[Literal["front", "all"] | None, Option(help="What sets each 0-to-1 scale.")]
 Save = Annotated[Path | None, Option(metavar="FILE.dmrcs", help="Save the study.")]
+FitReport = Annotated[
+    Path | None, Option(metavar="FILE.html", help="Write the fit, its plots and its cautions.")
+]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write the decision report.")]
 Plan = Annotated[Path | None, Option(metavar="FILE.csv|xlsx", help="Write the action plan.")]
 OwnPlan = Annotated[Path | None, Option(metavar="FILE", help="An edited plan, to score too.")]

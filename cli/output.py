@@ -142,6 +142,8 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
             and decision.standing.stands
         ):
             say(verdict(decision))
+    if first := decision.handover.first_step:
+        say(f"First step: {first}")
     for line in summary.reasons(decision):
         say(f"- {line}")
     for reply, other in summary.replies(decision).items():

@@ -24,6 +24,7 @@ from .front.spreads import Spreads
 from .jobs.run import Run
 from .search.problem import SearchProblem
 from .tables.spec import Column, Table, TableSpec
+from .tables.writer import Sheet
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -37,6 +38,7 @@ __all__ = [
     "Evidence",
     "Example",
     "FollowUp",
+    "Handover",
     "Limits",
     "Model",
     "OwnPlan",
@@ -45,6 +47,7 @@ __all__ = [
     "Run",
     "Scores",
     "Search",
+    "Sheet",
     "Solution",
     "Table",
     "WhatIf",
@@ -101,6 +104,18 @@ class Download:
     """Its bytes."""
 
 
+@dataclass(frozen=True, eq=False)
+class Handover:
+    """What the people who carry out a plan need beside it. It fills the plan's workbook."""
+
+    first_step: str = ""
+    """What to do now, in a sentence or two."""
+    totals: Mapping[str, float] = field(default_factory=dict)
+    """The figures of the summary, each under a label with its unit."""
+    sheets: Sequence[Sheet] = ()
+    """Further tables."""
+
+
 @dataclass(frozen=True)
 class Example:
     """The study that Home opens and `dmrcs new` writes."""
@@ -152,7 +167,12 @@ class OwnPlan(Generic[S, P]):
     """If a decision does not tell like things apart: the problem whose `plan` and JSON for this
     table's decision name the very things that the table does."""
     remaining_reads: frozenset[str] = frozenset()
-    """Settings that leave the front as it is, but that `remaining` depends on."""
+    """Settings that leave the front as it is, but that reading a plan depends on."""
+    moved_on: Callable[[S, P, Table], Table] | None = None
+    """For a plan that counts time from its start: as it stands today, given the settings under
+    which it was recorded. It comes before `remaining`."""
+    notes: Callable[[P, Table], Sequence[str]] = lambda problem, table: ()
+    """What the user should know of how their plan was read."""
 
 
 @dataclass(frozen=True)
@@ -333,6 +353,10 @@ class Model(Generic[S, P]):
     # Acting on a choice
     plan: Callable[[P, Solution, Array], pd.DataFrame] | None = None
     """What to do if this decision is chosen. Left out, the plan is the decision's JSON."""
+    handover: Callable[[P, Solution, Array, Array], Handover] | None = None
+    """Given a decision and its values: the rest of its workbook, which Select and the report show too."""
+    update_notes: Callable[[P, P], Sequence[str]] = lambda before, after: ()
+    """Given the problem before and after an update: what seems not to have moved on with the rest."""
     downloads: Callable[[P, Solution, Array], Sequence[Download]] | None = None
     """The plan in forms other than CSV and Excel."""
     download_endings: Callable[[P], Collection[str]] | None = None

@@ -13,6 +13,7 @@ from dmrcs.pages.parts.measure import checks
 from dmrcs.pages.parts.panels import show_panels, show_shortlist, show_table
 from dmrcs.pages.parts.reduce.own_plan import score_if_waiting
 from dmrcs.pages.parts.select import history, limits_risk, outcome, record
+from dmrcs.pages.parts.select.action_plan import action_plan
 from dmrcs.pages.parts.select.what_if import what_if_tab
 from dmrcs.pages.parts.update import update_form
 from dmrcs.pages.parts.widgets import lazy_tabs
@@ -89,8 +90,7 @@ with page.step_page("Select") as workspace:
     )
     if plan.open:
         with plan:
-            st.subheader(text.md(f"What to do: {name}"), anchor=False)
-            show_table(decision.plan())
+            action_plan(decision)
     if sure.open:
         with sure:
             text.bullets(robustness.further_checks(decision))

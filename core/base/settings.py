@@ -103,6 +103,9 @@ class Presentation:
     """Only the user can know it. While it has its default or an example's value, the answer says so."""
     sound_default: bool = False
     """With `user_only`: its default makes nothing up, as is taken of any that is empty or zero."""
+    meaning: tuple[str, str] | None = None
+    """For optional settings that one figure could mean: a question that they share, and the answer
+    that picks this one. The form asks it, and shows only the one that is meant."""
 
 
 def setting(default: Any, label: str, help: str = "", **options: Any) -> Any:

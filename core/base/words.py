@@ -44,6 +44,11 @@ def money(value: float, currency: str) -> str:
     return measured(rough(value), currency)
 
 
+def exact_money(value: float, currency: str) -> str:
+    """A sum that will be paid, and is no estimate."""
+    return with_unit(f"{value:,.2f}".removesuffix(".00"), currency)
+
+
 def measured(value: float, unit: str, resolution: float | None = None) -> str:
     text = number(value, resolution)
     half_its_cents = unit in CURRENCY_SIGNS and text[-2:-1] == "."

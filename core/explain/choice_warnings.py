@@ -6,7 +6,7 @@ from ..base.words import listing
 from ..describe.cautions import cautions, comparison_cautions
 from ..study.decision import Decision
 from ..study.history.chosen import obvious_plans
-from ..study.provenance import YOUR_PLAN
+from ..study.provenance import OWN_PLAN, YOUR_PLAN
 from ..study.stated_priorities import contradicted
 from .robustness import stretched_scale
 
@@ -18,10 +18,19 @@ def _choice_may_drift(decision: Decision) -> bool:
     return not model.own_names or name in model.numbered(decision.inputs.problem)
 
 
+def own_plan_notes(decision: Decision) -> list[str]:
+    """How the user's own plan was read."""
+    inputs, own = decision.inputs, decision.model.own_plan
+    if not (own and inputs.current("own_plan")):
+        return []
+    return list(own.notes(inputs.problem, inputs.table(OWN_PLAN)))
+
+
 def choice_warnings(decision: Decision) -> list[str]:
     """What to know about the choice, beyond the solution's own warnings."""
     landscape, preferences = decision.landscape, decision.preferences
     found = [*cautions(landscape), *comparison_cautions(landscape), *contradicted(decision.inputs)]
+    found += own_plan_notes(decision)
     if given := preferences.weights or preferences.worth:
         word = "weight" if preferences.weights else "worth"
         if left_out := [c.label for c in decision.criteria if c.name not in given]:

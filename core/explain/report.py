@@ -15,7 +15,7 @@ from ..base.words import count, listing
 from ..describe.dropped import LimitsNotMet
 from ..describe.rates import Rates
 from ..describe.values import exactly
-from ..model import Panel
+from ..model import Handover, Panel
 from ..plots.weight_plane import Plane
 from ..study.decision import Decision
 from ..study.folder import inline_toml
@@ -138,6 +138,7 @@ class Report:
     sections: Mapping[str, Sequence[Panel]]
     history: Sequence[Panel]
     plan: pd.DataFrame
+    handover: Handover
     reproduction: Reproduction
 
 
@@ -158,6 +159,7 @@ def report_of(
         sections=_sections(decision),
         history=history_panels(decision.inputs.study.history, decision.model.noun),
         plan=decision.plan(),
+        handover=decision.handover,
         reproduction=_reproduction(decision),
     )
 

@@ -21,14 +21,18 @@ MAX_ROWS = 500
 
 
 def report_html(report: Report) -> str:
+    return rendered("report.html", **vars(report))
+
+
+def rendered(template: str, **content: Any) -> str:
     environment = Environment(
         loader=FileSystemLoader(ASSETS),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    return environment.get_template("report.html").render(
-        **vars(report),
+    return environment.get_template(template).render(
+        **content,
         cells=_cells,
         chart=_chart,
         comparison=lambda *arguments: Markup(table_html(*arguments)),

@@ -21,6 +21,7 @@ from .study import ResultName, Study
 
 OWN_PLAN = "own_plan"
 YOUR_PLAN = "Your plan"
+PLAN_SHEET = "Plan"
 
 
 def model_for(model: Model[Any, Any], study: Study) -> Model[Any, Any]:
@@ -44,7 +45,7 @@ def table_digest(provenance: str, table: str) -> str | None:
 def digest(model: Model[Any, Any], provenance: str, result: ResultName) -> str:
     """Changes exactly when this result would."""
     later_settings, _, defaults = _after(model, _stage(result))
-    if result == "recorded" and model.own_plan:
+    if result in ("recorded", OWN_PLAN) and model.own_plan:
         later_settings = later_settings - model.own_plan.remaining_reads
     name, seed, settings, tables = json.loads(provenance)
     # A setting that a later release adds is absent from older studies, and has its default.
@@ -105,6 +106,7 @@ def specs_of(model: Model[Any, Any], settings: Settings) -> dict[str, TableSpec]
             required=False,
             keep_others=True,
             affects="display",
+            sheet=PLAN_SHEET,
         )
     return specs
 

@@ -203,7 +203,8 @@ def _read_body(
         # A model may find a covariate under a header that is only akin to the one that names it.
         used = {word for header in spec.covariates or () for word in _words(header)}
         _note_unused({h: c for h, c in free.items() if used.isdisjoint(_words(h))}, diagnostics)
-    kept = free if spec.keep_others or spec.interpreter or spec.covariates is not None else {}
+    keeps = spec.keep_others or spec.carried or spec.interpreter or spec.covariates is not None
+    kept = free if keeps else {}
     table = assembled(grids, body, diagnostics, values, mapping, units, kept)
     check_unit_consistency(table, body.cells, spec, options)
     return replace(

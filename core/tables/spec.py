@@ -21,7 +21,7 @@ from ..front.spreads import Spreads
 from .diagnostics import quoted
 
 Kind = Literal["id", "text", "number", "integer", "date", "outcome"]
-Measure = Literal["", "count", "plain", "share", "chance", "price", "time", "distance"]
+Measure = Literal["", "count", "plain", "share", "chance", "price", "time", "labour", "distance"]
 Event = Literal["failure", "planned", "running", "installed", "retired", "other", "found", "void"]
 EVENTS: dict[str, str] = {
     "failure": "A failure",
@@ -100,7 +100,8 @@ class Column:
     measure: Measure = ""
     """What the numbers are, where `unit` and `currency` do not say it all: a `count` of things, a
     `plain` number, a `share` from 0 to 1, a `chance` in each period of the `unit`, the `price` of
-    one thing, a `distance`, or a `time`, which without a `unit` keeps the one that it has."""
+    one thing, a `distance`, hours of `labour`, or a `time`, which without a `unit` keeps the one
+    that it has."""
     share_of: str = ""
     """An earlier column, of which this one may be given as a percentage."""
     rates: tuple[str, ...] = ()
@@ -156,6 +157,10 @@ class TableSpec:
     """If its other columns may be covariates: those that are in use. All are kept in `others`."""
     interpreter: Any = None
     """An `Interpreter` of `readings`, for a file whose headers alone may mislead."""
+    carried: bool = False
+    """Its other columns go through to the plan, and so are kept in `others`."""
+    sheet: str = ""
+    """The sheet that holds it in our own workbooks, whose other sheets may look like it."""
 
     @property
     def template(self) -> list[Column]:

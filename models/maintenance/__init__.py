@@ -10,7 +10,8 @@ from ...core.front.results import Evidence, Solution
 from ...core.jobs.run import Run
 from ...core.model import Example, Model, OwnPlan, Search, assumptions_of, example_tables
 from ...core.search.problem import SearchProblem
-from . import baselines, calendar_file, plan
+from . import baselines, calendar_file, own_plan, plan
+from .handover import handover
 from .panels.choice import choice_panels
 from .panels.measure import findings, measure_panels, table_summary
 from .scoring import rules_by_draw, scores_by_draw, scores_of
@@ -103,16 +104,19 @@ MODEL = Model(
     score=lambda shop, evidence, rows, run: scores_of(shop, rows),
     baselines=baselines.baselines,
     own_plan=OwnPlan(
-        plan.own_columns,
-        plan.own_decision,
-        plan.remaining,
+        own_plan.columns,
+        own_plan.decision,
+        own_plan.remaining,
         remaining_reads=frozenset({"start_date"}),
+        notes=own_plan.notes,
     ),
     search=Search(_search_problem, _solution_from),
     what_if=WHAT_IF,
     decision=plan.decision,
     describe=plan.describe,
     plan=plan.plan,
+    handover=handover,
+    update_notes=own_plan.update_notes,
     downloads=calendar_file.downloads,
     download_endings=lambda shop: [".ics"] if shop.settings.start_date else [],
     draws=lambda shop, solution, shortlist: scores_by_draw(shop, shortlist.decisions),

@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.base.arrays import Array
+from ...core.base.words import listing
 from ...core.front.results import Baselines, Evidence
 from ...core.jobs.run import Run
+from .periods import noun
 from .scoring import score, scores_of, scoring_tables
 from .settings import criteria
 from .workshop import Workshop
@@ -34,9 +36,22 @@ def by_rule(shop: Workshop, limit: float, *, on_risk: bool) -> Array:
         else:
             urgency = period - last + shop.age * (last == 0)
         due = np.flatnonzero(urgency >= limit - 1e-12)
-        due = due[np.argsort(-urgency[due], kind="stable")[: shop.capacity[period - 1]]]
+        due = _fitting(shop, due[np.argsort(-urgency[due], kind="stable")], int(period) - 1)
         schedule[due, period - 1], last[due] = 1, period
     return schedule
+
+
+def _fitting(shop: Workshop, due: Array, period: int) -> Array:
+    """The first of these jobs that the period has places and hours for."""
+    most, left = shop.capacity[period], shop.room[period]
+    if shop.labour[due[:most]].sum() <= left:
+        return due[:most]
+    taken = list[int]()
+    for job, hours in zip(due.tolist(), shop.labour[due].tolist(), strict=True):
+        if hours <= left and len(taken) < most:
+            taken.append(job)
+            left -= hours
+    return np.array(taken, int)
 
 
 def measure(shop: Workshop, run: Run) -> Evidence:
@@ -98,6 +113,17 @@ def _warnings(shop: Workshop) -> tuple[str, ...]:
         )
     if not shop.capacity.any():
         warnings.append("No period can take a job, so the only schedule is to run to failure.")
+    elif (too_long := ~shop.fits.any(axis=1)).any():
+        warnings.append(
+            f"No {noun(shop)} has the hours for {listing(np.array(shop.names)[too_long], 5)}, so no "
+            "schedule has that work. A job is not split between periods, so give one of them more "
+            "hours in the table of slots, or use longer periods."
+        )
+    if shop.has_hours and not shop.hours_limited:
+        warnings.append(
+            "Each job takes one place, however many hours it needs. To keep to the labour that you "
+            f"have, set {shop.settings.named('capacity_hours')}."
+        )
     if (shop.life < 2).any():
         warnings.append(
             "Some components last less than two periods. At most one breakdown of each is "

@@ -12,8 +12,7 @@ from ...core.base.arrays import Array
 from ...core.base.words import listing
 from ...core.front.results import Solution
 from ...core.model import Download
-from .periods import first_days, noun
-from .plan import DAY
+from .periods import DAY, first_days, noun
 from .workshop import Workshop
 
 # SEQUENCE counts the seconds since this moment, and has to stay below 2**31.

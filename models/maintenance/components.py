@@ -14,9 +14,20 @@ from ...core.life.lives import Lives, lives_for
 from ...core.tables.layout.matching import key
 from ...core.tables.spec import Table
 
+ASSET_WORDS = ("asset", "equipment", "machine", "vehicle", "assetid", "equipmentid", "assetname")
+
 
 def read_components(table: Table, records: Table | None, unit: str) -> tuple[Table, Lives, Array]:
-    """The table with a row for each component, their lives, and their ages."""
+    """The table with a row for each component, their lives, and their ages.
+
+    It gains the columns `part`, which is what a service uses, and `asset`, which may be empty.
+    """
+    names = table.frame["component"]
+    kinds = table.frame.get("type", names)
+    assets = next((cells for h, cells in table.others.items() if key(str(h)) in ASSET_WORDS), "")
+    table = replace(
+        table, frame=table.frame.assign(part=kinds.where(kinds != "", names), asset=assets)
+    )
     typed = Weibull(table.numbers("shape"), table.numbers("life"))
     lives = lives_for(
         table, tuple(table.frame["component"]), typed, ("life", "shape"), records, unit
@@ -36,7 +47,7 @@ def _with_running_units(table: Table, lives: Lives) -> tuple[Table, Lives]:
     by_group: dict[int, list[int]] = defaultdict(list)
     for at in np.flatnonzero(np.isin(now.group, lives.group[ageless])).tolist():
         by_group[now.group[at]].append(at)
-    found: list[tuple[int, str, float]] = []
+    found: list[tuple[int, str, float, str]] = []
     for row, (name, age) in enumerate(
         zip(table.frame["component"], table.numbers("age"), strict=True)
     ):
@@ -58,13 +69,14 @@ def _with_running_units(table: Table, lives: Lives) -> tuple[Table, Lives]:
             if "" in assets or len({*assets}) < len(assets):
                 assets = [f"No. {number + 1}" for number in range(len(each))]
             found += [
-                (row, f"{a}: {name}", now.after[at]) for a, at in zip(assets, each, strict=True)
+                (row, f"{a}: {name}", now.after[at], a) for a, at in zip(assets, each, strict=True)
             ]
         elif len(own) == 1 or (units and name_key(name) == name_key(part)):
-            found.append((row, name, now.after[(own or units)[0]]))
+            at = (own or units)[0]
+            found.append((row, name, now.after[at], now.asset[at]))
         else:
-            found.append((row, name, age))
-    rows, names, ages = map(list, zip(*found, strict=True))
+            found.append((row, name, age, ""))
+    rows, names, ages, owners = map(list, zip(*found, strict=True))
     notes = []
     if len(rows) > len(ageless):
         types = table.frame["component"].iloc[np.flatnonzero(np.bincount(rows) > 1)]
@@ -73,10 +85,11 @@ def _with_running_units(table: Table, lives: Lives) -> tuple[Table, Lives]:
             f"running, which makes {len(rows):,} components to schedule."
         )
     frame = table.frame.iloc[rows].assign(component=names, age=ages)
+    frame["asset"] = np.where(frame["asset"] != "", frame["asset"], owners)
     lives = replace(
         lives, estimate=lives.estimate[rows], group=lives.group[rows], notes=(*lives.notes, *notes)
     )
-    return replace(table, frame=frame), lives
+    return replace(table, frame=frame, others=table.others.reindex(frame.index)), lives
 
 
 def _ages(table: Table, lives: Lives) -> Array:

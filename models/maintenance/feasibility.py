@@ -9,7 +9,7 @@ import numpy as np
 from ...core.base.arrays import Array
 from ...core.base.messages import Message
 from ...core.base.settings import mention
-from ...core.base.words import count
+from ...core.base.words import count, number
 from .periods import period_name
 from .scoring import risk_curve
 from .workshop import Workshop
@@ -35,7 +35,7 @@ def proven_obstacle(shop: Workshop) -> str | None:
     def lowest(open_periods: Array) -> Array:
         return risk_curve(shop, np.broadcast_to(open_periods, shop.size))
 
-    curve = lowest(shop.capacity > 0)
+    curve = lowest(shop.fits)
     if curve.max() <= ceiling:
         return None
     opening = f"no schedule can meet {_ceiling(shop)}."
@@ -45,7 +45,12 @@ def proven_obstacle(shop: Workshop) -> str | None:
             f"{opening} Risk is already {_at_least(curve[0])} in the first period, before any "
             "work can take effect. Raise the ceiling.",
         )
-    if lowest(slots).max() <= ceiling:
+    if lowest(slots & ~shop.blackout).max() <= ceiling:
+        cause, remedy = (
+            "The labour hours bind, as some jobs are longer than a period has",
+            "Add hours",
+        )
+    elif lowest(slots).max() <= ceiling:
         cause, remedy = "The blackouts bind", "Shorten the blackout before then"
     elif not slots.any():
         cause, remedy = "Capacity binds, as no period can take a job", "Raise capacity"
@@ -65,10 +70,13 @@ def capacity_obstacle(shop: Workshop, closest: Array, *, proven: bool) -> str:
     worst = int(curve.argmax())
     opening = "no schedule can meet" if proven else "no schedule was found that meets"
     blackout = ", shorten the blackout before it" if worst and shop.blackout[worst - 1] else ""
+    most = count(int(shop.slots.max() if shop.hours_limited else shop.capacity.max()), "job")
+    if np.isfinite(hours := shop.period_hours[shop.capacity > 0].max(initial=0)):
+        most += f" and {number(hours)} hours"
     return _of_max_risk(
         shop,
         f"{opening} {_ceiling(shop)}. Capacity binds: with at most "
-        f"{count(int(shop.capacity.max()), 'job')} in a period, the closest schedule reaches "
+        f"{most} in a period, the closest schedule reaches "
         f"{_at_least(curve.max())} in {period_name(shop, worst + 1)}. Raise capacity{blackout} "
         "or raise the ceiling.",
     )

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 import datetime
 
+import numpy as np
+import pandas as pd
 from dateutil.relativedelta import relativedelta
 
+from ...core.base.arrays import Array
 from .workshop import Workshop
+
+DAY = datetime.timedelta(days=1)
 
 
 def noun(shop: Workshop) -> str:
@@ -20,6 +25,18 @@ def first_days(shop: Workshop) -> list[datetime.date]:
         return []
     steps = range(shop.settings.horizon + 1)
     return [start + relativedelta(**{length: step}) for step in steps]
+
+
+def periods_of(shop: Workshop, dates: pd.Series) -> Array:
+    """The period that each date falls in, counted on past both ends of the plan. NaN for no date."""
+    start, length = shop.settings.start_date, shop.settings.period_length
+    assert start
+    if length == "months":
+        months = (dates.dt.year - start.year) * 12 + dates.dt.month - start.month
+        early = dates.dt.day < np.minimum(start.day, dates.dt.days_in_month)
+        return np.asarray(months - early + 1, float)
+    days = (dates.dt.normalize() - pd.Timestamp(start)).dt.days.to_numpy(float)
+    return np.floor(days / (7 if length == "weeks" else 1)) + 1
 
 
 def period_names(shop: Workshop) -> list[str]:

@@ -25,6 +25,9 @@ class Tables(NamedTuple):
     max_risk: float
     ending: Array
     """A further cost for each component, by the period of its last service, or 0 for none."""
+    hours: Array
+    room: Array
+    """The hours that each period has, or infinity."""
     slot_penalty: float = 1.0
     """What annealing charges for each slot over its limit."""
 
@@ -46,6 +49,8 @@ def scoring_tables(shop: Workshop) -> Tables:
         shop.capacity,
         shop.settings.max_risk,
         shop.ending,
+        shop.labour,
+        shop.room,
     )
 
 
@@ -59,6 +64,13 @@ def _since_service(schedule: Array) -> tuple[Array, Array, Array]:
 
 def component_risk(shop: Workshop, schedule: Array) -> Array:
     return shop.wear[_since_service(schedule)]
+
+
+def breakdowns_by_period(shop: Workshop, schedule: Array) -> Array:
+    serviced, components, since = _since_service(schedule)
+    return (
+        shop.failures[serviced, components, since] - shop.failures[serviced, components, since - 1]
+    )
 
 
 def risk_curve(shop: Workshop, schedule: Array) -> Array:
@@ -96,10 +108,12 @@ def scores_of(shop: Workshop, rows: Array) -> Scores:
     tables, schedules = scoring_tables(shop), shop.unpack(rows)
     values = np.array([score(tables, schedule) for schedule in schedules])
     broken = []
-    for load, (_, _, peak, _) in zip(schedules.sum(axis=1), values, strict=True):
+    for schedule, (_, _, peak, _) in zip(schedules, values, strict=True):
+        load = schedule.sum(axis=0)
         rules = {
             "a blackout": load[shop.blackout].any(),
             "the capacity": (load > shop.slots).any(),
+            "the labour hours": (shop.labour @ schedule > shop.room).any(),
             "the risk ceiling": peak > tables.max_risk,
         }
         broken.append([rule for rule, breaks in rules.items() if breaks])

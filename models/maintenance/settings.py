@@ -46,6 +46,14 @@ class MaintenanceSettings(Settings):
         le=10**6,
         user_only=True,
     )
+    capacity_hours: float | None = setting(
+        None,
+        "Labour hours per period",
+        "The jobs of one period may take no more than this. It needs each component's hours, and "
+        "the number of jobs is limited too.",
+        ge=0,
+        le=1e9,
+    )
     blackouts: list[tuple[int, int]] = setting(
         [],
         "Blackouts",

@@ -76,6 +76,18 @@ def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
             unit=per_period,
             aliases=("shock", "shocks", "shock chance", "shock prob", "shock rate"),
         ),
+        optional(
+            "hours",
+            "number",
+            "Labour hours",
+            "The work that one service takes.",
+            synonyms=("labor hours", "man hours", "job hours", "work hours", "hours per job"),
+            aliases=("est labour hours", "est labor hours", "estimated hours", "duration hours"),
+            minimum=0,
+            maximum=1e9,
+            measure="labour",
+            unit="hours",
+        ),
         type_column("component"),
     )
     slots = (
@@ -92,6 +104,17 @@ def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
             measure="count",
             unit=per_period,
         ),
+        optional(
+            "capacity_hours",
+            "number",
+            "Labour hours",
+            "Left empty, it is the usual number of hours per period.",
+            synonyms=("hours", "labor hours", "man hours", "hours available"),
+            minimum=0,
+            maximum=1e9,
+            measure="labour",
+            unit="hours",
+        ),
     )
     return (
         TableSpec(
@@ -100,6 +123,7 @@ def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
             "One row for each component: its costs, and its life and age unless failure records give those.",
             components,
             required=settings.scenario is None,
+            carried=True,
         ),
         TableSpec(
             "slots",

@@ -8,6 +8,7 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ...core.base.arrays import Array
 from ...core.base.settings import setting_error
@@ -19,6 +20,7 @@ from ...core.tables.spec import Table
 from ...core.tables.values.units import DAYS_IN
 from .ageing import expected_failures, failure_probability, wear_cost
 from .components import read_components
+from .labour import SLACK, job_hours, period_hours
 from .scenarios import synthetic_components
 from .settings import MaintenanceSettings
 
@@ -45,6 +47,15 @@ class Workshop:
     slots: Array
     """The jobs that each period could take if there were no blackouts."""
     blackout: Array
+    hours: Array
+    """The labour of one service, or NaN."""
+    period_hours: Array
+    """The labour that each period has, or infinity."""
+    parts: tuple[str, ...]
+    """By component, as are the next two: the part that it uses."""
+    assets: tuple[str, ...]
+    others: pd.DataFrame
+    """The table's unread columns."""
     aged_to: str = ""
     """The last day of the records from which any ages come."""
 
@@ -67,7 +78,32 @@ class Workshop:
 
     @cached_property
     def capacity(self) -> Array:
-        return np.where(self.blackout, 0, np.minimum(self.slots, len(self.names)))
+        """The most jobs that each period can take, were they the shortest."""
+        fitting = np.searchsorted(np.cumsum(np.sort(self.labour)), self.room, side="right")
+        return np.where(self.blackout, 0, np.minimum(self.slots, fitting))
+
+    @property
+    def has_hours(self) -> bool:
+        return not np.isnan(self.hours).all()
+
+    @property
+    def hours_limited(self) -> bool:
+        return bool(np.isfinite(self.period_hours).any())
+
+    @cached_property
+    def labour(self) -> Array:
+        """`hours`, with 0 for any that are not given."""
+        return np.nan_to_num(self.hours)
+
+    @cached_property
+    def room(self) -> Array:
+        """What a period's hours are compared with."""
+        return self.period_hours * (1 + SLACK)
+
+    @property
+    def fits(self) -> Array:
+        """By component and period: whether the job could be done if it were the only one."""
+        return (self.labour[:, None] <= self.room) & (self.capacity > 0)
 
     @property
     def life(self) -> Array:
@@ -126,7 +162,11 @@ class Workshop:
     def __getstate__(self) -> dict[str, object]:
         """Other processes search on the means alone."""
         own = {**vars(self), "wear": self.wear, "failures": self.failures}
-        return own | {"lives": replace(self.lives, fit=None, _drawn={}), "by_draw": None}
+        return own | {
+            "lives": replace(self.lives, fit=None, _drawn={}),
+            "by_draw": None,
+            "others": None,
+        }
 
     def with_ceiling(self, max_risk: float) -> Workshop:
         settings = self.settings.model_copy(update={"max_risk": max(max_risk, 0.0)})
@@ -169,6 +209,7 @@ def prepare(settings: MaintenanceSettings, tables: Mapping[str, Table]) -> Works
             f": {len(frame):,} components can be planned over at most "
             f"{MOST_CELLS // len(frame):,} periods. Use longer periods, or plan them in groups.",
         )
+    slots, room = _slots(settings, tables.get("slots")), period_hours(settings, tables.get("slots"))
     return Workshop(
         settings,
         names=tuple(frame["component"]),
@@ -177,8 +218,13 @@ def prepare(settings: MaintenanceSettings, tables: Mapping[str, Table]) -> Works
         planned_cost=table.numbers("planned_cost"),
         failure_cost=table.numbers("failure_cost"),
         shock=table.numbers("shock_probability", 0),
-        slots=_slots(settings, tables.get("slots")),
+        slots=slots,
         blackout=_blackout(settings),
+        hours=job_hours(table, bool(np.isfinite(room).any())),
+        period_hours=room,
+        parts=tuple(frame["part"]),
+        assets=tuple(frame["asset"]),
+        others=table.others,
         aged_to=aged_to,
     )
 

@@ -1,7 +1,8 @@
 """Technology refresh: when to redesign a system, and when to buy its parts for life."""
 
 from ...core.model import Example, Model, OwnPlan, assumptions_of, example_tables
-from . import baselines, plan, settings, solve, system
+from . import baselines, moving_on, plan, settings, solve, system
+from .handover import handover
 from .panels.choice import choice_panels
 from .panels.front import front_panels
 from .panels.measure import findings, measure_panels, table_summary
@@ -52,11 +53,15 @@ MODEL = Model(
     solve_within=solve.solve_within,
     score=solve.score,
     baselines=baselines.baselines,
-    own_plan=OwnPlan(plan.own_columns, plan.own_decision, plan.remaining),
+    own_plan=OwnPlan(
+        plan.own_columns, plan.own_decision, plan.remaining, moved_on=moving_on.moved_on
+    ),
     what_if=WHAT_IF,
     decision=lambda _, schedule: {"refresh_years": system.years_of(schedule)},
     describe=lambda _, schedule: system.describe(schedule),
     plan=plan.plan,
+    handover=handover,
+    update_notes=moving_on.update_notes,
     draws=solve.draws,
     uncertain_parameters=solve.uncertain_parameters,
     data_checks=lambda problem, evidence, earlier: problem.parts.lives.checks,

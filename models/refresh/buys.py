@@ -3,6 +3,7 @@
 A part that goes off sale at age X, in a stretch of length L, is bought for the L − X years left.
 For any g with g(L) = 0, E[g(X); X < L] is the integral of −g′(x) F(x) from 0 to L. F is bounded
 whatever the Weibull shape, so one mesh serves every part and length, as a matrix product.
+Buys that are not simply the mean demand are worked out in `sizing.py`.
 """
 
 from __future__ import annotations
@@ -13,36 +14,10 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from .parts import Parts
+from .rates import Rates, mesh
+from .sizing import blocks
 
 PARTS_AT_ONCE = 500
-
-
-@dataclass(frozen=True)
-class Rates:
-    discount: float
-    holding: float
-
-    def cost(self, age: Array, length: Array | float) -> Array:
-        """The cost, in years of demand and discounted to the stretch's start, of a buy at `age`."""
-        left = np.maximum(length - age, 0)
-        if self.holding:
-            left += self.holding * self._stock_years(left)
-        left *= np.exp(-self.discount * age)
-        return left
-
-    def saving(self, age: Array, length: Array | float) -> Array:
-        """How fast `cost` falls with age."""
-        left = np.maximum(length - age, 0)
-        stored = left - self.discount * self._stock_years(left)
-        falling = np.exp(-self.discount * age) * (1 + self.holding * stored) * (left > 0)
-        return falling + self.discount * self.cost(age, length)
-
-    def _stock_years(self, left: Array) -> Array:
-        """The discounted area under a stock that runs down evenly over `left` years."""
-        decay = self.discount * left
-        safe = np.maximum(decay, 0.01)
-        series = 1 / 2 - decay * (1 / 6 - decay * (1 / 24 - decay * (1 / 120 - decay / 720)))
-        return left**2 * np.where(decay < 0.01, series, (safe + np.expm1(-safe)) / safe**2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,16 +27,9 @@ class Buys:
     mean: Array
     variance: Array
     years: Array
-    """The expected years of demand that are bought."""
-
-
-def mesh(horizon: int) -> tuple[Array, Array]:
-    """Gauss-Legendre ages and weights, finer towards 0, in panels that never straddle a year."""
-    graded = np.exp(np.arange(np.log(1e-5), np.log(horizon), 0.15))
-    edges = np.union1d(graded, np.arange(horizon + 1))
-    points, weights = np.polynomial.legendre.leggauss(8)
-    half = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + half * (1 + points)).ravel(), (half * weights).ravel()
+    """The expected time that is spent off sale."""
+    bought: Array
+    """The expected years of mean demand that are bought."""
 
 
 def expected_buys(parts: Parts, rates: Rates, horizon: int) -> Buys:
@@ -72,8 +40,8 @@ def expected_buys(parts: Parts, rates: Rates, horizon: int) -> Buys:
     kernel = weights[:, None] * np.hstack(
         [saving, 2 * rates.cost(age, lengths) * saving, age < lengths]
     )
-    blocks = [slice(row, row + PARTS_AT_ONCE) for row in range(0, len(parts), PARTS_AT_ONCE)]
-    moments = np.vstack([parts.off_sale(ages, rows) @ kernel for rows in blocks])
+    some = [slice(row, row + PARTS_AT_ONCE) for row in range(0, len(parts), PARTS_AT_ONCE)]
+    moments = np.vstack([parts.off_sale(ages, rows) @ kernel for rows in some])
     cost, square, years = (np.stack([each, each]) for each in np.hsplit(moments, 3))
 
     known = parts.known
@@ -82,9 +50,16 @@ def expected_buys(parts: Parts, rates: Rates, horizon: int) -> Buys:
     square[0, known] = cost[0, known] ** 2
     years[0, known] = np.maximum(lengths - life, 0)
 
-    spend, spread = parts.spend[:, None], parts.demand_spread[:, None]
+    bought = years.copy()
+    for design in (0, 1):
+        for block in blocks(parts, rates, horizon, in_use=not design):
+            cost[design, block.rows], square[design, block.rows], bought[design, block.rows] = (
+                block.moments()
+            )
+
+    spend, spread = parts.spend[:, None], parts.cost_spread[:, None]
     variance = spend**2 * np.maximum(square * (1 + spread**2) - cost**2, 0)
-    return Buys(spend * cost, variance, years)
+    return Buys(spend * cost, variance, years, bought)
 
 
 def shared_doubt(parts: Parts, rates: Rates, horizon: int) -> tuple[Array, Array]:
@@ -97,11 +72,27 @@ def shared_doubt(parts: Parts, rates: Rates, horizon: int) -> tuple[Array, Array
     lengths, (ages, weights) = np.arange(horizon + 1.0), mesh(horizon)
     kernel = weights[:, None] * rates.saving(ages[:, None], lengths)
     covariance, counted = np.zeros((2 * len(lengths),) * 2), np.zeros(2 * len(lengths))
-    for group in parts.lives.groups:
+    totals = {
+        group: np.zeros((parts.drawn.shape.shape[1], 2, len(lengths)))
+        for group in parts.lives.groups
+    }
+    for design in (0, 1):
+        for block in blocks(parts, rates, horizon, in_use=not design):
+            groups = np.where(block.known, -1, parts.lives.group[block.rows])
+            for group in np.unique(groups[groups >= 0]).tolist():
+                places = np.flatnonzero(groups == group)
+                chances = block.chances_from(parts.drawn[block.rows[places[0]], :, None].failed_by)
+                for place in places.tolist():
+                    costs = parts.spend[block.rows[place]] * block.mean_of(place, chances)
+                    totals[group][:, design] += costs
+                    counted.reshape(2, -1)[design] += costs.var(axis=0)
+    plain = np.stack([~parts.known & ~parts.sized(True), ~parts.sized(False)])
+    for group, sized in totals.items():
         rows = np.flatnonzero(parts.lives.group == group)
         costs = parts.drawn[rows[0], :, None].failed_by(ages) @ kernel
-        spends = parts.spend[rows] * np.stack([~parts.known[rows], np.ones(len(rows))])
-        covariance += np.cov(np.kron(spends.sum(axis=1), costs).T, bias=True)
+        spends = parts.spend[rows] * plain[:, rows]
+        total = np.kron(spends.sum(axis=1), costs) + sized.reshape(len(costs), -1)
+        covariance += np.cov(total.T, bias=True)
         counted += np.kron((spends**2).sum(axis=1), costs.var(axis=0))
     return covariance, counted
 
@@ -111,7 +102,7 @@ def buys_by_year(parts: Parts, rates: Rates, stretches: list[tuple[int, int]]) -
     horizon = stretches[-1][1]
     ages, weights = mesh(horizon)
     points = np.concatenate([ages, np.arange(1.0, horizon + 1)])
-    spends = np.stack([np.where(parts.known, 0, parts.spend), parts.spend])
+    spends = parts.spend * np.stack([~parts.known & ~parts.sized(True), ~parts.sized(False)])
     off_sale = np.zeros((2, len(points)))
     for row in range(0, len(parts), PARTS_AT_ONCE):
         rows = slice(row, row + PARTS_AT_ONCE)
@@ -126,7 +117,21 @@ def buys_by_year(parts: Parts, rates: Rates, stretches: list[tuple[int, int]]) -
         so_far = pieces.cumsum() + rates.cost(points[len(ages) :], length) * at_year_end
         costs[start:end] = np.diff(so_far[:length], prepend=0) * np.exp(-rates.discount * start)
     first_end = stretches[0][1]
-    due = parts.known_life < first_end
+    due = (parts.known_life < first_end) & ~parts.sized(True)
     life = parts.known_life[due]
     np.add.at(costs, life.astype(int), parts.spend[due] * rates.cost(life, first_end))
+    for in_use, own in ((True, stretches[:1]), (False, stretches[1:])):
+        for block in blocks(parts, rates, horizon, in_use=in_use):
+            for start, end in own:
+                costs[start:end] += block.costs_by_year(end - start) * np.exp(
+                    -rates.discount * start
+                )
     return np.maximum(costs, 0)
+
+
+def stranded(parts: Parts, rates: Rates, length: int, *, in_use: bool) -> Array:
+    """By part, the units that are expected to be left at the end of a stretch."""
+    units = np.where(parts.years_on_hand > 0, 0, parts.on_hand * in_use)
+    for block in blocks(parts, rates, length, in_use=in_use):
+        units[block.rows] += parts.demand[block.rows] * block.stranded(length)
+    return units

@@ -31,6 +31,12 @@ class Parts:
     demand_spread: Array
     """Standard deviation over mean."""
     price: Array
+    on_hand: Array
+    """Of the part in use now."""
+    confidence: float | None
+    """The chance with which a buy must cover demand. With none, it is for the mean."""
+    others: pd.DataFrame
+    """The table's unread columns."""
 
     def __len__(self) -> int:
         return len(self.names)
@@ -45,12 +51,44 @@ class Parts:
         return ~np.isnan(self.known_life)
 
     @cached_property
+    def years_on_hand(self) -> Array:
+        return self.on_hand / np.where(self.demand > 1e-9, self.demand, np.inf)
+
+    @property
+    def sized_up(self) -> bool:
+        return self.confidence is not None
+
+    def sized(self, in_use: bool) -> Array:
+        """Which parts of a design have buys that are not simply the mean demand."""
+        return (self.years_on_hand * in_use > 0) | (self.sized_up & (self.demand_spread > 0))
+
+    @cached_property
+    def level(self) -> Array:
+        """The demand that a buy is sized for, over the mean."""
+        from scipy.special import gammaincinv
+
+        if self.confidence is None:
+            return np.ones(len(self))
+        shape = np.maximum(self.demand_spread, 1e-5) ** -2.0
+        return np.where(self.demand_spread > 0, gammaincinv(shape, self.confidence) / shape, 1)
+
+    @cached_property
+    def unused(self) -> Array:
+        """What is expected to be left of each year's supply, in years of mean demand."""
+        return left_over(self.level, self.demand_spread * self.sized_up)
+
+    @property
+    def cost_spread(self) -> Array:
+        """A buy that is sized for a chance costs the same whatever demand turns out to be."""
+        return self.demand_spread * (not self.sized_up)
+
+    @cached_property
     def drawn(self) -> Weibull:
         """In years, by part and draw. If every life was typed, there is one draw."""
         months = self.lives.draws(DRAWS if self.lives.fit else 1)
         return Weibull(months.shape, np.maximum(months.scale / MONTHS_IN_A_YEAR, 1e-30))
 
-    def off_sale(self, ages: Array, rows: slice = slice(None)) -> Array:
+    def off_sale(self, ages: Array, rows: slice | Array = slice(None)) -> Array:
         """The chance that a new part (down) is off sale by each age (across), over all draws."""
         drawn, group = self.drawn[rows], self.lives.group[rows]
         chances = drawn[:, :1].failed_by(ages)
@@ -58,6 +96,16 @@ class Parts:
             life = drawn[int((group == each).argmax()), :, None]
             chances[group == each] = life.failed_by(ages).mean(axis=0)
         return chances
+
+
+def left_over(supply: Array, spread: Array, years: Array | float = 1.0) -> Array:
+    """E(supply − D·years)⁺ for a gamma level D, with a mean of 1 and a standard deviation of `spread`."""
+    from scipy.special import gammainc
+
+    shape = np.maximum(spread, 1e-5) ** -2.0
+    edge = shape * supply / np.maximum(years, 1e-100)
+    uncertain = supply * gammainc(shape, edge) - years * gammainc(shape + 1, edge)
+    return np.maximum(np.where(spread > 0, uncertain, supply - years), 0)
 
 
 def read_parts(settings: RefreshSettings, table: Table, records: Table | None = None) -> Parts:
@@ -77,6 +125,9 @@ def read_parts(settings: RefreshSettings, table: Table, records: Table | None = 
         demand=demand,
         demand_spread=np.where(np.isnan(deviation), settings.demand_uncertainty, own_spread),
         price=table.numbers("unit_cost"),
+        on_hand=table.numbers("on_hand", 0),
+        confidence=settings.buy_confidence,
+        others=table.others,
     )
 
 

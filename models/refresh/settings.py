@@ -81,10 +81,21 @@ class RefreshSettings(Settings):
         le=10,
         user_only=True,
     )
+    buy_confidence: float | None = setting(
+        None,
+        "Chance that a lifetime buy must last",
+        "Each buy is sized to cover demand with this chance. Left empty, it is for the average "
+        "demand, and runs out about half the time.",
+        step="measure",
+        group=COSTS,
+        percent=True,
+        ge=0.5,
+        le=0.9999,
+    )
     start_date: date | None = setting(
         None,
         "Date the plan starts",
-        "Needed only if the table gives dates on which parts go off sale.",
+        "With it, orders get dates, and a recorded schedule keeps its dates when you update.",
         group=RULES,
     )
 

@@ -27,14 +27,33 @@ def _draw(parts: Parts, rng: Generator, in_use: Array, runs: Array) -> tuple[Arr
     lives *= np.minimum(life.scale, 1e30).astype(np.float32)
     if parts.known.any():
         lives[np.ix_(parts.known, in_use)] = np.minimum(parts.known_life[parts.known, None], 1e3)
-    if not parts.demand_spread.any():
+    if not parts.cost_spread.any():
         return lives, None
     shape = np.maximum(parts.demand_spread[:, None], 1e-9) ** -2
     return lives, rng.standard_gamma(shape, size) / shape
 
 
-def _buys(system: System, lives: Array, demand: Array | None, length: Array | int) -> Array:
-    costs = system.rates.cost(lives, length)
+def _costs(system: System, lives: Array, length: Array | int, in_use: Array | bool) -> Array:
+    """Of each part's buy at mean demand, in years of it and discounted to the stretch's start."""
+    parts, rates = system.parts, system.rates
+    if not parts.sized(True).any():
+        return rates.cost(lives, length)
+    ages, level = np.minimum(lives, length).astype(float), parts.level[:, None]
+    left, stock = length - ages, parts.years_on_hand[:, None] * in_use
+    on_shelf, needed = np.maximum(stock - level * ages, 0), level * left
+    # The stock falls evenly, from what there is after the buy to what is left at the end.
+    start = np.maximum(on_shelf, needed)
+    end = start - needed + parts.unused[:, None] * left
+    stored = end * rates.annuity(left) + (start - end) * rates.stock_years(left) / np.maximum(
+        left, 1e-100
+    )
+    return np.asarray((start - on_shelf + rates.holding * stored) * np.exp(-rates.discount * ages))
+
+
+def _buys(
+    system: System, lives: Array, demand: Array | None, length: Array | int, in_use: Array | bool
+) -> Array:
+    costs = _costs(system, lives, length, in_use)
     return system.parts.spend @ (costs if demand is None else costs * demand)
 
 
@@ -58,7 +77,7 @@ def independent_costs(system: System, schedules: Array, rng: Generator, runs: in
             in_use = np.repeat(starts[top : top + down] == 0, width)
             own = draws[rows[top : top + down], left : left + across].ravel()
             drawn = _draw(system.parts, rng, in_use, own)
-            costs = _buys(system, *drawn, np.repeat(lengths[top : top + down], width))
+            costs = _buys(system, *drawn, np.repeat(lengths[top : top + down], width), in_use)
             block[:] = costs.reshape(block.shape)
     buys *= system.discounts[starts, None]
     totals = np.add.reduceat(buys, np.flatnonzero(starts == 0))
@@ -80,7 +99,9 @@ def common_costs(system: System, schedules: Array, rng: Generator, runs: int) ->
         for left in range(0, runs, across):
             own = np.arange(left, min(left + across, runs))
             drawn = _draw(system.parts, stream, np.full(len(own), design == 0), own)
-            buys[:, left : left + across] = [_buys(system, *drawn, n) for n in lengths.tolist()]
+            buys[:, left : left + across] = [
+                _buys(system, *drawn, n, design == 0) for n in lengths.tolist()
+            ]
         totals[rows[these]] += system.discounts[starts[these], None] * buys[which]
     return totals
 
@@ -90,7 +111,7 @@ def costs_by_year(system: System, schedule: Array, rng: Generator, runs: int) ->
     costs = np.zeros((runs, system.horizon))
     for start, end in spans_of(schedule):
         lives, demand = _draw(system.parts, rng, np.full(runs, start == 0), np.arange(runs))
-        buys = system.rates.cost(lives, end - start) * system.parts.spend[:, None]
+        buys = _costs(system, lives, end - start, start == 0) * system.parts.spend[:, None]
         buys *= system.discounts[start] * (1 if demand is None else demand)
         years = start + np.minimum(lives, end - start - 1).astype(int)
         cells = np.arange(runs) * system.horizon + years

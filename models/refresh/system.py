@@ -19,8 +19,9 @@ from ...core.base.messages import Message
 from ...core.base.settings import mention, setting_error
 from ...core.base.words import count, listing, money
 from ...core.tables.spec import Table
-from .buys import Buys, Rates, expected_buys, shared_doubt
+from .buys import Buys, expected_buys, shared_doubt
 from .parts import Parts, read_parts
+from .rates import Rates
 from .settings import RefreshSettings
 
 

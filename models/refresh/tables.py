@@ -88,8 +88,19 @@ PARTS = TableSpec(
             unit="per year",
             share_of="annual_demand",
         ),
+        optional(
+            "on_hand",
+            "number",
+            "Units on hand",
+            "In stock or on order, of the part in use now. They are used before any are bought.",
+            synonyms=("stock on hand", "in stock", "on the shelf"),
+            minimum=0,
+            maximum=1e12,
+            measure="count",
+        ),
         type_column("part"),
     ),
+    carried=True,
 )
 
 

@@ -50,6 +50,7 @@ MODEL = Model(
     decision=plan.decision,
     describe=plan.describe,
     plan=lambda problem, _, policy: plan.budget(problem, policy),
+    handover=plan.handover,
     downloads=plan.downloads,
     download_endings=lambda problem: [".csv"],
     draws=lambda problem, _, shortlist: scoring.values_by_draw(problem, shortlist.decisions)[1],

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ...core.base.arrays import Array
-from ...core.base.words import listing, rough, titled
+from ...core.base.words import count, listing, rough, titled
 from ...core.front.results import Solution
 from ...core.life.fit_summary import interval
-from ...core.model import Download
+from ...core.model import Download, Handover, Sheet
+from ...core.tables.carried import carried
 from ...core.tables.spec import Column, Table, optional
 from ...core.tables.writer import to_csv
 from .fleet import Fleet
@@ -20,6 +21,7 @@ from .projection import Projection, grid_of, project
 from .scoring import DRAWS
 
 FUTURES = 377
+ASSETS = "Assets in order"
 AGE, MOST = "Replace at age", "Most a year"
 OWN_COLUMNS = (
     Column("age", "number", AGE, "Empty means never.", blank_ok=True, above=0),
@@ -87,7 +89,8 @@ def queue(fleet: Fleet, policy: Array) -> pd.DataFrame:
             "Replace in year": pd.array(years, dtype="Int64"),
         }
     )
-    return table if (now.count > 1).any() else table.drop(columns="How many")
+    table = table if (now.count > 1).any() else table.drop(columns="How many")
+    return carried(table, now.traits, now.traits.index.get_indexer(now.row), "Records")
 
 
 def budget(fleet: Fleet, policy: Array) -> pd.DataFrame:
@@ -111,8 +114,25 @@ def budget(fleet: Fleet, policy: Array) -> pd.DataFrame:
     return pd.DataFrame(columns).assign(**{titled(AGE, fleet.unit): age, MOST: most})
 
 
+def handover(fleet: Fleet, solution: Solution, policy: Array, values: Array) -> Handover:
+    expected = outlook(fleet, policy)[0]
+    over = f"over {count(fleet.settings.horizon, 'year')}"
+    totals = {
+        f"Planned replacements {over}": expected.planned,
+        f"Failures {over}": expected.failures,
+        titled(f"Spend {over}, not discounted", fleet.settings.currency): expected.spend(fleet),
+    }
+    text = "The units now running, oldest first, with the year in which each one's turn comes."
+    sheet = Sheet(ASSETS, text, queue(fleet, policy))
+    return Handover(
+        "",
+        {name: float(each[0].mean(axis=0).sum().round(1)) for name, each in totals.items()},
+        [sheet],
+    )
+
+
 def downloads(fleet: Fleet, solution: Solution, policy: Array) -> list[Download]:
-    return [Download("Assets in order", "assets.csv", "text/csv", to_csv(queue(fleet, policy)))]
+    return [Download(ASSETS, "assets.csv", "text/csv", to_csv(queue(fleet, policy)))]
 
 
 def own_decision(fleet: Fleet, table: Table) -> Array:

@@ -6,6 +6,7 @@ from ...core.model import Example, Model, OwnPlan, Search, assumptions_of, examp
 from . import on_curve, own_plan, plan, queries, solve, within
 from .baselines import baselines
 from .fleet import prepare
+from .handover import handover
 from .panels.choice import choice_panels
 from .panels.front import front_panels
 from .panels.measure import findings, measure_panels, table_summary
@@ -61,12 +62,14 @@ MODEL = Model(
     solve_within=within.solve_within,
     score=solve.score_plans,
     baselines=baselines,
-    own_plan=OwnPlan(lambda settings: own_plan.COLUMNS, own_plan.read_plan, own_plan.remaining),
+    own_plan=OwnPlan(lambda settings: plan.COLUMNS, own_plan.read_plan, own_plan.remaining),
     search=Search(solve.search_problem, solve.rescored),
     what_if=WHAT_IF,
     decision=plan.decision,
     describe=plan.describe,
     plan=plan.purchase_list,
+    handover=handover,
+    update_notes=plan.update_notes,
     draws=plan.draws,
     rules_by_draw=plan.rules_by_draw,
     uncertain_parameters=lambda fleet, solution: fleet.parts.lives.by_draw(

@@ -22,9 +22,13 @@ def reference_stocks(evidence: Evidence) -> dict[str, Performance]:
     return {name: found[at] for at, name in enumerate(evidence.details["stocks"])}
 
 
-def with_rules(fleet: Fleet, values: Array) -> Scores:
+def with_rules(fleet: Fleet, rows: Array, values: Array) -> Scores:
     too_low = values[:, 1] > fleet.settings.most_unavailability
-    return Scores(values, [("the lowest availability allowed",) if low else () for low in too_low])
+    broken = [
+        (*["the lowest availability allowed"] * bool(low), *fleet.orders.broken(fleet.held(row)))
+        for row, low in zip(rows, too_low, strict=True)
+    ]
+    return Scores(values, broken)
 
 
 def baselines(fleet: Fleet, evidence: Evidence) -> Baselines:
@@ -32,4 +36,6 @@ def baselines(fleet: Fleet, evidence: Evidence) -> Baselines:
     stocks = reference_stocks(evidence)
     plans = {name: stocks[name].rows for name in (CURRENT, RULE) if name in stocks}
     values = np.array([stocks[name].values for name in plans])
-    return Baselines.of(criteria(fleet.settings), plans, with_rules(fleet, values))
+    return Baselines.of(
+        criteria(fleet.settings), plans, with_rules(fleet, np.array([*plans.values()]), values)
+    )

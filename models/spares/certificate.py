@@ -28,6 +28,11 @@ def certificate(fleet: Fleet, curve: Curve, rows: Array) -> tuple[dict[str, floa
             "There is no proof that these plans are the best, since the textbook's formulas leave "
             f"out {listing(departures)}. Simulation allows for that."
         )
+    if fleet.orders.budget is not None:
+        return None, (
+            "There is no proof that these plans are the best, since the proof does not allow for a "
+            "limit on the money to spend now."
+        )
     prices = np.array([fleet.price_of(row) for row in rows])
     points = np.minimum(np.searchsorted(curve.price, prices * (1 - 1e-12)), len(curve.price) - 1)
     points = points[

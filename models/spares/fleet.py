@@ -7,8 +7,8 @@ of repair teams, then a choice of preventive interval for each part where that i
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -19,10 +19,12 @@ from ...core.base.arrays import Array
 from ...core.base.errors import InputError
 from ...core.base.messages import Message
 from ...core.base.settings import mention
-from ...core.base.words import count, finder, listing, money
-from ...core.tables.spec import Table
+from ...core.base.words import count, exact_money, finder, listing, money
+from ...core.tables.carried import carried
+from ...core.tables.spec import Column, Table
 from ...core.tables.values.units import HOURS_IN_A_SERVICE_YEAR
 from .diagram import Block, Layout, flatten, read_diagram, series_of
+from .orders import Orders
 from .parts import Parts, read_parts, with_lives_from_usage
 from .settings import SparesSettings
 from .tables import DEPOT
@@ -49,6 +51,12 @@ class Fleet:
     current_stock: Array | None
     """By part and store."""
     notes: tuple[str, ...] = ()
+    others: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """The unread columns of `parts`, `sites` and `stock`. Those of the last are by part and store."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Other processes only simulate."""
+        return {**vars(self), "others": {}}
 
     @property
     def hours(self) -> float:
@@ -76,9 +84,29 @@ class Fleet:
             return np.asarray(self.current_stock.sum(axis=1))
         return np.zeros(len(self.parts.names), int)
 
+    @cached_property
+    def orders(self) -> Orders:
+        parts, stock = self.parts, self.current_stock
+        owned = np.zeros(len(parts.names), int) if stock is None else stock.sum(axis=1)
+        budget = self.settings.purchase_budget
+        return Orders.of(parts.price, owned, parts.min_order, parts.pack, budget)
+
+    def held(self, row: Array) -> Array:
+        """By part, in all stores together."""
+        return np.asarray(self.stock(row).sum(axis=1))
+
+    def orderable(self, rows: Array, rng: np.random.Generator) -> Array:
+        """The rows, each mended if it breaks a rule of ordering."""
+        if not self.orders.restricted:
+            return rows
+        rows = rows.copy()
+        for row in rows:
+            self.stock(row)[:] = self.orders.mended(self.stock(row), rng)
+        return rows
+
     def price_of(self, row: Array) -> float:
         """The spares and the teams, without the bills that come later."""
-        used = np.minimum(self.stock(row).sum(axis=1), self.paid_for) if self.paid_for.any() else 0
+        used = np.minimum(self.held(row), self.paid_for) if self.paid_for.any() else 0
         return max(float((row * self.prices).sum() - (used * self.parts.price).sum()), 0.0)
 
     @property
@@ -117,6 +145,27 @@ class Fleet:
 
     def money(self, amount: float) -> str:
         return money(amount, self.settings.currency)
+
+    def exact_money(self, amount: float) -> str:
+        return exact_money(amount, self.settings.currency)
+
+    def with_carried(
+        self,
+        table: pd.DataFrame,
+        parts: Array,
+        stores: Array | None = None,
+        *,
+        sites: bool = True,
+        read_back: Sequence[Column] = (),
+    ) -> pd.DataFrame:
+        """With the user's own columns for these parts, and stores. A part of −1 has none."""
+        rows = {"parts": parts}
+        if stores is not None:
+            rows["stock"] = np.where(parts < 0, -1, parts * len(self.stores) + stores)
+            rows |= {"sites": np.where(stores < len(self.sites), stores, -1)} if sites else {}
+        for name in (name for name in rows if name in self.others):
+            table = carried(table, self.others[name], rows[name], name.capitalize(), read_back)
+        return table
 
     def row(self, stock: Array | int, teams: int) -> Array:
         """The row for this stock and these teams, with the preventive intervals of the table."""
@@ -187,11 +236,20 @@ def prepare(settings: SparesSettings, tables: Mapping[str, Table]) -> Fleet:
             "Give its ages in running hours, or leave the running hours a year empty."
         )
     to_depot, from_depot = _read_shipping(site_table, tables.get("shipping"), parts.names, sites)
-    current = None
-    if "stock" in tables:
+    current, others = None, {"parts": tables["parts"].others, "sites": site_table.others}
+    if stock := tables.get("stock"):
         current = np.zeros((len(parts.names), len(sites) + 1), dtype=np.int32)
-        for place, cells in by_part_and_store(tables["stock"], parts.names, (*sites, DEPOT)):
-            current[place] = cells["quantity"]
+        rows = np.full(current.shape, -1)
+        lines = by_part_and_store(stock, parts.names, (*sites, DEPOT))
+        for row, (place, cells) in zip(stock.frame.index, lines, strict=True):
+            current[place], rows[place] = cells["quantity"], row
+        # One stores list may serve as both tables.
+        if stock.headers != tables["parts"].headers:
+            others["stock"] = stock.others.reindex(rows.ravel())
+        else:
+            others["parts"] = others["parts"].drop(
+                columns=[*stock.mapping.values()], errors="ignore"
+            )
     elif settings.owned_is_paid:
         notes.append("No table of current stock was given, so nothing counts as paid for.")
     shipping = (to_depot, from_depot)
@@ -206,6 +264,7 @@ def prepare(settings: SparesSettings, tables: Mapping[str, Table]) -> Fleet:
         *shipping,
         current,
         tuple(notes),
+        others,
     )
     _check_workload(fleet, tables["parts"])
     return fleet

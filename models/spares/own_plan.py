@@ -8,17 +8,10 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.words import listing, places
-from ...core.tables.spec import Column, Table, optional
+from ...core.tables.spec import Table
 from .fleet import Fleet, by_part_and_store
-from .plan import INTERVAL, TEAMS
+from .plan import TEAMS
 from .tables import DEPOT
-
-COLUMNS = (
-    Column("part", "text", "Item", f"A part, or {TEAMS}."),
-    Column("site", "text", "Store", f"A site, or {DEPOT}."),
-    Column("hold", "integer", "Hold", minimum=0, maximum=1_000_000, measure="count"),
-    optional("interval", "number", INTERVAL, "Empty means never.", above=0, unit="hours"),
-)
 
 
 def read_plan(fleet: Fleet, table: Table) -> Array:

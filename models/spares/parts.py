@@ -45,6 +45,8 @@ class Parts:
     interval_choices: Mapping[int, Array]
     """For each part whose interval is a decision: never, then from the longest to the shortest."""
     essential: Array
+    min_order: Array
+    pack: Array
 
     @property
     def to_depot_share(self) -> Array:
@@ -137,6 +139,8 @@ def read_parts(table: Table, records: Table | None, notes: list[str]) -> Parts:
         interval=interval,
         interval_choices=choices,
         essential=_yes(table, "essential", blank=True),
+        min_order=table.numbers("min_order", 1),
+        pack=table.numbers("pack", 1),
     )
 
 

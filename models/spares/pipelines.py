@@ -89,10 +89,15 @@ class Pipelines:
         return float(self.repairs @ self.fleet.parts.repair_time)
 
     def rule_of_thumb(self) -> Array:
-        """Failure rate times turnaround for each store, and the workload in teams, rounded up."""
-        stock = np.column_stack([self.resupply, self.returning])
+        """Failure rate times turnaround for each store, and the workload in teams, rounded up.
+
+        The depot takes whatever more a minimum order or a pack brings.
+        """
+        stock = np.ceil(np.column_stack([self.resupply, self.returning]) - 1e-9).astype(int)
+        bought = self.fleet.orders.bought(stock.sum(axis=1))
+        stock[:, -1] += self.fleet.orders.up(bought) - bought
         teams = max(int(np.ceil(self.workload - 1e-9)), self.fleet.fewest_teams)
-        return self.fleet.row(np.ceil(stock - 1e-9), teams)
+        return self.fleet.row(stock, teams)
 
     def sufficient(self, chance: float) -> Array:
         """By formula, a row with about this chance that a store, or the teams, never run short.

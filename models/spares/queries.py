@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ...core.base.arrays import Array
+from ...core.base.words import listing
 from ...core.front.dominance import on_front
 from ...core.front.limits import Requirement
 from ...core.front.results import Solution
 from .fleet import Fleet
-from .plan import decision, describe
+from .orders import BUDGET
+from .plan import decision, holding, spending
 from .simulator.performance import Performance
 
 
@@ -38,6 +41,18 @@ def out_of_reach(target: float, floor: float) -> str:
     )
 
 
+def _split(fleet: Fleet, row: Array, cost: float) -> str:
+    money = spending(fleet, row, cost)
+    shares = [
+        f"{fleet.exact_money(money.now)} to spend now",
+        *[f"{fleet.money(money.running)} of running costs"] * bool(money.running),
+        *[f"{fleet.money(money.owned)} of spares already owned"] * bool(money.owned),
+    ]
+    if len(shares) == 1:
+        return f"{fleet.exact_money(money.now)}, all of it now,"
+    return f"{fleet.money(cost)} ({listing(shares)})"
+
+
 def requirements(fleet: Fleet) -> list[Requirement]:
     budget, target, found = fleet.settings.budget, fleet.settings.target_availability, []
     if budget is not None:
@@ -50,6 +65,9 @@ def requirements(fleet: Fleet) -> list[Requirement]:
                 "the target", "unavailability", None, 1 - target, "cost", "Cheapest for the target"
             )
         )
+    elif budget is None and fleet.orders.budget is not None:
+        # Every plan keeps it, so it only says what to aim for.
+        found.append(Requirement(BUDGET, "cost", aim="unavailability", title="Best for the money"))
     return found
 
 
@@ -64,16 +82,28 @@ def results_of(fleet: Fleet, solution: Solution) -> list[QueryResult]:
         row = int(front[at])
         low, high = found.of(stocks.decisions[row]).interval
         return row, (
-            f"plan {stocks.ids[row]}, with {describe(fleet, stocks.decisions[row])}, costs "
-            f"{fleet.money(cost[at])} and gives {available(unavailability[at])} availability "
+            f"plan {stocks.ids[row]}, with {holding(fleet, stocks.decisions[row])}, costs "
+            f"{_split(fleet, stocks.decisions[row], cost[at])} and gives {available(unavailability[at])} availability "
             f"on average (95% range {available(high)} to {available(low)})"
         )
 
     results = []
+    row: int | None
+    if (purchase := settings.purchase_budget) is not None:
+        row, text = pick(unavailability.argmin())
+        text = f"For {fleet.exact_money(purchase)} to spend now, {text}."
+        results.append(QueryResult("best_for_purchase_budget", "Best for the money", text, row))
+
     if (budget := settings.budget) is not None:
         row, least = None, settings.least_availability
         worth = f" that is available at least {100 * least:.10g}% of the time" if least else ""
         text = f"nothing fits. The cheapest plan{worth} costs {fleet.money(cost.min())}"
+        cheapest = spending(fleet, stocks.decisions[front[cost.argmin()]], cost.min())
+        if purchase is None and cheapest.now < cost.min() * (1 - 1e-9):
+            text += (
+                f", of which only {fleet.exact_money(cheapest.now)} is spent now. If the budget is "
+                f"for that alone, give it as {settings.named('purchase_budget')}"
+            )
         if cost.min() <= budget:
             row, text = pick(np.where(cost <= budget, unavailability, np.inf).argmin())
             unspent = stocks.values[row, 0] < 0.9 * budget < budget < cost.max()
@@ -95,6 +125,7 @@ def results_of(fleet: Fleet, solution: Solution) -> list[QueryResult]:
         else:
             text = (
                 f"No plan that the search found reaches an availability of {asked}. The best "
+                f"{'for the money to spend now ' * (purchase is not None)}"
                 f"gives {available(unavailability.min())}, and unlimited spares {available(floor)}."
             )
         results.append(QueryResult("cheapest_for_target", "Cheapest for the target", text, row))
@@ -118,6 +149,12 @@ def as_json(fleet: Fleet, solution: Solution) -> dict[str, Any]:
     # Ids change when plans are added or renumbered, so nothing that is saved is keyed by them.
     intervals = found.of_each(stocks.decisions).interval
     document: dict[str, Any] = {"intervals": dict(zip(stocks.ids, intervals, strict=True))}
+    document["spending"] = {
+        name: spending(fleet, row, cost)._asdict()
+        for name, row, cost in zip(
+            stocks.ids, stocks.decisions, stocks.values[:, 0].tolist(), strict=True
+        )
+    }
     for result in results_of(fleet, solution):
         entry: dict[str, Any] = {"id": None, "message": result.text}
         if result.row is not None:

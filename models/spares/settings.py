@@ -8,6 +8,7 @@ from ...core.base.settings import METHOD, Settings, currency_setting, setting, t
 from ...core.front.alternatives import Criterion
 
 OWNED = "What you have now"
+WHICH_BUDGET = "What does your budget cover?"
 METHODS = {
     "vari-metric": "VARI-METRIC's best-value curve, corrected by simulation",
     "nsga2": "Evolutionary search, started from marginal analysis",
@@ -27,6 +28,17 @@ class SparesSettings(Settings):
         gt=0,
         lt=1,
         user_only=True,
+    )
+    purchase_budget: float | None = setting(
+        None,
+        "Money to spend now",
+        "The most to pay for spares to buy, after those you own have been moved. Teams and repairs "
+        "are not paid from it. A change needs a new search.",
+        affects="search",
+        ge=0,
+        le=1e15,
+        user_only=True,
+        meaning=(WHICH_BUDGET, "Only the spares to buy now"),
     )
     systems: int | None = setting(
         None,
@@ -123,7 +135,9 @@ class SparesSettings(Settings):
     budget: float | None = setting(
         None,
         "Budget",
-        "What is the best availability for this much money? No dearer plan is then picked.",
+        "What is the best availability for this whole cost, with the teams and repairs of the "
+        "service life? No dearer plan is then picked.",
+        meaning=(WHICH_BUDGET, "The whole cost, over the service life"),
         step="reduce",
         query=True,
         ge=0,

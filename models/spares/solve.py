@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.base.arrays import Array
-from ...core.base.settings import setting_error
+from ...core.base.errors import InputError
+from ...core.base.settings import mention, setting_error
 from ...core.base.words import count, number
 from ...core.front.alternatives import Alternatives
 from ...core.front.dominance import on_front
@@ -188,7 +189,7 @@ def _from_curve(fleet: Fleet, evidence: Evidence, streams: RandomStreams, run: R
 
 def score_plans(fleet: Fleet, evidence: Evidence, rows: Array, run: Run) -> Scores:
     streams = fresh_streams(fleet, run.seed)
-    return with_rules(fleet, score(fleet, rows, streams, run, "Simulating the plan"))
+    return with_rules(fleet, rows, score(fleet, rows, streams, run, "Simulating the plan"))
 
 
 def _check_reach(fleet: Fleet, *candidates: Performance) -> None:
@@ -214,16 +215,12 @@ def rescored(fleet: Fleet, evidence: Evidence, rows: Array, run: Run) -> Solutio
     )
     rows = found.rows
     own, goals = len(rows) - len(obvious), criteria(fleet.settings)
-    best = found[int(found.values[:own, 1].argmin())]
+    allowed = np.flatnonzero([not fleet.orders.broken(fleet.held(row)) for row in rows[:own]])
+    best = found[int(allowed[found.values[allowed, 1].argmin()])]
     _check_reach(fleet, references[UNLIMITED_SPARES], best)
-    kept = np.flatnonzero(found.values[:own, 1] <= fleet.settings.most_unavailability)
+    kept = allowed[found.values[allowed, 1] <= fleet.settings.most_unavailability]
     if not len(kept):
-        raise setting_error(
-            fleet.settings,
-            "least_availability",
-            f": the best plan that the search found gives only {available(float(best.values[1]))}. "
-            "Lower the setting, or let the search simulate more plans.",
-        )
+        raise _falls_short(fleet, float(best.values[1]))
     alternatives = Alternatives.numbered(goals, found.values[kept], rows[kept])
     details = {
         "replications": streams.lives,
@@ -235,8 +232,40 @@ def rescored(fleet: Fleet, evidence: Evidence, rows: Array, run: Run) -> Solutio
         f"Every figure shown comes from {streams.lives:,} new simulations of the "
         f"{number(fleet.settings.service_life)}-year service life, which the search never saw."
     )
-    warnings = (*_useless_plans(fleet, alternatives), *noise_warnings(found[kept]))
+    warnings = (
+        *_nothing_owned(fleet),
+        *_useless_plans(fleet, alternatives),
+        *noise_warnings(found[kept]),
+    )
     return Solution(alternatives, obvious, details, vars(found), warnings, (note,))
+
+
+def _falls_short(fleet: Fleet, down: float) -> InputError:
+    settings, budget = fleet.settings, fleet.orders.budget
+    if budget is None:
+        return setting_error(
+            settings,
+            "least_availability",
+            f": the best plan that the search found gives only {available(down)}. "
+            "Lower the setting, or let the search simulate more plans.",
+        )
+    return setting_error(
+        settings,
+        "purchase_budget",
+        f": the best plan that was found for {fleet.exact_money(budget)} gives an availability of "
+        f"only {available(down)}. Raise it, or lower ",
+        mention(settings, "least_availability"),
+        ".",
+    )
+
+
+def _nothing_owned(fleet: Fleet) -> tuple[str, ...]:
+    if fleet.orders.budget is None or fleet.current_stock is not None:
+        return ()
+    return (
+        "No table of current stock was given, so every spare is paid for from the money to spend "
+        "now. If you own any, add that table in Measure.",
+    )
 
 
 def _useless_plans(fleet: Fleet, found: Alternatives) -> tuple[str, ...]:

@@ -11,6 +11,7 @@ from .settings import SparesSettings
 
 DEPOT = "Depot"
 _OPTIONAL: dict[str, Any] = {"required": False, "blank_ok": True}
+_ORDER: dict[str, Any] = {"minimum": 0, "maximum": 1_000_000, "measure": "count"}
 
 
 def _hours(name: str, label: str, help: str, **options: Any) -> Column:
@@ -179,6 +180,22 @@ PARTS = TableSpec(
             **_OPTIONAL,
         ),
         _hours("interval_max", "Longest interval to try", "", above=0, **_OPTIONAL),
+        optional(
+            "min_order",
+            "integer",
+            "Minimum order",
+            "The part is bought in at least this quantity, or not at all.",
+            synonyms=("moq", "minimum order quantity", "min order qty", "min order quantity"),
+            **_ORDER,
+        ),
+        optional(
+            "pack",
+            "integer",
+            "Pack size",
+            "The part is bought in multiples of this.",
+            synonyms=("pack quantity", "pack qty", "order multiple", "units per pack"),
+            **_ORDER,
+        ),
         type_column("part"),
         optional(
             "demand",
@@ -191,6 +208,7 @@ PARTS = TableSpec(
         ),
     ),
     interpreter=INTERPRETER,
+    carried=True,
 )
 
 DIAGRAM = TableSpec(
@@ -263,6 +281,7 @@ SITES = TableSpec(
         ),
     ),
     required=False,
+    carried=True,
 )
 
 SHIPPING = TableSpec(
@@ -297,12 +316,14 @@ STOCK = TableSpec(
             "integer",
             "Spares",
             synonyms=("stock", "qty", "count"),
+            aliases=("on hand", "stock on hand", "owned"),
             minimum=0,
             maximum=1_000_000,
             measure="count",
         ),
     ),
     required=False,
+    carried=True,
 )
 
 TABLES = (PARTS, DIAGRAM, SITES, SHIPPING, STOCK)

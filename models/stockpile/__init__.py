@@ -15,7 +15,7 @@ from .columns import stated_unit
 from .covariates.proposal import proposed
 from .curves import evidence_of
 from .data_checks import data_checks, screening_of
-from .measuring import checks_of_fit, fit_tests, measure
+from .measuring import checks_of_fit, fit_of_tests, fit_tests, measure
 from .outlook import outlook_json
 from .panels.choice import choice_panels
 from .panels.front import front_panels
@@ -30,7 +30,7 @@ from .stock import Stock, own_decision, prepare, units_summary
 from .tables import CURRENT_PLAN, TESTS, tables_of
 from .what_if import WHAT_IF
 
-__all__ = ["MODEL", "TESTS", "checks_of_fit", "fit_tests"]
+__all__ = ["MODEL", "TESTS", "checks_of_fit", "fit_of_tests", "fit_tests"]
 
 EXAMPLE = Example(
     title="The paper's case",
@@ -151,6 +151,7 @@ MODEL = Model(
     decision=plan.decision_json,
     describe=plan.describe,
     plan=plan.pick_list,
+    handover=plan.handover,
     draws=plan.values_by_draw,
     rules_by_draw=plan.rules_by_draw,
     follow_up=FollowUp(

@@ -17,7 +17,7 @@ from .covariates.laplace import Laplace
 from .covariates.reading import Covariate, level_key
 from .reliability.checks import condensed_if_fittable
 from .reliability.comparison import LINK_FUNCTIONS
-from .reliability.curve import Curve, OtherShapes
+from .reliability.curve import Curve, LinkFunction, OtherShapes
 from .reliability.records import Observations
 from .stock import Stock
 
@@ -41,15 +41,13 @@ def curve_of(
     the `other_shapes`."""
     covariates = stock.profiles.covariates if covariates is None else covariates
     arrays, fitted = evidence.arrays, evidence.details.get("covariates", [])
-    effects = arrays["effects"] if fitted else np.array([[arrays["intercept"], arrays["slope"]]])
-    profiles = len(covariates[0].values) if covariates else 1
-    draws = evenly(effects.shape[-1], max(MOST_VALUES // profiles, FEWEST_DRAWS))
-    curve = Curve(stock.link_function, *_summed(effects, draws, fitted, covariates))
+    curve = chosen_curve(stock.link_function, evidence, covariates)
     if not other_shapes:
         return curve
     shape, others = (
         (arrays["shape"], arrays["other_effects"]) if fitted else _single_curve(stock, evidence)
     )
+    draws = _draws(others, covariates)
     intercept, slope = _summed(others, draws, fitted, covariates)
     curves = tuple(
         (own, Curve(link_function, intercept[:, own], slope[:, own]))
@@ -60,6 +58,19 @@ def curve_of(
     return replace(
         curve, beyond=OtherShapes(oldest, (oldest - youngest or oldest or 1) / 10, curves)
     )
+
+
+def chosen_curve(
+    link_function: LinkFunction, evidence: Evidence, covariates: Sequence[Covariate]
+) -> Curve:
+    arrays, fitted = evidence.arrays, evidence.details.get("covariates", [])
+    effects = arrays["effects"] if fitted else np.array([[arrays["intercept"], arrays["slope"]]])
+    return Curve(link_function, *_summed(effects, _draws(effects, covariates), fitted, covariates))
+
+
+def _draws(effects: Array, covariates: Sequence[Covariate]) -> Array:
+    profiles = len(covariates[0].values) if covariates else 1
+    return evenly(effects.shape[-1], max(MOST_VALUES // profiles, FEWEST_DRAWS))
 
 
 def thinned(curve: Curve, most: int) -> Curve:

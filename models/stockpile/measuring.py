@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...core.base.validation import validate
@@ -29,8 +29,24 @@ def measure(stock: Stock, run: Run) -> Evidence:
     return replace(evidence, warnings=(*stock.test_warnings, *evidence.warnings))
 
 
+@dataclass(frozen=True, eq=False)
+class FitOfTests:
+    tests: Observations
+    records: Records
+    link_function: LinkFunction
+    evidence: Evidence
+    aged: bool
+
+    def as_json(self) -> dict[str, Any]:
+        return {**self.evidence.details, "warnings": list(self.evidence.warnings)}
+
+
 def fit_tests(table: Table, run: Run, **chosen: Any) -> dict[str, Any]:
-    """The fit of one table of tests under these settings, as JSON. Ages keep their unit, and full
+    return fit_of_tests(table, run, **chosen).as_json()
+
+
+def fit_of_tests(table: Table, run: Run, **chosen: Any) -> FitOfTests:
+    """The fit of one table of tests under these settings. Ages keep their unit, and full
     dates give `age_unit`. With covariates, a table that has no ages only compares its groups."""
     settings = validate(StockpileSettings, chosen)
     unit: str = "years" if dated_in_years(table) else settings.age_unit
@@ -40,7 +56,9 @@ def fit_tests(table: Table, run: Run, **chosen: Any) -> dict[str, Any]:
     records = tests.records(table.source, unit if aged else "")
     if aged:
         evidence = _fitted([table], tests, records, settings, run)
-        return {**evidence.details, "warnings": list(evidence.warnings)}
+        return FitOfTests(
+            tests, records, LinkFunction(settings.link, settings.log_age), evidence, True
+        )
     unaged = settings.model_copy(update={"prior": "weak", "log_age": False})
     evidence = _fitted([table], tests, records, unaged, run)
     said = (
@@ -48,7 +66,8 @@ def fit_tests(table: Table, run: Run, **chosen: Any) -> dict[str, Any]:
         "informative prior. Its slopes mean nothing."
     )
     rest = (each for each in evidence.warnings if "every test is at one age" not in each)
-    return {**evidence.details, "warnings": [said, *rest]}
+    evidence = replace(evidence, warnings=(said, *rest))
+    return FitOfTests(tests, records, LinkFunction(settings.link), evidence, False)
 
 
 def checks_of_fit(details: Mapping[str, Any]) -> list[DataCheck]:

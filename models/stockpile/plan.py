@@ -14,11 +14,14 @@ from ...core.base.errors import InputError
 from ...core.base.words import listing, number
 from ...core.front.alternatives import Alternatives
 from ...core.front.results import Evidence, Solution
+from ...core.model import Handover, Sheet
+from ...core.tables.carried import carried
 from .covariates.candidates import candidates
 from .curves import curve_of, evidence_of
 from .outlook import both_curves, lots_of
 from .scoring import ReliabilityTable, criterion_values, measures_of
 from .stock import RESERVE, Stock, overlaps
+from .tables import CURRENT_PLAN, UNITS
 
 MOST_NAMED = 4
 
@@ -132,7 +135,32 @@ def pick_list(stock: Stock, solution: Solution, decision: Array) -> pd.DataFrame
     for header, cells in reversed(covariate_columns(stock).items()):
         if header not in frame:
             frame.insert(3, header, cells[rows])
-    return frame if stock.has_lots else frame.drop(columns="Quantity")
+    others = stock.units.others.drop(columns=[*covariate_columns(stock)])
+    frame = frame if stock.has_lots else frame.drop(columns="Quantity")
+    return carried(frame, others, rows, "Units", CURRENT_PLAN.columns)
+
+
+def handover(stock: Stock, solution: Solution, decision: Array, values: Array) -> Handover:
+    rows, slots, amounts = picks(stock, decision)
+    kept = slots < len(stock.periods)
+    rows, slots, amounts = rows[kept], slots[kept], amounts[kept]
+    chance = reliabilities(stock, evidence_of(solution))[0].means[stock.group_of_row[rows], slots]
+    units, working = (
+        np.bincount(slots, each, stock.used)[: stock.used] for each in (amounts, amounts * chance)
+    )
+    table = pd.DataFrame(
+        {
+            "Period": stock.periods[: stock.used],
+            "Units to use": units.astype(np.int64),
+            "Expected to fail": (units - working).round(1),
+            "Average reliability (%)": (100 * working / np.where(units, units, np.nan)).round(1),
+        }
+    )
+    sheet = Sheet(
+        "By period", "One line for each period that uses units.", table, table.columns[1:3].tolist()
+    )
+    totals = {"Units to use": units.sum(), "Units left over": stock.total - units.sum()}
+    return Handover("", {name: float(each) for name, each in totals.items()}, [sheet])
 
 
 def values_by_draw(stock: Stock, solution: Solution, shortlist: Alternatives) -> Array:
@@ -182,6 +210,8 @@ def next_period(
         units["quantity"] = left
     if not permitted[left > 0].all():
         units["pinned"], units["barred"] = zip(*map(_rules_in_words, permitted), strict=True)
+    unread = stock.units.others.drop(columns=[*covariate_columns(stock)])
+    units = carried(units, unread, np.arange(len(units)), "Units", UNITS.columns)
     later = periods > 1
     current = pd.DataFrame(
         {

@@ -38,6 +38,7 @@ from ...describe.dropped import LimitsNotMet
 from ...describe.values import Digits
 from ...front.alternatives import Alternatives, Criterion
 from ...front.results import Baselines, Solution
+from ...model import Handover
 from ..compute import worth_searching_within
 from ..history.chosen import ChosenPlan, obvious_plans, recorded_plan
 from ..history.entries import RecordedDecision
@@ -479,6 +480,13 @@ class Decision:
         )
         return variance_shares(
             leads, self.model.uncertain_parameters(self.inputs.problem, self.solution)
+        )
+
+    @cached_property
+    def handover(self) -> Handover:
+        plan, given = self.subject, self.model.handover
+        return (
+            given(plan.problem, self.solution, plan.decision, plan.values) if given else Handover()
         )
 
     def plan(self, row: int | None = None) -> pd.DataFrame:

@@ -14,11 +14,13 @@ from threadpoolctl import threadpool_limits
 
 from ...base.arrays import Array
 from ...base.errors import InputError
+from ...base.validation import validate
 from ...base.words import finder
 from ...front.alternatives import Alternatives, Criterion
 from ...front.results import Baselines, Evidence, Scores
 from ...jobs.run import Run
 from ...tables.spec import ReadOptions, Table
+from ..blob import is_fingerprint
 from ..inputs import Inputs, read
 from ..packing import Rescored, unpack_rescored
 from ..provenance import OWN_PLAN
@@ -62,9 +64,14 @@ def plan_in_force(inputs: Inputs) -> Blob | None:
     return history.blob(history.record.plan) if history.record and history.record.plan else None
 
 
-@lru_cache(maxsize=8)
 def read_back(inputs: Inputs, plan: Blob) -> tuple[Table, Mapping[str, bool]]:
-    """The rows of a recorded plan that still apply, and what is gone."""
+    """The rows of the recorded plan that still apply, and what is gone."""
+    record = inputs.study.history.record
+    return _read_back(inputs, plan, record.provenance if record else inputs.provenance)
+
+
+@lru_cache(maxsize=8)
+def _read_back(inputs: Inputs, plan: Blob, provenance: str) -> tuple[Table, Mapping[str, bool]]:
     own, spec = inputs.model.own_plan, inputs.specs[OWN_PLAN]
     assert own
     # The model decides what becomes of a row that is now past the end of the plan.
@@ -74,6 +81,9 @@ def read_back(inputs: Inputs, plan: Blob) -> tuple[Table, Mapping[str, bool]]:
         return Table(pd.DataFrame(columns=[each.name for each in columns]), "the plan"), {}
     options = ReadOptions(decimal=".", delimiter=",", encoding="utf-8-sig", header_row=1)
     table = read(TableFile(f"the recorded {inputs.model.noun}", plan, options), spec)
+    if own.moved_on and not is_fingerprint(provenance):
+        then = validate(inputs.model.settings, json.loads(provenance)[2])
+        table = own.moved_on(then, inputs.problem, table)
     return own.remaining(inputs.problem, table) if own.remaining else (table, {})
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -68,7 +69,10 @@ class Update:
                     f"If they now run later, change {name}.as_of ({DATES['as_of']})."
                 )
         after = Inputs(model, study)
-        _ = after.problem
+        problem = after.problem
+        if before.history.record:
+            with contextlib.suppress(InputError):  # the earlier inputs may be what is being mended
+                notes += after.model.update_notes(inputs.problem, problem)
         if OWN_PLAN not in {*self.replacing, *self.appending} and (note := _lapsed_plan(after)):
             after, notes = Inputs(model, study.with_table(OWN_PLAN, None)), [*notes, note]
         return _with_known_criteria(after, notes)

@@ -46,6 +46,8 @@ _NAMINGS: tuple[Callable[[str, Column], bool], ...] = (
 )
 _LOOSE = len(_NAMINGS)
 _COUNTING = {"n", "nr", "num", "number", "count", "qty", "quantity", "total", "units"}
+_CODES = {"stocknumber", "stocknum", "stocknr"}
+"""These name a part, and are not the number in stock."""
 
 
 @functools.lru_cache(maxsize=16_384)
@@ -66,7 +68,7 @@ def _is_loosely_named(header: str, column: Column) -> bool:
     """Whether a header is an alias, or any of the column's names with a unit worked in."""
     if any(key(header) == key(name) for name in column.aliases if "%" not in name):
         return True
-    if not any(map(str.isalpha, header[:200])):
+    if key(header) in _CODES or not any(map(str.isalpha, header[:200])):
         return False
     if not (column.measure or column.unit or column.aliases or column.currency is not None):
         return False
@@ -77,7 +79,8 @@ def _is_loosely_named(header: str, column: Column) -> bool:
         if said.name and set(said.name) <= rates:
             return True
     for name in (column.name, column.label, *column.synonyms, *column.aliases):
-        if stem == _stem(name, column):
+        # A header that is only a unit of time, such as `Running hours`, is no labour.
+        if stem == _stem(name, column) and (stem or column.measure != "labour"):
             # `Years left` is `months_left`, but `Left` is not.
             own = in_header(name, column).unit.dimensions[0]
             if own == said.unit.dimensions[0] if own else stem:

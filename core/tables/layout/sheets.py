@@ -42,6 +42,8 @@ def likely_sheets(grids: Sequence[Grid], spec: TableSpec, options: ReadOptions) 
         fits = bool(matched) and required <= matched.keys() if spec.columns else len(body.cells) > 1
         if fits and len(body.grid):
             found[grid.sheet] = len(matched)
+    if spec.sheet in found:
+        return {spec.sheet: found[spec.sheet]}
     # Where every column is optional, one that happens to match says little.
     convincing = {sheet: columns for sheet, columns in found.items() if columns > 1}
     return found if required else convincing or found

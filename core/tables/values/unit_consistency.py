@@ -24,7 +24,7 @@ def check_unit_consistency(
     converted: dict[tuple[str, str], tuple[str, Unit]] = {}
     for column in spec.columns:
         need = need_of(column)
-        if not need or column.measure == "plain" or column.name not in table.frame:
+        if not need or column.measure in ("plain", "labour") or column.name not in table.frame:
             continue
         header, answer = table.mapping[column.name], options.units.get(column.name, "")
         field = Field(header, cells[header], np.asarray(table.frame.index), diagnostics)

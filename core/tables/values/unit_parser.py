@@ -23,6 +23,7 @@ _PHRASES = [
         (r"\bdaily\b", " per day "),
         (r"\b(hour|week|month|quarter)ly\b", r" per \1 "),
         (r"\b(?:an?|each|every) (hour|day|week|month|quarter|year)\b", r" per \1 "),
+        (r"^\W*(?:man|person|work)[ -]?(?:hrs|hours)\b", " labour hours "),
         (r"\b(work(?:ing)?|business|man)[ -]?(hour|day|week)", r"per \1\2"),
         (r"(?<!to )\bfits?\b(?! time)", " failures per 1e9 hours "),
         (r"\bfpmh\b", " failures per 1e6 hours "),

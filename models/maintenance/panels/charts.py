@@ -137,24 +137,24 @@ def risk_figure(
     return time.finish(figure, y="Risk (%)", height=320)
 
 
-def load_figure(shop: Workshop, schedule: Array) -> go.Figure:
+def load_figure(shop: Workshop, load: Array, most: Array, measure: str) -> go.Figure:
     time, figure = _Timeline(shop), go.Figure()
     figure.add_bar(
         x=time.middles,
-        y=schedule.sum(axis=0),
+        y=load,
         width=time.width,
-        name="Services",
+        name=measure,
         marker={"color": BLUE, "line": {"width": 0}},
         hovertext=time.names,
         hovertemplate="%{hovertext}: %{y}",
     )
     figure.add_scatter(
         x=time.edges,
-        y=[*shop.capacity, shop.capacity[-1]],
+        y=[*most, most[-1]],
         name="Capacity",
         mode="lines",
         line={"color": RED, "shape": "hv", "width": 1.5},
         hoverinfo="skip",
     )
-    figure.update_yaxes(rangemode="tozero", dtick=1 if shop.capacity.max() < 8 else None)
-    return time.finish(figure, y="Services", height=320)
+    figure.update_yaxes(rangemode="tozero", dtick=1 if np.nanmax([*most, *load]) < 8 else None)
+    return time.finish(figure, y=measure, height=320)

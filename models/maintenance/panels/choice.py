@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 
 from ....core.base.arrays import Array
@@ -23,11 +24,12 @@ def choice_panels(shop: Workshop, solution: Solution, shortlist: Alternatives) -
     row, name = shortlist.decisions[0], shortlist.called("Schedule")[0]
     schedule = shop.unpack(row)
     curve, periods = risk_curve(shop, schedule), period_names(shop)
+    places = np.where(shop.blackout, 0, np.minimum(shop.slots, len(shop.names)))
     by_period = pd.DataFrame(
         {
             "When": list(map(sentence, periods)),
             "Services": schedule.sum(axis=0),
-            "Capacity": shop.capacity,
+            "Capacity": places,
             "Risk (%)": (100 * curve).round(1),
         }
     )
@@ -45,11 +47,25 @@ def choice_panels(shop: Workshop, solution: Solution, shortlist: Alternatives) -
             f"Work in each {noun(shop)}",
             f"Each bar is the number of services in one {noun(shop)}. A bar that reaches the line "
             "leaves no room for more.",
-            charts.load_figure(shop, schedule),
+            charts.load_figure(shop, schedule.sum(axis=0), places, "Services"),
             by_period[["When", "Services", "Capacity"]],
             half=True,
         ),
+        *([_labour_panel(shop, schedule, by_period["When"])] if shop.hours_limited else []),
     ]
+
+
+def _labour_panel(shop: Workshop, schedule: Array, when: pd.Series) -> Panel:
+    used = (shop.labour @ schedule).round(6)
+    room = np.where(np.isfinite(shop.period_hours), shop.period_hours, np.nan)
+    room = np.where(shop.blackout | (shop.slots == 0), 0, room)
+    return Panel(
+        f"Labour in each {noun(shop)}",
+        "Each bar is the hours of planned work, and the line is the hours that there are. "
+        "Breakdowns come on top.",
+        charts.load_figure(shop, used, room, "Hours"),
+        pd.DataFrame({"When": when, "Hours": used, "Available": room}),
+    )
 
 
 def _gantt_panel(shop: Workshop, row: Array, name: str) -> Panel:

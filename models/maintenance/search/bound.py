@@ -1,10 +1,11 @@
 """A Lagrangian lower bound on any weighted sum of the four criteria.
 
-With x the jobs, y the open periods and rₜ the risk in period t, three kinds of constraint are priced:
+With x the jobs, y the open periods and rₜ the risk in period t, four kinds of constraint are priced:
 
-    x(c, t) ≤ y(t)                 by λ(c, t) ≥ 0
-    Σ_c x(c, t) ≤ capacity · y(t)  by π(t) ≥ 0
-    rₜ ≤ peak ≤ ceiling            by μ(t) ≥ 0
+    x(c, t) ≤ y(t)                         by λ(c, t) ≥ 0
+    Σ_c x(c, t) ≤ capacity · y(t)          by π(t) ≥ 0
+    Σ_c s(c, t) x(c, t) ≤ capacity · y(t)  by ρ(t) ≥ 0, with s = capacity · hours / room
+    rₜ ≤ peak ≤ ceiling                    by μ(t) ≥ 0
 
 Each component is then a shortest path through the periods, each y(t) is 0 or 1 by the sign of its
 price, and the peak is at one end of its range. Any prices give a valid bound. They are improved by
@@ -91,14 +92,19 @@ def _bound(tables: Tables, weights: Array, target: float, rounds: int) -> float:
         np.zeros(periods),
         np.zeros((components, periods)),
     )
-    # The rows are λ for each component, then π, then μ. `scale` evens out their steps.
+    # The rows are λ for each component, then π, μ and ρ. `scale` evens out their steps.
     best_prices, direction = (
-        np.zeros((components + 2, periods)),
-        np.zeros((components + 2, periods)),
+        np.zeros((components + 3, periods)),
+        np.zeros((components + 3, periods)),
     )
-    prices = np.zeros((components + 2, periods))
+    prices = np.zeros((components + 3, periods))
+    size = np.zeros((components, periods))
     for t in range(periods):
-        prices[components, t] = weights[1] / max(capacity[t], 1)
+        for c in range(components):
+            size[c, t] = capacity[t] * min(tables.hours[c] / (tables.room[t] + 1e-300), 2.0)
+        # The opening of a period is first charged to whichever limit the average job presses more.
+        tighter = components + 2 * (size[:, t].mean() > 1)
+        prices[tighter, t] = weights[1] / max(capacity[t], 1)
         prices[components + 1, t] = weights[2] / periods
     risk_scale = 4.0 * components**2
     best, step, stalled = -np.inf, 0.3, 0
@@ -106,6 +112,9 @@ def _bound(tables: Tables, weights: Array, target: float, rounds: int) -> float:
         for c in range(components):
             for t in range(periods):
                 job_price[c, t] = prices[c, t] + prices[components, t]
+                job_price[c, t] += size[c, t] * prices[components + 2, t]
+                if tables.hours[c] > tables.room[t]:
+                    job_price[c, t] = np.inf
         value = relaxed(tables, weights, job_price, prices[components + 1], jobs, risk)
         excess = prices[components + 1].sum() - weights[2]
         value -= max(excess, 0.0) * tables.max_risk
@@ -122,8 +131,10 @@ def _bound(tables: Tables, weights: Array, target: float, rounds: int) -> float:
         blend = 1.0 if turn == 0 else 0.08
         for t in range(periods):
             opening, load = weights[1] - capacity[t] * prices[components, t], 0.0
+            opening, taken = opening - capacity[t] * prices[components + 2, t], 0.0
             for c in range(components):
                 opening, load = opening - prices[c, t], load + jobs[c, t]
+                taken += size[c, t] * jobs[c, t]
             opened = 1.0 if opening < 0 and capacity[t] else 0.0
             value += opened * opening
             for c in range(components):
@@ -132,6 +143,10 @@ def _bound(tables: Tables, weights: Array, target: float, rounds: int) -> float:
                 load - opened * capacity[t] - direction[components, t]
             )
             direction[components + 1, t] += blend * (risk[t] - peak - direction[components + 1, t])
+            if tables.room[t] < np.inf:
+                direction[components + 2, t] += blend * (
+                    taken - opened * capacity[t] - direction[components + 2, t]
+                )
         if value > best:
             best, stalled, step = value, 0, min(step * 1.1, 2.0)
             best_prices[:] = prices
@@ -142,19 +157,19 @@ def _bound(tables: Tables, weights: Array, target: float, rounds: int) -> float:
         if target - best < 1e-5 or step < 1e-4:
             break
         length = 1e-300
-        for row in range(components + 2):
+        for row in range(components + 3):
             for t in range(periods):
                 scale = (
                     1.0
                     if row < components
                     else risk_scale
-                    if row > components
+                    if row == components + 1
                     else 1 / max(capacity[t], 1)
                 )
                 moving = direction[row, t] > 0 or best_prices[row, t] > 0
                 prices[row, t] = scale * direction[row, t] * moving
                 length += prices[row, t] * direction[row, t]
-        for row in range(components + 2):
+        for row in range(components + 3):
             for t in range(periods):
                 prices[row, t] = max(
                     best_prices[row, t] + step * (target - best) / length * prices[row, t], 0.0

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from itertools import combinations
+from collections.abc import Iterator
+from itertools import combinations, islice
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from .polish import feasible_front
 
 MOST_SCHEDULES = 5_000_000
 MOST_CELLS = 200_000_000
+MOST_SETS = 100_000
+"""For one period, where hours are limited and the sets have to be counted one by one."""
 
 
 def schedule_count(shop: Workshop) -> int | None:
@@ -23,8 +26,13 @@ def schedule_count(shop: Workshop) -> int | None:
     components = shop.size[0]
     most = min(MOST_SCHEDULES, MOST_CELLS // math.prod(shop.size))
     total = 1
-    for jobs in shop.capacity.tolist():
-        total *= sum(math.comb(components, taken) for taken in range(jobs + 1))
+    for period, jobs in enumerate(shop.capacity.tolist()):
+        if np.isfinite(shop.room[period]):
+            enough = min(most // total, MOST_SETS)
+            sets = sum(1 for _ in islice(_sets(shop, period), enough + 1))
+            total *= sets if sets <= enough else most + 1
+        else:
+            total *= sum(math.comb(components, taken) for taken in range(jobs + 1))
         if total > most:
             return None
     return total
@@ -54,10 +62,27 @@ def every_front_row(operators: Operators, total: int, run: Run) -> tuple[Array, 
     return front, closest
 
 
+def _sets(shop: Workshop, period: int) -> Iterator[tuple[int, ...]]:
+    """Every set of jobs that `period` has the places and the hours for."""
+    most, room = shop.capacity[period], shop.room[period]
+    if np.isinf(room):
+        for size in range(most + 1):
+            yield from combinations(range(shop.size[0]), size)
+        return
+    order = np.argsort(shop.labour, kind="stable").tolist()
+    waiting: list[tuple[tuple[int, ...], int, float]] = [((), 0, room)]
+    while waiting:
+        chosen, start, left = waiting.pop()
+        yield chosen
+        for at in range(start, len(order) if len(chosen) < most else 0):
+            if (hours := shop.labour[order[at]]) > left:
+                break
+            waiting.append(((*chosen, order[at]), at + 1, left - hours))
+
+
 def _choices(shop: Workshop, period: int) -> Array:
     """A row for each set of components that `period` can take."""
-    components = range(shop.size[0])
-    sets = [one for n in range(shop.capacity[period] + 1) for one in combinations(components, n)]
+    sets = list(_sets(shop, period))
     schedules = np.zeros((len(sets), *shop.size), dtype=np.uint8)
     for schedule, chosen in zip(schedules, sets, strict=True):
         schedule[list(chosen), period] = 1

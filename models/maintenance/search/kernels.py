@@ -1,7 +1,7 @@
 """Compiled scoring, building and improving of schedules.
 
-Everything here keeps within each period's capacity, which is 0 in a blackout. Periods count
-from 0, and `risk` is summed over components. It is one file because Numba's cache notices
+Everything here keeps within each period's hours and its capacity, which is 0 in a blackout. Periods
+count from 0, and `risk` is summed over components. It is one file because Numba's cache notices
 changes only in the file of the function that it holds.
 """
 
@@ -57,39 +57,55 @@ def _tally(tables: Tables, schedule: Array, load: Array, risk: Array) -> tuple[f
 
 
 @compiled
+def _hours_in(schedule: Array, hours: Array, period: int) -> float:
+    used = 0.0
+    for c in range(len(schedule)):
+        used += hours[c] * schedule[c, period]
+    return used
+
+
+@compiled
 def score_all(tables: Tables, schedules: Array, out: Array, load: Array, risk: Array) -> None:
-    """Each row of `out`, zero at first, gets the four criteria and the jobs over capacity."""
+    """Each row of `out`, zero at first, gets the four criteria and the work over capacity."""
     for row in range(len(schedules)):
         out[row, COST], out[row, FAILURES] = _tally(tables, schedules[row], load, risk)
         for t in range(len(load)):
             out[row, SLOTS] += load[t] > 0
             out[row, RISK] = max(out[row, RISK], risk[t] / schedules.shape[1])
             out[row, 4] += max(load[t] - tables.capacity[t], 0)
+            if load[t] and tables.room[t] < np.inf:
+                out[row, 4] += _hours_in(schedules[row], tables.hours, t) > tables.room[t]
 
 
 @compiled
 def build(
-    schedule: Array, slots: Array, capacity: Array, burden: Array, price: Array, ahead: Array
+    tables: Tables, schedule: Array, slots: Array, burden: Array, price: Array, ahead: Array
 ) -> None:
     """In each of `slots`, service the components that gain most over their next `ahead` periods.
 
     `burden` is indexed like `Tables.failures`, and `price` is what a job adds to it.
     """
     components, periods = schedule.shape
-    last, gain = np.full(components, -1), np.zeros(components)
+    last, gain, capacity = np.full(components, -1), np.zeros(components), tables.capacity
     for t in slots:
         for c in range(components):
             span, age, serviced = min(ahead[c], periods - 1 - t), t - last[c], int(last[c] >= 0)
             if_left = burden[serviced, c, age + span] - burden[serviced, c, age]
             gain[c] = if_left - burden[1, c, span] - price[c, t]
+            # A job's gain counts for less as it takes more of the period's hours.
+            gain[c] /= 1 + capacity[t] * tables.hours[c] / (tables.room[t] + 1e-300)
+        left = tables.room[t]
         for _ in range(capacity[t]):
             best = 0
             for c in range(components):
+                if tables.hours[c] > left:
+                    gain[c] = 0.0
                 if gain[c] > gain[best]:
                     best = c
             if gain[best] <= 0:
                 break
             schedule[best, t], last[best], gain[best] = 1, t, 0.0
+            left -= tables.hours[best]
 
 
 @compiled
@@ -183,14 +199,57 @@ def _flip(schedule: Array, load: Array, c: int, t: int) -> int:
 
 
 @compiled
-def mutate_all(schedules: Array, loads: Array, capacity: Array, moves: Array, state: Array) -> None:
-    flips = np.zeros((2 * schedules.shape[1] + 4, 2), np.int64)
+def _within_hours(
+    tables: Tables, schedule: Array, load: Array, state: Array, flips: Array, count: int
+) -> int:
+    """Add to a move until it keeps to the hours, and count its flips again.
+
+    A move adds jobs to one period, or swaps two. Jobs are pushed out of a period that is then too
+    full, into the one that the move came from if they fit there.
+    """
+    hours, room, proposed = tables.hours, tables.room, count
+    for k in range(count):
+        _flip(schedule, load, flips[k, 0], flips[k, 1])
+    checked = -1
+    for k in range(proposed):
+        added, t, origin = flips[k, 0], flips[k, 1], flips[0, 1]
+        if not schedule[added, t] or t == checked or room[t] == np.inf:
+            continue
+        checked = t
+        while _hours_in(schedule, hours, t) > room[t]:
+            c = (
+                added
+                if hours[added] > room[t] and schedule[added, t]
+                else _some_job(schedule, t, state)
+            )
+            if c == added and hours[c] <= room[t]:
+                c = _some_job(schedule, t, state)
+            _flip(schedule, load, c, t)
+            count = _note(flips, count, c, t)
+            has_place = origin != t and load[origin] < tables.capacity[origin]
+            if (
+                has_place
+                and not schedule[c, origin]
+                and _hours_in(schedule, hours, origin) + hours[c] <= room[origin] * (1 - 1e-12)
+            ):
+                _flip(schedule, load, c, origin)
+                count = _note(flips, count, c, origin)
+    for k in range(count):
+        _flip(schedule, load, flips[k, 0], flips[k, 1])
+    return count
+
+
+@compiled
+def mutate_all(tables: Tables, schedules: Array, loads: Array, moves: Array, state: Array) -> None:
+    flips, timed = np.zeros((5 * schedules.shape[1] + 4, 2), np.int64), tables.room.min() < np.inf
     for row in range(len(schedules)):
         schedule, load = schedules[row], loads[row]
         for _ in range(moves[row]):
-            for k in range(
-                _propose(schedule, load, capacity, _below(state, len(load)), state, flips)
-            ):
+            near = _below(state, len(load))
+            count = _propose(schedule, load, tables.capacity, near, state, flips)
+            if timed:
+                count = _within_hours(tables, schedule, load, state, flips, count)
+            for k in range(count):
                 _flip(schedule, load, flips[k, 0], flips[k, 1])
 
 
@@ -225,7 +284,7 @@ def anneal(
     wear, expected, capacity = tables.wear, tables.failures, tables.capacity
     job_cost, failure_cost, ending = tables.job_cost, tables.failure_cost, tables.ending
     load, risk, trial = np.zeros(periods, np.int64), np.zeros(periods), np.zeros(periods)
-    flips = np.zeros((2 * components + 4, 2), np.int64)
+    flips, timed = np.zeros((5 * components + 4, 2), np.int64), tables.room.min() < np.inf
     _tally(tables, schedule, load, risk)
     ceiling = (tables.max_risk + 1e-13) * components
     repairing = aim[COST] + aim[SLOTS] + aim[RISK] + aim[FAILURES] == 0
@@ -242,6 +301,8 @@ def anneal(
         if _uniform(state) < (0.8 if excess else 0.05):
             near = max(worst - 1 - int(16 * _uniform(state) ** 2), 0)
         count = _propose(schedule, load, capacity, near, state, flips)
+        if timed:
+            count = _within_hours(tables, schedule, load, state, flips, count)
         for t in range(periods):
             trial[t] = risk[t]
         change = 0.0
@@ -272,21 +333,24 @@ def anneal(
 
 
 @compiled
-def replan(tables: Tables, schedule: Array, load: Array, room: Array, aim: Array) -> None:
-    """Give each component in turn its best services for cost and failures, in the `room` left.
+def replan(tables: Tables, schedule: Array, load: Array, places: Array, aim: Array) -> None:
+    """Give each component in turn its best services for cost and failures, in the `places` left.
 
     This is a shortest path over periods, so it is exact when components do not compete.
     """
     components, periods = schedule.shape
     expected = tables.failures
-    best, before = np.zeros(periods), np.zeros(periods, np.int64)
+    best, before, used = np.zeros(periods), np.zeros(periods, np.int64), np.zeros(periods)
+    for t in range(periods):
+        used[t] = _hours_in(schedule, tables.hours, t)
     for c in range(components):
         per_failure = aim[COST] * tables.failure_cost[c] + aim[FAILURES]
         total, final = per_failure * expected[0, c, periods] + aim[COST] * tables.ending[c, 0], -1
         for t in range(periods):
             load[t] -= schedule[c, t]
+            used[t] = (used[t] - tables.hours[c] * schedule[c, t]) * (load[t] > 0)
             schedule[c, t], best[t] = 0, np.inf
-            if load[t] >= room[t]:
+            if load[t] >= places[t] or used[t] + tables.hours[c] > tables.room[t]:
                 continue
             least, before[t] = per_failure * expected[0, c, t + 1], -1
             for s in range(t):
@@ -302,4 +366,5 @@ def replan(tables: Tables, schedule: Array, load: Array, room: Array, aim: Array
         while final >= 0:
             schedule[c, final] = 1
             load[final] += 1
+            used[final] += tables.hours[c]
             final = before[final]

@@ -1,4 +1,4 @@
-"""Schedules as a search problem. No operator ever breaks a capacity or a blackout."""
+"""Schedules as a search problem. No operator ever breaks a capacity, the hours or a blackout."""
 
 from __future__ import annotations
 
@@ -108,7 +108,7 @@ class Operators:
             # Looking half an interval ahead, a job starts to pay just as that interval ends.
             ahead = np.where(interval < periods, interval * rng.uniform(0.45, 0.6), periods)
             ahead = np.ceil(np.maximum(ahead, periods / (wanted + 1))).astype(np.int64)
-            kernels.build(schedule, slots, shop.capacity, burden, price, ahead)
+            kernels.build(tables, schedule, slots, burden, price, ahead)
         return shop.pack(schedule)
 
     def improve(self, rng: Generator, row: Array, aim: Array, moves: int, heat: float = 0) -> Array:
@@ -144,7 +144,7 @@ class Operators:
         schedules = self.shop.unpack(rows)
         moves = 1 + rng.binomial(EXTRA_MOVES, tuning["mutation"], len(rows))
         loads = schedules.sum(axis=1, dtype=np.int64)
-        kernels.mutate_all(schedules, loads, self.shop.capacity, moves, _state(rng))
+        kernels.mutate_all(self.tables, schedules, loads, moves, _state(rng))
         return self.shop.pack(schedules)
 
     def repair(self, rng: Generator, rows: Array) -> Array:

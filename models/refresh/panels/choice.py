@@ -40,11 +40,14 @@ def _timeline(system: System, name: str, schedule: Array) -> Panel:
     bars = []
     for start, end in spans:
         years = system.buys.years[min(start, 1), shown, end - start]
+        to_buy = (system.buys.bought[min(start, 1), :, end - start] * parts.demand)[shown]
         chances = buy_chances(system, start, end)[shown]
         bars += [
-            (place, end - covered, covered, number(covered * parts.demand[row], 1), percent(chance))
-            for place, (row, covered, chance) in enumerate(zip(shown, years, chances, strict=True))
-            if chance > 0
+            (place, end - covered, covered, number(bought, 1), percent(chance))
+            for place, (bought, covered, chance) in enumerate(
+                zip(to_buy, years, chances, strict=True)
+            )
+            if covered > 0
         ]
     places, starts, widths, units, odds = zip(*bars, strict=True) if bars else ((),) * 5
     figure = go.Figure()
@@ -62,7 +65,7 @@ def _timeline(system: System, name: str, schedule: Array) -> Panel:
         x=widths,
         base=starts,
         customdata=list(zip(units, odds, strict=True)),
-        name="Covered by a lifetime buy",
+        name="Covered by a lifetime buy" + " or stock" * bool(parts.on_hand.any()),
         orientation="h",
         width=0.6,
         marker_color=BLUE,

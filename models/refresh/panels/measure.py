@@ -15,7 +15,7 @@ from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, ORANGE, PALETTE, faded, short, styled
 from ....core.tables.spec import Table
 from ..baselines import obvious_plans
-from ..plan import buy_chances
+from ..plan import off_sale_chances
 from ..settings import RefreshSettings, criteria
 from ..system import System
 
@@ -28,7 +28,7 @@ def cost_heading(system: System) -> str:
 
 def findings(system: System, evidence: Evidence) -> str:
     parts, never = system.parts, system.buys.mean[0, :, -1]
-    lost = percent(buy_chances(system, 0, system.horizon).mean())
+    lost = percent(off_sale_chances(system, 0, system.horizon).mean())
     text = (
         f"With no refresh, expect {lost} of the parts to go off sale within "
         f"{count(system.horizon, 'year')}. Buying them for life would cost "

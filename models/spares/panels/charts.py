@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from ....core.base.arrays import Array
 from ....core.base.words import titled
 from ....core.front.alternatives import Alternatives
-from ....core.plots.theme import BLUE, GREEN, GREY, PALETTE, PINK, RED, faded, plain, styled
+from ....core.plots.theme import BLUE, GREEN, GREY, ORANGE, PALETTE, PINK, RED, faded, plain, styled
 from ....core.plots.traces import band, log_axis
 from ..baselines import CURRENT, RULE
 from ..fleet import Fleet
@@ -125,7 +125,9 @@ def front_figure(
         }
         figure.add_trace(points(values[None], [name], name=name, mode="markers", marker=marker))
     rings = zip(
-        (GREEN, RED, PINK), ("circle-open", "triangle-up-open", "triangle-down-open"), strict=True
+        (GREEN, RED, PINK, ORANGE),
+        ("circle-open", "triangle-up-open", "triangle-down-open", "square-open"),
+        strict=True,
     )
     for (name, values), (colour, symbol) in zip(answered, rings, strict=False):
         marker = {"color": colour, "symbol": symbol, "size": 16, "line": {"width": 2.5}}

@@ -6,7 +6,7 @@ from ....core.front.alternatives import Alternatives
 from ....core.front.results import Solution
 from ....core.model import Panel
 from ..fleet import Fleet
-from ..plan import describe
+from ..plan import holding
 from ..simulator.performance import Performance
 from .shared import (
     MOST_DRIVERS,
@@ -34,7 +34,7 @@ def choice_panels(fleet: Fleet, solution: Solution, shortlist: Alternatives) -> 
         ),
         Panel(
             f"Where to keep the spares of {name.lower()}",
-            f"How many of each part each store holds: {describe(fleet, chosen.rows)} in all.",
+            f"How many of each part each store holds: {holding(fleet, chosen.rows)} in all.",
             table=store_table(fleet, fleet.stock(chosen.rows)),
         ),
         *downtime_panels(fleet, {name: chosen} | baselines, *shortlist.colours[:1]),

@@ -16,6 +16,7 @@ from ....core.model import Panel
 from ....core.plots.theme import BLUE
 from ..baselines import CURRENT, RULE
 from ..fleet import Fleet
+from ..plan import spending
 from ..queries import available
 from ..simulator.performance import Performance
 from . import charts
@@ -36,12 +37,14 @@ def baseline_stocks(solution: Solution) -> dict[str, Performance]:
 
 def comparison_table(fleet: Fleet, stocks: charts.Stocks) -> pd.DataFrame:
     def line(name: str, stock: Performance) -> dict[str, str]:
-        low, high = stock.interval
+        (low, high), money = stock.interval, spending(fleet, stock.rows, float(stock.values[0]))
         return {
             "Plan": name,
             "Availability": available(float(stock.values[1])),
             "95% range": f"{available(high)} to {available(low)}",
             "Cost": fleet.money(float(stock.values[0])),
+            "To spend now": fleet.exact_money(money.now),
+            "Running costs": fleet.money(money.running),
             "Spares": f"{fleet.stock(stock.rows).sum():,}",
         } | (
             {"Teams": f"{fleet.teams(stock.rows):,}", "Team load": percent(float(stock.team_load))}

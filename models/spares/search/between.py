@@ -106,16 +106,25 @@ class Neighbourhood:
     def within(self, most: float) -> Plans:
         groups = [changes for _, changes in self.options]
         width = min(WORK // sum(map(len, groups)), 2_000)
-        choices = knapsack(groups, most * (1 + 1e-12) - self.curve.price[self.point], width)
+        fleet, limits = self.formulas.fleet, [most * (1 + 1e-12) - self.curve.price[self.point]]
+        if (orders := fleet.orders).budget is not None:
+            part = self.chains.part
+            spend = orders.price[part] * np.maximum(
+                self.chains.stock.sum(axis=1) - orders.owned[part], 0
+            )
+            groups = [
+                np.column_stack([changes, spend[rows] - spend[self.start[each]]])
+                for each, (rows, changes) in zip(self.core, self.options, strict=True)
+            ]
+            limits.append(orders.most - spend[self.start].sum())
+        choices = knapsack(groups, limits, width)
         if not len(choices):
             return Plans(np.zeros((0, len(self.row)), np.int32), np.zeros(0), np.zeros(0))
         picks = np.tile(self.start, (len(choices), 1))
         for part, (rows, _), choice in zip(self.core, self.options, choices.T, strict=True):
             picks[:, part] = rows[choice]
         rows = np.tile(self.row, (len(picks), 1))
-        rows[:, : self.formulas.fleet.teams_column] = self.chains.stock[picks].reshape(
-            len(picks), -1
-        )
+        rows[:, : fleet.teams_column] = self.chains.stock[picks].reshape(len(picks), -1)
         return Plans(rows, *self._scores(picks))
 
 

@@ -122,7 +122,11 @@ def corrected_search(
     points = spread_points(curve, down, settings.most_unavailability, size)
     # A curve with few points has wide gaps, and leaves room for the plans in them.
     room = min(size - len(points), MOST_FILLED) if len(points) > np.ptp(points) else 0
-    filling = Between(formulas, curve).filling(points, room)
+    between = Between(formulas, curve)
+    filling = between.filling(points, room)
+    if fleet.orders.budget is not None and not fleet.large:
+        # The curve stops where the next order no longer fits, which may leave much unspent.
+        filling += [*between.best(np.inf).rows[: np.clip(size // 4, 1, 10)]]
     rows = np.array([*(curve.row(fleet, point) for point in points), *filling])
     if not evolving:
         return curve, rows, spent

@@ -126,26 +126,28 @@ class Formulas:
         return life * usual / rates.mean(axis=1), swap, doubt
 
     def _teams(self, pipelines: Pipelines) -> list[tuple[int, float]]:
-        """Numbers of teams worth trying, each with its wait by the Allen-Cunneen formula."""
-        from scipy.special import pdtr
-
+        """Numbers of teams worth trying, each with its wait."""
         fleet, load = self.fleet, pipelines.workload
         if not load:
             return [(fleet.fewest_teams, 0.0)]
-        ample = math.ceil(load + 6 * math.sqrt(load) + 4)
         if not fleet.team_price:
-            return [(ample, 0.0)]
+            return [(math.ceil(load + 6 * math.sqrt(load) + 4), 0.0)]
+        margins = np.array([0.02, 0.15, 0.35, 0.6, 1, 1.5, 2.2, 3])[:: 1 + fleet.large]
+        tried = np.unique(np.ceil(load + margins * math.sqrt(load))).astype(int).tolist()
+        return [(teams, self._team_wait(pipelines, teams)) for teams in tried]
+
+    def _team_wait(self, pipelines: Pipelines, teams: int) -> float:
+        """By the Allen-Cunneen formula, up to a twentieth of the service life."""
+        from scipy.special import pdtr
+
+        fleet, load = self.fleet, pipelines.workload
+        if not load or teams <= load:
+            return fleet.hours / 20 * bool(load)
         rate, square = pipelines.repairs.sum(), pipelines.repairs @ fleet.parts.repair_time**2
         spread = square * rate / load**2 * (1 + (fleet.settings.repair_times == "exponential"))
-        margins = np.array([0.02, 0.15, 0.35, 0.6, 1, 1.5, 2.2, 3])[:: 1 + fleet.large]
-        found = []
-        for teams in np.unique(np.ceil(load + margins * math.sqrt(load))).astype(int).tolist():
-            lost = 1 - pdtr(teams - 1, load) / pdtr(teams, load)
-            queued = lost / (1 - load / teams * (1 - lost))
-            found.append(
-                (teams, min(queued * load / rate / (teams - load) * spread / 2, fleet.hours / 20))
-            )
-        return found
+        lost = 1 - pdtr(teams - 1, load) / pdtr(teams, load)
+        queued = lost / (1 - load / teams * (1 - lost))
+        return float(min(queued * load / rate / (teams - load) * spread / 2, fleet.hours / 20))
 
     def curve(self, emphasis: Array | float = 1.0) -> Curve:
         """`emphasis` scales what each part's back orders count for."""
@@ -173,15 +175,21 @@ class Formulas:
             part.astype(np.int32), stock, run.astype(np.int16), np.array(tails), points, *ends
         )
 
-    def every_stock(self, tail: Array) -> tuple[Chains, Array]:
-        """For one run: each part's best split of every total, and the slots being filled."""
+    def conditions(self, tail: Array) -> tuple[Pipelines, float, Array | float, Array]:
+        """For the end of a row: the pipelines, the wait for a team, the doubt about each failure
+        rate, and the slots being filled."""
         fleet = self.fleet
         life, swap, doubt = self._lives(
             fleet.intervals(np.append(np.zeros(fleet.teams_column), tail))
         )
         pipelines = Pipelines.of(fleet, life)
-        wait = dict(self._teams(pipelines)).get(int(tail[0]), 0.0)
-        return chains(pipelines, wait, doubt, convex=False), pipelines.demand * swap[:, None]
+        wait = self._team_wait(pipelines, int(tail[0])) if fleet.team_price else 0.0
+        return pipelines, wait, doubt, pipelines.demand * swap[:, None]
+
+    def every_stock(self, tail: Array) -> tuple[Chains, Array]:
+        """For one run: each part's best split of every total, and the slots being filled."""
+        pipelines, wait, doubt, fitting = self.conditions(tail)
+        return chains(pipelines, wait, doubt, convex=False), fitting
 
     def levels(self, waiting: Array, fitting: Array) -> Array:
         """The first half of `state`, for many plans on a first axis of `waiting`."""
@@ -234,6 +242,8 @@ class Formulas:
         steps, levels = [latest.copy()], [np.append(np.full(len(latest) - 1, np.inf), level)]
         total = found.back_orders[latest][importance > 0].sum()
         size = math.ceil(len(waiting) / np.clip(6_000 // self.system.size, 8, ROUNDS))
+        bought = np.maximum(found.stock.sum(axis=1) - fleet.orders.owned[part], 0)
+        purchase, left = fleet.parts.price[part] * np.diff(bought, prepend=0), fleet.orders.most
         while len(waiting):
             weight = (np.maximum(importance, 1e-12) * emphasis)[part[waiting]]
             order = np.lexsort([waiting, -weight * value[waiting]])
@@ -242,6 +252,12 @@ class Formulas:
                 waiting[order[size:]],
                 weight[order[:size]],
             )
+            paid, left = _paid_for(purchase[taken], part[taken], left)
+            if not paid.all():
+                waiting = waiting[~np.isin(part[waiting], part[taken[~paid]])]
+                taken, gained = taken[paid], gained[paid]
+            if not len(taken):
+                continue
             np.maximum.at(latest, part[taken], taken)
             before, (level, importance) = level, self.state(found.back_orders[latest], fitting)
             gained = np.cumsum(gained * gain[taken])
@@ -256,3 +272,18 @@ class Formulas:
             np.concatenate(levels),
             back_orders,
         )
+
+
+def _paid_for(purchases: Array, parts: Array, left: float) -> tuple[Array, float]:
+    """Which steps the money pays for, in order, and what is then left. A refused part buys no more."""
+    paid = np.ones(len(parts), bool)
+    if purchases.sum() <= left:
+        return paid, left - purchases.sum()
+    refused = set()
+    for at, (purchase, part) in enumerate(zip(purchases.tolist(), parts.tolist(), strict=True)):
+        if purchase > left or part in refused:
+            paid[at] = False
+            refused.add(part)
+        else:
+            left -= purchase
+    return paid, left

@@ -36,6 +36,7 @@ class StockSearch:
             mutate=self.mutate,
             evaluate=self.evaluate,
             evaluations=evaluations,
+            repair=self.repair if self.fleet.orders.restricted else None,
             tunables=standard_tunables(population=100, crossover=0.6, mutation=0.1),
         )
 
@@ -71,6 +72,9 @@ class StockSearch:
         np.add.at(rows, (row[moved], other[moved]), -change[moved])
         rows[:, fleet.teams_column] = np.maximum(rows[:, fleet.teams_column], fleet.fewest_teams)
         return np.clip(rows, 0, self.bounds)
+
+    def repair(self, rng: Generator, rows: Array) -> Array:
+        return self.fleet.orderable(rows, rng)
 
     def evaluate(self, rows: Array) -> tuple[Array, Array]:
         values = score(self.fleet, rows, self.streams, self.run)

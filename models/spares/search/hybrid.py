@@ -56,14 +56,31 @@ class _MarginalAnalysis:
             slope @ self.saved_by_team / fleet.prices_in_search[-1],
         )
         value[self.row[:columns] >= self.bounds[:columns]] = 0
+        orders, held = fleet.orders, self.stock.sum(axis=1)
+        more = np.where(
+            held < orders.owned, 1, orders.up(held - orders.owned + 1) + orders.owned - held
+        )
+        if orders.restricted:
+            fits = orders.spend(held) + orders.price * more * (held >= orders.owned) <= orders.most
+            # The first spare of an order is its most useful, so this understates the order's worth.
+            value[:-1] *= np.repeat(fits / more, len(fleet.stores))
         best = int(value.argmax())
         if value[best] <= 0:
             return False
         self.row[best] += 1
         if best == fleet.teams_column:
             self.refresh()
-        else:
-            self._update(np.array([best // len(fleet.stores)]))
+            return True
+        part = np.array([best // len(fleet.stores)])
+        self._update(part)
+        for left in range(int(more[part[0]]) - 1, 0, -1):
+            saved = self.saved_by_spare[part[0]]
+            if saved.max() <= 1e-9 * self.fleet.hours:
+                self.stock[part, -1] += left
+                self._update(part)
+                break
+            self.stock[part, saved.argmax()] += 1
+            self._update(part)
         return True
 
     def refresh(self) -> None:

@@ -26,7 +26,8 @@ def uniform_in_cost(fleet: Fleet, bounds: Array, rng: Generator, count: int) -> 
     stock = np.minimum(np.diff(running, axis=-1, prepend=0), most_stock).reshape(count, -1)
     choices = bounds[fleet.teams_column + 1 :]
     intervals = rng.integers(0, choices + 1, (count, len(choices)))
-    return np.column_stack([stock, units[:, -1] + fewest, intervals]).astype(np.int32)
+    rows = np.column_stack([stock, units[:, -1] + fewest, intervals]).astype(np.int32)
+    return fleet.orderable(rows, rng)
 
 
 def _split(totals: Array, limits: Array, rng: Generator) -> Array:
@@ -61,13 +62,13 @@ def binary_ga(
     least[fleet.teams_column] = fleet.fewest_teams
 
     rows = uniform_in_cost(fleet, bounds, rng, min(GA_POPULATION, budget))
-    strings = (rows[:, column] >> power) & 1
+    strings = (np.minimum(rows, bounds)[:, column] >> power) & 1
     tried, values = [rows], [score(fleet, rows, streams, quiet(run))]
     for spent in range(GA_POPULATION, budget, GA_POPULATION):
         run.report(spent / budget, "Breeding plans")
         strings = next_generation(strings, values[-1], rng)[: budget - spent]
         decoded = [np.bincount(column, string << power, len(bounds)) for string in strings]
-        rows = np.clip(decoded, least, bounds).astype(np.int32)
+        rows = fleet.orderable(np.clip(decoded, least, bounds).astype(np.int32), rng)
         distinct, copies = np.unique(rows, axis=0, return_inverse=True)
         tried.append(rows)
         values.append(score(fleet, distinct, streams, quiet(run))[copies])

@@ -12,11 +12,13 @@ the points on its lower convex hull go into the curve.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ....core.base.arrays import Array
+from ..fleet import Fleet
 from ..pipelines import Pipelines
 
 MOST_SPLITS, BLOCK = 80, 1 << 20
@@ -129,31 +131,86 @@ def _best_splits(
     points = [
         (row, total)
         for row, (part, values) in enumerate(zip(parts, least.tolist(), strict=True))
-        for total in _hull(values, int(fleet.paid_for[part]), enough, convex)
+        for total in _worth_holding(fleet, part, values, enough, convex)
     ]
-    row, total = np.array(points).T
+    row, wanted = np.array(points).T
+    # What goes beyond the table, such as the rest of a large pack, is of no use and stays at the depot.
+    total = np.minimum(wanted, least.shape[1] - 1)
     at = split[row, total]
     filled = np.arange(order.shape[2]) < (total - splits[at])[:, None]
     site = order[row, at] // max(highest - 1, 1)
     stock = np.column_stack([(filled & (site == each)).sum(axis=1) for each in range(sites)])
     back_orders = left[row[:, None], at[:, None], np.arange(sites), stock]
-    at_depot = np.maximum(splits[at], fleet.paid_for[parts[row]] - stock.sum(axis=1))
+    at_depot = np.maximum(splits[at], wanted - stock.sum(axis=1))
     return parts[row], np.column_stack([stock, at_depot]).astype(np.int32), back_orders
 
 
-def _hull(values: list[float], start: int, enough: float, convex: bool) -> list[int]:
-    """The lower convex hull from `start`, or else every new low, as far as one below `enough`."""
-    hull = [min(start, len(values) - 1)]
-    for at in range(hull[0] + 1, len(values)):
-        if values[hull[-1]] <= enough:
+def _worth_holding(
+    fleet: Fleet, part: int, values: list[float], enough: float, convex: bool
+) -> list[int]:
+    """The totals of one part that go into its chain, given the back orders at each."""
+    orders, start, last = fleet.orders, int(fleet.paid_for[part]), len(values) - 1
+    if not orders.restricted:
+        return _hull(values, [start, *range(start + 1, last + 1)], enough, convex)
+    owned = int(orders.owned[part])
+    kept = [start, *range(start + 1, min(owned, last) + 1)]
+    bought = orders.totals_above_owned(part, last)
+    if orders.budget is None:
+        return _hull(values, [*kept, *bought], enough, convex)
+    # What is owned must stay within reach when the budget refuses the next order.
+    hull = _hull(values, kept, enough, convex)
+    return hull[:-1] + _hull(values, [hull[-1], *bought], enough, convex)
+
+
+def _hull(values: list[float], totals: Iterable[int], enough: float, convex: bool) -> list[int]:
+    """The lower convex hull of rising `totals`, or else every new low, as far as one below `enough`."""
+    hull: list[tuple[int, float]] = []
+    for at in totals:
+        value = values[min(at, len(values) - 1)]
+        if hull and hull[-1][1] <= enough:
             break
-        if values[at] >= values[hull[-1]]:
+        if hull and value >= hull[-1][1]:
             continue
         while convex and len(hull) > 1:
-            a, b = hull[-2:]
+            (a, at_a), (b, at_b) = hull[-2:]
             # Points in a straight line all stay, so that the curve has every step that it can.
-            if (values[b] - values[a]) * (at - b) <= (values[at] - values[b]) * (b - a) + 1e-12:
+            if (at_b - at_a) * (at - b) <= (value - at_b) * (b - a) + 1e-12:
                 break
             hull.pop()
-        hull.append(at)
-    return hull
+        hull.append((at, value))
+    return [at for at, _ in hull]
+
+
+def back_orders_at(
+    pipelines: Pipelines, team_wait: float, doubt: Array | float, parts: Array, stock: Array
+) -> Array:
+    """By site, for any split. `stock` has `parts` on its last axis but one, and stores on its last."""
+    depot = (pipelines.returning + pipelines.repairs * team_wait)[parts]
+    doubt = np.broadcast_to(doubt, len(pipelines.returning))[parts]
+    mean, variance = _excess(depot, depot + doubt * depot**2, stock[..., -1])
+    mean, variance = mean[..., None], np.maximum(variance, mean)[..., None]
+    orders, own = pipelines.orders[parts], pipelines.resupply[parts]
+    f = orders / np.maximum(orders.sum(axis=1, keepdims=True), 1e-300)
+    variance = own + doubt[:, None] * own**2 + f * (1 - f) * mean + f**2 * variance
+    return _excess(own + f * mean, variance, stock[..., :-1])[0]
+
+
+def _excess(mean: Array, variance: Array, stock: Array) -> tuple[Array, Array]:
+    """The mean and variance of max(X − s, 0), for a negative binomial X of size r.
+
+    With Xₖ of size r + k:  E[X; X > s] = μ P(X₁ ≥ s),  E[X(X − 1); X > s] = μ² (1 + 1/r) P(X₂ ≥ s − 1).
+    """
+    from scipy.special import betainc
+
+    mean = np.maximum(mean, 1e-200)
+    spread = np.maximum(variance / mean - 1, 1e-7)
+
+    def tail(k: int) -> Array:
+        least = stock + 1 - k
+        chance = betainc(np.maximum(least, 1), mean / spread + k, spread / (1 + spread))
+        return np.where(least > 0, chance, 1.0)
+
+    above, first = tail(0), mean * tail(1)
+    square = mean * (mean + spread) * tail(2) + (1 - 2 * stock) * first + stock**2.0 * above
+    expected = np.maximum(first - stock * above, 0)
+    return expected, square - expected**2

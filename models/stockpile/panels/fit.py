@@ -12,11 +12,11 @@ from ....core.front.results import Evidence
 from ....core.model import Panel
 from ..reliability.curve import LinkFunction
 from ..reliability.posterior import DRAWS
+from ..reliability.records import Records
 from ..reliability.summary import MAX_R_HAT, MIN_ESS, clearly_worse
-from ..stock import Stock
 
 
-def fit_panels(stock: Stock, evidence: Evidence) -> Iterator[Panel]:
+def fit_panels(records: Records, in_use: LinkFunction, evidence: Evidence) -> Iterator[Panel]:
     if "covariates" in evidence.details:
         yield Panel(
             "What each column does",
@@ -26,8 +26,8 @@ def fit_panels(stock: Stock, evidence: Evidence) -> Iterator[Panel]:
             table=effects_table(evidence.details),
             advanced=True,
         )
-    yield _comparison(stock, evidence)
-    yield _diagnostics(evidence, stock.unit)
+    yield _comparison(records, in_use, evidence)
+    yield _diagnostics(evidence, records.unit)
 
 
 def _estimate(moments: Mapping[str, float]) -> str:
@@ -51,15 +51,14 @@ def effects_table(details: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(cells, columns=["Column", "Value", "Failed", "Intercept", "Slope"])
 
 
-def _comparison(stock: Stock, evidence: Evidence) -> Panel:
+def _comparison(records: Records, in_use: LinkFunction, evidence: Evidence) -> Panel:
     rows: list[dict[str, object]] = []
     for row in evidence.details["comparison"]:
         link_function = LinkFunction(row["link"], row["log_age"])
         verdict = "Clearly worse" if clearly_worse(row) else "Not clearly worse"
         rows.append(
             {
-                "Curve": link_function.label.capitalize()
-                + " (in use)" * (link_function == stock.link_function),
+                "Curve": link_function.label.capitalize() + " (in use)" * (link_function == in_use),
                 "Verdict": verdict if rows else "Best",
                 "Prediction score": round(row["elpd"], 1),
                 "Behind the best by": round(row["difference"], 1),
@@ -71,14 +70,15 @@ def _comparison(stock: Stock, evidence: Evidence) -> Panel:
         "chances given to what really happened, so higher is better. Curves that tie here can "
         "still differ past the oldest test."
     )
-    if stock.records.ages[0] == 0:
+    if records.ages[0] == 0:
         text += " Log age is left out, because some tests are at age 0."
     return Panel("Would another curve fit better?", text, table=pd.DataFrame(rows), advanced=True)
 
 
 def _diagnostics(evidence: Evidence, unit: str) -> Panel:
     details = evidence.details
-    per = f"unit of ln({unit})" if details["log_age"] else unit.removesuffix("s")
+    per = unit.removesuffix("s") or "unit of age"
+    per = f"unit of ln({unit or 'age'})" if details["log_age"] else per
 
     rows = [
         ("Intercept", _estimate(details["intercept"]), "Mean ± standard deviation"),

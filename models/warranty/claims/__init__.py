@@ -58,6 +58,7 @@ WAITING = Model(
     decision=plan.decision,
     describe=plan.describe,
     plan=plan.plan,
+    handover=plan.handover,
     downloads=plan.downloads,
     download_endings=lambda problem: [".csv"],
     draws=offers.draws,

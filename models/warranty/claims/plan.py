@@ -11,7 +11,7 @@ from ....core.base.arrays import Array
 from ....core.base.words import number
 from ....core.front.results import Solution
 from ....core.life.fit_summary import interval
-from ....core.model import Download
+from ....core.model import Download, Handover, Sheet
 from ....core.tables.spec import Table
 from ....core.tables.writer import to_csv
 from ..own_plan import COLUMNS, read_terms
@@ -85,6 +85,14 @@ def plan(data: WarrantyData, solution: Solution, offer: Array) -> pd.DataFrame:
         when = "for what has failed and is not yet reported" if month == LATE else f"in {month}"
         rows.append((f"Expect on those units {when}", claims, "claims", low, high))
     return pd.DataFrame(rows, columns=["Item", "Amount", "Unit", "Low (5%)", "High (95%)"])
+
+
+def handover(data: WarrantyData, solution: Solution, offer: Array, values: Array) -> Handover:
+    table = reserve(data, solution.arrays, solution.details).months
+    text = "The claims to expect on the units already sold, under today's terms."
+    return Handover(
+        sheets=[Sheet("Forecast of claims", text, table, table.columns[[1, 4]].tolist())]
+    )
 
 
 def downloads(data: WarrantyData, solution: Solution, offer: Array) -> list[Download]:

@@ -15,6 +15,7 @@ from pydantic.fields import FieldInfo
 from ....core.base.settings import Step, presentation
 from ....core.study.draft import Draft
 from ..choices import multiselect, selectbox
+from ..text import md
 from ..widgets import bound, day, number, opened
 from ..workspace import Workspace
 from .number_lists import list_text, parse_list
@@ -51,6 +52,9 @@ def settings_form(
         if (shown.step, shown.query) != (step, queries) or shown.hidden or shown.columns_of:
             continue
         group = groups[shown.group]
+        if shown.meaning:
+            group.wide.append(partial(_one_of, workspace, shown.meaning[0], "setting"))
+            continue
         several_choices = shown.choices and get_origin(field.annotation) is list
         (group.wide if several_choices else group.narrow).append(
             partial(_field, workspace, name, field)
@@ -87,6 +91,43 @@ def _kinds(annotation: Any) -> list[Any]:
     if get_origin(annotation) in (Union, UnionType):
         return [kind for each in get_args(annotation) for kind in _kinds(each)]
     return [annotation]
+
+
+def _one_of(workspace: Workspace, question: str, prefix: str) -> None:
+    """Settings that one figure could mean. Another answer takes the figure to that setting."""
+    fields, settings = workspace.model.settings.model_fields, workspace.drafted.settings
+    meanings = {name: presentation(field).meaning for name, field in fields.items()}
+    answers = {name: each[1] for name, each in meanings.items() if each and each[0] == question}
+    given, memory = (
+        [name for name in answers if settings.get(name) is not None],
+        f"meant-{workspace.id}-{question}",
+    )
+    if len(given) == 1:
+        st.session_state[memory] = given[0]
+
+    def save(name: str) -> None:
+        now = workspace.latest().drafted.settings
+        st.session_state[memory] = name
+        if figures := [now[each] for each in answers if now.get(each) is not None]:
+            workspace.edit(Draft(dict.fromkeys(answers) | {name: figures[0]}))
+
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        if len(given) < 2:
+            meant = bound(
+                st.radio,
+                question,
+                key=f"{prefix}-meaning-{next(iter(answers))}",
+                options=list(answers),
+                format_func=lambda name: md(answers[name]),
+                index=None,
+                value=st.session_state.get(memory),
+                save=save,
+                disabled=workspace.guest,
+            )
+            given = [meant] if meant else []
+        for name in given:
+            with st.container(width=300):
+                _field(workspace, name, fields[name], prefix)
 
 
 def _field(workspace: Workspace, name: str, field: FieldInfo, prefix: str = "setting") -> None:

@@ -120,7 +120,7 @@ def _baselines(workspace: Workspace, decision: Decision, job: Job | None) -> Non
 
 def _detail(workspace: Workspace, decision: Decision, job: Job | None) -> None:
     if has_queries(workspace):
-        st.caption("The answers follow below, with no new search.")
+        st.caption("The answers follow below.")
         settings_form(workspace, "reduce", queries=True)
         show_job(workspace, job if job and job.request["step"] == "queries" else None, "queries")
     if shown := panels.front_panels(decision):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import streamlit as st
 
+from ....core.explain.choice_warnings import own_plan_notes
 from ....core.explain.exports import plan_file
 from ....core.jobs.queue import Job
 from ....core.study import compute
@@ -11,7 +12,7 @@ from ....core.study.decision import Decision
 from ....core.study.provenance import OWN_PLAN
 from ..jobs import last_job, show_job, start
 from ..measure.table_card import table_card
-from ..text import md
+from ..text import md, warnings
 from ..widgets import guarded
 from ..workspace import Workspace
 
@@ -43,6 +44,7 @@ def own_plan(workspace: Workspace, decision: Decision, job: Job | None) -> None:
         )
         with st.container(key=f"table-{OWN_PLAN}"):
             table_card(workspace, spec, titled=False)
+        warnings(map(workspace.worded, own_plan_notes(decision)))
         if job and job.request["step"] == "score":
             show_job(workspace, job, "score")
             if not job.active and compute.own_plan_waits(workspace.inputs):

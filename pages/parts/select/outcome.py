@@ -41,7 +41,7 @@ def replies(workspace: Workspace, decision: Decision) -> None:
     """What a budget or a target asks for, which the weights may not pick."""
     for at, (reply, other) in enumerate(summary.replies(decision).items()):
         words, action = st.columns([5, 1], vertical_alignment="center")
-        words.markdown(md(reply))
+        words.markdown(md(workspace.worded(reply)))
         if other and not workspace.guest:
             action.button(
                 md(f"Choose this {decision.model.noun}"),

@@ -7,13 +7,14 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import permutations
 from pathlib import Path
 
-from ..base.errors import InputError
-from ..base.files import check_writable, read_file, real_path
-from ..model import Download
-from ..study.decision import Decision
-from ..study.inputs import Inputs
-from ..study.study import Study, TableFile
-from ..tables.writer import to_csv, to_xlsx
+from ...base.errors import InputError
+from ...base.files import check_writable, read_file, real_path
+from ...model import Download
+from ...study.decision import Decision
+from ...study.inputs import Inputs
+from ...study.study import Study, TableFile
+from ...tables.writer import to_csv
+from .workbook import plan_workbook
 
 ENDINGS = {"study": (".dmrcs",), "report": (".html", ".htm"), "plan": ()}
 """An existing file is replaced by each kind of output only if its name has one of these."""
@@ -35,7 +36,7 @@ def plan_file(decision: Decision, filename: str) -> bytes:
     if ending == ".csv":
         return to_csv(decision.plan())
     if ending == ".xlsx":
-        return to_xlsx({"Plan": decision.plan()})
+        return plan_workbook(decision)
     others = {Path(each.filename).suffix: each.content for each in own_downloads(decision)}
     _check_plan_name(filename, others)
     return others[ending]

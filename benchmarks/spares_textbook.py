@@ -38,6 +38,7 @@ def series(types):
     print(f"{types:,} part types: {seconds:.0f} s on one core, {memory >> 10} MB")
     if types > 2000:
         return
+    with_rules(types, result, seconds)
     fleet, wanted, rows = result._decision.inputs.problem, list(TARGETS), []
     for _, back_orders, stock in marginal_analysis(fleet):
         if wanted and back_orders / 60 <= -np.log(wanted[0]):
@@ -47,6 +48,26 @@ def series(types):
         print(
             f"  at {1 - down:.2%} available, ours costs {ours / cost - 1:+.2%} (target: within 1%)"
         )
+
+
+def with_rules(types, plain, seconds):
+    """Half of the parts have a minimum order or a pack, some spares are owned, and the money binds."""
+    tables, rng = series_fleet(types), np.random.default_rng(1)
+    rules = {"min_order": rng.choice([0, 0, 0, 5], types), "pack": rng.choice([1, 1, 2], types)}
+    tables["parts"] = tables["parts"].assign(**rules)
+    tables["stock"] = tables["parts"][["part"]].assign(
+        site="Depot", quantity=rng.integers(0, 2, types)
+    )
+    settings = {"team_cost": 0, "least_availability": 0.8}
+    settings["purchase_budget"] = float(plain.front["cost"].median())
+    start = time.process_time()
+    result = dmrcs.solve("spares", tables, settings)
+    ratio, start = (time.process_time() - start) / seconds, time.process_time()
+    assert result._decision.handover.sheets
+    print(
+        f"  with a purchase budget, minimum orders and packs: {ratio:.2f} times as long (target: at "
+        f"most 1.5), and {time.process_time() - start:.1f} s more for the ranked lists"
+    )
 
 
 def example():

@@ -331,8 +331,8 @@ class Table:
         """A column of numbers, with `blank` in its empty cells, or throughout if it is absent."""
         if column not in self.frame:
             return np.full(len(self.frame), blank, float)
-        values = self.frame[column]
-        return np.where(np.isnan(values), blank, values).astype(float)
+        values = self.frame[column].to_numpy(float)
+        return np.where(np.isnan(values), blank, values)
 
     def refuse(
         self,

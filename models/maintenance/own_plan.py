@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,11 @@ from ...core.base.arrays import Array
 from ...core.base.words import count, listing, places
 from ...core.tables.spec import Column, Table, optional
 from .periods import noun, periods_of
+from .scoring import component_risk
 from .settings import MaintenanceSettings
 from .workshop import Workshop
 
-FROM, DONE_BY = "From", "Done by"
+FROM, DONE_BY, RISK = "From", "Done by", "Risk before service (%)"
 
 
 def columns(settings: MaintenanceSettings) -> tuple[Column, ...]:
@@ -27,18 +28,28 @@ def columns(settings: MaintenanceSettings) -> tuple[Column, ...]:
     )
 
 
-def _by_dates(shop: Workshop, table: Table) -> tuple[Array, Array]:
-    """Each job's period by its dates, or NaN; and whether its number says otherwise, once a moved
-    start is allowed for. A period before the first is 0 or less."""
-    number, none = table.numbers("period"), pd.Series(pd.NaT, table.frame.index, "datetime64[s]")
-    if shop.settings.start_date is None:
-        return np.full(len(number), np.nan), np.zeros(len(number), bool)
-    first, last = (periods_of(shop, table.frame.get(name, none)) for name in ("from", "done_by"))
-    days = (table.frame.get("done_by", none) - table.frame.get("from", none)).dt.days.to_numpy(
-        float
+class Reading(NamedTuple):
+    """By row. A period before the first is 0 or less."""
+
+    periods: Array
+    dated: Array
+    at_odds: Array
+    """Its number and its dates disagree, once a moved start is allowed for."""
+    renumbered: Array
+    """Of those, it was the number that was edited."""
+
+
+def _read(shop: Workshop, table: Table) -> Reading:
+    number = table.numbers("period")
+    if shop.settings.start_date is None or table.frame.empty:
+        return Reading(number, *np.zeros((3, len(number)), bool))
+    none = pd.Series(pd.NaT, table.frame.index, "datetime64[s]")
+    dates = [table.frame.get(name, none) for name in ("from", "done_by")]
+    first, last = (periods_of(shop, each) for each in dates)
+    days = (dates[1] - dates[0]).dt.days.to_numpy(float)
+    apart = (days < 0) | (
+        days >= {"days": 1, "weeks": 7, "months": 31}[shop.settings.period_length]
     )
-    longest = {"days": 1, "weeks": 7, "months": 31}[shop.settings.period_length]
-    apart = (days < 0) | (days >= longest)
     shifts = [_commonest((each - number)[~apart]) for each in (first, last)]
     # Of two dates that disagree, the one that has left the job's number is the one that was edited.
     moved_first, moved_last = first - number != shifts[0], last - number != shifts[1]
@@ -48,8 +59,30 @@ def _by_dates(shop: Workshop, table: Table) -> tuple[Array, Array]:
         f"{noun(shop)}. Move both, or empty one",
     )
     by_last = np.isnan(first) | (apart & moved_last)
-    periods = np.where(by_last, last, first)
-    return periods, np.where(by_last, moved_last, moved_first) & ~np.isnan(periods - number)
+    periods, shift = np.where(by_last, last, first), np.where(by_last, shifts[1], shifts[0])
+    dated = ~np.isnan(periods)
+    periods = np.where(dated, periods, number)
+    at_odds = dated & ~np.isnan(number) & (periods - shift != number)
+    as_dated = _has_its_risk(shop, table, periods - shift * dated)
+    renumbered = at_odds & ~apart & as_dated & ~_has_its_risk(shop, table, number)
+    return Reading(np.where(renumbered, number + shift, periods), dated, at_odds, renumbered)
+
+
+def _has_its_risk(shop: Workshop, table: Table, periods: Array) -> Array:
+    """Whether each job's printed risk is that of these periods, which are then the unedited ones."""
+    components, found = places(shop.names, table.frame["component"]), np.zeros(len(periods), bool)
+    if RISK in table.others:
+        printed = pd.to_numeric(table.others[RISK].str.replace(",", "."), errors="coerce").to_numpy(
+            float
+        )
+        known = (components >= 0) & (periods >= 1) & (periods <= shop.settings.horizon)
+        jobs, schedule = (
+            (components[known], periods[known].astype(int) - 1),
+            np.zeros(shop.size, np.uint8),
+        )
+        schedule[jobs] = 1
+        found[known] = np.abs(100 * component_risk(shop, schedule)[jobs] - printed[known]) < 0.051
+    return found
 
 
 def _commonest(shifts: Array) -> float:
@@ -57,14 +90,9 @@ def _commonest(shifts: Array) -> float:
     return float(values[np.lexsort([np.abs(values), -counts])[0]]) if len(values) else 0.0
 
 
-def _periods(shop: Workshop, table: Table) -> Array:
-    dated = _by_dates(shop, table)[0]
-    return np.where(np.isnan(dated), table.numbers("period"), dated)
-
-
 def decision(shop: Workshop, table: Table) -> Array:
     """A job that is dated before the start is taken as done."""
-    periods, horizon = _periods(shop, table), shop.settings.horizon
+    periods, horizon = _read(shop, table).periods, shop.settings.horizon
     components = places(shop.names, table.frame["component"])
     dates = f"a date under {table.named('from')}"
     if shop.settings.start_date is None:
@@ -86,27 +114,28 @@ def decision(shop: Workshop, table: Table) -> Array:
 
 
 def notes(shop: Workshop, table: Table) -> list[str]:
-    (dated, at_odds), number, period = _by_dates(shop, table), table.numbers("period"), noun(shop)
-    start, column, rows = shop.settings.start_date, table.named("period"), table.frame.index
+    (periods, dated, at_odds, renumbered), number = _read(shop, table), table.numbers("period")
+    start, column = shop.settings.start_date, table.named("period")
 
     def of(marked: Array) -> str:
-        return f"row{'s' * int(marked.sum() > 1)} {listing(rows[marked], 5)}"
+        return f"row{'s' * int(marked.sum() > 1)} {listing(table.frame.index[marked], 5)}"
 
-    moved, undated = ~np.isnan(dated - number) & (dated != number) & ~at_odds, np.isnan(dated)
+    moved = (dated & ~at_odds & ~np.isnan(number) & (periods != number)).any()
     has_dates = table.frame.filter(["from", "done_by"]).notna().any(axis=None)
+    redated, past = at_odds & ~renumbered, periods < 1
     said = {
         f"its dates were not used, since {shop.settings.named('start_date')} is not set. Jobs "
         f"went by their numbers under {column}.": has_dates and start is None,
         f"its jobs keep their dates. The numbers under {column} count from another start than "
-        f"{start}, and were not used.": moved.any(),
-        f"in {of(at_odds)}, the date and the number under {column} disagree, and the date was "
-        "used. To move a job by its number, empty its dates.": at_odds.any(),
-        f"in {of(undated)} there is no date, so the {period} was counted from {start}.": moved.any()
-        and undated.any(),
-        f"{count(int((dated < 1).sum()), 'job is', 'jobs are')} dated before the start on {start}, "
-        f"and taken as done ({of(dated < 1)}). The components' ages should show that.": (
-            dated < 1
-        ).any(),
+        f"{start}.": moved,
+        f"in {of(redated)}, the date and the number under {column} disagree, and the date was "
+        "used. To move a job by its number, empty its dates.": redated.any(),
+        f"in {of(renumbered)}, the number under {column} was edited and the dates were not, so "
+        "the number was used.": renumbered.any(),
+        f"in {of(~dated)} there is no date, so the {noun(shop)} was counted from {start}.": moved
+        and not dated.all(),
+        f"{count(int(past.sum()), 'job is', 'jobs are')} dated before the start on {start}, "
+        f"and taken as done ({of(past)}). The components' ages should show that.": past.any(),
     }
     return [f"{table.source}: {text}" for text, applies in said.items() if applies]
 
@@ -121,7 +150,7 @@ def remaining(shop: Workshop, table: Table) -> tuple[Table, dict[str, bool]]:
     within = (jobs["period"] <= shop.settings.horizon).to_numpy()
     gone = dict.fromkeys(jobs["component"][lost], False)
     gone |= dict.fromkeys(jobs["component"][lost & to_come], True)
-    return replace(table, frame=jobs[~lost & to_come & within].drop_duplicates()), gone
+    return Table(jobs[~lost & to_come & within].drop_duplicates(), table.source), gone
 
 
 def update_notes(before: Workshop, after: Workshop) -> list[str]:

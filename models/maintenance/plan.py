@@ -39,7 +39,7 @@ def plan(shop: Workshop, solution: Solution, row: Array) -> pd.DataFrame:
         columns[own_plan.DONE_BY] = [days[period + 1] - DAY for period in periods]
     columns["Component"] = [shop.names[component] for component in components]
     risk = component_risk(shop, schedule)[components, periods]
-    columns["Risk before service (%)"] = (100 * risk).round(1)
+    columns[own_plan.RISK] = (100 * risk).round(1)
     columns[titled("Cost of service", shop.settings.currency)] = shop.planned_cost[components]
     if shop.has_hours:
         columns[HOURS] = shop.hours[components]

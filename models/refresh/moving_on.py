@@ -24,7 +24,8 @@ def years_between(then: RefreshSettings, now: RefreshSettings) -> int:
 
 def moved_on(then: RefreshSettings, system: System, table: Table) -> Table:
     years = table.frame["from_year"] - years_between(then, system.settings)
-    return replace(table, frame=table.frame.assign(from_year=years))
+    others = table.others.drop(columns="To year", errors="ignore")
+    return replace(table, frame=table.frame.assign(from_year=years), others=others)
 
 
 def update_notes(before: System, after: System) -> list[str]:

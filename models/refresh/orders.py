@@ -43,7 +43,7 @@ class Orders:
         """When each must be placed: a date if the plan has one, and otherwise words."""
         start, found = system.settings.start_date, list[object]()
         for years, units in zip(system.parts.known_life[self.rows], self.units, strict=True):
-            months = round(years * MONTHS_IN_A_YEAR, 1)
+            months = round(float(years) * MONTHS_IN_A_YEAR, 1)
             if not units:
                 found.append("No order needed")
             elif not years:

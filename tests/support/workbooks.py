@@ -2,7 +2,9 @@
 
 import io
 
+import numpy as np
 import openpyxl
+import pandas as pd
 import xlwt
 from odf import opendocument, table, text
 
@@ -46,3 +48,18 @@ def ods_cell(value, code):
         cell = table.TableCell(valuetype="percentage" if code[-1] == "%" else "float", value=value)
     cell.addElement(text.P(text=str(value) + "".join(code.split('"')[1:2])))
     return cell
+
+
+def sheets_of(result, folder):
+    """The plan's workbook as another program reads it: each table, and the summary's lines."""
+    result.save_plan(folder / "plan.xlsx")
+    sheets = pd.read_excel(folder / "plan.xlsx", sheet_name=None, dtype=object, engine="openpyxl")
+    sheets = {
+        name: each.map(lambda cell: np.nan if cell == "" else cell) for name, each in sheets.items()
+    }
+    return sheets, dict(sheets["Summary"].dropna().to_numpy().tolist())
+
+
+def lines_and_total(sheet):
+    assert sheet.iloc[-1, 0] == "Total"
+    return sheet.iloc[:-1], sheet.iloc[-1]

@@ -90,7 +90,7 @@ def test_the_three_questions_are_answered_without_searching_again(example):
     assert answers["lowest_total_cost"]["total_cost"] == pytest.approx(total)
     shares = answers["best_for_budget"]["performance"]["downtime_share"]
     assert sum(shares.values()) == pytest.approx(1)
-    assert list(asked(example, **NO_QUESTIONS)) == ["intervals"]
+    assert list(asked(example, **NO_QUESTIONS)) == ["intervals", "spending"]
     json.dumps([answers, example.solution.details], allow_nan=False)
 
 

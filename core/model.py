@@ -24,7 +24,7 @@ from .front.spreads import Spreads
 from .jobs.run import Run
 from .search.problem import SearchProblem
 from .tables.spec import Column, Table, TableSpec
-from .tables.writer import Sheet
+from .tables.workbook import Sheet
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

@@ -202,7 +202,8 @@ def _read_body(
     if not spec.keep_others and any(column.name not in mapping for column in spec.template):
         # A model may find a covariate under a header that is only akin to the one that names it.
         used = {word for header in spec.covariates or () for word in _words(header)}
-        _note_unused({h: c for h, c in free.items() if used.isdisjoint(_words(h))}, diagnostics)
+        unused = {h: c for h, c in free.items() if used.isdisjoint(_words(h))}
+        _note_unused(unused, diagnostics, spec.carried)
     keeps = spec.keep_others or spec.carried or spec.interpreter or spec.covariates is not None
     kept = free if keeps else {}
     table = assembled(grids, body, diagnostics, values, mapping, units, kept)
@@ -314,13 +315,16 @@ def column_kinds(table: Table) -> dict[str, ColumnKind]:
     return kinds
 
 
-def _note_unused(others: Mapping[str, Cells], diagnostics: Diagnostics) -> None:
+def _note_unused(others: Mapping[str, Cells], diagnostics: Diagnostics, carried: bool) -> None:
     """Numbers or dates that were left out may be an optional column under another name."""
     samples = {header: cells.sample(30) for header, cells in others.items()}
     if unused := [
         h for h, texts in samples.items() if mostly_numbers(texts) or mostly_dates(texts)
     ]:
-        diagnostics.note(f"nothing was read from column {listing(map(quoted, unused), last='or')}.")
+        copied = " Such columns are only copied to the plan." * carried
+        diagnostics.note(
+            f"nothing was read from column {listing(map(quoted, unused), last='or')}.{copied}"
+        )
 
 
 def _spelled(cells: Cells, marks: Set[str], options: ReadOptions) -> Cells:

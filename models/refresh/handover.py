@@ -128,7 +128,9 @@ def _by_year(system: System, schedule: Array) -> Sheet:
     if settings.start_date:
         table["Ends on"] = [date_after(settings.start_date, year) for year in years.tolist()]
     costs = {"Refreshes": refreshes, "Buys and storage": buys, "In all": refreshes + buys}
-    costs = {titled(name, settings.currency): each for name, each in costs.items()}
+    costs = {
+        titled(f"{name}, in today's money", settings.currency): each for name, each in costs.items()
+    }
     text = (
         f"The expected spend in each of the {count(system.horizon, 'year')}, in today's money. A "
         "refresh ends its year, and storage counts in the year of its buy."

@@ -46,7 +46,7 @@ def _split(fleet: Fleet, row: Array, cost: float) -> str:
     shares = [
         f"{fleet.exact_money(money.now)} to spend now",
         *[f"{fleet.money(money.running)} of running costs"] * bool(money.running),
-        *[f"{fleet.money(money.owned)} of spares already owned"] * bool(money.owned),
+        *[f"{fleet.exact_money(money.owned)} of spares already owned"] * bool(money.owned),
     ]
     if len(shares) == 1:
         return f"{fleet.exact_money(money.now)}, all of it now,"

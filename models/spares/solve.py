@@ -233,7 +233,7 @@ def rescored(fleet: Fleet, evidence: Evidence, rows: Array, run: Run) -> Solutio
         f"{number(fleet.settings.service_life)}-year service life, which the search never saw."
     )
     warnings = (
-        *_nothing_owned(fleet),
+        *_what_is_owned(fleet),
         *_useless_plans(fleet, alternatives),
         *noise_warnings(found[kept]),
     )
@@ -259,9 +259,15 @@ def _falls_short(fleet: Fleet, down: float) -> InputError:
     )
 
 
-def _nothing_owned(fleet: Fleet) -> tuple[str, ...]:
-    if fleet.orders.budget is None or fleet.current_stock is not None:
+def _what_is_owned(fleet: Fleet) -> tuple[str, ...]:
+    if fleet.orders.budget is None or fleet.paid_for.any():
         return ()
+    if fleet.current_stock is not None:
+        return (
+            "Cost counts the spares that you own at their full price, so a plan can look cheaper by "
+            "doing without them. If giving them up saves you nothing, switch on "
+            f"{fleet.settings.named('owned_is_paid')}.",
+        ) * bool(fleet.current_stock.any())
     return (
         "No table of current stock was given, so every spare is paid for from the money to spend "
         "now. If you own any, add that table in Measure.",

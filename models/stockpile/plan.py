@@ -152,12 +152,16 @@ def handover(stock: Stock, solution: Solution, decision: Array, values: Array) -
         {
             "Period": stock.periods[: stock.used],
             "Units to use": units.astype(np.int64),
-            "Expected to fail": (units - working).round(1),
+            "Expected to fail": units - working,
             "Average reliability (%)": (100 * working / np.where(units, units, np.nan)).round(1),
         }
     )
     sheet = Sheet(
-        "By period", "One line for each period that uses units.", table, table.columns[1:3].tolist()
+        "By period",
+        "One line for each period that uses units.",
+        table,
+        table.columns[1:3].tolist(),
+        decimals={"Expected to fail": 1},
     )
     totals = {"Units to use": units.sum(), "Units left over": stock.total - units.sum()}
     return Handover("", {name: float(each) for name, each in totals.items()}, [sheet])

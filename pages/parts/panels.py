@@ -9,7 +9,7 @@ import streamlit as st
 
 from ...core.explain.markup import table_html
 from ...core.explain.panels import about, labels_of
-from ...core.explain.tabulate import shortlist_key, shortlist_table
+from ...core.explain.tabulate import cell_text, shortlist_key, shortlist_table
 from ...core.model import Panel
 from ...core.plots.numbers import numbers_of
 from ...core.study.decision import Decision
@@ -28,8 +28,15 @@ def show_table(frame: pd.DataFrame, colours: Sequence[str] = (), kind: str = "")
         numbers = frame.select_dtypes("number")
         large = numbers.columns[numbers.abs().max() >= 10_000]
         formats = {str(name): st.column_config.NumberColumn(format="localized") for name in large}
+        rows = frame.head(MAX_ROWS)
+        # The grid takes one type for each column, and a plan may have words among its dates.
+        mixed = {
+            h: cells.map(cell_text)
+            for h, cells in rows.items()
+            if "mixed" in pd.api.types.infer_dtype(cells)
+        }
         st.dataframe(
-            frame.head(MAX_ROWS), hide_index=True, height=350, placeholder="", column_config=formats
+            rows.assign(**mixed), hide_index=True, height=350, placeholder="", column_config=formats
         )
         if len(frame) > MAX_ROWS:
             st.caption(f"These are the first {MAX_ROWS:,} of {len(frame):,} rows.")

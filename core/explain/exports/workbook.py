@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from ...base.version import VERSION
 from ...base.words import sentence, titled
 from ...study.decision import Decision
 from ...study.provenance import OWN_PLAN, PLAN_SHEET
-from ...tables.writer import Figure, Page, Sheet, workbook
+from ...tables.workbook import Figure, Page, Sheet, workbook
 from .. import reasons
 from ..summary import all_warnings
 from ..verdict import signed
@@ -55,9 +57,12 @@ def _decided(decision: Decision) -> Lines:
     return [(label, text) for label, text in said.items() if text]
 
 
-def _figure(value: float) -> Figure:
-    decimals = next((n for n in (0, 1) if math.isclose(round(value, n), value)), 2)
-    return Figure(value, 0 if abs(value) >= 1000 else decimals)
+def _figure(value: float, exact: int = 2) -> Figure:
+    """Whole if it has no more than `exact` decimals, as a price has, and otherwise as an estimate."""
+    for decimals in range(exact + 1):
+        if math.isclose(round(value, decimals), value, rel_tol=1e-12, abs_tol=1e-12):
+            return Figure(value, 2 if decimals == 1 and abs(value) >= 1000 else decimals)
+    return Figure(value, int(np.clip(2 - math.floor(math.log10(abs(value))), 0, 10)))
 
 
 def _expected(decision: Decision) -> Lines:
@@ -68,21 +73,26 @@ def _expected(decision: Decision) -> Lines:
         if each.levels or each.notation:
             lines.append((each.label, decision.digits.alone(at, value)))
             continue
-        shown = abs(value) * (100 if each.percent else 1)
-        decimals = 0 if shown == round(shown) else max(2 - math.floor(math.log10(shown)), 0)
+        shown = _figure(
+            float(value) * (100 if each.percent else 1),
+            exact=8 if decision.model.exact_values else 2,
+        )
         label = (
             each.label if each.percent or each.unit in each.label else titled(each.label, each.unit)
         )
-        lines.append((label, Figure(float(value), min(decimals, 10), each.percent)))
+        lines.append((label, Figure(float(value), shown.decimals, each.percent)))
     return lines
 
 
 def _cautions(decision: Decision) -> Lines:
-    said = map(decision.model.settings.for_forms, all_warnings(decision))
-    return [("", each) for each in said]
+    """A note on how a file was read stays with that file."""
+    read = {note for table in decision.inputs.tables.values() for note in table.notes}
+    said = (each for each in all_warnings(decision) if each not in read)
+    return [("", decision.model.settings.for_forms(each)) for each in said]
 
 
 def _sources(decision: Decision) -> Lines:
-    inputs = decision.inputs
-    tables: Lines = [(inputs.specs[name].title, t.source) for name, t in inputs.tables.items()]
-    return [*tables, ("Written with", f"dmrcs {VERSION}")]
+    inputs, lines = decision.inputs, Lines()
+    for name, table in inputs.tables.items():
+        lines += [(inputs.specs[name].title, table.source), *(("", note) for note in table.notes)]
+    return [*lines, ("Written with", f"dmrcs {VERSION}")]

@@ -120,7 +120,7 @@ def _ranked(fleet: Fleet, row: Array, down: float) -> list[Sheet]:
                 titled(money, currency): spend,
                 titled("So far", currency): np.cumsum(spend),
                 f"Availability {change} (points)": np.abs(np.diff(available)).round(3),
-                "Availability then (%)": available[1:].round(2),
+                "Availability then (%)": available[1:].round(3),
             }
         )
         return fleet.with_carried(frame, parts)

@@ -6,6 +6,7 @@ Unlike the curve, it leaves the spares where the plan has them, so each step is 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,6 +32,12 @@ class Step:
 
 def steps_from(fleet: Fleet, row: Array, down: float, sign: int) -> list[Step]:
     """Up if `sign` is 1, and down if it is −1. The formulas are scaled to the simulated `down`."""
+    return _steps(fleet, row.astype(np.int32).tobytes(), down, sign)
+
+
+@lru_cache(maxsize=8)
+def _steps(fleet: Fleet, packed: bytes, down: float, sign: int) -> list[Step]:
+    row = np.frombuffer(packed, np.int32)
     formulas, orders, stock = Formulas(fleet), fleet.orders, fleet.stock(row).astype(int)
     pipelines, wait, doubt, fitting = formulas.conditions(row[fleet.teams_column :])
     everyone = np.arange(len(stock))

@@ -32,4 +32,4 @@ def action_plan(decision: Decision) -> None:
     if sheet.text:
         st.caption(md(sheet.text))
     if len(sheet.table) or sheet is whole:
-        show_table(sheet.shown)
+        show_table(sheet.table if sheet is whole else sheet.shown)

@@ -181,7 +181,9 @@ def test_the_workbook_of_a_messy_export_adds_up_to_the_decision(result, tmp_path
     assert summary["To spend now, on lifetime buys ($)"] == displays * 1900
     assert summary["First step"].startswith(f"Buy now: {displays:.0f} of Display")
     assert orders["Chance that it lasts (%)"][0] == pytest.approx(88 if level > 1 else 53, abs=2)
-    assert lines_and_total(sheets["By year"])[1]["In all ($)"] == pytest.approx(cost)
+    assert lines_and_total(sheets["By year"])[1]["In all, in today's money ($)"] == pytest.approx(
+        cost
+    )
     plan = sheets["Plan"]
     assert plan["Expected cost in today's money ($)"].sum() == pytest.approx(cost, abs=len(plan))
     assert plan.loc[0, ["Action", "Units to order", "Supplier"]].tolist() == [

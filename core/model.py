@@ -355,8 +355,9 @@ class Model(Generic[S, P]):
     """What to do if this decision is chosen. Left out, the plan is the decision's JSON."""
     handover: Callable[[P, Solution, Array, Array], Handover] | None = None
     """Given a decision and its values: the rest of its workbook, which Select and the report show too."""
-    update_notes: Callable[[P, P], Sequence[str]] = lambda before, after: ()
-    """Given the problem before and after an update: what seems not to have moved on with the rest."""
+    update_notes: Callable[[P, P, Array], Sequence[str]] = lambda before, after, decision: ()
+    """Given the problem before and after an update, and the recorded decision in the first: what
+    seems not to have moved on with the rest."""
     downloads: Callable[[P, Solution, Array], Sequence[Download]] | None = None
     """The plan in forms other than CSV and Excel."""
     download_endings: Callable[[P], Collection[str]] | None = None

@@ -116,6 +116,8 @@ class Column:
     """`>410` or `410+` is more than 410, and `<410` less. The frame then has `<name>_side`: 1 or −1."""
     by_header: bool = True
     """If not, only the user or a weighed reading of the whole file can pick this column."""
+    needs_digits: bool = False
+    """Its header above nothing but words, such as `Yes` under `In stock`, is some other column."""
 
 
 def optional(name: str, kind: Kind, label: str, help: str = "", **options: Any) -> Column:

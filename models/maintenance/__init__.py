@@ -10,7 +10,7 @@ from ...core.front.results import Evidence, Solution
 from ...core.jobs.run import Run
 from ...core.model import Example, Model, OwnPlan, Search, assumptions_of, example_tables
 from ...core.search.problem import SearchProblem
-from . import baselines, calendar_file, own_plan, plan
+from . import baselines, calendar_file, moving_on, own_plan, plan
 from .handover import handover
 from .panels.choice import choice_panels
 from .panels.measure import findings, measure_panels, table_summary
@@ -116,7 +116,7 @@ MODEL = Model(
     describe=plan.describe,
     plan=plan.plan,
     handover=handover,
-    update_notes=own_plan.update_notes,
+    update_notes=moving_on.update_notes,
     downloads=calendar_file.downloads,
     download_endings=lambda shop: [".ics"] if shop.settings.start_date else [],
     draws=lambda shop, solution, shortlist: scores_by_draw(shop, shortlist.decisions),

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ...core.base.arrays import Array
-from ...core.base.words import count, listing, places
+from ...core.base.words import count, listing, number, places
 from ...core.tables.spec import Column, Table, optional
-from .periods import noun, periods_of
+from .periods import noun, period_names, periods_of
 from .scoring import component_risk
 from .settings import MaintenanceSettings
 from .workshop import Workshop
@@ -40,9 +40,9 @@ class Reading(NamedTuple):
 
 
 def _read(shop: Workshop, table: Table) -> Reading:
-    number = table.numbers("period")
+    numbers = table.numbers("period")
     if shop.settings.start_date is None or table.frame.empty:
-        return Reading(number, *np.zeros((3, len(number)), bool))
+        return Reading(numbers, *np.zeros((3, len(numbers)), bool))
     none = pd.Series(pd.NaT, table.frame.index, "datetime64[s]")
     dates = [table.frame.get(name, none) for name in ("from", "done_by")]
     first, last = (periods_of(shop, each) for each in dates)
@@ -50,9 +50,9 @@ def _read(shop: Workshop, table: Table) -> Reading:
     apart = (days < 0) | (
         days >= {"days": 1, "weeks": 7, "months": 31}[shop.settings.period_length]
     )
-    shifts = [_commonest((each - number)[~apart]) for each in (first, last)]
+    shifts = [_commonest((each - numbers)[~apart]) for each in (first, last)]
     # Of two dates that disagree, the one that has left the job's number is the one that was edited.
-    moved_first, moved_last = first - number != shifts[0], last - number != shifts[1]
+    moved_first, moved_last = first - numbers != shifts[0], last - numbers != shifts[1]
     table.refuse(
         apart & (moved_first == moved_last),
         f"the dates under {table.named('from')} and {table.named('done_by')} are not in one "
@@ -61,11 +61,11 @@ def _read(shop: Workshop, table: Table) -> Reading:
     by_last = np.isnan(first) | (apart & moved_last)
     periods, shift = np.where(by_last, last, first), np.where(by_last, shifts[1], shifts[0])
     dated = ~np.isnan(periods)
-    periods = np.where(dated, periods, number)
-    at_odds = dated & ~np.isnan(number) & (periods - shift != number)
+    periods = np.where(dated, periods, numbers)
+    at_odds = dated & ~np.isnan(numbers) & (periods - shift != numbers)
     as_dated = _has_its_risk(shop, table, periods - shift * dated)
-    renumbered = at_odds & ~apart & as_dated & ~_has_its_risk(shop, table, number)
-    return Reading(np.where(renumbered, number + shift, periods), dated, at_odds, renumbered)
+    renumbered = at_odds & ~apart & as_dated & ~_has_its_risk(shop, table, numbers)
+    return Reading(np.where(renumbered, numbers + shift, periods), dated, at_odds, renumbered)
 
 
 def _has_its_risk(shop: Workshop, table: Table, periods: Array) -> Array:
@@ -114,13 +114,13 @@ def decision(shop: Workshop, table: Table) -> Array:
 
 
 def notes(shop: Workshop, table: Table) -> list[str]:
-    (periods, dated, at_odds, renumbered), number = _read(shop, table), table.numbers("period")
+    (periods, dated, at_odds, renumbered), numbers = _read(shop, table), table.numbers("period")
     start, column = shop.settings.start_date, table.named("period")
 
     def of(marked: Array) -> str:
         return f"row{'s' * int(marked.sum() > 1)} {listing(table.frame.index[marked], 5)}"
 
-    moved = (dated & ~at_odds & ~np.isnan(number) & (periods != number)).any()
+    moved = (dated & ~at_odds & ~np.isnan(numbers) & (periods != numbers)).any()
     has_dates = table.frame.filter(["from", "done_by"]).notna().any(axis=None)
     redated, past = at_odds & ~renumbered, periods < 1
     said = {
@@ -137,7 +137,22 @@ def notes(shop: Workshop, table: Table) -> list[str]:
         f"{count(int(past.sum()), 'job is', 'jobs are')} dated before the start on {start}, "
         f"and taken as done ({of(past)}). The components' ages should show that.": past.any(),
     }
-    return [f"{table.source}: {text}" for text, applies in said.items() if applies]
+    found = [*(text for text, applies in said.items() if applies), *_overfull(shop, table)]
+    return [f"{table.source}: {text}" for text in found]
+
+
+def _overfull(shop: Workshop, table: Table) -> list[str]:
+    schedule, names = shop.unpack(decision(shop, table)), period_names(shop)
+    load, hours = schedule.sum(axis=0), shop.labour @ schedule
+    faults = [
+        f"{names[at]} is in a blackout"
+        if shop.blackout[at]
+        else f"{names[at]} has {count(int(load[at]), 'job')} and room for {shop.slots[at]:,}"
+        if load[at] > shop.slots[at]
+        else f"{names[at]} needs {number(hours[at])} hours and has {number(shop.period_hours[at])}"
+        for at in np.flatnonzero((load > shop.slots * ~shop.blackout) | (hours > shop.room))
+    ]
+    return [f"{listing(faults, 4)}."] * bool(faults)
 
 
 def remaining(shop: Workshop, table: Table) -> tuple[Table, dict[str, bool]]:
@@ -151,25 +166,3 @@ def remaining(shop: Workshop, table: Table) -> tuple[Table, dict[str, bool]]:
     gone = dict.fromkeys(jobs["component"][lost], False)
     gone |= dict.fromkeys(jobs["component"][lost & to_come], True)
     return Table(jobs[~lost & to_come & within].drop_duplicates(), table.source), gone
-
-
-def update_notes(before: Workshop, after: Workshop) -> list[str]:
-    then, now = before.settings.start_date, after.settings.start_date
-    if not (then and now) or periods_of(before, pd.Series([pd.Timestamp(now)]))[0] < 2:
-        return []
-    said = [f"The recorded jobs keep their dates, and those before {now} are taken as done."]
-    if before.names == after.names and np.array_equal(before.age, after.age):
-        said.append(
-            f"The plan starts {(now - then).days:,} days later, but the components' ages are as they "
-            "were. Bring them up to date, or work that was done is scheduled again."
-        )
-    by_number = [after.settings.named("blackouts")] * bool(after.blackout.any())
-    by_number *= before.settings.blackouts == after.settings.blackouts
-    by_number += ["the table of slots"] * bool(
-        np.ptp(after.slots) and np.array_equal(before.slots, after.slots)
-    )
-    if by_number:
-        said.append(
-            f"These count from the start, and have not moved on with it: {listing(by_number)}."
-        )
-    return said

@@ -18,13 +18,16 @@ def noun(shop: Workshop) -> str:
     return shop.settings.period_length.removesuffix("s")
 
 
+def first_day(shop: Workshop, period: int) -> datetime.date:
+    """Periods count from 0 here, and there must be a start date."""
+    assert shop.settings.start_date
+    return shop.settings.start_date + relativedelta(**{shop.settings.period_length: period})
+
+
 def first_days(shop: Workshop) -> list[datetime.date]:
     """The first day of each period and of the one after the last; none without a start date."""
-    start, length = shop.settings.start_date, shop.settings.period_length
-    if start is None:
-        return []
-    steps = range(shop.settings.horizon + 1)
-    return [start + relativedelta(**{length: step}) for step in steps]
+    periods = range(shop.settings.horizon + 1) if shop.settings.start_date else ()
+    return [first_day(shop, period) for period in periods]
 
 
 def periods_of(shop: Workshop, dates: pd.Series) -> Array:

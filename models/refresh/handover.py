@@ -80,8 +80,9 @@ def _orders(system: System, orders: Orders) -> Sheet:
     )
     text = (
         "The parts that are known to go off sale before the first refresh or retirement, with the "
-        "most urgent first. The chance of lasting allows for failures coming at random, as well as "
-        "for any doubt about demand. Prices are not discounted."
+        "most urgent first. One to buy now is already off sale, so check its source and its price. "
+        "The chance of lasting allows for failures coming at random, as well as for any doubt about "
+        "demand. Prices are not discounted."
         if len(rows)
         else "No part is known to go off sale before the first refresh or retirement, so no buy has a date yet."
     )

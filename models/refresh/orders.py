@@ -10,6 +10,7 @@ from dateutil.relativedelta import relativedelta
 
 from ...core.base.arrays import Array
 from ...core.base.words import count, listing
+from ...core.tables.diagnostics import quoted
 from ...core.tables.values.units import DAYS_IN, MONTHS_IN_A_YEAR
 from .system import System, spans_of
 
@@ -70,6 +71,22 @@ def chance_of_lasting(system: System, orders: Orders) -> Array:
     return np.asarray(
         1 - betainc(supply + 1, np.maximum(mean, 1e-200) / excess, excess / (1 + excess))
     )
+
+
+def undated_warnings(system: System) -> list[str]:
+    """A register may call a part obsolete in a column that is not read, and give it no date."""
+    parts, said = system.parts, []
+    for header, cells in parts.others.items():
+        gone = cells.str.fullmatch(r"obsolete|discontinued|eol|end.of.life", case=False).to_numpy(
+            bool
+        )
+        if len(names := np.array(parts.names, object)[gone & ~parts.known]):
+            said.append(
+                f"The column {quoted(str(header))} shows {listing(names, 4)} as off sale, but only a "
+                "date or the months left are read, so no buy is planned now. Give such a part 0 under "
+                "'Months left on sale'."
+            )
+    return said
 
 
 def sizing_warnings(system: System) -> list[str]:

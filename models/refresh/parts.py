@@ -125,7 +125,7 @@ def read_parts(settings: RefreshSettings, table: Table, records: Table | None = 
         demand=demand,
         demand_spread=np.where(np.isnan(deviation), settings.demand_uncertainty, own_spread),
         price=table.numbers("unit_cost"),
-        on_hand=table.numbers("on_hand", 0),
+        on_hand=table.numbers("on_hand", 0) + table.numbers("on_order", 0),
         confidence=settings.buy_confidence,
         others=table.others,
     )

@@ -23,7 +23,7 @@ from .exact import (
     every_schedule,
     whole_front,
 )
-from .orders import sizing_warnings
+from .orders import sizing_warnings, undated_warnings
 from .parts import DRAWS
 from .ranking import estimated_scores, rank
 from .settings import criteria
@@ -54,7 +54,7 @@ def solve(system: System, evidence: Evidence, run: Run) -> Solution:
     }
     allowed = count(possible, "schedule") if possible < 1e15 else f"{possible:.1e} schedules"
     obvious, warnings = obvious_plans(system), [*system.parts.lives.warnings, *_merging(front)]
-    warnings += sizing_warnings(system)
+    warnings += [*undated_warnings(system), *sizing_warnings(system)]
 
     if exact:
         schedules = _distinct(np.concatenate([front.schedules, candidates]))

@@ -62,7 +62,9 @@ MODEL = Model(
     solve_within=within.solve_within,
     score=solve.score_plans,
     baselines=baselines,
-    own_plan=OwnPlan(lambda settings: plan.COLUMNS, own_plan.read_plan, own_plan.remaining),
+    own_plan=OwnPlan(
+        lambda settings: plan.COLUMNS, own_plan.read_plan, own_plan.remaining, notes=own_plan.notes
+    ),
     search=Search(solve.search_problem, solve.rescored),
     what_if=WHAT_IF,
     decision=plan.decision,

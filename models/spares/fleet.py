@@ -7,7 +7,7 @@ of repair teams, then a choice of preventive interval for each part where that i
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -19,7 +19,7 @@ from ...core.base.arrays import Array
 from ...core.base.errors import InputError
 from ...core.base.messages import Message
 from ...core.base.settings import mention
-from ...core.base.words import count, exact_money, finder, listing, money
+from ...core.base.words import count, exact_money, listing, money
 from ...core.tables.carried import carried
 from ...core.tables.spec import Column, Table
 from ...core.tables.values.units import HOURS_IN_A_SERVICE_YEAR
@@ -27,6 +27,7 @@ from .diagram import Block, Layout, flatten, read_diagram, series_of
 from .orders import Orders
 from .parts import Parts, read_parts, with_lives_from_usage
 from .settings import SparesSettings
+from .stock import by_part_and_store, read_stock
 from .tables import DEPOT
 
 ONE_SITE = "Site"
@@ -238,14 +239,10 @@ def prepare(settings: SparesSettings, tables: Mapping[str, Table]) -> Fleet:
     to_depot, from_depot = _read_shipping(site_table, tables.get("shipping"), parts.names, sites)
     current, others = None, {"parts": tables["parts"].others, "sites": site_table.others}
     if stock := tables.get("stock"):
-        current = np.zeros((len(parts.names), len(sites) + 1), dtype=np.int32)
-        rows = np.full(current.shape, -1)
-        lines = by_part_and_store(stock, parts.names, (*sites, DEPOT))
-        for row, (place, cells) in zip(stock.frame.index, lines, strict=True):
-            current[place], rows[place] = cells["quantity"], row
+        current, unread = read_stock(stock, parts.names, (*sites, DEPOT), notes)
         # One stores list may serve as both tables.
         if stock.headers != tables["parts"].headers:
-            others["stock"] = stock.others.reindex(rows.ravel())
+            others["stock"] = unread
         else:
             others["parts"] = others["parts"].drop(
                 columns=[*stock.mapping.values()], errors="ignore"
@@ -342,33 +339,6 @@ def _read_shipping(
             site_table.frame.index[site],
         )
     return to_depot, np.where(np.isnan(from_depot), to_depot, from_depot)
-
-
-def by_part_and_store(
-    table: Table, parts: tuple[str, ...], stores: tuple[str, ...]
-) -> Iterator[tuple[tuple[int, int], Mapping[Any, Any]]]:
-    seen: dict[tuple[int, int], object] = {}
-    finders = {"part": finder(parts), "site": finder(stores)}
-    if "site" not in table.frame and len(stores) > 2:
-        raise table.error(f"{table.source} has no column {table.named('site')}.", "site")
-    for row, cells in zip(table.frame.index, table.frame.to_dict("records"), strict=True):
-        part, store = cells["part"], cells.get("site", stores[0])
-        for noun, name, known in (("part", part, parts), ("site", store, stores)):
-            if finders[noun](name) is None:
-                raise table.error(
-                    f"{table.source}, row {row}: the {noun} {name} is unknown. "
-                    f"Use {listing(known, last='or')}.",
-                    noun,
-                    row,
-                )
-        place = int(finders["part"](part) or 0), int(finders["site"](store) or 0)
-        if seen.setdefault(place, row) != row:
-            raise table.error(
-                f"{table.source}, row {row}: {part} at {store} is already in row {seen[place]}.",
-                "part",
-                row,
-            )
-        yield place, cells
 
 
 def _check_workload(fleet: Fleet, table: Table) -> None:

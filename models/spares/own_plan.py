@@ -5,12 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ...core.base.arrays import Array
-from ...core.base.words import listing, places
+from ...core.base.words import listing, places, titled
 from ...core.tables.spec import Table
-from .fleet import Fleet, by_part_and_store
+from .fleet import Fleet
 from .plan import TEAMS
+from .stock import by_part_and_store
 from .tables import DEPOT
 
 
@@ -31,6 +33,22 @@ def read_plan(fleet: Fleet, table: Table) -> Array:
     choices = [_interval_choice(fleet, spares, part) for part in range(len(names))]
     row[fleet.teams_column + 1 :] = [choices[part] for part in fleet.parts.interval_choices]
     return row
+
+
+def notes(fleet: Fleet, table: Table) -> list[str]:
+    """A quantity to buy that no longer gives the sum beside it was edited, to no effect."""
+    headers = ["Buy", *(titled(each, fleet.settings.currency) for each in ("Price", "To spend"))]
+    buy, price, spend = (
+        pd.to_numeric(each, errors="coerce")
+        for _, each in table.others.reindex(columns=headers).items()
+    )
+    rows = table.others.index[((buy * price - spend).abs() > 0.01 * price).to_numpy()]
+    if not len(rows):
+        return []
+    return [
+        f"{table.source}: in row{'s' * (len(rows) > 1)} {listing(rows, 5)}, 'Buy' seems to have been "
+        f"edited, but only {table.named('hold')} is read. What to buy follows from that."
+    ]
 
 
 def remaining(fleet: Fleet, table: Table) -> tuple[Table, dict[str, bool]]:

@@ -152,7 +152,7 @@ def draws(fleet: Fleet, solution: Solution, shortlist: Alternatives) -> Array | 
     return np.array([found.of(row).draws for row in shortlist.decisions])
 
 
-def update_notes(before: Fleet, after: Fleet) -> list[str]:
+def update_notes(before: Fleet, after: Fleet, row: Array) -> list[str]:
     budget, grown = after.orders.budget, np.zeros(1)
     if before.parts.names == after.parts.names:
         grown = before.orders.bought(after.orders.owned)

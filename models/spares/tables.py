@@ -11,7 +11,12 @@ from .settings import SparesSettings
 
 DEPOT = "Depot"
 _OPTIONAL: dict[str, Any] = {"required": False, "blank_ok": True}
-_ORDER: dict[str, Any] = {"minimum": 0, "maximum": 1_000_000, "measure": "count"}
+_ORDER: dict[str, Any] = {
+    "minimum": 0,
+    "maximum": 1_000_000,
+    "measure": "count",
+    "needs_digits": True,
+}
 
 
 def _hours(name: str, label: str, help: str, **options: Any) -> Column:
@@ -101,6 +106,11 @@ PARTS = TableSpec(
                 "quantity per assembly",
                 "number fitted",
             ),
+            aliases=tuple(
+                f"{word} per {system}"
+                for word in ("qty", "quantity")
+                for system in ("vehicle", "veh", "aircraft", "machine")
+            ),
             minimum=1,
         ),
         optional("consumable", "text", "Consumable", "Yes for a part that is never repaired."),
@@ -134,7 +144,7 @@ PARTS = TableSpec(
             "number",
             "Weibull shape",
             "Above 1 for a part that wears out. Empty or 1 means an exponential life.",
-            synonyms=("beta",),
+            synonyms=("beta", "weibull beta"),
             minimum=0.3,
             maximum=50,
             measure="plain",
@@ -320,6 +330,14 @@ STOCK = TableSpec(
             minimum=0,
             maximum=1_000_000,
             measure="count",
+        ),
+        optional(
+            "on_order",
+            "integer",
+            "On order",
+            "They count as owned.",
+            synonyms=("due in",),
+            **_ORDER,
         ),
     ),
     required=False,

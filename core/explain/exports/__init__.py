@@ -30,13 +30,13 @@ def own_downloads(decision: Decision) -> list[Download]:
     )
 
 
-def plan_file(decision: Decision, filename: str) -> bytes:
-    """The chosen plan, in the form that the name's ending asks for."""
+def plan_file(decision: Decision, filename: str, *, trial: bool = False) -> bytes:
+    """The chosen plan, in the form that the name's ending asks for. A `trial` is a guest's."""
     ending = Path(filename).suffix.lower()
     if ending == ".csv":
         return to_csv(decision.plan())
     if ending == ".xlsx":
-        return plan_workbook(decision)
+        return plan_workbook(decision, trial)
     others = {Path(each.filename).suffix: each.content for each in own_downloads(decision)}
     _check_plan_name(filename, others)
     return others[ending]

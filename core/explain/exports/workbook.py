@@ -7,32 +7,30 @@ import math
 import numpy as np
 
 from ...base.version import VERSION
-from ...base.words import sentence, titled
+from ...base.words import listing, sentence, titled
 from ...study.decision import Decision
 from ...study.provenance import OWN_PLAN, PLAN_SHEET
+from ...tables.diagnostics import quoted
+from ...tables.layout.matching import candidates
 from ...tables.workbook import Figure, Page, Sheet, workbook
 from .. import reasons
 from ..summary import all_warnings
 from ..verdict import signed
 
 SUMMARY = "Summary"
+GUEST = "A guest's trial", "This follows a guest's priorities, and not those of the study's owner."
 Lines = list[tuple[str, str | Figure]]
 
 
-def plan_workbook(decision: Decision) -> bytes:
+def plan_workbook(decision: Decision, trial: bool = False) -> bytes:
     """The plan comes first and has no row of totals, because programs and `--own-plan` read it."""
-    about = "The whole plan, line by line."
-    if OWN_PLAN in decision.inputs.specs:
-        about += (
-            " To try a change, edit this sheet and score it as your own plan. The other sheets "
-            "do not follow an edit."
-        )
-    plan, further = Sheet(PLAN_SHEET, about, decision.plan()), decision.handover.sheets
+    lines, further = decision.plan(), decision.handover.sheets
+    plan = Sheet(PLAN_SHEET, _about_plan(decision, [*map(str, lines)]), lines)
     summary = Page(
         SUMMARY,
         decision.inputs.study.question or decision.model.title,
         {
-            "The decision": _decided(decision),
+            "The decision": [*[GUEST] * trial, *_decided(decision)],
             "Totals": [(label, _figure(each)) for label, each in decision.handover.totals.items()],
             "What to expect": _expected(decision),
             "Keep in mind": _cautions(decision),
@@ -41,6 +39,27 @@ def plan_workbook(decision: Decision) -> bytes:
         },
     )
     return workbook([plan, summary, *further])
+
+
+def _about_plan(decision: Decision, headers: list[str]) -> str:
+    inputs, said = decision.inputs, ["The whole plan, line by line."]
+    if spec := inputs.specs.get(OWN_PLAN):
+        read = listing(quoted(each[0]) for each in candidates(headers, spec, {}).values())
+        said.append(
+            f"To try a change, edit this sheet and score it as your own plan, which reads only {read}. "
+            "Its other columns and the other sheets do not follow an edit."
+        )
+    unread = {
+        h
+        for name, table in inputs.tables.items()
+        if inputs.specs[name].carried
+        for h in table.others
+    }
+    if copied := [each for each in headers if {each, each.partition(": ")[2]} & unread]:
+        said.append(
+            f"These were copied from your tables, and affect no figure: {listing(map(quoted, copied), 20)}."
+        )
+    return " ".join(said)
 
 
 def _decided(decision: Decision) -> Lines:

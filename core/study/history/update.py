@@ -19,7 +19,7 @@ from ..provenance import OWN_PLAN, table_digest
 from ..study import Blob, Study, TableFile
 from .appending import REPEATS, appended
 from .recording import local_user, with_choice_recorded
-from .rescoring import record_waits
+from .rescoring import record_waits, saved_score
 from .revisions import annotated, kept
 from .standing import per_unit_of
 from .successors import check_succession, successor
@@ -70,9 +70,9 @@ class Update:
                 )
         after = Inputs(model, study)
         problem = after.problem
-        if before.history.record:
-            with contextlib.suppress(InputError):  # the earlier inputs may be what is being mended
-                notes += after.model.update_notes(inputs.problem, problem)
+        with contextlib.suppress(InputError):  # the earlier inputs may be what is being mended
+            if (score := saved_score(inputs)) and score.plan:
+                notes += model.update_notes(inputs.problem, problem, score.plan.decisions[0])
         if OWN_PLAN not in {*self.replacing, *self.appending} and (note := _lapsed_plan(after)):
             after, notes = Inputs(model, study.with_table(OWN_PLAN, None)), [*notes, note]
         return _with_known_criteria(after, notes)

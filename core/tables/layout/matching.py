@@ -13,7 +13,7 @@ from ..grid import Cells
 from ..spec import Column, TableSpec
 from ..values.cell_units import split_cell
 from ..values.dates import is_endless, mostly_dates, only_years
-from ..values.numbers import mostly_numbers
+from ..values.numbers import is_missing, mostly_numbers
 from ..values.outcomes import names_an_outcome
 from ..values.unit_parser import SHARE_WORDS, in_header
 from ..values.units import is_known, split_header
@@ -91,6 +91,8 @@ def _is_loosely_named(header: str, column: Column) -> bool:
 def _strength(header: str, column: Column, cells: Cells | None) -> int | None:
     """How well a header fits a column, where 0 is best."""
     named = naming(header, column)
+    if column.needs_digits and cells is not None and _only_words(cells.sample(30)):
+        return None
     if (column.share_of or column.kind == "outcome") and in_header(header, column).is_share:
         # `% failed` is no outcome, and gives way to a count.
         fits = column.share_of and (named is not None or _is_loosely_named(header, column))
@@ -100,6 +102,11 @@ def _strength(header: str, column: Column, cells: Cells | None) -> int | None:
     if named is None and _is_loosely_named(header, column):
         return _LOOSE if cells is None or _holds_kind(cells.sample(30), column) else None
     return named
+
+
+def _only_words(sample: list[str]) -> bool:
+    texts = [text for text in sample if not is_missing(text)]
+    return bool(texts) and not any(map(str.isdigit, "".join(texts)))
 
 
 def _holds_kind(sample: list[str], column: Column) -> bool:

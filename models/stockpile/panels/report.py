@@ -33,7 +33,7 @@ def findings_and_panels(fit: FitOfTests) -> tuple[list[str], list[Panel]]:
         observed_rates(records, fit.tests, fit.link_function, evidence),
     )
     ends = [
-        f"{percent(own.mean())} at age {records.age(age)} (90% range {percent(low)} to {percent(high)})"
+        f"{_percent(own.mean())} at age {records.age(age)} (90% range {_percent(low)} to {_percent(high)})"
         for age, own, (low, high) in zip(
             ages, rates, np.quantile(rates, INTERVAL, axis=1).T, strict=True
         )
@@ -50,6 +50,13 @@ def findings_and_panels(fit: FitOfTests) -> tuple[list[str], list[Panel]]:
         )
         chart = replace(chart, text=f"{chart.text} {pooled}")
     return said, [chart, calibration_panel(observed, records.unit), *_by_level(fit), *figures]
+
+
+def _percent(chance: float) -> str:
+    """Reliabilities differ in their last nines."""
+    return (
+        percent(chance) if chance < 0.99 else f"{chance:.2%}" if chance < 0.9999 else "over 99.99%"
+    )
 
 
 def _by_level(fit: FitOfTests) -> Iterator[Panel]:

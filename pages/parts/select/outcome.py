@@ -64,7 +64,12 @@ def _files(
     report = partial(report_file, decision, trial)
     return [
         ("Decision report", report, f"{name}-report.html", "text/html"),
-        ("Plan as Excel", partial(plan_file, decision, "plan.xlsx"), f"{name}-plan.xlsx", XLSX),
+        (
+            "Plan as Excel",
+            partial(plan_file, decision, "plan.xlsx", trial=bool(trial)),
+            f"{name}-plan.xlsx",
+            XLSX,
+        ),
         ("Plan as CSV", partial(plan_file, decision, "plan.csv"), f"{name}-plan.csv", "text/csv"),
         *(
             (

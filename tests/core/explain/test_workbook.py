@@ -1,10 +1,13 @@
 """Every model's plan as a workbook, and the columns that are carried through to it."""
 
+import io
+
 import openpyxl
 import pandas as pd
 import pytest
 
 import dmrcs
+from dmrcs.core.explain.exports import plan_file
 from dmrcs.core.tables.carried import carried
 from dmrcs.core.tables.spec import Column
 from dmrcs.models import get_model
@@ -48,6 +51,16 @@ def test_the_workbook_is_a_document_whose_first_sheet_is_the_plan(name, tmp_path
     if name != "table":
         own = result.score_plan(tmp_path / "plan.xlsx").to_dict()["baselines"][-1]["values"]
         assert own == pytest.approx(result.front.loc[result.recommended, list(own)].to_dict())
+
+
+def test_the_summary_says_whose_it_is_and_which_columns_count(tmp_path):
+    parts = pd.read_csv(get_model("refresh").example.tables["parts"]).assign(Supplier="Acme")
+    result = dmrcs.solve("refresh", {"parts": parts})
+    about = sheets_of(result, tmp_path)[1]["Plan"]
+    assert "reads only 'From year' and 'Action'" in about
+    assert about.endswith("affect no figure: 'Supplier'.")
+    trial = openpyxl.load_workbook(io.BytesIO(plan_file(result._decision, "a.xlsx", trial=True)))
+    assert trial["Summary"]["A4"].value == "A guest's trial"
 
 
 def test_a_carried_header_takes_no_other_columns_place():

@@ -133,6 +133,12 @@ def test_slots_vary_the_hours():
     both = pd.DataFrame({"Week": 2, "Component": ["part 0", "part 1"]})
     own = solved(parts, slots, capacity_hours=8).score_plan(both).to_dict()["baselines"][-1]
     assert own["broken_rules"] == ["the labour hours"]
+    assert "week 2 needs 17 hours and has 16." in str(
+        solved(parts, slots, capacity_hours=8).score_plan(both).warnings
+    )
+    dated = solved(parts, {"period": [1, 2, 3, 4], "hours": [20, 20, 8, 20]}, start_date=START)
+    moved = dated.prefer(choice=dated.recommended).update(settings={"start_date": "2027-01-11"})
+    assert "have not moved on with it: the table of slots" in " ".join(moved.warnings)
 
 
 @pytest.mark.parametrize(
@@ -210,6 +216,15 @@ def test_a_year_after_the_work_nothing_is_scheduled_twice(result, tmp_path):
     )
     assert later.to_dict()["changes"]["recorded"]["stands"]
     assert not any("scheduled again" in each for each in later.warnings)
+    assert not any("was not done" in each or "into a week" in each for each in later.warnings)
+    (tmp_path / "register.csv").write_text(
+        "\n".join([*lines[:-1], EXPORT.splitlines()[-1].replace(";9;", ";61;")])
+    )
+    skipped = decided.update(
+        {"components": tmp_path / "register.csv"}, {"start_date": "2028-01-04"}
+    )
+    assert "the last recorded job of Belt was not done" in " ".join(skipped.warnings)
+    assert "Start on 2028-01-03 or 2028-01-10 to move nothing" in " ".join(skipped.warnings)
     careless = decided.update(settings={"start_date": start})
     assert any("work that was done is scheduled again" in each for each in careless.warnings)
 

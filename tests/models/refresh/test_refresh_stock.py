@@ -218,6 +218,12 @@ def test_a_year_after_the_buy_nothing_is_ordered_twice(result, tmp_path):
     assert "have not moved on with it: horizon (Years of service left) and forced_years" in careless
     done = decided.update(settings={"start_date": "2035-01-04", "horizon": 6, "forced_years": []})
     assert "Refresh" not in done.plan()["Action"].tolist()
+    assert "due on 2034-01-04 is taken as done. It replaced every part, and yet" in " ".join(
+        done.warnings
+    )
+    early = decided.update(settings={"start_date": "2033-09-04", "horizon": 7, "forced_years": []})
+    assert early.plan().query("Action == 'Refresh'")["From year"].tolist() == [1]
+    assert "Schedules count in whole years" in " ".join(early.warnings)
 
 
 def test_without_dates_an_update_says_that_the_years_were_kept():
@@ -226,6 +232,18 @@ def test_without_dates_an_update_says_that_the_years_were_kept():
     assert any("kept at the same number of years from today" in each for each in later.warnings)
 
 
+def test_a_part_that_is_called_obsolete_but_has_no_date_is_named():
+    parts = pd.DataFrame(
+        {"part": ["a", "b"], "Lifecycle": ["Active", "OBSOLETE"], "On order": [3, None]}
+    )
+    result = dmrcs.solve(
+        "refresh", {"parts": parts.assign(mean_life_months=9, annual_demand=5, unit_cost=1)}
+    )
+    assert "The column 'Lifecycle' shows b as off sale" in " ".join(result.warnings)
+    assert result._decision.inputs.problem.parts.on_hand.tolist() == [3, 0]
+
+
 def test_a_stock_number_is_not_the_number_in_stock():
     assert not system_of({"Stock number": 5961014}).parts.on_hand.any()
+    assert system_of({"In stock": "Yes"}).parts.others["In stock"].tolist() == ["Yes"]
     assert system_of({"Number in stock": 12}).parts.on_hand.tolist() == [12]

@@ -148,6 +148,36 @@ def test_an_edited_plan_is_told_which_rules_it_breaks(result, tmp_path):
     assert order.loc["Seal", "Note"].endswith("The next that can is 10.")
 
 
+def test_an_edit_to_the_quantity_to_buy_is_not_passed_over_in_silence(result):
+    plan = result.plan()
+    assert "seems to have been edited" not in str(
+        result.score_plan(plan.assign(Hold=plan["Hold"] + 1)).warnings
+    )
+    plan.loc[1, "Buy"] += 2
+    assert "in row 3, 'Buy' seems to have been edited" in " ".join(result.score_plan(plan).warnings)
+
+
+def test_bins_and_open_orders_count_as_owned():
+    stock = "Part,Site,Bin,On hand,Qty on order\nSeal,North,A1,2,\nseal,North,A2,3,4\nFan,Depot,B1,0,1\n"
+    fleet = make_fleet(RICH | {"stock": stock})
+    assert fleet.current_stock.tolist() == [[9, 0, 0], [0, 0, 0], [0, 0, 1]]
+    assert fleet.others["stock"]["Bin"].iloc[0] == "A1, A2"
+    assert "the 5 spares under 'Qty on order' count as owned" in " ".join(fleet.notes)
+    for repeated in (stock.replace("A2", "A1"), stock.replace("Bin", "Counted in")):
+        with pytest.raises(InputError, match="already in row 2"):
+            make_fleet(RICH | {"stock": repeated})
+
+
+def test_one_stores_list_serves_as_both_tables():
+    listed = "Part,Price,MTBF (hours),Turnaround (hours),On hand,Supplier\nFan,10,900,90,4,Acme\n"
+    fleet = make_fleet({"parts": listed, "stock": listed}, systems=3)
+    assert fleet.orders.owned.tolist() == [4]
+    assert {name: list(each) for name, each in fleet.others.items()} == {
+        "parts": ["Supplier"],
+        "sites": [],
+    }
+
+
 def test_a_budget_that_is_too_small_says_what_it_buys(files):
     with pytest.raises(
         InputError, match=r"purchase_budget.*for \$500 gives an availability of only"

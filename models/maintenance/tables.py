@@ -59,7 +59,7 @@ def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
             "number",
             "Weibull shape",
             "Leave it empty if the chance of failure grows evenly over the life.",
-            synonyms=("beta", "weibull beta"),
+            synonyms=("beta",),
             above=0,
             measure="plain",
         ),

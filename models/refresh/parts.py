@@ -13,6 +13,7 @@ from ...core.base.messages import Message
 from ...core.base.settings import mention
 from ...core.life.distributions import Weibull
 from ...core.life.lives import Lives, lives_for
+from ...core.tables.carried import uncounted_orders
 from ...core.tables.spec import Table
 from ...core.tables.values.units import DAYS_IN, MONTHS_IN_A_YEAR
 from .settings import RefreshSettings
@@ -37,6 +38,7 @@ class Parts:
     """The chance with which a buy must cover demand. With none, it is for the mean."""
     others: pd.DataFrame
     """The table's unread columns."""
+    notes: tuple[str, ...]
 
     def __len__(self) -> int:
         return len(self.names)
@@ -128,6 +130,7 @@ def read_parts(settings: RefreshSettings, table: Table, records: Table | None = 
         on_hand=table.numbers("on_hand", 0) + table.numbers("on_order", 0),
         confidence=settings.buy_confidence,
         others=table.others,
+        notes=tuple(uncounted_orders(table)),
     )
 
 

@@ -54,7 +54,7 @@ def solve(system: System, evidence: Evidence, run: Run) -> Solution:
     }
     allowed = count(possible, "schedule") if possible < 1e15 else f"{possible:.1e} schedules"
     obvious, warnings = obvious_plans(system), [*system.parts.lives.warnings, *_merging(front)]
-    warnings += [*undated_warnings(system), *sizing_warnings(system)]
+    warnings += [*system.parts.notes, *undated_warnings(system), *sizing_warnings(system)]
 
     if exact:
         schedules = _distinct(np.concatenate([front.schedules, candidates]))

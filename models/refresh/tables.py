@@ -104,7 +104,7 @@ PARTS = TableSpec(
             "number",
             "Units on order",
             "They count as on hand.",
-            synonyms=("due in",),
+            by_header=False,
             minimum=0,
             maximum=1e12,
             measure="count",

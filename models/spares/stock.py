@@ -12,6 +12,7 @@ import pandas as pd
 
 from ...core.base.arrays import Array
 from ...core.base.words import count, finder, listing, name_key, plain_words
+from ...core.tables.carried import uncounted_orders
 from ...core.tables.diagnostics import quoted
 from ...core.tables.spec import Table
 
@@ -22,6 +23,7 @@ def read_stock(
     table: Table, parts: tuple[str, ...], stores: tuple[str, ...], notes: list[str]
 ) -> tuple[Array, pd.DataFrame]:
     """By part and store: the spares that are owned, and then the table's unread columns."""
+    notes += uncounted_orders(table)
     if ordered := int(table.numbers("on_order", 0).sum()):
         notes.append(
             f"{table.source}: the {count(ordered, 'spare')} under {table.named('on_order')} "

@@ -106,11 +106,6 @@ PARTS = TableSpec(
                 "quantity per assembly",
                 "number fitted",
             ),
-            aliases=tuple(
-                f"{word} per {system}"
-                for word in ("qty", "quantity")
-                for system in ("vehicle", "veh", "aircraft", "machine")
-            ),
             minimum=1,
         ),
         optional("consumable", "text", "Consumable", "Yes for a part that is never repaired."),
@@ -144,7 +139,7 @@ PARTS = TableSpec(
             "number",
             "Weibull shape",
             "Above 1 for a part that wears out. Empty or 1 means an exponential life.",
-            synonyms=("beta", "weibull beta"),
+            synonyms=("beta",),
             minimum=0.3,
             maximum=50,
             measure="plain",
@@ -336,7 +331,7 @@ STOCK = TableSpec(
             "integer",
             "On order",
             "They count as owned.",
-            synonyms=("due in",),
+            by_header=False,
             **_ORDER,
         ),
     ),

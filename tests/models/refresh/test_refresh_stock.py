@@ -240,7 +240,10 @@ def test_a_part_that_is_called_obsolete_but_has_no_date_is_named():
         "refresh", {"parts": parts.assign(mean_life_months=9, annual_demand=5, unit_cost=1)}
     )
     assert "The column 'Lifecycle' shows b as off sale" in " ".join(result.warnings)
-    assert result._decision.inputs.problem.parts.on_hand.tolist() == [3, 0]
+    assert "(parts.columns.on_order)" in " ".join(result.warnings)
+    counted = result.update(settings={"parts.columns.on_order": "On order"})
+    assert counted._decision.inputs.problem.parts.on_hand.tolist() == [3, 0]
+    assert "on_order" not in " ".join(counted.warnings)
 
 
 def test_a_stock_number_is_not_the_number_in_stock():

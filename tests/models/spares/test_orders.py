@@ -9,6 +9,7 @@ import pytest
 import dmrcs
 from dmrcs import InputError, Run
 from dmrcs.core.model import ASSETS
+from dmrcs.models.sources import own_inputs
 from dmrcs.models.spares.handover.marginal import steps_from
 from dmrcs.models.spares.orders import Orders
 from dmrcs.models.spares.pipelines import Pipelines
@@ -157,9 +158,15 @@ def test_an_edit_to_the_quantity_to_buy_is_not_passed_over_in_silence(result):
     assert "in row 3, 'Buy' seems to have been edited" in " ".join(result.score_plan(plan).warnings)
 
 
-def test_bins_and_open_orders_count_as_owned():
+def test_bins_and_open_orders_count_as_owned(tmp_path):
     stock = "Part,Site,Bin,On hand,Qty on order\nSeal,North,A1,2,\nseal,North,A2,3,4\nFan,Depot,B1,0,1\n"
-    fleet = make_fleet(RICH | {"stock": stock})
+    uncounted = make_fleet(RICH | {"stock": stock})
+    assert uncounted.orders.owned.tolist() == [5, 0, 0]
+    assert "may be ordered again" in uncounted.notes[0]
+    for name, text in (RICH | {"stock": stock}).items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    files = {path.stem: path for path in tmp_path.iterdir()}
+    fleet = own_inputs("spares", files, {"stock.columns.on_order": "Qty on order"}, 1).problem
     assert fleet.current_stock.tolist() == [[9, 0, 0], [0, 0, 0], [0, 0, 1]]
     assert fleet.others["stock"]["Bin"].iloc[0] == "A1, A2"
     assert "the 5 spares under 'Qty on order' count as owned" in " ".join(fleet.notes)

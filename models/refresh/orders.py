@@ -58,19 +58,23 @@ class Orders:
         return found
 
 
-def chance_of_lasting(system: System, orders: Orders) -> Array:
-    """Failures are Poisson at a gamma level, and so negative binomial. The model leaves out the first."""
+def _covers(supply: Array, mean: Array, spread: Array) -> Array:
+    """Failures are Poisson at a gamma level, and so negative binomial. The costs leave out the first."""
     from scipy.special import betainc
 
+    excess = np.maximum(mean * spread**2, 1e-7)
+    return np.asarray(
+        1 - betainc(supply + 1, np.maximum(mean, 1e-200) / excess, excess / (1 + excess))
+    )
+
+
+def chance_of_lasting(system: System, orders: Orders) -> Array:
     parts, rows = system.parts, orders.rows
     # Stock that would run out before the last date is made up by ordinary purchases.
     early = parts.on_hand[rows] < (parts.level * parts.demand * parts.known_life)[rows]
     mean = parts.demand[rows] * (orders.until - parts.known_life[rows] * early)
     supply = np.floor(orders.units + parts.on_hand[rows] * ~early)
-    excess = np.maximum(mean * parts.demand_spread[rows] ** 2, 1e-7)
-    return np.asarray(
-        1 - betainc(supply + 1, np.maximum(mean, 1e-200) / excess, excess / (1 + excess))
-    )
+    return _covers(supply, mean, parts.demand_spread[rows])
 
 
 def undated_warnings(system: System) -> list[str]:
@@ -91,8 +95,6 @@ def undated_warnings(system: System) -> list[str]:
 
 def sizing_warnings(system: System) -> list[str]:
     """Where `buy_confidence` cannot do what it says, judged on a buy for half of the system's life."""
-    from scipy.special import betainc
-
     parts, settings = system.parts, system.settings
     if (wanted := settings.buy_confidence) is None:
         return []
@@ -104,13 +106,13 @@ def sizing_warnings(system: System) -> list[str]:
             f"{listing(names[certain], 4)}, whose demand is taken as certain. Set "
             f"{settings.named('demand_uncertainty')}, or give each part's own standard deviation."
         )
-    mean = np.maximum(parts.demand * system.horizon / 2, 1e-200)
-    excess = np.maximum(mean * parts.demand_spread**2, 1e-7)
-    lasting = 1 - betainc(np.ceil(parts.level * mean) + 1, mean / excess, excess / (1 + excess))
+    years = max(system.horizon // 2, 1)
+    mean = parts.demand * years
+    lasting = _covers(np.ceil(parts.level * mean), mean, parts.demand_spread)
     if (few := used & ~certain & (lasting < wanted - SHORT_BY)).any():
         said.append(
             f"So few are needed of {listing(names[few], 4)} that luck matters beside the doubt about "
-            f"demand, and a buy for {count(max(system.horizon // 2, 1), 'year')} may last with a "
+            f"demand, and a buy for {count(years, 'year')} may last with a "
             f"chance of only {lasting[few].min():.0%}. Raise their standard deviation of demand."
         )
     return said

@@ -48,7 +48,7 @@ def _with_bins_added(table: Table, notes: list[str]) -> Table:
     names = table.frame.filter(["part", "site"]).map(name_key)
     if (
         not (bins and names.duplicated().any())
-        or names.join(table.others[bins], rsuffix=" ").duplicated().any()
+        or pd.concat([names, table.others[bins]], axis=1, ignore_index=True).duplicated().any()
     ):
         return table
     first = (

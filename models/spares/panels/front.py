@@ -17,7 +17,7 @@ from .shared import (
 
 def front_panels(fleet: Fleet, solution: Solution, front: Alternatives) -> list[Panel]:
     found, results = Performance.stored(solution.arrays), results_of(fleet, solution)
-    panels = [Panel(result.title, result.text) for result in results] or [
+    panels = [Panel(result.title, fleet.settings.for_forms(result.text)) for result in results] or [
         Panel(
             "Three questions you can ask",
             "Give a budget, a target availability or the cost of an hour's downtime, and the "

@@ -20,8 +20,8 @@ def quoted(text: str, most: int = 60) -> str:
     return f"'{text if len(text) <= most else text[: most - 1] + '…'}'"
 
 
-def rows_named(rows: Sequence[int] | np.ndarray) -> str:
-    return f"row {rows[0]}" if len(rows) == 1 else f"rows {listing(np.asarray(rows).tolist(), 12)}"
+def rows_named(rows: Sequence[int] | np.ndarray, most: int = 12) -> str:
+    return f"row{'s' * (len(rows) != 1)} {listing(np.asarray(rows).tolist(), most)}"
 
 
 @dataclass

@@ -11,9 +11,9 @@ from ...core.front.results import Solution
 from ...core.model import Handover, Sheet
 from ...core.tables.carried import carried
 from ...core.tables.values.units import DAYS_IN, MONTHS_IN_A_YEAR
-from .own_plan import DONE_BY, FROM
+from .own_plan import DONE_BY
 from .periods import DAY, first_days, noun, period_name
-from .plan import HOURS
+from .plan import HOURS, period_columns
 from .scoring import breakdowns_by_period
 from .workshop import Workshop
 
@@ -51,15 +51,9 @@ def _first_step(shop: Workshop, schedule: Array) -> str:
 
 
 def _by_visit(shop: Workshop, schedule: Array) -> Sheet:
-    periods, days = np.flatnonzero(schedule.any(axis=0)), first_days(shop)
+    periods = np.flatnonzero(schedule.any(axis=0))
     work, cost = schedule[:, periods].T, titled("Cost of services", shop.settings.currency)
-    columns: dict[str, object] = {
-        "Visit": np.arange(len(periods)) + 1,
-        noun(shop).capitalize(): periods + 1,
-    }
-    if days:
-        columns[FROM] = [days[period] for period in periods]
-        columns[DONE_BY] = [days[period + 1] - DAY for period in periods]
+    columns = {"Visit": np.arange(len(periods)) + 1, **period_columns(shop, periods)}
     columns["Services"] = work.sum(axis=1)
     if shop.has_hours:
         columns[HOURS] = (work @ shop.labour).round(6)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...core.base.arrays import Array
 from ...core.base.words import count, listing, number, places
+from ...core.tables.diagnostics import rows_named
 from ...core.tables.spec import Column, Table, optional
 from .periods import noun, period_names, periods_of
 from .scoring import component_risk
@@ -63,8 +64,10 @@ def _read(shop: Workshop, table: Table) -> Reading:
     dated = ~np.isnan(periods)
     periods = np.where(dated, periods, numbers)
     at_odds = dated & ~np.isnan(numbers) & (periods - shift != numbers)
-    as_dated = _has_its_risk(shop, table, periods - shift * dated)
-    renumbered = at_odds & ~apart & as_dated & ~_has_its_risk(shop, table, numbers)
+    renumbered = at_odds & ~apart
+    if renumbered.any():
+        as_dated = _has_its_risk(shop, table, periods - shift * dated)
+        renumbered &= as_dated & ~_has_its_risk(shop, table, numbers)
     return Reading(np.where(renumbered, numbers + shift, periods), dated, at_odds, renumbered)
 
 
@@ -91,9 +94,12 @@ def _commonest(shifts: Array) -> float:
 
 
 def decision(shop: Workshop, table: Table) -> Array:
+    return shop.pack(_schedule(shop, table, _read(shop, table).periods))
+
+
+def _schedule(shop: Workshop, table: Table, periods: Array) -> Array:
     """A job that is dated before the start is taken as done."""
-    periods, horizon = _read(shop, table).periods, shop.settings.horizon
-    components = places(shop.names, table.frame["component"])
+    components, horizon = places(shop.names, table.frame["component"]), shop.settings.horizon
     dates = f"a date under {table.named('from')}"
     if shop.settings.start_date is None:
         dates += f" and the setting {shop.settings.named('start_date')}"
@@ -110,7 +116,7 @@ def decision(shop: Workshop, table: Table) -> Array:
     table.refuse(jobs.duplicated().to_numpy() & to_come, "this job is listed twice")
     schedule = np.zeros(shop.size, dtype=np.uint8)
     schedule[components[to_come], periods[to_come].astype(int) - 1] = 1
-    return shop.pack(schedule)
+    return schedule
 
 
 def notes(shop: Workshop, table: Table) -> list[str]:
@@ -118,7 +124,7 @@ def notes(shop: Workshop, table: Table) -> list[str]:
     start, column = shop.settings.start_date, table.named("period")
 
     def of(marked: Array) -> str:
-        return f"row{'s' * int(marked.sum() > 1)} {listing(table.frame.index[marked], 5)}"
+        return rows_named(table.frame.index[marked].to_numpy(), 5)
 
     moved = (dated & ~at_odds & ~np.isnan(numbers) & (periods != numbers)).any()
     has_dates = table.frame.filter(["from", "done_by"]).notna().any(axis=None)
@@ -137,13 +143,15 @@ def notes(shop: Workshop, table: Table) -> list[str]:
         f"{count(int(past.sum()), 'job is', 'jobs are')} dated before the start on {start}, "
         f"and taken as done ({of(past)}). The components' ages should show that.": past.any(),
     }
-    found = [*(text for text, applies in said.items() if applies), *_overfull(shop, table)]
+    found = [
+        *(text for text, applies in said.items() if applies),
+        *_overfull(shop, _schedule(shop, table, periods)),
+    ]
     return [f"{table.source}: {text}" for text in found]
 
 
-def _overfull(shop: Workshop, table: Table) -> list[str]:
-    schedule, names = shop.unpack(decision(shop, table)), period_names(shop)
-    load, hours = schedule.sum(axis=0), shop.labour @ schedule
+def _overfull(shop: Workshop, schedule: Array) -> list[str]:
+    load, hours, names = schedule.sum(axis=0), shop.labour @ schedule, period_names(shop)
     faults = [
         f"{names[at]} is in a blackout"
         if shop.blackout[at]

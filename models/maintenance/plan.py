@@ -30,13 +30,19 @@ def describe(shop: Workshop, row: Array) -> str:
     return f"{count(int(load.sum()), 'service')} in {used}"
 
 
-def plan(shop: Workshop, solution: Solution, row: Array) -> pd.DataFrame:
-    schedule = shop.unpack(row)
-    periods, components = np.nonzero(schedule.T)
+def period_columns(shop: Workshop, periods: Array) -> dict[str, object]:
+    """The number of each of these periods, and its first and last day if the plan has dates."""
     columns: dict[str, object] = {noun(shop).capitalize(): periods + 1}
     if days := first_days(shop):
         columns[own_plan.FROM] = [days[period] for period in periods]
         columns[own_plan.DONE_BY] = [days[period + 1] - DAY for period in periods]
+    return columns
+
+
+def plan(shop: Workshop, solution: Solution, row: Array) -> pd.DataFrame:
+    schedule = shop.unpack(row)
+    periods, components = np.nonzero(schedule.T)
+    columns = period_columns(shop, periods)
     columns["Component"] = [shop.names[component] for component in components]
     risk = component_risk(shop, schedule)[components, periods]
     columns[own_plan.RISK] = (100 * risk).round(1)

@@ -18,6 +18,13 @@ def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
         "currency": settings.currency,
         "measure": "price",
     }
+    labour: dict[str, Any] = {
+        "minimum": 0,
+        "maximum": 1e9,
+        "measure": "labour",
+        "needs_digits": True,
+        "unit": "hours",
+    }
     components = (
         Column(
             "component",
@@ -83,11 +90,7 @@ def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
             "The work that one service takes.",
             synonyms=("labor hours", "man hours", "job hours", "work hours", "hours per job"),
             aliases=("est labour hours", "est labor hours", "estimated hours", "duration hours"),
-            minimum=0,
-            maximum=1e9,
-            measure="labour",
-            needs_digits=True,
-            unit="hours",
+            **labour,
         ),
         type_column("component"),
     )
@@ -111,11 +114,7 @@ def table_specs(settings: MaintenanceSettings) -> tuple[TableSpec, ...]:
             "Labour hours",
             "Left empty, it is the usual number of hours per period.",
             synonyms=("hours", "labor hours", "man hours", "hours available"),
-            minimum=0,
-            maximum=1e9,
-            measure="labour",
-            needs_digits=True,
-            unit="hours",
+            **labour,
         ),
     )
     return (

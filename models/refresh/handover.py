@@ -10,28 +10,28 @@ from ...core.base.words import count, exact_money, listing, number, titled
 from ...core.front.results import Solution
 from ...core.model import Handover, Sheet
 from ...core.tables.carried import carried
-from .buys import buys_by_year, stranded
+from .buys import stranded
 from .orders import Orders, chance_of_lasting, date_after
-from .system import System, spans_of, years_of
+from .system import System, spans_of
 
 LASTS = "Chance that it lasts (%)"
 
 
 def handover(system: System, solution: Solution, schedule: Array, values: Array) -> Handover:
     currency, orders = system.settings.currency, Orders.of(system, schedule)
-    sheets = [_orders(system, orders), _stranded(system, schedule), _by_year(system, schedule)]
-    spend, by_year = orders.units * system.parts.price[orders.rows], sheets[2].table
+    spend, unused = orders.units * system.parts.price[orders.rows], _stranded(system, schedule)
+    refreshes, buys = system.spend_by_year(schedule)
+    sheets = [_orders(system, orders), unused, _by_year(system, refreshes, buys)]
     totals = {
         titled("To spend now, on lifetime buys", currency): spend[orders.at_once].sum(),
         titled("To spend by the known last dates", currency): spend[~orders.at_once].sum(),
-        titled("All refreshes, in today's money", currency): by_year.iloc[:, -3].sum(),
-        titled("All buys and storage, in today's money", currency): by_year.iloc[:, -2].sum(),
+        titled("All refreshes, in today's money", currency): refreshes.sum(),
+        titled("All buys and storage, in today's money", currency): buys.sum(),
     }
-    if left := len(sheets[1].table):
-        totals[titled("Stock left unused, at its price", currency)] = (
-            sheets[1].table[titled("Value", currency)].sum()
-        )
-    said = [_first_step(system, orders, spend), _first_loss(system, schedule) * bool(left)]
+    if len(unused.table):
+        value = unused.table[titled("Value", currency)].sum()
+        totals[titled("Stock left unused, at its price", currency)] = value
+    said = [_first_step(system, orders, spend), _first_loss(system, schedule)]
     return Handover(" ".join(filter(None, said)), {k: float(v) for k, v in totals.items()}, sheets)
 
 
@@ -121,10 +121,8 @@ def _stranded(system: System, schedule: Array) -> Sheet:
     )
 
 
-def _by_year(system: System, schedule: Array) -> Sheet:
+def _by_year(system: System, refreshes: Array, buys: Array) -> Sheet:
     settings, years = system.settings, np.arange(1, system.horizon + 1)
-    buys = buys_by_year(system.parts, system.rates, spans_of(schedule))
-    refreshes = settings.refresh_cost * system.discounts[1:] * np.isin(years, years_of(schedule))
     table = pd.DataFrame({"Year": years})
     if settings.start_date:
         table["Ends on"] = [date_after(settings.start_date, year) for year in years.tolist()]

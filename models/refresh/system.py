@@ -19,7 +19,7 @@ from ...core.base.messages import Message
 from ...core.base.settings import mention, setting_error
 from ...core.base.words import count, listing, money
 from ...core.tables.spec import Table
-from .buys import Buys, expected_buys, shared_doubt
+from .buys import Buys, buys_by_year, expected_buys, shared_doubt
 from .parts import Parts, read_parts
 from .rates import Rates
 from .settings import RefreshSettings
@@ -92,6 +92,11 @@ class System:
         """The sum of a matrix's entries over each schedule's stretches."""
         rows, starts, ends = stretches_of(schedules)
         return np.bincount(rows, by_stretch[starts, ends], len(schedules))
+
+    def spend_by_year(self, schedule: Array) -> tuple[Array, Array]:
+        """The expected cost of refreshes, and of buys. A refresh counts in the year that it ends."""
+        refreshes = self.settings.refresh_cost * self.discounts[1:] * np.append(schedule[1:], 0)
+        return refreshes, buys_by_year(self.parts, self.rates, spans_of(schedule))
 
     def score(self, schedules: Array) -> Array:
         """Expected cost, its standard deviation and the number of refreshes, exactly."""

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...core.base.arrays import Array
 from ...core.base.words import listing, places, titled
+from ...core.tables.diagnostics import rows_named
 from ...core.tables.spec import Table
 from .fleet import Fleet
 from .plan import TEAMS
@@ -46,7 +47,7 @@ def notes(fleet: Fleet, table: Table) -> list[str]:
     if not len(rows):
         return []
     return [
-        f"{table.source}: in row{'s' * (len(rows) > 1)} {listing(rows, 5)}, 'Buy' seems to have been "
+        f"{table.source}: in {rows_named(rows.to_numpy(), 5)}, 'Buy' seems to have been "
         f"edited, but only {table.named('hold')} is read. What to buy follows from that."
     ]
 

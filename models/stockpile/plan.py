@@ -135,9 +135,13 @@ def pick_list(stock: Stock, solution: Solution, decision: Array) -> pd.DataFrame
     for header, cells in reversed(covariate_columns(stock).items()):
         if header not in frame:
             frame.insert(3, header, cells[rows])
-    others = stock.units.others.drop(columns=[*covariate_columns(stock)])
     frame = frame if stock.has_lots else frame.drop(columns="Quantity")
-    return carried(frame, others, rows, "Units", CURRENT_PLAN.columns)
+    return carried(frame, _unread(stock), rows, "Units", CURRENT_PLAN.columns)
+
+
+def _unread(stock: Stock) -> pd.DataFrame:
+    """The user's own columns, but for those that the fit allows for."""
+    return stock.units.others.drop(columns=[*covariate_columns(stock)])
 
 
 def handover(stock: Stock, solution: Solution, decision: Array, values: Array) -> Handover:
@@ -214,8 +218,7 @@ def next_period(
         units["quantity"] = left
     if not permitted[left > 0].all():
         units["pinned"], units["barred"] = zip(*map(_rules_in_words, permitted), strict=True)
-    unread = stock.units.others.drop(columns=[*covariate_columns(stock)])
-    units = carried(units, unread, np.arange(len(units)), "Units", UNITS.columns)
+    units = carried(units, _unread(stock), np.arange(len(units)), "Units", UNITS.columns)
     later = periods > 1
     current = pd.DataFrame(
         {

@@ -12,7 +12,6 @@ from ....core.front.alternatives import Alternatives
 from ....core.front.results import Solution
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, ORANGE, PALETTE, faded, plain, short, styled
-from ..buys import buys_by_year
 from ..plan import buy_chances
 from ..simulate import costs_by_year, display_runs
 from ..solve import draws
@@ -122,8 +121,7 @@ def _timeline(system: System, name: str, schedule: Array) -> Panel:
 
 def _by_year(system: System, name: str, schedule: Array) -> Panel:
     years = np.arange(1, system.horizon + 1)
-    buys = buys_by_year(system.parts, system.rates, spans_of(schedule))
-    refreshes = system.settings.refresh_cost * system.discounts[1:] * np.append(schedule[1:], 0)
+    refreshes, buys = system.spend_by_year(schedule)
     simulated = costs_by_year(system, schedule, np.random.default_rng(0), display_runs(system))
     low, high = np.quantile(simulated, [0.1, 0.9], axis=0)
     hover = "Year %{x}: %{y:,.0f}"

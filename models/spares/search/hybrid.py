@@ -56,11 +56,12 @@ class _MarginalAnalysis:
             slope @ self.saved_by_team / fleet.prices_in_search[-1],
         )
         value[self.row[:columns] >= self.bounds[:columns]] = 0
-        orders, held = fleet.orders, self.stock.sum(axis=1)
-        more = np.where(
-            held < orders.owned, 1, orders.up(held - orders.owned + 1) + orders.owned - held
-        )
+        orders, more = fleet.orders, np.ones(len(self.stock), int)
         if orders.restricted:
+            held = self.stock.sum(axis=1)
+            more = np.where(
+                held < orders.owned, 1, orders.up(held - orders.owned + 1) + orders.owned - held
+            )
             fits = orders.spend(held) + orders.price * more * (held >= orders.owned) <= orders.most
             # The first spare of an order is its most useful, so this understates the order's worth.
             value[:-1] *= np.repeat(fits / more, len(fleet.stores))

@@ -53,7 +53,7 @@ def settings_form(
             continue
         group = groups[shown.group]
         if shown.meaning:
-            group.wide.append(partial(_one_of, workspace, shown.meaning[0], "setting"))
+            group.wide.append(partial(_one_of, workspace, shown.meaning[0]))
             continue
         several_choices = shown.choices and get_origin(field.annotation) is list
         (group.wide if several_choices else group.narrow).append(
@@ -93,7 +93,7 @@ def _kinds(annotation: Any) -> list[Any]:
     return [annotation]
 
 
-def _one_of(workspace: Workspace, question: str, prefix: str) -> None:
+def _one_of(workspace: Workspace, question: str) -> None:
     """Settings that one figure could mean. Another answer takes the figure to that setting."""
     fields, settings = workspace.model.settings.model_fields, workspace.drafted.settings
     meanings = {name: presentation(field).meaning for name, field in fields.items()}
@@ -116,7 +116,7 @@ def _one_of(workspace: Workspace, question: str, prefix: str) -> None:
             meant = bound(
                 st.radio,
                 question,
-                key=f"{prefix}-meaning-{next(iter(answers))}",
+                key=f"setting-meaning-{next(iter(answers))}",
                 options=list(answers),
                 format_func=lambda name: md(answers[name]),
                 index=None,
@@ -127,7 +127,7 @@ def _one_of(workspace: Workspace, question: str, prefix: str) -> None:
             given = [meant] if meant else []
         for name in given:
             with st.container(width=300):
-                _field(workspace, name, fields[name], prefix)
+                _field(workspace, name, fields[name])
 
 
 def _field(workspace: Workspace, name: str, field: FieldInfo, prefix: str = "setting") -> None:

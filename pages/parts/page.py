@@ -65,8 +65,8 @@ def begin(title: str) -> Visitor:
     st.html(f"<style>{STYLE}</style>")
     st.html(START_AT_THE_TOP % title + EDIT_BEFORE_DOWNLOAD, unsafe_allow_javascript=True)
     visitor = current_visitor()
-    watch_screen()
     start_run()
+    watch_screen()
     return visitor
 
 

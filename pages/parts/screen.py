@@ -6,7 +6,7 @@ import streamlit as st
 from plotly.graph_objects import Figure
 
 from ...core.plots.narrow import BELOW, narrowed
-from .widgets import guarded
+from .widgets import guarded, send_values_again
 
 KEY = "screen"
 # It speaks only when the server is wrong, since each word costs a run.
@@ -40,6 +40,9 @@ def is_narrow() -> bool:
 def watch_screen() -> None:
     # A component's state is lost with its page, so it is copied.
     if (said := st.session_state.get(KEY, {}).get("narrow")) is not None:
+        if "narrow" not in st.session_state:
+            # The first word cuts in on the first drawing, when some fields have yet to load.
+            send_values_again()
         st.session_state["narrow"] = said
     component = st.components.v2.component(KEY, js=SCRIPT)
     data = {"below": BELOW, "narrow": is_narrow()}

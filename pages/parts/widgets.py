@@ -45,6 +45,11 @@ def start_run() -> None:
     state["drawn-before"], state["drawn"] = state.get("drawn", set()), set()
 
 
+def send_values_again() -> None:
+    """A value is sent for one run, so a widget that loads after that run would show its default."""
+    st.session_state["drawn-before"] = set()
+
+
 def _comes_into_view(key: str) -> bool:
     """After `st.stop`, Streamlit keeps the value of a widget that the browser has dropped.
 

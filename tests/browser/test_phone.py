@@ -1,8 +1,11 @@
 """At 390 pixels and by touch: columns stack, words stay whole, and only a table scrolls sideways."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 import dmrcs
 from dmrcs.core.model import ASSETS
@@ -145,3 +148,20 @@ def test_a_guest_with_long_names_many_criteria_and_close_stakeholders(phone, rep
         faults += layout_faults(phone.step(step).page)
     faults += layout_faults(opened_report(phone, report_file))
     assert not faults, "\n".join(faults)
+
+
+def test_fields_that_load_after_the_screen_is_known_show_the_study(phone):
+    """Telling the server the width costs a run, which can overtake the fields' code."""
+    held, page = [], phone.page
+    page.set_viewport_size({"width": 1280, "height": 844})
+    page.route(re.compile(r"/(NumberInput|Radio)\.[^/]*js$"), lambda route: held.append(route))
+    page.goto(f"{phone.server.url}/Define?example=spares-turbines", wait_until="commit")
+    page.get_by_text("What matters", exact=True).wait_for()
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.wait_for_timeout(2000)
+    assert held
+    page.unroute_all(behavior="ignoreErrors")
+    phone.settle()
+    expect(page.get_by_role("spinbutton", name="Service life (years)")).to_have_value("10")
+    expect(page.get_by_role("spinbutton", name="Budget", exact=True)).to_have_value("1200000")
+    expect(page.get_by_role("radio", name="The whole cost")).to_be_checked()

@@ -21,6 +21,8 @@ from rich.table import Table
 
 from ..core.explain import elicitation, ranks, reasons, summary, tabulate, what_if
 from ..core.explain.changes import Changes
+from ..core.explain.selection import core_index, variations
+from ..core.explain.top import ranking_table, top_answer, top_doubt, wanted
 from ..core.explain.verdict import has_moved, signed, verdict
 from ..core.life.distributions import TITLES
 from ..core.life.fit import Fit
@@ -124,8 +126,24 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
     show_table(tabulate.baseline_table(decision))
     if others and len(dropped := tabulate.dropped_rows(decision)):
         show_table(tabulate.dropped_table(decision, dropped))
-    if top:
-        show_table(tabulate.ranking_table(decision, top))
+    if size := top or wanted(decision):
+        if decision.model.lists_all and size > 1:
+            say(
+                *filter(
+                    None,
+                    [
+                        top_answer(decision, size),
+                        reasons.ranked_by(decision),
+                        top_doubt(decision, size),
+                    ],
+                )
+            )
+        show_table(ranking_table(decision, size))
+    if index := core_index.core_index(decision):
+        lists = core_index.core_lists(index).items()
+        say(core_index.core_summary(decision), *(f"- {word}: {names}" for word, names in lists))
+        for panel in variations.budget_panels(decision)[:1] if index.items.budget_changes else ():
+            show_panel(panel)
     if decision.compromise:
         show_table(tabulate.stakeholder_table(decision))
         say(f"Compromise: {decision.full_name(decision.compromise.row)}")

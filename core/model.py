@@ -193,6 +193,48 @@ class WhatIf(Generic[P]):
     """Settings that keep a simulation on the random numbers that scored the front."""
 
 
+@dataclass(frozen=True, eq=False)
+class Items:
+    """The things of which a decision picks some. A decision is then a truth value for each."""
+
+    names: Sequence[str]
+    committed: Array
+    """Those that the tables put in every set."""
+    forced: Mapping[str, bool] = field(default_factory=dict)
+    """Those that the settings force in or out."""
+    budgeted: bool = True
+    """There is a budget to vary."""
+    budget_changes: Sequence[float] = ()
+    """The changes to it that the settings ask about, such as 0.1 for 10% more."""
+
+
+@dataclass(frozen=True, eq=False)
+class Variation:
+    """A request for the one best set under other conditions."""
+
+    worth: Sequence[Array]
+    """For each criterion, rows of (a, b). A cost c on it is worth the least of a·c + b."""
+    limits: Limits
+    near: Array
+    """Of sets that are as good, take the one most like this."""
+    forced: Mapping[str, bool]
+    """In place of those in the settings."""
+    budget_change: float = 0.0
+
+
+@dataclass(frozen=True)
+class Selection(Generic[P]):
+    """For a model that picks a set. It brings the core index, forcing, and the budget's chart."""
+
+    noun: str
+    """What one item is called."""
+    items: Callable[[P], Items]
+    best: Callable[[P, Variation], tuple[Array, Array]]
+    """A decision and its values. If there is none, it raises `InputError` with the cause."""
+    forcing: Callable[[Mapping[str, bool]], Mapping[str, Any]]
+    """The settings that force exactly these."""
+
+
 @dataclass(frozen=True)
 class DataCheck:
     """What the data says of the fit. One that is not `passed` comes before every other warning."""
@@ -260,6 +302,9 @@ class Model(Generic[S, P]):
     """Settings for a study started in the dashboard, where released defaults would serve it badly."""
     proposals: Callable[[S, Mapping[str, Table]], Mapping[str, Any]] | None = None
     """Settings that the tables suggest. The dashboard takes them up once, when all are the user's."""
+    recognises: Callable[[Table], tuple[float, str] | None] | None = None
+    """For a `trade_study`, whose headers could be anything: given a dropped file as text, how well
+    it fits from 0 to 1, and why. A plain table of options has 0.6."""
     unused_settings: Callable[[P], Collection[str]] = lambda problem: ()
     """Those marked `user_only` that make no difference to this problem, and so are not asked for."""
 
@@ -300,6 +345,10 @@ class Model(Generic[S, P]):
     """Every alternative matters to the user: none is thinned away, and the pages list them."""
     instant: bool = False
     """`solve` is quick enough to run while a page is drawn, so nobody has to ask for it."""
+
+    # Alternatives that are sets of the user's own rows
+    selection: Selection[P] | None = None
+    """What the sets are made of, and how to find the best one under other conditions."""
 
     # Fitting and searching
     measure: Callable[[P, Run], Evidence] | None = None

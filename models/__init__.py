@@ -19,6 +19,7 @@ BUILT_IN = (
     "warranty",
     "maintenance",
     "replacement",
+    "portfolio",
 )
 
 

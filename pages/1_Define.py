@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dmrcs.core.base.words import listing
-from dmrcs.pages.parts import page, text
+from dmrcs.pages.parts import page, text, top
 from dmrcs.pages.parts.define import own_figures
 from dmrcs.pages.parts.define.column_picker import column_pickers
 from dmrcs.pages.parts.define.limits_form import criterion_line, limits_expander
@@ -40,6 +40,8 @@ with page.step_page("Define") as workspace:
     if not_given.isdisjoint(early_tables):
         settings_form(workspace, "define")
         own_figures.notice(workspace, with_fields=False)
+    if labels and model.lists_all:
+        top.how_many(workspace)
     if labels and not early_tables:
         st.subheader("What matters", anchor=False)
         text.bullets(map(criterion_line, workspace.inputs.criteria))

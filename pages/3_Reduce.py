@@ -6,7 +6,7 @@ from dmrcs.core.describe.cautions import cautions
 from dmrcs.core.describe.dropped import LimitsNotMet
 from dmrcs.core.explain import reasons
 from dmrcs.core.study.decision import Decision
-from dmrcs.pages.parts import jobs, page, text
+from dmrcs.pages.parts import core_index, jobs, page, text, top
 from dmrcs.pages.parts.define import own_figures
 from dmrcs.pages.parts.define.limits_form import limits_expander
 from dmrcs.pages.parts.measure import checks
@@ -38,6 +38,8 @@ with page.step_page("Reduce") as workspace:
             try:
                 decision = Decision.of(workspace.inputs)
                 text.answer(reasons.contenders_summary(decision))
+                core_index.summary(decision)
+                top.summary(decision)
                 checks.failed(workspace)
                 own_figures.notice(workspace)
                 if not decision.landscape.no_trade_off:

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from dmrcs.core.explain import panels, reasons, tabulate
+from dmrcs.core.explain import panels, reasons
 from dmrcs.core.explain.choice_warnings import choice_warnings
+from dmrcs.core.explain.top import wanted
 from dmrcs.core.plots.weight_plane import Plane
 from dmrcs.core.study.decision import Decision
-from dmrcs.pages.parts import page, text
+from dmrcs.pages.parts import core_index, page, text, top
 from dmrcs.pages.parts.combine import scoring_form, shortlist, weights
 from dmrcs.pages.parts.combine.curves_form import curves_form
 from dmrcs.pages.parts.combine.elicitation import questions, think_ahead
@@ -14,7 +15,7 @@ from dmrcs.pages.parts.combine.rates_form import rates_form
 from dmrcs.pages.parts.combine.stakeholders import stakeholders
 from dmrcs.pages.parts.define import own_figures
 from dmrcs.pages.parts.measure import checks
-from dmrcs.pages.parts.panels import show_panel, show_panels, show_shortlist, show_table
+from dmrcs.pages.parts.panels import show_panel, show_panels, show_shortlist
 from dmrcs.pages.parts.select import limits_risk
 from dmrcs.pages.parts.widgets import lazy_tabs, opened
 
@@ -26,10 +27,11 @@ with page.step_page("Combine") as workspace:
     preferences = decision.preferences
     if decision.landscape.no_trade_off:
         text.answer(reasons.headline(decision))
+        top.summary(decision)
         checks.failed(workspace)
         own_figures.notice(workspace)
         text.warnings(choice_warnings(decision))
-        show_table(tabulate.ranking_table(decision, 10))
+        top.ranked_list(workspace, decision)
     else:
         plane = Plane.through(decision.recommendation.weights)
         weights.live_answer(decision)
@@ -65,10 +67,13 @@ with page.step_page("Combine") as workspace:
             with right[0] if right else middle:
                 weights.ranking(workspace, decision, plane)
         with st.container():
+            core_index.summary(decision)
+            top.summary(decision)
             text.warnings(choice_warnings(decision))
 
-        compared, traded, every, people, scoring, ranked = lazy_tabs(
+        *itemised, compared, traded, every, people, scoring, ranked = lazy_tabs(
             [
+                *core_index.tab_label(decision),
                 "The contenders",
                 "Their trade-offs",
                 "Every winner",
@@ -77,7 +82,11 @@ with page.step_page("Combine") as workspace:
                 "Ranked list",
             ],
             "combine-tabs",
+            "Ranked list" if wanted(decision) else None,
         )
+        for tab in (each for each in itemised if each.open):
+            with tab:
+                core_index.show(decision)
         if compared.open:
             with compared:
                 show_shortlist(decision, scored=not asked.open)
@@ -113,10 +122,6 @@ with page.step_page("Combine") as workspace:
                     form(workspace, decision)
         if ranked.open:
             with ranked:
-                size = st.number_input(
-                    "How many, if you need several picks", 1, 1000, 10, width=260
-                )
-                st.caption(text.md(reasons.ranked_by(decision)))
-                show_table(tabulate.ranking_table(decision, size))
+                top.ranked_list(workspace, decision)
         if asked.open:
             think_ahead(decision)

@@ -3,16 +3,17 @@
 import streamlit as st
 
 from dmrcs.core.base.words import sentence
-from dmrcs.core.explain import gains, panels, ranks, reasons, robustness, tabulate, verdict
+from dmrcs.core.explain import gains, panels, ranks, reasons, robustness, tabulate, top, verdict
 from dmrcs.core.explain.choice_warnings import choice_warnings
+from dmrcs.core.explain.selection.variations import forced_line
 from dmrcs.core.study.history.rescoring import record_waits
-from dmrcs.pages.parts import jobs, page, text
+from dmrcs.pages.parts import core_index, jobs, page, text
 from dmrcs.pages.parts.combine.elicitation import questions
 from dmrcs.pages.parts.define import own_figures
 from dmrcs.pages.parts.measure import checks
 from dmrcs.pages.parts.panels import show_panels, show_shortlist, show_table
 from dmrcs.pages.parts.reduce.own_plan import score_if_waiting
-from dmrcs.pages.parts.select import history, limits_risk, outcome, record
+from dmrcs.pages.parts.select import changes, history, limits_risk, outcome, record
 from dmrcs.pages.parts.select.action_plan import action_plan
 from dmrcs.pages.parts.select.what_if import what_if_tab
 from dmrcs.pages.parts.update import update_form
@@ -29,11 +30,24 @@ with page.step_page("Select") as workspace:
     if updating or waits or (obstacle and past.revisions):
         history.while_out_of_date(workspace, job, obstacle)
         st.stop()
+    if obstacle and jobs.searching(job):
+        text.answer("Searching again, under the new inputs.")
+        jobs.show_job(workspace, job)
+        st.stop()
     if isinstance(decision, page.Obstacle):
+        jobs.show_job(workspace, job, "solve")
         page.not_ready(workspace, *decision)
     name, described, role = decision.subject.name, decision.describe(), reasons.role(decision)
+    several = top.wanted(decision)
     with st.container():
-        if role == "Stand-in":
+        if several:
+            text.answer(f"{top.top_answer(decision, several)} {top.top_doubt(decision, several)}")
+            record.status(workspace, decision)
+            checks.failed(workspace)
+            history.what_changed(workspace, decision)
+            show_panels(top.top_panels(decision, several), "top")
+            st.caption(text.md(f"The tabs below are about one {decision.model.noun}, {name}."))
+        elif role == "Stand-in":
             text.answer(reasons.headline(decision), "No choice yet")
             checks.failed(workspace)
             own_figures.notice(workspace)
@@ -67,6 +81,8 @@ with page.step_page("Select") as workspace:
                     which = "next" if decision.preferences.pairwise_comparisons else "first"
                     page.go_to(workspace, "Combine", f"Answer the {which} question")
         outcome.replies(workspace, decision)
+        if forced := forced_line(decision):
+            st.info(text.md(forced), icon=":material/push_pin:")
         if job and job.request["step"] == "update":
             jobs.show_job(workspace, job, "update")
         text.warnings(
@@ -75,9 +91,10 @@ with page.step_page("Select") as workspace:
     outcome.downloads(workspace, decision)
     update_form(workspace)
 
-    plan, sure, other, maps, detail, recording, earlier = lazy_tabs(
+    plan, *varying, sure, other, maps, detail, recording, earlier = lazy_tabs(
         [
             "The plan",
+            *changes.tab_labels(decision),
             "How sure we are",
             "What if",
             "Over all weights",
@@ -91,8 +108,11 @@ with page.step_page("Select") as workspace:
     if plan.open:
         with plan:
             action_plan(decision)
+    changes.draw_tabs(workspace, decision, varying)
     if sure.open:
         with sure:
+            core_index.summary(decision)
+            core_index.show(decision)
             text.bullets(robustness.further_checks(decision))
             show_panels(ranks.rank_panels(decision, panels.labels_of(decision)), "ranks")
             show_shortlist(decision, scored=role != "Stand-in")

@@ -129,6 +129,8 @@ class Preferences(Framing):
     """For one whose answers showed diminishing returns: the power of each desirability."""
     set_aside: SetAside | None = None
     scenarios: dict[str, Scenario] = Field(default_factory=dict)
+    top: int | None = Field(None, ge=1, le=1_000)
+    """How many of a table's rows are wanted, if that is more than one."""
     shortlist: tuple[str, ...] | None = None
     choice: str | None = None
     """An id that is not yet recorded. None follows the record, and "" the recommendation."""

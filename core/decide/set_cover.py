@@ -6,6 +6,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from .desirability import TIE
+from .solvers import QUIET_HIGHS
 
 MAX_CONTENDERS = 8
 GOOD_ENOUGH = 0.95
@@ -76,9 +77,14 @@ def _least_cover(covers: Array, most: int) -> list[int] | None:
         patterns, first = np.unique(covers[:, columns], axis=0, return_index=True)
         cost = np.ones(len(first))
         needs = [LinearConstraint(patterns.T, lb=1), LinearConstraint(cost, ub=most)]
-        solved = milp(
-            cost, integrality=1, bounds=Bounds(0, 1), constraints=needs, options={"node_limit": 50}
-        )
+        with QUIET_HIGHS:
+            solved = milp(
+                cost,
+                integrality=1,
+                bounds=Bounds(0, 1),
+                constraints=needs,
+                options={"node_limit": 50},
+            )
         # A search that was cut short may still hold a cover, so that is checked, not the status.
         rows = first[:0] if solved.x is None else first[solved.x > 0.5]
         if len(rows) > most or not covers[rows][:, columns].any(axis=0).all():

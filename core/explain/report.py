@@ -23,9 +23,21 @@ from ..study.guest_preferences import GuestPreferences
 from ..study.history.data_checks import failed_checks
 from ..what_if.analysis import Analysis
 from ..what_if.compute import saved_scenario_results
-from . import elicitation, explorer, gains, panels, ranks, reasons, robustness, tabulate, what_if
+from . import (
+    elicitation,
+    explorer,
+    gains,
+    panels,
+    ranks,
+    reasons,
+    robustness,
+    tabulate,
+    top,
+    what_if,
+)
 from .changes import Changes, changes_since
 from .history import history_panels
+from .selection import core_index, variations
 from .summary import all_warnings, replies, with_flag
 from .verdict import earlier_revision, signed
 
@@ -186,17 +198,21 @@ def _choice(decision: Decision, whose: str) -> Choice:
     checks = failed_checks(decision.inputs)
     cautions = [*(each.text for each in checks), *filter(None, said)]
     shown = (*map(with_flag, checks), *cautions, headline)
+    besides = [core_index.core_summary(decision)]
+    if size := top.wanted(decision):
+        besides = [top.top_answer(decision, size), top.top_doubt(decision, size)]
     return Choice(
         role=f"{whose} choice" if decision.choice else reasons.role(decision),
         name=decision.subject.name,
         description=decision.describe(),
-        headline=headline,
+        headline=" ".join(filter(None, [headline, *besides])),
         stand_in=reasons.stand_in(decision) if undecided else "",
         whose=whose,
         reason=decision.reason,
         signature=signed(decision),
         cautions=list(map(decision.model.settings.for_forms, cautions)),
         warnings=[
+            *filter(None, [variations.forced_line(decision)]),
             *replies(decision),
             *(each for each in all_warnings(decision) if each not in shown),
         ],
@@ -260,7 +276,15 @@ def _grounds(decision: Decision) -> Grounds:
 
 def _sections(decision: Decision) -> dict[str, Sequence[Panel]]:
     analysis = Analysis(decision, saved_scenario_results(decision), decision.preferences.scenarios)
+    size, first = top.wanted(decision), dict[str, Sequence[Panel]]()
+    if size:
+        first["The ranked list"] = top.top_panels(decision, size)
+    if index := core_index.core_index(decision):
+        lists = [Panel(*each) for each in core_index.core_lists(index).items()]
+        first["What to fund, drop and argue about"] = [*lists, *core_index.core_panels(decision)]
+        first["More or less budget"] = variations.budget_panels(decision)
     return {
+        **first,
         "What we know": panels.about(panels.measure_panels(decision.inputs)),
         "Which are worth considering": [
             panels.pairs_panel(decision),

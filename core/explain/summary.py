@@ -24,7 +24,10 @@ from .gains import trades
 from .ranks import limits_json, limits_risk, ranks_json
 from .reasons import headline, stand_in
 from .robustness import robustness
-from .tabulate import dropped_rows, ranking
+from .selection.core_index import core_index
+from .selection.variations import forced_line, variations_json
+from .tabulate import dropped_rows
+from .top import ranking, top_shares, wanted
 from .verdict import earlier_revision, record_warnings
 
 
@@ -59,7 +62,12 @@ def all_warnings(decision: Decision) -> list[str]:
 def reasons(decision: Decision) -> list[str]:
     """The sentences that follow the headline."""
     opening = [stand_in(decision)] if decision.footing == "open" else []
-    return [*opening, *trades(decision), *robustness(decision)]
+    return [
+        *opening,
+        *filter(None, [forced_line(decision)]),
+        *trades(decision),
+        *robustness(decision),
+    ]
 
 
 def query_results(decision: Decision) -> Mapping[str, Any]:
@@ -191,9 +199,14 @@ def to_json(
             reason=why_dropped(dropped, decision.front, decision.landscape.limits, ids.__getitem__),
             layer=[each or None for each in landscape.layer[rows].tolist()],
         )
-    if top:
-        rows, score = ranking(decision, top)
+    if index := core_index(decision):
+        document |= {"core_index": index.by_name, **variations_json(decision)}
+    if size := top or wanted(decision):
+        rows, score = (each[:size] for each in ranking(decision))
         document["top"] = entries(solution.alternatives.take(rows), score=score.tolist())
+        if shares := top_shares(decision, size):
+            able = solution.alternatives.take(shares.rows).ids
+            document["top_share"] = dict(zip(able, shares.share.tolist(), strict=True))
     return document
 
 

@@ -51,7 +51,7 @@ def toned(frame: pd.DataFrame, leads: Array) -> pd.DataFrame:
     return frame
 
 
-def _values(decision: Decision, group: Alternatives) -> list[tuple[str, list[str]]]:
+def value_columns(decision: Decision, group: Alternatives) -> list[tuple[str, list[str]]]:
     digits, names = decision.digits, group.names or [decision.prefix + each for each in group.ids]
     return [(decision.model.noun.capitalize(), list(names))] + [
         (digits.heading(column), [digits.show(column, value) for value in values])
@@ -67,7 +67,7 @@ def _described(decision: Decision, rows: Sequence[int]) -> list[tuple[str, list[
 def front_table(decision: Decision, rows: Sequence[int], *, scored: bool = True) -> pd.DataFrame:
     """Real values always stand beside the scores, which hide how small a difference may be."""
     landscape, rows = decision.landscape, list(rows)
-    columns = _values(decision, decision.named(rows))
+    columns = value_columns(decision, decision.named(rows))
     if scored:
         columns += [
             (SCORE, [f"{score:.3f}" for score in decision.recommendation.score[rows]]),
@@ -82,7 +82,7 @@ def shortlist_table(
 ) -> pd.DataFrame:
     """A score is given only at weights that someone chose, and a share only to a contender."""
     landscape, rows = decision.landscape, list(decision.shortlist if rows is None else rows)
-    columns = _values(decision, decision.named(rows))
+    columns = value_columns(decision, decision.named(rows))
     if ids:
         columns[0] = (columns[0][0], list(map(decision.full_name, rows)))
     if not scored:
@@ -219,46 +219,11 @@ def dropped_table(decision: Decision, rows: Array) -> pd.DataFrame:
     dropped = decision.solution.alternatives.take(rows)
     why = why_dropped(dropped, decision.front, decision.landscape.limits, decision.name)
     layer = [LAYERS[each] for each in decision.landscape.layer[rows]]
-    values = _values(decision, dropped)
+    values = value_columns(decision, dropped)
     return frame_of([values[0], ("Why it dropped out", why), *values[1:], ("Tier", layer)])
 
 
 LAYERS = ("", "First", "Second", "Third")
-
-
-def ranking(decision: Decision, size: int) -> tuple[Array, Array]:
-    """The highest-scoring alternatives within the limits, on the front or not, with their scores."""
-    landscape, everything = decision.landscape, decision.solution.alternatives
-    allowed, pick = landscape.allowed.copy(), decision.front.values[landscape.first_pick]
-    for each in landscape.requirements:
-        allowed &= each.miss(decision.criteria, everything.values) <= each.miss(
-            decision.criteria, pick
-        )
-    rows = np.flatnonzero(allowed)
-    costs = everything.costs[rows]
-    desirability = landscape.scaling.desirability(costs)
-    held = decision.priorities
-    score = held.scores(landscape, desirability)
-    # Off the scale, desirability stops at 0; the unclipped sum keeps a beaten row behind its rival.
-    order = np.lexsort((-landscape.scaling.unclipped(costs).sum(axis=1), -score.round(9)))[:size]
-    return rows[order], score[order]
-
-
-def ranking_table(decision: Decision, size: int) -> pd.DataFrame:
-    rows, score = ranking(decision, size)
-    group, row_of = decision.solution.alternatives.take(rows), decision.front.row_of
-    names = tuple(
-        decision.name(row_of[i]) if i in row_of else decision.prefix + i for i in group.ids
-    )
-    rank = 1 + np.searchsorted(-score.round(9), -score.round(9))
-    return frame_of(
-        [
-            ("Rank", rank),
-            *_values(decision, replace(group, names=names)),
-            (SCORE, [f"{each:.3f}" for each in score]),
-            ("Tier", [LAYERS[each] or "Lower" for each in decision.landscape.layer[rows]]),
-        ]
-    )
 
 
 def stakeholder_table(decision: Decision) -> pd.DataFrame | None:

@@ -33,6 +33,8 @@ def layers(costs: Array, deepest: int = 3) -> Array:
     layer = np.zeros(len(costs), dtype=int)
     for depth in range(1, deepest + 1):
         rest = np.flatnonzero(layer == 0)
+        if not len(rest):
+            break
         layer[rest[on_front(costs[rest])]] = depth
     return layer
 

@@ -69,6 +69,10 @@ def _fits(model: AnyModel, filename: str, content: bytes) -> Iterator[Suggestion
 
 def _as_options(inputs: Inputs, spec: TableSpec, file: TableFile) -> Iterator[Suggestion]:
     table = peeked(file, spec=spec)
+    if recognises := inputs.model.recognises:
+        if found := recognises(table):
+            yield Suggestion(inputs.model, inputs.study, *found)
+        return
     kinds = column_kinds(table)
     usable = [header for header, kind in kinds.items() if kind in ("number", "ordinal")]
     stated = table.priorities.weights or table.priorities.goals

@@ -51,6 +51,8 @@ def changed(inputs: Inputs, scenario: Scenario) -> Inputs:
 def _times(key: str, value: Any, factor: float) -> Any:
     if isinstance(value, list) and value:
         return [_times(key, each, factor) for each in value]
+    if isinstance(value, dict) and value:
+        return {name: _times(key, each, factor) for name, each in value.items()}
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputError(f"The setting {key} holds no number to multiply. Set it instead.")
     product = value * factor  # an infinite one is refused as any such setting is

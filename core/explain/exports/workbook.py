@@ -13,7 +13,8 @@ from ...study.provenance import OWN_PLAN, PLAN_SHEET
 from ...tables.diagnostics import quoted
 from ...tables.layout.matching import candidates
 from ...tables.workbook import Figure, Page, Sheet, workbook
-from .. import reasons
+from .. import reasons, top
+from ..selection.core_index import core_index, core_summary, core_table
 from ..summary import all_warnings
 from ..verdict import signed
 
@@ -24,7 +25,11 @@ Lines = list[tuple[str, str | Figure]]
 
 def plan_workbook(decision: Decision, trial: bool = False) -> bytes:
     """The plan comes first and has no row of totals, because programs and `--own-plan` read it."""
-    lines, further = decision.plan(), decision.handover.sheets
+    lines, further = decision.plan(), [*decision.handover.sheets]
+    if size := top.wanted(decision):
+        further.append(top.top_sheet(decision, size))
+    if index := core_index(decision):
+        further.append(Sheet("Fund, drop or argue", core_summary(decision), core_table(index)))
     plan = Sheet(PLAN_SHEET, _about_plan(decision, [*map(str, lines)]), lines)
     summary = Page(
         SUMMARY,

@@ -11,6 +11,7 @@ from ....core.base.arrays import Array
 from ....core.base.errors import InputError
 from ....core.base.settings import setting_error
 from ....core.base.words import number
+from ....core.decide.solvers import QUIET_HIGHS
 from ..scoring import WORST, SearchSpace
 from ..settings import StockpileSettings
 from .descent import descend
@@ -60,16 +61,19 @@ def _by_integer_program(space: SearchSpace) -> Array | None:
     # In expected successes, so that the solver's tolerance is small beside the margin.
     successes = space.features[group, slot, 0] * space.demand[slot]
     needed = space.floor * space.demand[: space.used] + 1e-5
-    answer = milp(
-        np.zeros(len(cell)),
-        integrality=ones,
-        constraints=[
-            LinearConstraint(sparse.csr_array((ones, (group, cell))), space.sizes, space.sizes),
-            LinearConstraint(sparse.csr_array((ones, (slot, cell))), space.demand, space.demand),
-            LinearConstraint(sparse.csr_array((successes, (slot, cell)))[: space.used], needed),
-        ],
-        options={"node_limit": 2000},
-    )
+    with QUIET_HIGHS:
+        answer = milp(
+            np.zeros(len(cell)),
+            integrality=ones,
+            constraints=[
+                LinearConstraint(sparse.csr_array((ones, (group, cell))), space.sizes, space.sizes),
+                LinearConstraint(
+                    sparse.csr_array((ones, (slot, cell))), space.demand, space.demand
+                ),
+                LinearConstraint(sparse.csr_array((successes, (slot, cell)))[: space.used], needed),
+            ],
+            options={"node_limit": 2000},
+        )
     # Whatever the status, a plan counts only if it passes the checks below.
     if answer.x is None:
         return None

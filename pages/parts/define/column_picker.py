@@ -85,9 +85,19 @@ def _several(workspace: Workspace, setting: ColumnSetting, table: Table) -> None
 
 
 def _save_entry(workspace: Workspace, setting: ColumnSetting, header: str, value: object) -> None:
-    entries = {**workspace.latest().drafted.settings.get(setting.key, {}), header: value}
-    kept = {column: each for column, each in entries.items() if each is not None}
-    workspace.edit(Draft({setting.key: kept}))
+    settings = workspace.latest().drafted.settings
+    entries = {**settings.get(setting.key, {}), header: value}
+    changes = {setting.key: {column: each for column, each in entries.items() if each is not None}}
+    if setting.role == "budgets" and value is None:  # its spread goes too, unless it is a criterion
+        kind = workspace.model.settings
+        used = [
+            c["column"] for s in column_settings(kind, "criteria") for c in settings.get(s.key, [])
+        ]
+        for each in column_settings(kind, "spreads"):
+            changes[each.key] = each.only(
+                settings.get(each.key, {}), [*used, *changes[setting.key]]
+            )
+    workspace.edit(Draft(changes))
 
 
 def _choice_for_each(workspace: Workspace, setting: ColumnSetting, table: Table) -> None:
@@ -121,7 +131,8 @@ def _number_for_each(workspace: Workspace, setting: ColumnSetting, table: Table)
     given = workspace.drafted.settings.get(setting.key, {})
     amounts = [header for header, kind in kinds_of(table).items() if kind == "number"]
 
-    st.markdown(f"**{md(setting.field.title)}**", help=setting.field.description)
+    st.subheader(md(setting.field.title), anchor=False)
+    st.caption(md(f"{setting.field.description} Leave the other columns empty.".strip()))
     for place, header in enumerate(dict.fromkeys([*amounts, *given])):
         if place % 3 == 0:  # a row at a time, so that they stack in order on a phone
             row = st.columns(3)
@@ -131,6 +142,6 @@ def _number_for_each(workspace: Workspace, setting: ColumnSetting, table: Table)
                 value=given.get(header),
                 key=f"setting-{setting.key}-{header}",
                 save=partial(_save_entry, workspace, setting, header),
-                placeholder="None",
+                placeholder="No limit",
                 disabled=workspace.guest,
             )

@@ -10,7 +10,7 @@ from typing import Any
 
 import streamlit as st
 
-from ....core.base.column_settings import ColumnSetting, column_settings
+from ....core.base.column_settings import MAX_CRITERIA, ColumnSetting, column_settings
 from ....core.base.errors import InputError
 from ....core.front.alternatives import Criterion
 from ....core.study.draft import Draft
@@ -63,10 +63,16 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
     def entries(study: Study) -> dict[str, dict[str, Any]]:
         return {each["column"]: each for each in study.settings.get(setting.key, [])}
 
+    def budgeted(study: Study) -> list[str]:
+        budgets = column_settings(workspace.model.settings, "budgets")
+        read = {column.name for column in drafted_inputs(workspace).specs[setting.table].columns}
+        return [h for each in budgets for h in study.settings.get(each.key, {}) if h in read]
+
     chosen = entries(workspace.drafted)
     # A criterion keeps its name when a newer file rewords its header.
     answers = workspace.drafted.tables[setting.table].options.columns
-    found = candidates(table.headers, drafted_inputs(workspace).specs[setting.table], answers)
+    spec = drafted_inputs(workspace).specs[setting.table]
+    found = candidates(table.headers, spec, answers)
     names = {each[0]: name for name, each in found.items() if name not in table.headers}
     cells = table.others.rename(columns=names)
     kinds, headers = {names.get(h, h): kind for h, kind in kinds_of(table).items()}, [*cells]
@@ -82,7 +88,8 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
         edited = entries(study)
         edited[header] = {**edited.get(header, {"column": header}), **changes}
         kept = {column: each for column, each in edited.items() if each.get("goal")}
-        shares = {each.key: each.only(study.settings.get(each.key, {}), kept) for each in margins}
+        used = [*kept, *budgeted(study)]
+        shares = {each.key: each.only(study.settings.get(each.key, {}), used) for each in margins}
         workspace.edit(Draft({setting.key: list(kept.values()), **shares}))
 
     def save_spread(key: str, header: str, share: float | None) -> None:
@@ -93,15 +100,19 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
         save(header, goal=goal, target=None)
 
     others = [header for header in chosen if header not in headers]
+    # Columns that the model reads for something else, such as a rule, are no criteria.
+    others_read = {c.name for c in spec.columns if not c.required and c.name in found}
+    others_read |= {found[name][0] for name in others_read}
     usable = [
         h
-        for h in headers
+        for h in (each for each in headers if each not in others_read)
         if h in chosen or (kinds[h] != "text" and h != table.headers[0]) or kinds[h] == "number"
     ]
     if len(usable) > MAX_LISTED:
         rest = [header for header in usable if header not in chosen]
         usable = [*chosen, *multiselect("More columns to choose from", rest)]
-    st.caption("Pick 2 to 10 columns. The rest ride along as notes.")
+    fewest = 1 if workspace.model.selection else 2
+    st.caption(f"Pick {fewest} to {MAX_CRITERIA} columns. The rest ride along as notes.")
     for header in dict.fromkeys([*usable, *others]):
         entry = chosen.get(header, {})
         name, goal, detail = st.columns([3, 3, 4], vertical_alignment="center")
@@ -150,7 +161,11 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
                     save=lambda target, header=header: save(header, target=target),
                     **common,
                 )
-    amounts = [header for header in chosen if kinds.get(header) == "number"]
+    amounts = [
+        header
+        for header in dict.fromkeys([*chosen, *budgeted(workspace.drafted)])
+        if kinds.get(header) == "number"
+    ]
     for key in spreads if amounts else ():
         with st.expander(md(workspace.model.settings.model_fields[key].title)):
             st.caption(

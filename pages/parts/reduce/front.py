@@ -16,6 +16,7 @@ from ....core.study.archive import MAX_SEED
 from ....core.study.compute import worth_searching_within
 from ....core.study.decision import Decision
 from ....core.study.provenance import OWN_PLAN
+from .. import core_index
 from ..choices import multiselect
 from ..define.settings_form import has_queries, settings_form
 from ..jobs import searching, show_job, start
@@ -82,8 +83,9 @@ def search_settings(workspace: Workspace) -> None:
 def show_front(workspace: Workspace, decision: Decision, job: Job | None) -> None:
     noun, listed = decision.model.noun, decision.model.lists_all
     parts: dict[str, Callable[[], None]] = {
-        "The trade-offs, two criteria at a time": partial(_trade_offs, decision)
+        label: partial(core_index.show, decision) for label in core_index.tab_label(decision)
     }
+    parts["The trade-offs, two criteria at a time"] = partial(_trade_offs, decision)
     if listed:
         parts["All that are worth considering"] = partial(_front_table, decision)
     if decision.baselines or (OWN_PLAN in workspace.inputs.specs and not workspace.guest):

@@ -29,23 +29,23 @@ class Earlier(Settings):
     region: str = setting("", "Region", columns_of="options", role="factors")
 
 
-class Portfolio(TableSettings, Earlier):
+class Picked(TableSettings, Earlier):
     pass
 
 
-PORTFOLIO = replace(MODEL, name="portfolio", settings=Portfolio)
+PICKED = replace(MODEL, name="picked", settings=Picked)
 CRITERIA = [{"column": "Cost", "goal": "min"}, {"column": "Benefit", "goal": "max"}]
 
 
 def study_of(content, **settings):
-    file = table_file(PORTFOLIO, "options", "projects.csv", content)
-    return with_settings(PORTFOLIO, blank_study(PORTFOLIO).with_table("options", file), settings)
+    file = table_file(PICKED, "options", "projects.csv", content)
+    return with_settings(PICKED, blank_study(PICKED).with_table("options", file), settings)
 
 
 @pytest.fixture
 def define(monkeypatch):
-    monkeypatch.setattr("dmrcs.pages.parts.workspace.get_model", lambda name: PORTFOLIO)
-    assert "portfolio" not in models.BUILT_IN
+    monkeypatch.setattr("dmrcs.pages.parts.workspace.get_model", lambda name: PICKED)
+    assert "picked" not in models.BUILT_IN
     page = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
     page.query_params["study"] = study_id = Store.default().create(
         study_of(PROJECTS, criteria=CRITERIA), ""
@@ -78,7 +78,7 @@ def test_covariates_factors_and_budgets_are_picked_beside_the_criteria(define):
 
 def test_a_tables_own_directions_go_to_the_criteria_alone():
     study = study_of(PROJECTS + b"Direction,,min,,max\n", covariates=["Site"])
-    settings = with_stated_priorities(Inputs(PORTFOLIO, study)).settings
+    settings = with_stated_priorities(Inputs(PICKED, study)).settings
     assert settings["covariates"] == ["Site"]
     assert [(each["column"], each["goal"]) for each in settings["criteria"]] == [
         ("Cost", "min"),
@@ -88,10 +88,8 @@ def test_a_tables_own_directions_go_to_the_criteria_alone():
 
 def test_a_new_file_keeps_the_columns_that_it_still_has_in_every_role():
     given = {"covariates": ["Site", "Staff"], "budgets": {"Cost": 9, "Staff": 6}, "block": "Site"}
-    study = replace(
-        blank_study(PORTFOLIO), settings=given | {"criteria": CRITERIA, "region": "Site"}
-    )
-    assert columns_kept(Inputs(PORTFOLIO, study), "options", ("Staff", "Cost")) == {
+    study = replace(blank_study(PICKED), settings=given | {"criteria": CRITERIA, "region": "Site"})
+    assert columns_kept(Inputs(PICKED, study), "options", ("Staff", "Cost")) == {
         "covariates": ["Staff"],
         "budgets": {"Cost": 9, "Staff": 6},
         "block": None,
@@ -122,7 +120,7 @@ def test_a_setting_without_a_role_has_the_one_that_its_type_implied():
 )
 def test_a_pick_that_the_table_lacks_is_refused(key, value):
     with pytest.raises(InputError, match=r"names Size, but projects\.csv has no such") as refusal:
-        _ = Inputs(PORTFOLIO, study_of(PROJECTS, criteria=CRITERIA, **{key: value})).problem
+        _ = Inputs(PICKED, study_of(PROJECTS, criteria=CRITERIA, **{key: value})).problem
     error = refusal.value
     assert (error.kind, error.setting, error.table, error.column) == (
         "setting",
@@ -135,7 +133,7 @@ def test_a_pick_that_the_table_lacks_is_refused(key, value):
 def test_a_header_that_is_asked_for_twice_is_not_called_missing():
     twice = [*CRITERIA, {"column": "cost", "goal": "max"}]
     with pytest.raises(InputError, match="the column 'Cost' is asked for twice"):
-        _ = Inputs(PORTFOLIO, study_of(PROJECTS, criteria=twice)).problem
+        _ = Inputs(PICKED, study_of(PROJECTS, criteria=twice)).problem
 
 
 def test_a_misspelt_role_is_refused():

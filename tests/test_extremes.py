@@ -28,7 +28,7 @@ from support.extremes import FLOATS, LIVES, SMALL, cells_of, extreme_settings, o
 from support.studies import inputs_for
 
 # Solving the others takes seconds, so they get fewer tries.
-QUICK = ("table", "refresh-signalling", "warranty", "maintenance", "replacement")
+QUICK = ("table", "refresh-signalling", "warranty", "maintenance", "replacement", "portfolio")
 # Large values of these ask for more work, which is done.
 EFFORT = {"evaluations", "simulations", "replications", "search_replications", "repeats"}
 EFFORT |= {"first_stage", "horizon", "scenario", "method"}

@@ -287,7 +287,7 @@ def _sections(decision: Decision) -> dict[str, Sequence[Panel]]:
         **first,
         "What we know": panels.about(panels.measure_panels(decision.inputs)),
         "Which are worth considering": [
-            panels.pairs_panel(decision),
+            *([panels.pairs_panel(decision)] if len(decision.criteria) > 1 else []),
             *panels.front_panels(decision),
         ],
         "What wins under which priorities": _weight_panels(decision),

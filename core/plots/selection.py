@@ -57,7 +57,7 @@ def membership_figure(
                 name=name,
                 mode="markers",
                 marker={"color": colour, "size": 12, "symbol": symbol},
-                customdata=[plain(names[at]) for at in down],
+                customdata=[plain(names[at]) for at in down.tolist()],
                 hovertemplate="%{customdata}<extra></extra>",
             )
         )

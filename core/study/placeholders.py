@@ -120,7 +120,7 @@ def written(value: Any, percent: bool) -> str:
         return (
             " ".join(said)
             if "column" in value
-            else listing(map("{0[0]} {0[1]}".format, value.items()))
+            else listing(f"{name} {written(each, percent)}" for name, each in value.items())
         )
     if isinstance(value, bool):
         return "yes" if value else "no"

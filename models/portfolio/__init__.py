@@ -24,7 +24,7 @@ MODEL = Model(
         settings={
             "id_column": "Project",
             "criteria": [
-                {"column": "Downtime avoided (days a year)", "goal": "max"},
+                {"column": "Uptime gain (days)", "goal": "max"},
                 {"column": "Safety gain (points)", "goal": "max"},
                 {"column": "Yearly saving ($k)", "goal": "max"},
             ],

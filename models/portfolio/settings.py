@@ -25,6 +25,7 @@ class PortfolioSettings(Settings):
         "The most that a column may add up to over the funded projects, in that column's own unit.",
         columns_of="projects",
         role="budgets",
+        user_only=True,
     )
     criteria: ColumnCriteria = setting(
         [],

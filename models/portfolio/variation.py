@@ -10,10 +10,11 @@ from ...core.base.arrays import Array
 from ...core.base.errors import InputError
 from ...core.base.words import finder, sentence
 from ...core.decide.solvers import integer_program
+from ...core.front.alternatives import as_costs
 from ...core.model import Items, Variation
 from .program import free_and_funded, knapsack_of
 from .projects import Projects
-from .scoring import values_of
+from .scoring import broken_by, values_of
 
 FEW, MOST_NODES = 60, 2_000
 """Up to so `FEW` projects the set is the best. With more, it is within `LOOSE` of that."""
@@ -59,6 +60,13 @@ def _worth_rows(problem: Projects, variation: Variation, funded: Array) -> tuple
     return np.array(rows), np.array(room)
 
 
+def _worth(problem: Projects, variation: Variation, funded: Array) -> float:
+    costs = as_costs(values_of(problem, funded), problem.criteria)
+    return float(
+        sum((lines @ [cost, 1]).min() for cost, lines in zip(costs, variation.worth, strict=True))
+    )
+
+
 def best(problem: Projects, variation: Variation) -> tuple[Array, Array]:
     from scipy import sparse
 
@@ -83,6 +91,15 @@ def best(problem: Projects, variation: Variation) -> tuple[Array, Array]:
         )
         if x is not None and knapsack.allows(x[: len(free)] > 0.5):
             funded[free] = x[: len(free)] > 0.5
+            near = variation.near
+            allowed = not broken_by(problem, near) and variation.limits.met_by(
+                values_of(problem, near)
+            )
+            if (
+                allowed
+                and _worth(problem, variation, near) > _worth(problem, variation, funded) - TIGHT
+            ):
+                funded = near
             return funded, values_of(problem, funded)
         proved |= bound == np.inf
     within = "the budgets and your limits" if variation.limits else "the budgets"

@@ -27,6 +27,13 @@ CLAIMS = "id,date,usage (km),cost\n" + "".join(
 # The example's name, the tables that replace its own, and the settings that keep it quick.
 SMALL = {
     "table": ({}, {}),
+    "portfolio": (
+        {"projects": "Project,population,a,b\nA,4,7,1\nB,5,3,6\nC,6,5,5\nD,2,1,2\n"},
+        {
+            "criteria": [{"column": name, "goal": "max"} for name in "ab"],
+            "budgets": {"population": 10},
+        },
+    ),
     "stockpile-flares": (
         {"units": "Lot,Age (years),Quantity\nA,1,3\nB,4,2\nC,7,3\n"},
         {"demand": [2, 2], "reliability_floor": None},

@@ -52,10 +52,15 @@ class Varied:
         }
 
 
+def typed_weights(decision: Decision) -> tuple[float, ...] | None:
+    """The user's own, unless they chose a set that those do not favour."""
+    found = decision.recommendation
+    favoured = found.weighted and decision.chosen in (found.recommended, *found.tied)
+    return tuple(found.weights.tolist()) if favoured else None
+
+
 def varied(decision: Decision, forced: Mapping[str, bool], budget_change: float = 0.0) -> Varied:
-    recommendation, row = decision.recommendation, decision.chosen
-    weighted = recommendation.weighted and row in (recommendation.recommended, *recommendation.tied)
-    weights = tuple(recommendation.weights.tolist()) if weighted else None
+    row, weights = decision.chosen, typed_weights(decision)
     return _varied(
         decision.inputs, decision.landscape, row, weights, (*forced.items(),), budget_change
     )
@@ -84,14 +89,11 @@ def _varied(
 
 
 def footing(decision: Decision) -> str:
-    """Which priorities the other sets are best at."""
-    recommendation, name = decision.recommendation, decision.called(decision.chosen)
-    if recommendation.weighted and decision.chosen in (
-        recommendation.recommended,
-        *recommendation.tied,
-    ):
-        return f"Each is the best found at your priorities, and is compared with {name}."
-    return f"Each is the best found at the priorities that suit {name}, and is compared with it."
+    """Which priorities the other sets are best at, and what they are compared with."""
+    name, noun = decision.called(decision.chosen), decision.model.noun
+    if typed_weights(decision):
+        return f"The best {noun} that is found at your priorities is compared with {name}."
+    return f"{name} is compared with the best {noun} that is found at the priorities that suit it."
 
 
 def _difference(decision: Decision, other: Varied) -> str:
@@ -153,6 +155,20 @@ def by_budget(decision: Decision) -> dict[float, Varied]:
     return {each: varied(decision, items.forced, each) if each else own for each in changes}
 
 
+def budget_lines(decision: Decision) -> list[str]:
+    """The nearest change in each direction."""
+    found, noun = by_budget(decision), decision.model.noun
+    nearest = [
+        *[each for each in found if each > 0][:1],
+        *[each for each in found if each < 0][-1:],
+    ]
+    return [
+        f"With {_budget_label(each)}, the best {noun} {_difference(decision, found[each])}."
+        for each in nearest
+        if not found[each].fault
+    ]
+
+
 def budget_panels(decision: Decision) -> list[Panel]:
     found, items, selection = by_budget(decision), items_of(decision), decision.model.selection
     if not (found and items and selection):
@@ -192,7 +208,7 @@ def budget_panels(decision: Decision) -> list[Panel]:
     if len(moving := np.flatnonzero(sets.any(axis=0) & ~sets.all(axis=0))):
         moving = moving[np.lexsort(~sets[::-1, moving])]
         names, text = (
-            [items.names[at] for at in moving],
+            [items.names[at] for at in moving.tolist()],
             "A dot means funded. The rest stay as they are.",
         )
         table = frame_of(

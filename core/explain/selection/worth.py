@@ -28,17 +28,35 @@ def worth_lines(landscape: Landscape, priorities: Priorities, row: int) -> list[
     )
     span = scaling.worst - scaling.best
     knots = [np.tile(points[:, :1], len(own)) for points in scaling.curves.values()]
-    costs = np.vstack([own, scaling.worst - PLACES[:, None] * span, *knots])
+    costs = np.vstack([own, own + span, scaling.worst - PLACES[:, None] * span, *knots])
     found = (landscape.desirability_of(costs, scaling) - priorities.origin) * priorities.stretch
-    usable = costs <= np.maximum(scaling.worst, own)
+    # Where the user's own scale stops at 0, the last line runs on past it.
+    usable = (costs <= np.maximum(scaling.worst, own)) | ~landscape.own_scale
     if framing.form == "additive":
         found = bent(found, priorities.power, landscape.bendable)
     else:
         usable, found = usable & (found > 0), np.log(np.maximum(found, 1e-3))
     worth = (found - found[0]) * priorities.weights - SLIGHT * (costs - own) / span + 1 / len(own)
-    return [
-        _envelope(c[keep], w[keep]) for c, w, keep in zip(costs.T, worth.T, usable.T, strict=True)
-    ]
+
+    def lines(values: Array) -> list[Array]:
+        return [
+            _envelope(c[keep], w[keep])
+            for c, w, keep in zip(costs.T, values.T, usable.T, strict=True)
+        ]
+
+    # A cautious pick may be best at no priorities at all. What is lost against it then counts just
+    # enough more for it to be best, or every comparison would carry swaps that have no cause.
+    front = landscape.front.costs
+    theirs = sum(
+        (np.outer(c, each[:, 0]) + each[:, 1]).min(axis=1)
+        for c, each in zip(front.T, lines(worth), strict=True)
+    )
+    lead, lost = (
+        np.asarray(theirs) - np.asarray(theirs)[row],
+        (np.maximum(front - own, 0) / span).sum(axis=1),
+    )
+    penalty = 1.05 * np.divide(lead, lost, out=np.zeros(len(lost)), where=lost > 0).max()
+    return lines(worth - penalty * np.maximum(costs - own, 0) / span)
 
 
 def _envelope(x: Array, y: Array) -> Array:

@@ -28,7 +28,7 @@ from ..workspace import Workspace
 from .limits_form import value_input
 
 GOALS = {
-    None: "Just a note",
+    "": "Just a note",
     "max": "More is better",
     "min": "Less is better",
     "target": "Close to a target",
@@ -68,7 +68,7 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
         read = {column.name for column in drafted_inputs(workspace).specs[setting.table].columns}
         return [h for each in budgets for h in study.settings.get(each.key, {}) if h in read]
 
-    chosen = entries(workspace.drafted)
+    chosen, limited = entries(workspace.drafted), budgeted(workspace.drafted)
     # A criterion keeps its name when a newer file rewords its header.
     answers = workspace.drafted.tables[setting.table].options.columns
     spec = drafted_inputs(workspace).specs[setting.table]
@@ -127,7 +127,7 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
                 selectbox,
                 header,
                 options=["", "max", "min"] if worded else ["", "max", "min", "target"],
-                format_func=lambda each: GOALS[each or None],
+                format_func=(GOALS | {"": "Only a budget"} if header in limited else GOALS).get,
                 key=f"goal-{header}",
                 value=entry.get("goal", ""),
                 save=partial(save_goal, header),
@@ -162,9 +162,7 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
                     **common,
                 )
     amounts = [
-        header
-        for header in dict.fromkeys([*chosen, *budgeted(workspace.drafted)])
-        if kinds.get(header) == "number"
+        header for header in dict.fromkeys([*chosen, *limited]) if kinds.get(header) == "number"
     ]
     for key in spreads if amounts else ():
         with st.expander(md(workspace.model.settings.model_fields[key].title)):

@@ -176,6 +176,15 @@ def setting_field(field: FieldInfo, value: Any, save: Callable[[Any], None], **c
             **empty,
             **common,
         )
+    elif get_origin(kind) is dict:
+        for name, each in value.items():
+            number(
+                f"{label}: {name}",
+                value=each,
+                save=partial(lambda name, new: save({**value, name: new}), name),
+                required=True,
+                **common | {"key": f"{common['key']}-{name}"},
+            )
     elif kind is date:
         day(label, value=value, save=save, **common)
     elif get_origin(kind) in (list, tuple):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -27,10 +26,13 @@ def tab_labels(decision: Decision) -> list[str]:
 
 
 def draw_tabs(workspace: Workspace, decision: Decision, tabs: Sequence[Any]) -> None:
-    for tab, draw in zip(tabs, (partial(_force_tab, workspace), _budget_tab), strict=False):
-        if tab.open:
-            with tab:
-                draw(decision)
+    if tabs and tabs[0].open:
+        with tabs[0]:
+            _force_tab(workspace, decision)
+    if tabs[1:] and tabs[1].open:
+        with tabs[1], st.spinner("Finding the best for each budget"):
+            text.bullets(variations.budget_lines(decision))
+            show_panels(variations.budget_panels(decision), "budget")
 
 
 def _picked(label: str, names: Sequence[str], key: str) -> list[str]:
@@ -68,10 +70,10 @@ def _force_tab(workspace: Workspace, decision: Decision) -> None:
     for wanted, label in ((True, f"Not in {name}: force in"), (False, f"In {name}: force out")):
         own = zip(items.names, funded, items.committed, strict=True)
         names = [n for n, has, fixed in own if has != wanted and not (fixed or n in items.forced)]
-        trial |= dict.fromkeys(_picked(text.md(label), names, f"{key}-{wanted}"), wanted)
-        result = result or st.container(key="forced-result")
-    assert result
-    if trial:
+        picked, below = _picked(text.md(label), names, f"{key}-{wanted}"), st.container()
+        trial |= dict.fromkeys(picked, wanted)
+        result = below if picked else result
+    if result:
         with result, st.spinner("Working it out"):
             first, *rest = variations.forcing_lines(decision, trial)
             st.info("\n\n".join([f"**{text.md(first)}**", text.md(" ".join(rest))]))
@@ -81,13 +83,11 @@ def _force_tab(workspace: Workspace, decision: Decision) -> None:
                     type="primary",
                     on_click=guarded(_keep, workspace, trial),
                 )
+                if not variations.typed_weights(decision):
+                    st.caption(
+                        "Until you set weights, the new search may pick another list than this."
+                    )
     with st.container(horizontal=True):
         for at, each in enumerate(() if workspace.guest else items.forced):
             release = guarded(_keep, workspace, {each: None})
             st.button(text.md(f"Stop forcing {each}"), key=f"release-{at}", on_click=release)
-
-
-def _budget_tab(decision: Decision) -> None:
-    with st.spinner("Finding the best for each budget"):
-        panels = variations.budget_panels(decision)
-    show_panels(panels, "budget")

@@ -21,7 +21,7 @@ EXAMPLES = [
     "spares-turbines",
     "refresh-signalling",
 ]
-EXAMPLES += ["maintenance-log", "replacement", "warranty", "warranty-claims"]
+EXAMPLES += ["maintenance-log", "replacement", "warranty", "warranty-claims", "portfolio"]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

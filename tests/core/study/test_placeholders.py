@@ -26,6 +26,7 @@ OWN = {"planned_cost": 700, "failure_cost": 9000, "discount_rate": 0.03, "horizo
 # What each example leaves behind when its files are replaced.
 LEFT = {
     "table": "",
+    "portfolio": "budgets",
     "stockpile": "demand period_length",
     "stockpile-flares": "demand period_length age_unit reliability_floor",
     "spares": "least_availability service_life team_cost current_teams budget target_availability "

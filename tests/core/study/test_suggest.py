@@ -31,6 +31,7 @@ def suggested(content, filename="data.csv"):
         ("maintenance/components.csv", "maintenance"),
         ("maintenance-log/components.csv", "maintenance"),
         ("replacement/records.csv", "replacement"),
+        ("portfolio/projects.csv", "portfolio"),
         ("warranty-claims/claims.csv", "warranty"),
         ("warranty-claims/sales.csv", "warranty"),
     ],

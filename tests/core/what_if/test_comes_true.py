@@ -27,6 +27,7 @@ CASES = {
     "warranty": {"evaluations": 1_000},
     "maintenance": {"horizon": 10, "blackouts": []},
     "replacement": {},
+    "portfolio": {},
 }
 
 

@@ -125,6 +125,13 @@ def test_the_ranked_lists_are_worked_down_and_can_fall_short():
     assert plan["Against today's plan"].tolist() == ["", "Added", "Dropped", "", ""]
 
 
+def test_one_benefit_alone_has_a_report(tmp_path):
+    random_case(1, 8, 1, 1).solved().save_report(tmp_path / "report.html")
+    assert "What more or less budget would buy" in (tmp_path / "report.html").read_text(
+        encoding="utf-8"
+    )
+
+
 def test_ranges_in_costs_give_the_chance_of_keeping_to_the_budget():
     table = Case(np.array([[5], [6], [1]]), np.zeros((3, 1)), np.array([21])).table()
     table["year 1"] = ["8 to 12", "8 to 12", "30"]

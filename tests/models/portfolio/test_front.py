@@ -1,11 +1,15 @@
 """The front against every subset, against a dynamic program, and against HiGHS."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+import dmrcs
 from dmrcs import InputError
 from dmrcs.models.portfolio.search import exact
 from support.models.portfolio import Case, as_sets, random_case
+from support.studies import inputs_for, solved
 
 
 def awkward(seed):
@@ -77,7 +81,7 @@ def test_a_large_case_is_within_its_proved_gap_of_the_integer_optimum(size, lump
     assert 0 < gap <= 0.005
     for weights in np.random.default_rng(0).dirichlet([0.7] * 3, 2):
         assert (sets @ case.gains @ weights).max() >= (1 - gap) * case.optimum(weights)
-    assert "were found" in found["notes"][0] or "those found" in found["notes"][0]
+    assert "is proved to be within" in found["notes"][0]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -127,6 +131,8 @@ def test_a_limit_that_the_front_cannot_meet_gets_its_own_exact_search():
     case = random_case(3, 11, 2)
     sets = case.feasible()
     most = case.merits(case.unbeaten(sets))[:, 0].min() - 1
-    result = case.solved().prefer(limits={"b0": {"high": most}})
+    inputs = inputs_for("portfolio", {"projects": case.table()}, id_column=None, **case.settings())
+    limited = replace(inputs, study=inputs.study.preferring(limits={"b0": {"high": most}}))
+    result = dmrcs.Result(solved(limited))
     wanted = case.unbeaten(sets[case.merits(sets)[:, 0] <= most])
     assert as_sets(case.sets_of(result.to_dict()["front"])) == as_sets(wanted)

@@ -27,6 +27,12 @@ CASES = {
         {"capacity": 5},
     ),
     "replacement": ({}, "records", None, {"failure_cost": 150_000}),
+    "portfolio": (
+        {},
+        "projects",
+        "Safety gain (points)",
+        {"forced_out": ["Train wash replacement"]},
+    ),
 }
 
 

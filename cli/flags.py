@@ -12,6 +12,7 @@ from ..core.base.errors import InputError, message_of
 from ..core.front.alternatives import Criterion
 from ..core.study.folder import parse_toml
 from ..core.tables.values.notations import typed_value
+from ..core.tables.values.units import split_header
 
 
 def _number(flag: str, given: str, text: str) -> float:
@@ -75,10 +76,13 @@ def settings(items: Iterable[str], flag: str = "--set") -> dict[str, Any]:
 
 
 def criterion_named(name: str, criteria: Sequence[Criterion]) -> str:
-    """The name as the criterion spells it, if it differs only in case or is its label."""
+    """The name as the criterion spells it, if it differs only in case, is its label or lacks its unit."""
     if name in [criterion.name for criterion in criteria]:
         return name
     alike = [c.name for c in criteria if name.casefold() in (c.name.casefold(), c.label.casefold())]
+    alike = alike or [
+        c.name for c in criteria if name.casefold() == split_header(c.name)[0].casefold()
+    ]
     return alike[0] if len(alike) == 1 else name
 
 

@@ -22,7 +22,7 @@ from rich.table import Table
 from ..core.explain import elicitation, ranks, reasons, summary, tabulate, what_if
 from ..core.explain.changes import Changes
 from ..core.explain.selection import core_index, variations
-from ..core.explain.top import ranking_table, top_answer, top_doubt, wanted
+from ..core.explain.top import ranking_table, top_answer, top_basis, top_doubt, wanted
 from ..core.explain.verdict import has_moved, signed, verdict
 from ..core.life.distributions import TITLES
 from ..core.life.fit import Fit
@@ -126,19 +126,6 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
     show_table(tabulate.baseline_table(decision))
     if others and len(dropped := tabulate.dropped_rows(decision)):
         show_table(tabulate.dropped_table(decision, dropped))
-    if size := top or wanted(decision):
-        if decision.model.lists_all and size > 1:
-            say(
-                *filter(
-                    None,
-                    [
-                        top_answer(decision, size),
-                        reasons.ranked_by(decision),
-                        top_doubt(decision, size),
-                    ],
-                )
-            )
-        show_table(ranking_table(decision, size))
     if index := core_index.core_index(decision):
         lists = core_index.core_lists(index).items()
         say(core_index.core_summary(decision), *(f"- {word}: {names}" for word, names in lists))
@@ -176,6 +163,19 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
     if decision.footing != "firm" and decision.question and not decision.too_close_to_ask:
         say("Which would you rather have? Add your answer to the preference pairwise_comparisons.")
         show_table(elicitation.question_table(decision, decision.question))
+    if size := top or wanted(decision):
+        if decision.model.lists_all and size > 1:
+            say(
+                *filter(
+                    None,
+                    [
+                        top_answer(decision, size),
+                        top_basis(decision),
+                        top_doubt(decision, size),
+                    ],
+                )
+            )
+        show_table(ranking_table(decision, size))
 
 
 def show_changes(decision: Decision, changes: Changes, saved: Path | None) -> None:

@@ -209,7 +209,7 @@ def ranked_by(decision: Decision) -> str:
         return "They are ranked at the priorities that fit your answers and suit the pick best."
     if aims := decision.landscape.aims:
         return f"Until you say what matters, they are ranked on {decision.criteria[aims[0]].label}."
-    return "Until you say what matters, they are ranked at equal weights, and not by how safe they are."
+    return "Until you say what matters, they are ranked at equal weights, which may not put the provisional pick first."
 
 
 def weights_phrase(decision: Decision, weights: Array) -> str:

@@ -87,6 +87,16 @@ def ranking_table(decision: Decision, size: int, *, rest: bool = False) -> pd.Da
     )
 
 
+def top_basis(decision: Decision) -> str:
+    """A list has no provisional pick to speak of."""
+    unstated = not (decision.recommendation.weighted or decision.landscape.narrowed.used)
+    return (
+        "Until you say what matters, every criterion counts equally."
+        if unstated
+        else ranked_by(decision)
+    )
+
+
 def top_answer(decision: Decision, size: int) -> str:
     (rows, score), ids = ranking(decision), decision.solution.alternatives.ids
     names = listing((ids[row] for row in rows[:size]), MOST_NAMED)
@@ -117,11 +127,12 @@ def top_doubt(decision: Decision, size: int) -> str:
 
 
 def top_panels(decision: Decision, size: int) -> list[Panel]:
-    text = f"{ranked_by(decision)} A score below 0 is far behind those that are worth considering."
-    negative = ranking(decision)[1][:size].min() < 0
+    text = top_basis(decision) if wanted(decision) else ranked_by(decision)
+    if ranking(decision)[1][:size].min() < 0:
+        text += " A score below 0 is far behind those that are worth considering."
     table = Panel(
         f"The top {size:,}",
-        text if negative else ranked_by(decision),
+        text,
         table=ranking_table(decision, size),
     )
     if (shares := top_shares(decision, size)) is None:
@@ -140,5 +151,5 @@ def top_panels(decision: Decision, size: int) -> list[Panel]:
 
 
 def top_sheet(decision: Decision, size: int) -> Sheet:
-    text = f"{top_answer(decision, size)} {ranked_by(decision)} Any further rows are there at other weights."
+    text = f"{top_answer(decision, size)} {top_basis(decision)} Any further rows are there at other weights."
     return Sheet(f"Top {size}", text, ranking_table(decision, size, rest=True))

@@ -41,6 +41,7 @@ MODELS = {
     "warranty-paper": ("/Select?example=warranty", "In detail"),
     "maintenance": ("/Select?example=maintenance-log", "In detail"),
     "replacement": ("/Select?example=replacement", "In detail"),
+    "portfolio": ("/Select?example=portfolio", "More or less budget"),
 }
 
 

@@ -28,7 +28,7 @@ MODEL = Model(
                 {"column": "Safety gain (points)", "goal": "max"},
                 {"column": "Yearly saving ($k)", "goal": "max"},
             ],
-            "budgets": {"Cost 2027 ($k)": 4_000, "Cost 2028 ($k)": 3_200},
+            "budgets": {"Cost 2027 ($k)": 3_600, "Cost 2028 ($k)": 3_200},
         },
     ),
     assumptions=assumptions_of("portfolio"),
@@ -51,6 +51,7 @@ MODEL = Model(
     describe=plan.describe,
     plan=plan.plan,
     handover=plan.handover,
+    update_notes=plan.update_notes,
     table_summary=lambda given, name, table: (
         f"{count(len(table.frame), 'project')} in {count(len(table.headers), 'column')}."
     ),

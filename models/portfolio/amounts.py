@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -29,6 +30,8 @@ class Amounts:
     each: Array
     spreads: Spreads
     seed: int
+    points: Mapping[str, int]
+    """What each word counts for, if the column holds words."""
 
     @cached_property
     def _stepped(self) -> tuple[Array, float, float]:
@@ -83,6 +86,11 @@ class Amounts:
         return exactly(self.about, value, self.step if self.step > abs(value) * 1e-10 else math.inf)
 
 
+def points_of(about: Criterion) -> dict[str, int]:
+    first = int(not about.levels or about.levels[0].casefold() not in NOTHING)
+    return {word: at for at, word in enumerate(about.levels, first)}
+
+
 def as_summed(about: Criterion, values: Array, table: Table) -> tuple[Criterion, Array, str]:
     """The column as a total over several projects shows it, its values, and what to say of that."""
     notation, header = about.notation, table.named(about.name)
@@ -101,7 +109,10 @@ def as_summed(about: Criterion, values: Array, table: Table) -> tuple[Criterion,
             values,
             "",
         )
-    first = int(about.levels[0].casefold() not in NOTHING)
-    points = listing((f"{quoted(w)} as {at}" for at, w in enumerate(about.levels, first)), 12)
+    points = listing((f"{quoted(word)} as {at}" for word, at in points_of(about).items()), 12)
     said = f"To be added up, {header} counts {points}. If that misstates their worth, give numbers."
-    return replace(about, levels=(), unit="points"), values - 1 + first, said
+    return (
+        replace(about, levels=(), unit="points"),
+        values - 1 + points_of(about)[about.levels[0]],
+        said,
+    )

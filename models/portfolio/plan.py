@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ...core.base.arrays import Array
-from ...core.base.words import count, listing, places, titled
+from ...core.base.words import count, listing, places, plain_words, titled
 from ...core.front.amounts import heading
 from ...core.front.results import Solution
 from ...core.model import Handover, Sheet
@@ -17,9 +18,11 @@ from ...core.tables.diagnostics import quoted
 from ...core.tables.frames import INDEX
 from ...core.tables.spec import Column, Table, optional
 from .amounts import Amounts
-from .projects import Projects
+from .projects import BUDGET_LEFT, Projects
 from .rules import marked
+from .tables import codes
 
+CODE = r"\b(id|code|ref|reference|no|number|wbs)\b"
 PROJECT, FUNDED, MOST_NAMED = "Project", "Funded", 30
 OWN_COLUMNS = (
     Column("project", "id", PROJECT, "Its name in the table of projects.", synonyms=("name",)),
@@ -81,7 +84,7 @@ def plan(problem: Projects, solution: Solution, funded: Array) -> pd.DataFrame:
         left = each.most - np.cumsum(each.cost.whole[order]) * each.cost.step
         left[np.abs(left) < 1e-12 * abs(each.most)] = 0
         left = np.where(funded[order], _shown(each.cost, left), np.nan)
-        added.append((f"Budget left: {heading(each.cost.about)}", left))
+        added.append((BUDGET_LEFT + heading(each.cost.about), left))
     if any(ties := _ties(problem, funded)):
         added.append(("Rule", np.array(ties, object)[order]))
     for header, cells in added:
@@ -125,8 +128,20 @@ def _funded(table: Table) -> Array:
     return marked(table, "funded") if "funded" in table.frame else np.ones(len(table.frame), bool)
 
 
-def own_decision(problem: Projects, table: Table) -> Array:
+def _rows(problem: Projects, table: Table) -> Array:
+    """Each line's project, or −1. One that was renamed is known by a code that the plan carried."""
     rows = places(problem.names.tolist(), table.frame["project"])
+    for header, own in codes(problem.table).items():
+        if header in table.others and re.search(CODE, plain_words(header)):
+            by_code, named = places(own, table.others[header]), rows >= 0
+            # Serial numbers that were handed out afresh would match the wrong projects.
+            if named.any() and (by_code == rows)[named].all() and not all(map(str.isdigit, own)):
+                rows = np.where(named | np.isin(by_code, rows), rows, by_code)
+    return rows
+
+
+def own_decision(problem: Projects, table: Table) -> Array:
+    rows = _rows(problem, table)
     unknown = listing(map(quoted, table.frame["project"][rows < 0]), 4, "or")
     table.refuse(rows < 0, f"there is no project called {unknown}", "project")
     funded = np.zeros(len(problem.names), bool)
@@ -135,9 +150,21 @@ def own_decision(problem: Projects, table: Table) -> Array:
 
 
 def remaining(problem: Projects, table: Table) -> tuple[Table, dict[str, bool]]:
-    gone = places(problem.names.tolist(), table.frame["project"]) < 0
+    gone = _rows(problem, table) < 0
     was_funded = dict(zip(table.frame["project"][gone], _funded(table)[gone].tolist(), strict=True))
-    return replace(table, frame=table.frame[~gone]), was_funded
+    return replace(
+        table, frame=table.frame[~gone], others=table.others.reindex(table.frame.index[~gone])
+    ), was_funded
+
+
+def update_notes(before: Projects, after: Projects, funded: Array) -> list[str]:
+    was = {each.about.name: each.points for each in before.columns}
+    return [
+        f"The words under {quoted(each.about.label)} now count for other points than they did, which "
+        "alone can change the best set. To hold them, give all the words as the criterion's levels."
+        for each in after.columns
+        if any(was.get(each.about.name, {}).get(word, at) != at for word, at in each.points.items())
+    ]
 
 
 def notes(problem: Projects, table: Table) -> list[str]:
@@ -145,7 +172,7 @@ def notes(problem: Projects, table: Table) -> list[str]:
         return [
             f"{table.source} has no column {quoted(FUNDED)}, so all that it lists count as funded."
         ]
-    absent = np.delete(problem.names, places(problem.names.tolist(), table.frame["project"]))
+    absent = np.delete(problem.names, _rows(problem, table))
     return [
         f"{table.source} does not list {listing(absent, 5, 'or')}, which count as not funded."
     ] * bool(len(absent))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -20,12 +21,13 @@ from ...core.tables.criteria import read_criteria, read_spreads
 from ...core.tables.diagnostics import quoted, rows_named
 from ...core.tables.frames import INDEX
 from ...core.tables.spec import Table
-from .amounts import Amounts, as_summed
-from .rules import Rules, marked, read_rules
+from .amounts import Amounts, as_summed, points_of
+from .rules import Rules, marked, names_projects, read_rules
 from .settings import PortfolioSettings, forcing
-from .tables import column_of, column_of_names
+from .tables import codes, column_of, column_of_names
 
 MOST_PROJECTS, MOST_TARGETS = 5_000, 3
+BUDGET_LEFT = "Budget left: "
 RULE_LIKE = r"\b(must|mandat|commit|depend|prereq|requires|needs|exclu|one of|either|instead)"
 
 
@@ -133,7 +135,7 @@ def prepare(settings: PortfolioSettings, tables: Mapping[str, Table]) -> Project
         raise table.error(
             f"{table.source}: no set meets the rules. With what is committed and what that needs, {cause}."
         )
-    problem = replace(problem, forced=_forced(settings, names))
+    problem = replace(problem, forced=_forced(settings, names.tolist(), table))
     if cause := problem.obstacle(problem.fixed()[0]):
         raise InputError(
             f"With the projects that are forced in or out, no set meets the rules: {cause}.",
@@ -190,11 +192,16 @@ def _amounts(settings: PortfolioSettings, table: Table) -> tuple[dict[str, Amoun
             for each, own in zip(written, empty.T, strict=True)
             if own.any()
         )
+        worded = any("counted as empty" in note for note in table.notes)
+        unknown = (
+            " Some of them hold words such as TBD, and a figure that is not known yet is not 0."
+            * worded
+        )
         if not settings.empty_is_zero:
             row, column = np.argwhere(empty)[0]
             raise InputError(
                 Message(
-                    f"{table.source} has no value under {where}. Fill the gaps, or count them as 0 with ",
+                    f"{table.source} has no value under {where}.{unknown} Fill the gaps, or count them as 0 with ",
                     mention(settings, "empty_is_zero", "the setting "),
                     ".",
                 ),
@@ -204,7 +211,15 @@ def _amounts(settings: PortfolioSettings, table: Table) -> tuple[dict[str, Amoun
                 row=table.frame.index[row],
                 offered=[Choice("Count them as 0", settings={"empty_is_zero": True})],
             )
-        said.append(f"{table.source}: empty cells count as 0 under {where}.")
+        said.append(f"{table.source}: empty cells count as 0 under {where}.{unknown}")
+    for each, own in zip(written, values.T, strict=True):
+        if each.notation and each.notation.kind == "abbreviated" and (own > 0).any():
+            slight = (own > 0) & (own < np.median(own[own > 0]) / 200)
+            if slight.any():
+                said.append(
+                    f"{table.source}, {rows_named(table.frame.index[slight].to_numpy())}: the figure under "
+                    f"{table.named(each.name)} is tiny beside the rest. If a k or an M is missing, add it."
+                )
     for each, own in zip(written, values.T, strict=True):
         extreme = (np.abs(own) > 1e30) | ((own != 0) & (np.abs(own) < 1e-30))
         table.refuse(
@@ -212,22 +227,28 @@ def _amounts(settings: PortfolioSettings, table: Table) -> tuple[dict[str, Amoun
         )
     about = told_apart([each[0] for each in summed])
     return {
-        name: Amounts(about[at], np.nan_to_num(summed[at][1]), spreads[:, at], at)
+        name: Amounts(
+            about[at], np.nan_to_num(summed[at][1]), spreads[:, at], at, points_of(written[at])
+        )
         for at, name in enumerate(chosen)
     }, said
 
 
-def _forced(settings: PortfolioSettings, names: Array) -> dict[int, bool]:
-    find, found = finder(names.tolist()), dict[int, bool]()
+def _forced(settings: PortfolioSettings, names: list[str], table: Table) -> dict[int, bool]:
+    finders, found = [*map(finder, [names, *codes(table).values()])], dict[int, bool]()
     for key, funded in (("forced_in", True), ("forced_out", False)):
         given: list[str] = getattr(settings, key)
         for name in given:
-            at = find(name)
+            at = next((row for find in finders if (row := find(name)) is not None), None)
             if at is None or found.setdefault(at, funded) != funded:
                 why = "is not in the table" if at is None else "is also forced in"
                 error = setting_error(settings, key, f" names {quoted(name)}, which {why}.")
-                rest = {key: [each for each in given if each != name]}
-                error.offered = (Choice(f"Stop forcing {name}", settings=rest),)
+                rest = [each for each in given if each != name]
+                near = get_close_matches(name, names, 2) if at is None else []
+                error.offered = (
+                    *(Choice(f"It is {each}", settings={key: [*rest, each]}) for each in near),
+                    Choice(f"Stop forcing {name}", settings={key: rest}),
+                )
                 raise error
     return found
 
@@ -253,8 +274,18 @@ def _cautions(problem: Projects) -> list[str]:
                 f"{budget.name}, {cost.said(budget.most)}, rules nothing out. A budget is in the "
                 "unit of its own column."
             )
+    if any(header.startswith(BUDGET_LEFT) for header in table.headers):
+        found.append(
+            f"{table.source} looks like a downloaded plan, and its column 'Funded' is not read here. "
+            "To score an edited plan, give it as your own plan, on Reduce or with --own-plan."
+        )
     unread = [h for h in map(str, table.others) if h not in (problem.id_column, INDEX)]
-    if rules := [h for h in unread if re.search(RULE_LIKE, plain_words(h))]:
+    if rules := [
+        h
+        for h in unread
+        if re.search(RULE_LIKE, plain_words(h))
+        or names_projects(table.others[h], table, problem.names.tolist())
+    ]:
         found.append(
             f"{table.source}: {listing(map(quoted, rules))} was not read as a rule. If it is one, "
             "head it must, needs or one_of, or say which column is which."

@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ...core.base.arrays import Array
 from ...core.base.questions import Choice
@@ -17,6 +18,7 @@ from ...core.tables.diagnostics import quoted
 from ...core.tables.readings.survey import YES_OR_NO
 from ...core.tables.spec import Table
 from ...core.tables.values.numbers import is_missing
+from .tables import codes
 
 MARKS = YES_OR_NO | dict.fromkeys(("✓", "✔", "✅", "1.0", "in", "funded", "si", "sí"), True)
 MARKS |= dict.fromkeys(("✗", "✘", "f", "0.0", "out"), False)
@@ -79,6 +81,8 @@ def marked(table: Table, column: str) -> Array:
 
 
 def _unread(table: Table, column: str) -> list[Choice]:
+    if column == "funded":  # a plan without it would fund all that it lists
+        return []
     return [Choice(f"Do not read {table.named(column)}", {f"columns.{column}": ""})]
 
 
@@ -102,11 +106,7 @@ def _needs(table: Table, names: Sequence[str]) -> tuple[Array, list[str]]:
     cells = cells.where(
         [by_name(each) is not None or name_key(each) not in NONE for each in cells], ""
     )
-    keys = {"": by_name} | {
-        str(header): _with_codes(by_name, own.tolist())
-        for header, own in table.others.items()
-        if own.is_unique and (own != "").all()
-    }
+    keys = {"": by_name} | {h: _with_codes(by_name, own) for h, own in codes(table).items()}
     readings = {header: [_named_in(cell, find) for cell in cells] for header, find in keys.items()}
     header = min(readings, key=lambda each: sum(len(left) for _, left in readings[each]))
     if unknown := [word for _, left in readings[header] for word in left]:
@@ -121,6 +121,17 @@ def _needs(table: Table, names: Sequence[str]) -> tuple[Array, list[str]]:
     }
     said = f"{table.source}: {table.named('needs')} was taken to name projects by their {quoted(header)}."
     return np.array(sorted(pairs), int).reshape(-1, 2), [said] * bool(header)
+
+
+def names_projects(cells: pd.Series, table: Table, names: Sequence[str]) -> bool:
+    """Whether most of a column's filled cells name other projects, as a list of needs would."""
+    filled = [(at, cell) for at, cell in enumerate(cells) if name_key(cell) not in NONE][:30]
+    worded = [each for each in codes(table).values() if not each[0].isdigit()]
+    for find in map(finder, [names, *worded]):
+        read = [(at, *_named_in(cell, find)) for at, cell in filled]
+        if 2 * sum(bool(own and at not in own and not left) for at, own, left in read) > len(read):
+            return True
+    return False
 
 
 def _with_codes(by_name: Find, codes: list[str]) -> Find:

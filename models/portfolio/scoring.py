@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.base.arrays import Array
-from ...core.base.words import listing
+from ...core.base.words import count, listing
 from ...core.front.alternatives import Alternatives
 from ...core.front.results import Scores, Solution
 from .projects import Projects
@@ -21,8 +21,8 @@ def broken_by(problem: Projects, funded: Array) -> list[str]:
     if (dropped := rules.must & ~funded).any():
         found.append(f"the commitment to {listing(names[dropped], 3)}")
     unmet = rules.needs[funded[rules.needs[:, 0]] & ~funded[rules.needs[:, 1]]]
-    if len(unmet):
-        found.append(f"the rule that {listing((f'{a} needs {b}' for a, b in names[unmet]), 3)}")
+    found += [f"the need of {project} for {other}" for project, other in names[unmet[:2]]]
+    found += [count(len(unmet) - 2, "further need")] * (len(unmet) > 2)
     if crowded := rules.crowded(funded):
         found.append(f"the rule of only one from {listing(crowded, 3)}")
     for wanted, verb in ((True, "fund"), (False, "leave out")):

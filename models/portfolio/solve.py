@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
-from ...core.base.words import count, listing
+from ...core.base.words import listing
 from ...core.decide.solvers import SolverFailed
 from ...core.decide.thinning import MAX_FRONT, MAX_SAVED, spread_rows
 from ...core.front.alternatives import Alternatives, as_costs
@@ -22,6 +22,7 @@ from .program import free_and_funded, knapsack_of, sides
 from .projects import Projects
 from .scoring import values_of
 from .search.knapsack import Knapsack
+from .tables import RULES
 
 SEEDS, SOLVES = 40, 200
 
@@ -111,6 +112,18 @@ def _rounded_up(share: float) -> str:
     return f"{math.ceil(share * 1e4 - 1e-9) / 100:g}%"
 
 
+def _rules_read(problem: Projects) -> str:
+    table = problem.table
+    read = [
+        f"{table.named(each.name)} as {each.name}" for each in RULES if each.name in table.frame
+    ]
+    return (
+        f"Of the optional columns, {listing(read)} {'was' if len(read) == 1 else 'were'} read."
+        if read
+        else "No column of rules was read."
+    )
+
+
 def solve(problem: Projects, evidence: Evidence, run: Run) -> Solution:
     from .search.weighted import AIM
 
@@ -125,7 +138,7 @@ def solve(problem: Projects, evidence: Evidence, run: Run) -> Solution:
     values = values_of(problem, sets)
     if found.exact:
         points = len(np.unique(values, axis=0))
-        note = f"The front is exact: no set beats any of these {count(len(sets), 'portfolio')}, and none is missing."
+        note = "The front is exact: it has every set that no other beats."
         if not found.all_ties:
             note = "The front is exact in its values."
             warnings.append(
@@ -145,7 +158,7 @@ def solve(problem: Projects, evidence: Evidence, run: Run) -> Solution:
         baselines(problem),
         {"exact": found.exact, "all_ties": found.all_ties, "gap": found.gap},
         warnings=tuple(warnings),
-        notes=(note,),
+        notes=(note, _rules_read(problem)),
         coverage="front" if found.exact else "searched",
     )
 
@@ -159,7 +172,7 @@ def solve_within(
         problem, np.vstack([solution.alternatives.decisions, _kept(problem, found)])
     )
     said = "was exact" if found.exact else f"came within {_rounded_up(found.gap)} at any weights"
-    notes = (solution.notes[0], f"The last search inside limits {said}.")
+    notes = (*solution.notes[:2], f"The last search inside limits {said}.")
     return replace(
         solution,
         alternatives=Alternatives.numbered(problem.criteria, values_of(problem, sets), sets),

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from ...core.base.questions import Choice
 from ...core.base.words import count, listing, name_key, plain_words
 from ...core.tables.criteria import criterion_columns
 from ...core.tables.layout.matching import candidates, naming
 from ...core.tables.reader import column_kinds
-from ...core.tables.spec import Column, Table, TableSpec, optional
+from ...core.tables.spec import Column, ReadOptions, Table, TableSpec, optional
 from ...core.tables.values.numbers import mostly_numbers
 from .settings import PortfolioSettings
 
@@ -22,7 +24,14 @@ RULES = (
         "text",
         "Committed",
         "Yes for a project that must be funded.",
-        synonyms=("must fund", "must do", "mandatory", "already committed", "compulsory"),
+        synonyms=(
+            "must fund",
+            "required",
+            "must do",
+            "mandatory",
+            "already committed",
+            "compulsory",
+        ),
     ),
     optional(
         "needs",
@@ -36,6 +45,8 @@ RULES = (
             "prerequisites",
             "dependency",
             "dependencies",
+            "predecessor",
+            "predecessors",
         ),
     ),
     optional(
@@ -78,6 +89,23 @@ def column_of(settings: PortfolioSettings, budget: str) -> str:
     return next(same, budget)
 
 
+@dataclass(frozen=True)
+class _Costed:
+    """Refuses a row with no cost at all, such as a heading or a "TBD", which would pass for free."""
+
+    costs: tuple[str, ...]
+
+    def __call__(self, table: Table, options: ReadOptions) -> Table:
+        if self.costs:
+            table.refuse(
+                table.frame[[*dict.fromkeys(self.costs)]].isna().all(axis=1).to_numpy(),
+                "no cost is given. Write 0 for a project that is free, or a range for one that is in doubt",
+                self.costs[0] if len(self.costs) == 1 else "",
+                [Choice("Go on without these rows", {"set_aside": True})],
+            )
+        return table
+
+
 def specs(settings: PortfolioSettings) -> tuple[TableSpec]:
     columns = {each.name: each for each in criterion_columns(settings.criteria)}
     for name in (column_of(settings, each) for each in settings.budgets):
@@ -95,6 +123,7 @@ def specs(settings: PortfolioSettings) -> tuple[TableSpec]:
             keep_others=True,
             trade_study=True,
             carried=True,
+            derive=_Costed(tuple(column_of(settings, each) for each in settings.budgets)),
         ),
     )
 
@@ -113,6 +142,12 @@ def column_of_names(table: Table) -> str | None:
     named = [h for h in worded if re.fullmatch(rf"(({PROJECT})s?)? ?(name|title)?", plain_words(h))]
     first = [each for each in table.headers[:1] if each in worded]
     return next(filter(None, [*named, *first, table.names, *worded]), None)
+
+
+def codes(table: Table) -> dict[str, list[str]]:
+    """The unread columns that tell the rows apart, such as `ID`."""
+    unique = ((str(header), own) for header, own in table.others.items() if own.is_unique)
+    return {header: own.tolist() for header, own in unique if (own != "").all()}
 
 
 def _costs_and_benefits(table: Table) -> tuple[list[str], list[str]]:

@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from ...base.arrays import Array
-from ...base.words import count, listing, percent
+from ...base.words import count, listing, percent, sentence
 from ...decide.answers.elicitation import verdict
 from ...decide.landscape import Landscape
+from ...decide.preferences import Framing
 from ...decide.thinning import front_within
 from ...model import Items, Panel
 from ...plots.ranks import shares_figure
@@ -78,15 +79,34 @@ def core_index(decision: Decision) -> CoreIndex | None:
     return _core_index(decision.inputs, decision.landscape)
 
 
+def _in_play(landscape: Landscape) -> Array:
+    """Each answer draws its people afresh, so a set that an earlier answer ruled out stays out."""
+    start, answers = landscape.unnarrowed or landscape, landscape.framing.pairwise_comparisons
+    kept = _near_best(landscape)
+    for number in landscape.narrowed.used[:-1]:
+        earlier = Framing(pairwise_comparisons=answers[: number + 1])
+        kept = kept & _near_best_after(start, earlier.model_dump_json())
+    if not start.stated_region.whole:
+        kept = kept & _near_best(start)
+    return np.asarray(kept | (np.arange(len(kept)) == verdict(landscape).row))
+
+
+def _near_best(landscape: Landscape) -> Array:
+    return np.asarray(landscape.deciders.served(slice(None)).max(axis=1) >= IN_PLAY)
+
+
+@lru_cache(maxsize=256)
+def _near_best_after(start: Landscape, answers: str) -> Array:
+    return _near_best(start.narrowed_by(Framing.model_validate_json(answers).pairwise_comparisons))
+
+
 @lru_cache(maxsize=16)
 def _core_index(inputs: Inputs, landscape: Landscape) -> CoreIndex:
     selection, whole = inputs.model.selection, inputs.solution
     assert selection and whole
     narrowed = bool(landscape.narrowed.used) or not landscape.stated_region.whole
     if narrowed:
-        kept = landscape.deciders.served(slice(None)).max(axis=1) >= IN_PLAY
-        kept[verdict(landscape).row] = True
-        sets = landscape.front.decisions[kept]
+        sets = landscape.front.decisions[_in_play(landscape)]
     else:  # the whole front, which may be more than the pages show
         every = whole.alternatives
         sets = every.decisions[front_within(every, landscape.limits.met_by(every.values))]
@@ -109,7 +129,10 @@ def core_summary(decision: Decision) -> str:
     settled = [f"fund {count(fund, index.noun)}"] * bool(fund)
     settled += [f"drop {drop:,}" if fund else f"drop {count(drop, index.noun)}"] * bool(drop)
     rest = f"Argue only about the other {argue:,}." if argue else "Nothing is left to argue about."
-    return f"{given}, {listing(settled)}. {rest}"
+    if argue and decision.settled:
+        rest = f"The choice among the other {argue:,} makes little difference."
+    said = f"{given}, " * (len(decision.criteria) > 1 or bool(grounds))
+    return f"{sentence(said + listing(settled))}. {rest}"
 
 
 def core_lists(index: CoreIndex) -> dict[str, str]:

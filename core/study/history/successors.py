@@ -8,6 +8,7 @@ from difflib import SequenceMatcher
 from typing import Any
 
 from ...base.errors import AmbiguousInput, InputError
+from ...base.questions import MOST_CHOICES
 from ...tables.diagnostics import quoted
 from ...tables.layout.matching import key, lacking
 from ...tables.spec import ReadOptions, TableSpec
@@ -118,6 +119,12 @@ def _reworded(header: str, headers: tuple[str, ...]) -> str | None:
     return alike[0] if header and len(alike) == 1 else None
 
 
+def _likeliest(lost: str, fresh: list[str]) -> list[str]:
+    return sorted(
+        fresh, key=lambda each: -SequenceMatcher(None, lost.lower(), each.lower()).ratio()
+    )
+
+
 def check_succession(file: TableFile, earlier: TableFile, spec: TableSpec) -> None:
     """Asks about a column that the study needs, and that has another header or unit in `file`."""
     try:
@@ -130,17 +137,32 @@ def check_succession(file: TableFile, earlier: TableFile, spec: TableSpec) -> No
     if missing and 0 < len(fresh) < len(headers):
         column = missing[0]
         lost = then.mapping.get(column.name, column.name)
-        fresh.sort(key=lambda each: -SequenceMatcher(None, lost.lower(), each.lower()).ratio())
         raise AmbiguousInput(
             f"{file.filename} has no column {quoted(lost)}. "
             "Which of its new columns takes that place, in the same unit?",
             f"columns.{column.name}",
-            {header: header for header in fresh},
+            {header: header for header in _likeliest(lost, fresh)},
             spec.name,
         )
     if not spec.trade_study:  # its columns are converted to the model's own units
         return
     now = plainly(file, spec)
+    # Its optional columns are rules, and to lose one would quietly change what is allowed.
+    for name, lost in then.mapping.items() if not earlier.example else ():
+        optional = any(each.name == name and not each.required for each in spec.columns)
+        if (
+            optional
+            and name not in {*now.mapping, *file.options.columns}
+            and (then.frame[name] != "").any()
+        ):
+            choices = {header: header for header in _likeliest(lost, fresh)[: MOST_CHOICES - 1]}
+            raise AmbiguousInput(
+                f"{file.filename} has no column {quoted(lost)}, so what that column said would no "
+                "longer apply. Does another take its place?",
+                f"columns.{name}",
+                choices | {"": "No: go on without it"},
+                spec.name,
+            )
     for name, header in now.mapping.items():
         was, unit = then.units.get(name, ""), now.units.get(name, "")
         if not (was and unit) or agree(was, unit):

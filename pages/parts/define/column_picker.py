@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from functools import partial
 from typing import Any, get_origin
 
@@ -10,6 +11,7 @@ import streamlit as st
 from ....core.base.column_settings import ColumnSetting, column_settings
 from ....core.base.errors import InputError
 from ....core.base.settings import Step, presentation
+from ....core.base.words import with_unit
 from ....core.study.draft import Draft
 from ....core.study.inputs import peeked
 from ....core.tables.spec import Table
@@ -129,7 +131,17 @@ def _choice_for_each(workspace: Workspace, setting: ColumnSetting, table: Table)
 def _number_for_each(workspace: Workspace, setting: ColumnSetting, table: Table) -> None:
     """Such as a budget for each column of amounts. A column that is left empty is not picked."""
     given = workspace.drafted.settings.get(setting.key, {})
-    amounts = [header for header, kind in kinds_of(table).items() if kind == "number"]
+    inputs = drafted_inputs(workspace)
+    benefits = {each.name for each in inputs.model.criteria(inputs.settings) if each.goal == "max"}
+    amounts = [h for h, kind in kinds_of(table).items() if kind == "number" and h not in benefits]
+    totals = {}
+    with contextlib.suppress(InputError):  # the table's own card says what is wrong
+        read = inputs.table(setting.table)
+        totals = {
+            h: with_unit(f"{read.frame[h].sum():,.10g}", read.units.get(h, ""))
+            for h in given
+            if h in read.frame
+        }
 
     st.subheader(md(setting.field.title), anchor=False)
     st.caption(md(f"{setting.field.description} Leave the other columns empty.".strip()))
@@ -145,3 +157,5 @@ def _number_for_each(workspace: Workspace, setting: ColumnSetting, table: Table)
                 placeholder="No limit",
                 disabled=workspace.guest,
             )
+            if header in totals:
+                st.caption(md(f"All the rows add up to {totals[header]}."))

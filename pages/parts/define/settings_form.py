@@ -177,13 +177,15 @@ def setting_field(field: FieldInfo, value: Any, save: Callable[[Any], None], **c
             **common,
         )
     elif get_origin(kind) is dict:
+        key = common.pop("key")
         for name, each in value.items():
             number(
                 f"{label}: {name}",
                 value=each,
                 save=partial(lambda name, new: save({**value, name: new}), name),
                 required=True,
-                **common | {"key": f"{common['key']}-{name}"},
+                key=f"{key}-{name}",
+                **common,
             )
     elif kind is date:
         day(label, value=value, save=save, **common)

@@ -12,7 +12,7 @@ from urllib.parse import urljoin
 import streamlit as st
 
 from ....core.base.errors import InputError
-from ....core.explain import summary, tabulate
+from ....core.explain import summary, tabulate, top
 from ....core.explain.exports import own_downloads, plan_file
 from ....core.study.archive import to_archive
 from ....core.study.decision import Decision
@@ -62,8 +62,16 @@ def _files(
 ) -> list[tuple[str, Callable[[], bytes | str], str, str]]:
     name = decision.model.name + ("-guest-trial" if trial else "")
     report = partial(report_file, decision, trial)
+    size = top.wanted(decision)
+    listed = (
+        f"Top {size} as CSV",
+        lambda: to_csv(top.ranking_table(decision, size)),
+        f"{name}-top.csv",
+        "text/csv",
+    )
     return [
         ("Decision report", report, f"{name}-report.html", "text/html"),
+        *[listed] * bool(size),
         (
             "Plan as Excel",
             partial(plan_file, decision, "plan.xlsx", trial=bool(trial)),

@@ -12,7 +12,7 @@ Sensors <b>,30,9,2,,Gateway,Fleet
 Gateway,10,0,1,,,IT
 Hoist,40,2,12,,,Depot
 Paint,50,1,1,,,Depot
-Roof,,1,0,,,Estates
+Roof,0,1,,,,Estates
 """
 
 
@@ -26,7 +26,7 @@ def test_a_dropped_list_becomes_a_funded_one_and_a_project_can_be_forced(tab):
     assert layout_faults(tab.page) == []
 
     tab.show("Force in or out").hit(tab.page.locator("button", has_text="Paint"))
-    tab.sees("It displaces Sensors <b>, Gateway and Hoist").click("Keep this")
+    tab.sees("It displaces Sensors <b> and Hoist").click("Keep this")
     tab.sees("You have forced Paint in").open(f"/Select?study={tab.study_id}")
     plan = pd.read_csv(io.BytesIO(tab.download("Plan as CSV")))
     assert "Paint" in plan.Project[plan.Funded == "Yes"].tolist() and "Owner" in plan

@@ -32,16 +32,17 @@ def rather(better, worse, **how):
 
 def interviews(start, people):
     """For each true weighting: the questions that it took, and the efficiency of the outcome."""
-    landscape, reached = start._decision.landscape, {(): (start, [])}
+    landscape, reached = start._decision.landscape, {(): (start, [], start.next_question)}
     for truth in efficiencies(landscape.desirability, people, landscape.framing.form).T:
         served, path = dict(zip(landscape.front.ids, truth, strict=True)), ()
-        while pair := reached[path][0].next_question:
+        while pair := reached[path][2]:
             worse, better = sorted(pair, key=lambda side: served[side["id"]])
             answers = [*reached[path][1], {"better": better["values"], "worse": worse["values"]}]
             path += (better["id"],)
             assert len(path) < 25
             if path not in reached:
-                reached[path] = start.prefer(answers=answers), answers
+                result = start.prefer(answers=answers)
+                reached[path] = result, answers, result.next_question
         yield len(path), served[reached[path][0].recommended]
 
 

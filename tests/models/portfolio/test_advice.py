@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import dmrcs
@@ -116,9 +117,7 @@ def test_the_ranked_lists_are_worked_down_and_can_fall_short():
     ]
     assert found["front"][0]["decision"]["projects"] == ["P1", "P2"]
     assert "“Ranked by benefit for the money”, it has 3 more b0" in " ".join(found["reasons"])
-    assert core_summary(result._decision).startswith(
-        "Whatever your priorities, fund 2 projects and drop 3."
-    )
+    assert core_summary(result._decision).startswith("Fund 2 projects and drop 3.")
     plan = result.plan()
     assert plan["Funded"].tolist() == ["Yes"] * 2 + ["No"] * 3
     assert plan["Budget left: year 1"].dropna().tolist() == [5, 0]
@@ -154,6 +153,51 @@ def test_a_recorded_set_is_followed_through_a_reordered_list_that_has_lost_a_pro
     left = np.isin(CASE.names, [each for each in funded if each != gone])
     assert [*found["changes"]["recorded"]["values_now"].values()] == (left @ CASE.gains).tolist()
     assert gone in json.dumps(found["changes"]["verdict"])
+
+
+@pytest.fixture
+def recorded(tmp_path):
+    """A saved decision to fund the hull and the pump, and the table that it was made on."""
+    table = pd.DataFrame(
+        {
+            "ID": ["P-1", "P-2", "P-3"],
+            "Project": ["Hull", "Pump", "Wing"],
+            "cost": [5, 5, 6],
+            "gain": ["low", "medium", "high"],
+            "Mandatory": ["yes", "", ""],
+        }
+    )
+    settings = {"criteria": [{"column": "gain", "goal": "max"}], "budgets": {"cost": 10}}
+    first = dmrcs.solve("portfolio", {"projects": table}, settings)
+    first.prefer(choice=first.recommended).save(tmp_path / "a.dmrcs")
+    return dmrcs.run(tmp_path / "a.dmrcs"), table
+
+
+def test_a_renamed_project_is_known_by_its_code(recorded):
+    saved, table = recorded
+    found = saved.update({"projects": table.replace("Pump", "Bilge pump")}).to_dict()
+    assert found["changes"]["recorded"]["values_now"] == {"gain": 3}
+    assert found["chosen"] == found["recommended"]
+
+
+def test_a_rule_that_a_newer_file_lacks_is_asked_about(recorded):
+    saved, table = recorded
+    newer = {"projects": table.rename(columns={"Mandatory": "Locked"})}
+    with pytest.raises(dmrcs.InputError, match="no column 'Mandatory'") as raised:
+        saved.update(newer)
+    kept, dropped = (
+        saved.update(newer, each["answer"]) for each in raised.value.questions[0]["choices"]
+    )
+    assert (kept.to_dict()["core_index"]["Wing"], dropped.to_dict()["core_index"]["Wing"]) == (
+        0,
+        0.5,
+    )
+
+
+def test_words_that_change_their_points_are_named_as_a_cause(recorded):
+    saved, table = recorded
+    table.loc[3] = ["P-4", "Paint", 9, "very low", ""]
+    assert "now count for other points" in json.dumps(saved.update({"projects": table}).to_dict())
 
 
 def test_the_solvers_own_lines_never_reach_standard_output(capfd, monkeypatch):

@@ -51,7 +51,16 @@ def rows(header, *cells):
         (rows("must", "", "", "", ""), {"budgets": {}}, "budgets.* has no entry"),
         (rows("must", "", "", "", ""), {"budgets": {"cost": -1}}, "less than any set can cost"),
         (rows("must", "", "", "", ""), {"budgets": {"price": 1}}, "no column 'price'"),
-        (rows("must", "", "", "", "").replace(",5,", ",,"), {}, "no value under 'cost', row 3"),
+        (
+            rows("must", "", "", "", "").replace(",5,", ",,"),
+            {},
+            "row 3, column 'cost': no cost is given",
+        ),
+        (
+            rows("must", "", "", "", "").replace(",8,", ",TBD,"),
+            {},
+            "no value under 'gain', row 3.*not known yet",
+        ),
         (
             rows("due", *(f"2027-0{month}-15" for month in range(1, 5))),
             {"criteria": [{"column": "due", "goal": "min"}]},
@@ -67,7 +76,8 @@ def test_a_fault_names_its_rows(text, settings, said):
 @pytest.mark.parametrize(
     ("text", "settings"),
     [
-        (rows("must", "", "", "", "").replace(",5,", ",,"), {}),
+        (rows("must", "", "", "", "").replace(",8,", ",,"), {}),
+        (rows("must", "", "", "", "").replace("B,", "Engines,,,\nB,"), {}),
         (rows("current", "12 A", "3 A", "4 A", "1 A"), {}),
         (rows("must", "", "", "", ""), {"forced_in": ["A", "Q"]}),
         (rows("must", "", "", "", ""), {"forced_in": ["B", "C"]}),
@@ -110,6 +120,12 @@ def test_words_are_added_as_points_and_no_is_worth_nothing():
         (rows("must", "", "", "", ""), {"budgets": {"cost": 0.01}}, "No project fits"),
         (rows("needs", "", "C", "", ""), {}, "'B' (row 3) can never be funded"),
         (rows("one_of", "doors", "door", "", ""), {}, "only one project is in 'doors' (row 2)"),
+        (rows("After", "B", "", "A; D", ""), {}, "'After' was not read as a rule"),
+        (
+            "project,cost,gain\nA,$400k,1\nB,450,2\nC,$0.6M,3\n",
+            {},
+            "row 3: the figure under 'cost' is tiny",
+        ),
         (rows("Excludes", "B", "", "", ""), {}, "'Excludes' was not read as a rule"),
     ],
 )

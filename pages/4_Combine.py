@@ -4,7 +4,7 @@ import streamlit as st
 
 from dmrcs.core.explain import panels, reasons
 from dmrcs.core.explain.choice_warnings import choice_warnings
-from dmrcs.core.explain.top import wanted
+from dmrcs.core.explain.top import top_summary, wanted
 from dmrcs.core.plots.weight_plane import Plane
 from dmrcs.core.study.decision import Decision
 from dmrcs.pages.parts import core_index, page, text, top
@@ -26,8 +26,7 @@ with page.step_page("Combine") as workspace:
     decision = page.require_decision(workspace)
     preferences = decision.preferences
     if decision.landscape.no_trade_off:
-        text.answer(reasons.headline(decision))
-        top.summary(decision)
+        text.answer(top_summary(decision) or reasons.headline(decision))
         checks.failed(workspace)
         own_figures.notice(workspace)
         text.warnings(choice_warnings(decision))

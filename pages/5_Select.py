@@ -41,7 +41,7 @@ with page.step_page("Select") as workspace:
     several = top.wanted(decision)
     with st.container():
         if several:
-            text.answer(f"{top.top_answer(decision, several)} {top.top_doubt(decision, several)}")
+            text.answer(top.top_summary(decision))
             record.status(workspace, decision)
             checks.failed(workspace)
             history.what_changed(workspace, decision)

@@ -110,7 +110,13 @@ def front_summary(decision: Decision) -> str:
 def no_trade_off(decision: Decision) -> str:
     names = listing((decision.prefix + each for each in decision.front.ids), 4)
     noun, allowed = decision.model.noun, decision.landscape.allowed
-    if len(decision.front) > 1:
+    if (
+        decision.model.selection
+    ):  # sets that tie are not the same, and a search may have missed some
+        found = "" if decision.solution.settles(decision.landscape.limits) else " that was found"
+        best = listing(map(decision.called, range(len(decision.front))), 4)
+        cause = f"no {noun}{found} does better than {best} on any criterion"
+    elif len(decision.front) > 1:
         cause = f"{names} are identical, and no {noun} is better on any criterion"
     elif len(allowed) == 1 and decision.model.lists_all:
         cause = f"{names} is the only {noun}"

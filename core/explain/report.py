@@ -198,9 +198,7 @@ def _choice(decision: Decision, whose: str) -> Choice:
     checks = failed_checks(decision.inputs)
     cautions = [*(each.text for each in checks), *filter(None, said)]
     shown = (*map(with_flag, checks), *cautions, headline)
-    besides = [core_index.core_summary(decision)]
-    if size := top.wanted(decision):
-        besides = [top.top_answer(decision, size), top.top_doubt(decision, size)]
+    besides = core_index.core_summary(decision), top.top_summary(decision)
     return Choice(
         role=f"{whose} choice" if decision.choice else reasons.role(decision),
         name=decision.subject.name,

@@ -120,10 +120,16 @@ def top_doubt(decision: Decision, size: int) -> str:
         return f"None is there at every weighting, and {rivals:,} are there at some."
     left = size - len(sure)
     return (
-        f"{listing(sure, MOST_NAMED)} {'is' if len(sure) == 1 else 'are'} there at every weighting "
-        f"that was tried. {rivals:,} others compete for the "
+        f"At every weighting that was tried, {listing(sure, MOST_NAMED)} "
+        f"{'is' if len(sure) == 1 else 'are'} there. {rivals:,} others compete for the "
         + ("last place." if left == 1 else f"other {left:,} places.")
     )
+
+
+def top_summary(decision: Decision) -> str:
+    """Empty unless the study asks for several."""
+    size = wanted(decision)
+    return f"{top_answer(decision, size)} {top_doubt(decision, size)}".strip() if size else ""
 
 
 def top_panels(decision: Decision, size: int) -> list[Panel]:

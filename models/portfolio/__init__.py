@@ -3,10 +3,11 @@
 from ...core.base.words import count
 from ...core.model import Example, Model, OwnPlan, Selection, assumptions_of, example_tables
 from ...core.tables.criteria import criteria_of
-from . import plan, projects, scoring, settings, solve, tables, variation
+from . import plan, scoring, settings, solve, tables, variation
 from .baselines import baselines
 from .panels.choice import choice_panels
 from .panels.measure import findings, measure_panels
+from .prepare import prepare
 from .what_if import WHAT_IF
 
 MODEL = Model(
@@ -24,7 +25,7 @@ MODEL = Model(
         settings={
             "id_column": "Project",
             "criteria": [
-                {"column": "Uptime gain (days)", "goal": "max"},
+                {"column": "Faults avoided", "goal": "max"},
                 {"column": "Safety gain (points)", "goal": "max"},
                 {"column": "Yearly saving ($k)", "goal": "max"},
             ],
@@ -35,7 +36,7 @@ MODEL = Model(
     exact_values=True,
     recognises=tables.recognises,
     proposals=tables.proposals,
-    prepare=projects.prepare,
+    prepare=prepare,
     solve=solve.solve,
     solve_within=solve.solve_within,
     score=lambda problem, evidence, sets, run: scoring.scores(problem, sets),

@@ -130,7 +130,9 @@ def core_summary(decision: Decision) -> str:
     settled += [f"drop {drop:,}" if fund else f"drop {count(drop, index.noun)}"] * bool(drop)
     rest = f"Argue only about the other {argue:,}." if argue else "Nothing is left to argue about."
     if argue and decision.settled:
-        rest = f"The choice among the other {argue:,} makes little difference."
+        rest = (
+            f"The other {argue:,} are close calls, which the pick settles." if argue > 1 else rest
+        )
     said = f"{given}, " * (len(decision.criteria) > 1 or bool(grounds))
     return f"{sentence(said + listing(settled))}. {rest}"
 
@@ -165,9 +167,7 @@ def core_panels(decision: Decision) -> list[Panel]:
         f"{index.noun} (its core index)."
     )
     if len(shown) > MOST_BARS:
-        shown = shown[
-            np.sort(np.argsort(np.abs(index.shares[shown] - 0.5), kind="stable")[:MOST_BARS])
-        ]
-        text += f" Only the {MOST_BARS} that are most in dispute are drawn."
+        shown = shown[np.linspace(0, len(shown) - 1, MOST_BARS).round().astype(int)]
+        text += f" An even sample of {MOST_BARS} is drawn, and the numbers have them all."
     figure = shares_figure([*map(index.named, shown)], index.shares[shown], "Share that funds it")
     return [Panel(f"The {index.noun}s to argue about", text, figure, core_table(index))]

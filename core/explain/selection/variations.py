@@ -163,7 +163,7 @@ def budget_lines(decision: Decision) -> list[str]:
         *[each for each in found if each < 0][-1:],
     ]
     return [
-        f"With {_budget_label(each)}, the best {noun} {_difference(decision, found[each])}."
+        f"With {_budget_label(each)} budget, the best {noun} {_difference(decision, found[each])}."
         for each in nearest
         if not found[each].fault
     ]
@@ -176,7 +176,7 @@ def budget_panels(decision: Decision) -> list[Panel]:
     own = found[0.0]
     possible = {_budget_label(change): each for change, each in found.items() if not each.fault}
     faults = "".join(
-        f" With {_budget_label(change)} there is no {decision.model.noun}. {each.fault}"
+        f" With {_budget_label(change)} budget there is no {decision.model.noun}. {each.fault}"
         for change, each in found.items()
         if each.fault
     )

@@ -40,5 +40,7 @@ def test_a_table_can_ask_for_its_worst_three(tab):
     tab.choose("Age", "More").choose("Faults", "More").fill("How many do you need?", 3)
     tab.step("Combine").fill("Faults", 0).sees("The top 3 are A, B and C")
     tab.fill("Faults", 9).step("Select").sees("How often each is in the top 3")
-    assert tab.answer.startswith("The top 3 are A, B and D. A and B are there at every weighting")
+    assert tab.answer.startswith(
+        "The top 3 are A, B and D. At every weighting that was tried, A and B"
+    )
     assert layout_faults(tab.page) == []

@@ -124,7 +124,8 @@ def footing(analysis: Analysis) -> str:
 
 
 def _then(analysis: Analysis, rival: int | None, broken: tuple[str, ...] | list[str]) -> str:
-    best = "no contender is feasible" if rival is None else f"{_called(analysis, rival)} is best"
+    none = "has room to spare" if analysis.decision.model.selection else "is feasible"
+    best = f"no contender {none}" if rival is None else f"{_called(analysis, rival)} is best"
     return f"it breaks {listing(broken)}, and {best}" if broken else best
 
 

@@ -24,6 +24,8 @@ from ..study.decision import Decision
 from ..study.history.standing import held_by
 
 STEPS, TABLE_STEPS = 400, 20
+ROOM = 0.07
+"""How far past a broken budget a rival has to hold, as a share."""
 LIMITS = "your limits"
 
 
@@ -257,5 +259,14 @@ class Judge:
             kept, gone = (kept, middle) if falls else (middle, gone)
         past = gone + 1e-4 * (1 if upward else -1)
         rules = tried[side[reached[first - (gone != dense[first])]]].broken_rules
+        if self.decision.model.selection and rules[self.leader]:
+            # Sets are packed up to their budgets, so a rival is named only if it has room to spare.
+            soon = [
+                tried[f].broken_rules for f in side[reached[first] :] if abs(f / gone - 1) <= ROOM
+            ]
+            rules = [
+                own or next((each[at] for each in soon if each[at]), [])
+                for at, own in enumerate(rules)
+            ]
         after = self.standing(Outcome(values=curve(past).tolist(), broken_rules=rules))
         return BreakEven(float(gone), after.best, tuple(after.broken_rules[self.leader]))

@@ -165,16 +165,8 @@ def show_decision(decision: Decision, *, others: bool, top: int | None) -> None:
         show_table(elicitation.question_table(decision, decision.question))
     if size := top or wanted(decision):
         if decision.model.lists_all and size > 1:
-            say(
-                *filter(
-                    None,
-                    [
-                        top_answer(decision, size),
-                        top_basis(decision),
-                        top_doubt(decision, size),
-                    ],
-                )
-            )
+            lines = top_answer(decision, size), top_basis(decision), top_doubt(decision, size)
+            say(*filter(None, lines))
         show_table(ranking_table(decision, size))
 
 

@@ -110,9 +110,8 @@ def front_summary(decision: Decision) -> str:
 def no_trade_off(decision: Decision) -> str:
     names = listing((decision.prefix + each for each in decision.front.ids), 4)
     noun, allowed = decision.model.noun, decision.landscape.allowed
-    if (
-        decision.model.selection
-    ):  # sets that tie are not the same, and a search may have missed some
+    if decision.model.selection:
+        # Sets that tie are not the same, and a search may have missed some.
         found = "" if decision.solution.settles(decision.landscape.limits) else " that was found"
         best = listing(map(decision.called, range(len(decision.front))), 4)
         cause = f"no {noun}{found} does better than {best} on any criterion"

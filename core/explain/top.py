@@ -30,10 +30,10 @@ class Shares:
 
     rows: Array
     share: Array
-    layer: Array
     samples: int
 
 
+@lru_cache(maxsize=2)
 def ranking(decision: Decision) -> tuple[Array, Array]:
     """Every one of the solution's rows that is within the limits, best first, with its score."""
     ranker = _ranker(decision.landscape)
@@ -52,7 +52,7 @@ def _shares(landscape: Landscape, size: int) -> Shares:
     share, layer, samples = _ranker(landscape).shares(size)
     able = np.flatnonzero(layer)
     able = able[np.lexsort((layer[able], -share[able]))]
-    return Shares(_ranker(landscape).rows[able], share[able], layer[able], samples)
+    return Shares(_ranker(landscape).rows[able], share[able], samples)
 
 
 def wanted(decision: Decision) -> int:

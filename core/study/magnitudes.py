@@ -26,13 +26,17 @@ def _extreme(values: np.ndarray) -> np.ndarray:
 def check_table(table: Table, spec: TableSpec) -> None:
     if spec.check:
         spec.check(table)
-    if spec.trade_study:  # its numbers are only compared
+    if spec.trade_study:  # its numbers are only compared, unless its own `check` says more
         return
     for quantity, factor in table.factors.items():
         if _extreme(np.array(factor)):
             raise table.error(
                 f"{table.name}.{quantity} cannot be multiplied by {factor:g}. {RANGE}."
             )
+    check_cells(table)
+
+
+def check_cells(table: Table) -> None:
     for name, cells in table.frame.select_dtypes(float).items():
         if (extreme := _extreme(cells.to_numpy())).any():
             # A column that was derived has no header, and may have several entries for one row.

@@ -10,7 +10,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.column_settings import MAX_CRITERIA, ColumnCriterion
 from ..base.errors import InputError
-from ..base.words import CURRENCY_SIGNS, listing
+from ..base.words import CURRENCY_SIGNS, count, listing
 from ..front.alternatives import Criterion
 from ..front.spreads import Spreads
 from .diagnostics import quoted
@@ -64,6 +64,12 @@ def read_spreads(
         column = own.moved_to(means) if own else Spreads.exact(means)
         columns.append(column.widened(shares.get(criterion.name, 0)))
     return Spreads.side_by_side(columns)
+
+
+def uncertain_note(cells: int) -> str:
+    """To follow Measure's answer, if any cells have a range."""
+    verb = "is" if cells == 1 else "are"
+    return f" {count(cells, 'figure')} {verb} uncertain, and Select allows for that." * bool(cells)
 
 
 def target_for(criterion: Criterion, text: str, table: Table) -> float:

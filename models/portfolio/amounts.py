@@ -82,6 +82,11 @@ class Amounts:
         """Each set's total (down) in each draw (across)."""
         return np.asarray(self.total(sets)[:, None] + sets[:, self.uncertain] @ self._errors.T)
 
+    def shown(self, values: Array) -> Array:
+        """In the unit of the column's heading."""
+        scaled = values * (100 if self.about.percent else 1)
+        return np.array([float(f"{each:.12g}") for each in scaled])
+
     def said(self, value: float) -> str:
         return exactly(self.about, value, self.step if self.step > abs(value) * 1e-10 else math.inf)
 

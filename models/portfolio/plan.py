@@ -17,7 +17,6 @@ from ...core.tables.carried import carried
 from ...core.tables.diagnostics import quoted
 from ...core.tables.frames import INDEX
 from ...core.tables.spec import Column, Table, optional
-from .amounts import Amounts
 from .projects import BUDGET_LEFT, Projects
 from .rules import marked
 from .tables import codes
@@ -43,13 +42,6 @@ def describe(problem: Projects, funded: Array) -> str:
     ]
     size = f"{int(funded.sum()):,} of the {count(len(funded), 'project')}"
     return f"{size}, for {listing(spent, 3)}" if spent else size
-
-
-def _shown(amounts: Amounts, values: Array) -> Array:
-    """In the unit of its `heading`."""
-    return np.array(
-        [float(f"{each:.12g}") for each in values * (100 if amounts.about.percent else 1)]
-    )
 
 
 def _ties(problem: Projects, funded: Array) -> list[str]:
@@ -79,11 +71,11 @@ def plan(problem: Projects, solution: Solution, funded: Array) -> pd.DataFrame:
     if problem.current is not None:
         change = np.select([funded == problem.current, funded], ["", "Added"], "Dropped")
         added.append(("Against today's plan", change[order]))
-    added += [(heading(each.about), _shown(each, each.each[order])) for each in problem.columns]
+    added += [(heading(each.about), each.shown(each.each[order])) for each in problem.columns]
     for each in problem.budgets:
         left = each.most - np.cumsum(each.cost.whole[order]) * each.cost.step
         left[np.abs(left) < 1e-12 * abs(each.most)] = 0
-        left = np.where(funded[order], _shown(each.cost, left), np.nan)
+        left = np.where(funded[order], each.cost.shown(left), np.nan)
         added.append((BUDGET_LEFT + heading(each.cost.about), left))
     if any(ties := _ties(problem, funded)):
         added.append(("Rule", np.array(ties, object)[order]))
@@ -101,7 +93,7 @@ def spending(problem: Projects, funded: Array) -> pd.DataFrame:
     rows = []
     for each in problem.budgets:
         spent = float(each.cost.total(funded))
-        amounts = _shown(each.cost, np.array([each.most, spent, each.most - spent]))
+        amounts = each.cost.shown(np.array([each.most, spent, each.most - spent]))
         rows.append([heading(each.cost.about), *amounts])
     return pd.DataFrame(rows, columns=["Column", "Budget", "Spent", "Left"])
 

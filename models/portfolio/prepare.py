@@ -20,13 +20,12 @@ from ...core.tables.criteria import read_criteria, read_spreads
 from ...core.tables.diagnostics import quoted, rows_named
 from ...core.tables.spec import Table
 from .amounts import Amounts, as_summed, points_of
-from .cautions import cautions
 from .projects import Budget, Projects
 from .rules import marked, read_rules
 from .settings import PortfolioSettings, forcing
 from .tables import codes, column_of, column_of_names
 
-MOST_PROJECTS, MOST_TARGETS = 5_000, 3
+MOST_TARGETS = 3
 
 
 def prepare(settings: PortfolioSettings, tables: Mapping[str, Table]) -> Projects:
@@ -49,6 +48,7 @@ def prepare(settings: PortfolioSettings, tables: Mapping[str, Table]) -> Project
         rules,
         {},
         current if current.any() else None,
+        (*said, *warnings),
     )
     if cause := problem.obstacle(problem.fixed()[0]):
         raise table.error(
@@ -61,7 +61,7 @@ def prepare(settings: PortfolioSettings, tables: Mapping[str, Table]) -> Project
             setting="forced_in" if settings.forced_in else "forced_out",
             offered=[Choice("Stop forcing projects", settings=forcing({}))],
         )
-    return replace(problem, warnings=(*cautions(problem), *said, *warnings))
+    return problem
 
 
 def _check_settings(settings: PortfolioSettings, table: Table) -> None:
@@ -78,10 +78,6 @@ def _check_settings(settings: PortfolioSettings, table: Table) -> None:
         raise setting_error(settings, "budgets", fault)
     if goals.count("target") > MOST_TARGETS:
         raise setting_error(settings, "criteria", f" may have at most {MOST_TARGETS} targets.")
-    if len(table.frame) > MOST_PROJECTS:
-        raise table.error(
-            f"{table.source} has {len(table.frame):,} projects, and the limit is {MOST_PROJECTS:,}."
-        )
 
 
 def _names(table: Table, column: str | None) -> Array:
@@ -139,11 +135,6 @@ def _amounts(settings: PortfolioSettings, table: Table) -> tuple[dict[str, Amoun
                     f"{table.source}, {rows_named(table.frame.index[slight].to_numpy())}: the figure under "
                     f"{table.named(each.name)} is tiny beside the rest. If a k or an M is missing, add it."
                 )
-    for each, own in zip(written, values.T, strict=True):
-        extreme = (np.abs(own) > 1e30) | ((own != 0) & (np.abs(own) < 1e-30))
-        table.refuse(
-            extreme, "apart from 0, a number's size must be from 1e-30 to 1e+30", each.name
-        )
     about = told_apart([each[0] for each in summed])
     return {
         name: Amounts(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Budget:
     def name(self) -> str:
         return f"the budget for {self.cost.about.label}"
 
-    @property
+    @cached_property
     def room(self) -> float:
         return self.cost.steps_within(self.most)
 
@@ -48,7 +49,8 @@ class Projects:
     rules: Rules
     forced: Mapping[int, bool]
     current: Array | None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...]
+    """On how the table was read."""
 
     @property
     def criteria(self) -> tuple[Criterion, ...]:

@@ -18,10 +18,11 @@ from ...core.front.limits import Limits
 from ...core.front.results import Evidence, Solution
 from ...core.jobs.run import Run
 from .baselines import baselines, benefit_and_money
+from .cautions import cautions
 from .program import free_and_funded, knapsack_of, sides
 from .projects import Projects
 from .scoring import values_of
-from .search.knapsack import Knapsack
+from .search.knapsack import Knapsack, distinct_sets
 from .tables import RULES
 
 SEEDS, SOLVES = 40, 200
@@ -53,7 +54,7 @@ def _searched(knapsack: Knapsack, known: Array, run: Run) -> Found:
         search.spread(SEEDS, run.part(0, 0.1))
     listed = enumerated(knapsack, search.sets, run.part(0.1, 0.6))
     if listed.exact:
-        return Found(listed.sets, listed.sets[:0], all_ties=listed.all_ties)
+        return Found(listed.sets, listed.sets, all_ties=listed.all_ties)
     search.add(listed.sets)
     if len(search.sets):
         search.start()
@@ -82,7 +83,7 @@ def _found(problem: Projects, limits: Limits | None, run: Run) -> Found:
 
     return Found(
         whole([each.sets for each in parts]),
-        whole([each.sets if each.exact else each.proved for each in parts]),
+        whole([each.proved for each in parts]),
         max(each.gap for each in parts),
         all(each.exact for each in parts),
         all(each.all_ties for each in parts),
@@ -91,7 +92,7 @@ def _found(problem: Projects, limits: Limits | None, run: Run) -> Found:
 
 def _cheapest_first(problem: Projects, sets: Array) -> Array:
     """Each set once. Of sets that tie, the first is the one that is recommended."""
-    sets = sets[np.unique(np.packbits(sets, axis=1), axis=0, return_index=True)[1]]
+    sets = distinct_sets(sets)
     return sets[np.lexsort((sets.sum(axis=1), (sets @ benefit_and_money(problem)[1]).round(12)))]
 
 
@@ -99,7 +100,8 @@ def _kept(problem: Projects, found: Found) -> Array:
     """The front. Short of exact, it is cut to what is shown, but keeps all that the gap rests on."""
     sets = _cheapest_first(problem, found.sets)
     costs = as_costs(values_of(problem, sets), problem.criteria)
-    sets, costs = sets[on_front(costs)], costs[on_front(costs)]
+    unbeaten = on_front(costs)
+    sets, costs = sets[unbeaten], costs[unbeaten]
     if found.exact or len(sets) <= MAX_FRONT:
         return sets
     wanted = np.vstack([baselines(problem).decisions, found.proved])
@@ -134,7 +136,7 @@ def solve(problem: Projects, evidence: Evidence, run: Run) -> Solution:
             f"No set {'meets' if found.exact else 'was found that meets'} the rules and {budgets} "
             f"together. These must be funded: {problem.listed(problem.fixed()[0]) or 'none'}."
         )
-    sets, warnings = _kept(problem, found), list(problem.warnings)
+    sets, warnings = _kept(problem, found), [*cautions(problem), *problem.warnings]
     values = values_of(problem, sets)
     if found.exact:
         points = len(np.unique(values, axis=0))

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...core.base.questions import Choice
 from ...core.base.words import count, listing, name_key, plain_words
+from ...core.study.magnitudes import check_cells
 from ...core.tables.criteria import criterion_columns
 from ...core.tables.layout.matching import candidates, naming
 from ...core.tables.reader import column_kinds
@@ -18,6 +19,7 @@ from ...core.tables.spec import Column, ReadOptions, Table, TableSpec, optional
 from ...core.tables.values.numbers import mostly_numbers
 from .settings import PortfolioSettings
 
+MOST_PROJECTS = 5_000
 RULES = (
     optional(
         "must",
@@ -106,6 +108,14 @@ class _Costed:
         return table
 
 
+def _check_size(table: Table) -> None:
+    if len(table.frame) > MOST_PROJECTS:
+        raise table.error(
+            f"{table.source} has {len(table.frame):,} projects, and the limit is {MOST_PROJECTS:,}."
+        )
+    check_cells(table)
+
+
 def specs(settings: PortfolioSettings) -> tuple[TableSpec]:
     columns = {each.name: each for each in criterion_columns(settings.criteria)}
     for name in (column_of(settings, each) for each in settings.budgets):
@@ -123,6 +133,7 @@ def specs(settings: PortfolioSettings) -> tuple[TableSpec]:
             keep_others=True,
             trade_study=True,
             carried=True,
+            check=_check_size,
             derive=_Costed(tuple(column_of(settings, each) for each in settings.budgets)),
         ),
     )

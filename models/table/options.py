@@ -22,7 +22,13 @@ from ...core.front.amounts import amount
 from ...core.front.results import Evidence, Solution
 from ...core.front.spreads import BETA, EXACT, Spreads
 from ...core.model import DataCheck, Panel
-from ...core.tables.criteria import criteria_of, criterion_columns, read_criteria, read_spreads
+from ...core.tables.criteria import (
+    criteria_of,
+    criterion_columns,
+    read_criteria,
+    read_spreads,
+    uncertain_note,
+)
 from ...core.tables.frames import INDEX
 from ...core.tables.grid import column_letter
 from ...core.tables.spec import Column, Table, TableSpec
@@ -191,8 +197,7 @@ def findings(options: Options, evidence: Evidence) -> str:
     labels = listing((criterion.label for criterion in everything.criteria), MAX_CRITERIA)
     found = f"You have {count(len(everything), 'option')}, to be compared on {labels}."
     if options.spreads:
-        cells = int((options.spreads.kind != EXACT).sum())
-        found += f" {count(cells, 'figure')} {'is' if cells == 1 else 'are'} uncertain, and Select allows for that."
+        found += uncertain_note(int((options.spreads.kind != EXACT).sum()))
     return found
 
 

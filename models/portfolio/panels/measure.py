@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -11,6 +10,7 @@ from ....core.front.amounts import heading
 from ....core.front.results import Evidence
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, plain, styled
+from ....core.tables.criteria import uncertain_note
 from ..baselines import benefit_and_money
 from ..projects import Projects
 
@@ -23,9 +23,7 @@ def findings(problem: Projects, evidence: Evidence) -> str:
     ]
     said = f"You have {count(len(problem.names), 'project')}"
     said += f", and the money for {listing(covered, 4)}." if covered else "."
-    if cells := sum(len(each.uncertain) for each in problem.columns):
-        said += f" {count(cells, 'figure')} {'is' if cells == 1 else 'are'} uncertain, and Select allows for that."
-    return said
+    return said + uncertain_note(sum(len(each.uncertain) for each in problem.columns))
 
 
 def _rules(problem: Projects) -> Panel:
@@ -64,10 +62,7 @@ def measure_panels(problem: Projects, evidence: Evidence) -> list[Panel]:
     shares = {"tickformat": ".1~%", "rangemode": "tozero"}
     x = "Share of the budget" if problem.budgets else "Share of all the costs"
     styled(figure, x=x, y="Share of all the benefits", xaxis=shares, yaxis=shares)
-    columns = {
-        heading(each.about): np.round(each.each * (100 if each.about.percent else 1), 9)
-        for each in problem.columns
-    }
+    columns = {heading(each.about): each.shown(each.each) for each in problem.columns}
     table = pd.DataFrame({"Project ": problem.names, **columns})
     text = (
         "Each dot is a project, and those high on the left give most for the money. "

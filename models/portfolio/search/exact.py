@@ -18,7 +18,7 @@ from ....core.front.dominance import distinct_front, on_front
 from ....core.jobs.run import Run
 from .classes import classes_of
 from .kernel import around, solutions, split_zones
-from .knapsack import Knapsack
+from .knapsack import Knapsack, distinct_sets
 
 WORK = 8e9
 """In steps of the kernel for one row. Counting them, and not seconds, keeps results repeatable."""
@@ -39,8 +39,7 @@ class Enumerated:
 
 def front_of(knapsack: Knapsack, sets: Array) -> Array:
     """Each set once, and only those that no other beats."""
-    sets = sets[on_front(-knapsack.values(sets))]
-    return sets[np.unique(np.packbits(sets, axis=1), axis=0, return_index=True)[1]]
+    return distinct_sets(sets[on_front(-knapsack.values(sets))])
 
 
 def chernoff(rows: Array, needs: Array) -> tuple[Array, Array]:

@@ -17,6 +17,10 @@ from ....core.decide.solvers import integer_program, linear_program
 MOST_NODES = 5_000
 
 
+def distinct_sets(sets: Array) -> Array:
+    return np.asarray(sets[np.unique(np.packbits(sets, axis=1), axis=0, return_index=True)[1]])
+
+
 @dataclass(frozen=True, eq=False)
 class Relaxation:
     """The optimum at one weighting when projects may be funded in part."""

@@ -20,7 +20,7 @@ from ..measure.table_edits import drafted_inputs
 from ..text import md
 from ..widgets import bound, number
 from ..workspace import Workspace
-from .criteria_picker import criteria_picker, kinds_of
+from .criteria_picker import criteria_picker, kinds_of, save_columns
 
 MOST_VALUES = 200
 
@@ -90,16 +90,10 @@ def _save_entry(workspace: Workspace, setting: ColumnSetting, header: str, value
     settings = workspace.latest().drafted.settings
     entries = {**settings.get(setting.key, {}), header: value}
     changes = {setting.key: {column: each for column, each in entries.items() if each is not None}}
-    if setting.role == "budgets" and value is None:  # its spread goes too, unless it is a criterion
-        kind = workspace.model.settings
-        used = [
-            c["column"] for s in column_settings(kind, "criteria") for c in settings.get(s.key, [])
-        ]
-        for each in column_settings(kind, "spreads"):
-            changes[each.key] = each.only(
-                settings.get(each.key, {}), [*used, *changes[setting.key]]
-            )
-    workspace.edit(Draft(changes))
+    if setting.role == "budgets" and value is None:
+        save_columns(workspace, changes)
+    else:
+        workspace.edit(Draft(changes))
 
 
 def _choice_for_each(workspace: Workspace, setting: ColumnSetting, table: Table) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import cycle
@@ -43,6 +44,27 @@ def criteria_picker(workspace: Workspace, setting: ColumnSetting, table: Table) 
     _criteria(workspace, setting, table)
 
 
+def save_columns(workspace: Workspace, changes: Mapping[str, Any]) -> None:
+    """A column's spread goes once it is neither a criterion nor under a budget."""
+    kind, settings = workspace.model.settings, {**workspace.drafted.settings, **changes}
+    picks = (settings.get(each.key, []) for each in column_settings(kind, "criteria"))
+    used = [*(entry["column"] for own in picks for entry in own), *_budgeted(workspace, settings)]
+    spreads = column_settings(kind, "spreads")
+    shares = {each.key: each.only(settings.get(each.key, {}), used) for each in spreads}
+    workspace.edit(Draft({**changes, **shares}))
+
+
+def _budgeted(workspace: Workspace, settings: Mapping[str, Any]) -> list[str]:
+    """The columns under a budget that the model reads."""
+    specs = drafted_inputs(workspace).specs
+    return [
+        header
+        for each in column_settings(workspace.model.settings, "budgets")
+        for header in settings.get(each.key, {})
+        if any(column.name == header for column in specs[each.table].columns)
+    ]
+
+
 def _offer_priorities(workspace: Workspace) -> None:
     inputs = drafted_inputs(workspace)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -63,12 +85,7 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
     def entries(study: Study) -> dict[str, dict[str, Any]]:
         return {each["column"]: each for each in study.settings.get(setting.key, [])}
 
-    def budgeted(study: Study) -> list[str]:
-        budgets = column_settings(workspace.model.settings, "budgets")
-        read = {column.name for column in drafted_inputs(workspace).specs[setting.table].columns}
-        return [h for each in budgets for h in study.settings.get(each.key, {}) if h in read]
-
-    chosen, limited = entries(workspace.drafted), budgeted(workspace.drafted)
+    chosen, limited = entries(workspace.drafted), _budgeted(workspace, workspace.drafted.settings)
     # A criterion keeps its name when a newer file rewords its header.
     answers = workspace.drafted.tables[setting.table].options.columns
     spec = drafted_inputs(workspace).specs[setting.table]
@@ -88,9 +105,7 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
         edited = entries(study)
         edited[header] = {**edited.get(header, {"column": header}), **changes}
         kept = {column: each for column, each in edited.items() if each.get("goal")}
-        used = [*kept, *budgeted(study)]
-        shares = {each.key: each.only(study.settings.get(each.key, {}), used) for each in margins}
-        workspace.edit(Draft({setting.key: list(kept.values()), **shares}))
+        save_columns(workspace, {setting.key: list(kept.values())})
 
     def save_spread(key: str, header: str, share: float | None) -> None:
         shares = {**workspace.latest().drafted.settings.get(key, {}), header: share}

@@ -6,6 +6,7 @@ from dmrcs import InputError
 from dmrcs.core.study.draft import with_proposals
 from dmrcs.core.study.suggest import suggestions
 from dmrcs.models import BUILT_IN, get_model
+from dmrcs.models.portfolio.cautions import cautions
 from support.studies import inputs_for
 
 GAIN = [{"column": "gain", "goal": "max"}]
@@ -48,6 +49,11 @@ def rows(header, *cells):
         ),
         (rows("must", "", "", "", ""), {"forced_in": ["Q"]}, "'Q', which is not in the table"),
         (rows("must", "", "", "", ""), {"forced_in": ["A"], "forced_out": ["a"]}, "also forced in"),
+        (
+            rows("must", "", "", "", "").replace(",8,", ",1e40,"),
+            {},
+            "row 3.*cannot be computed with",
+        ),
         (rows("must", "", "", "", ""), {"budgets": {}}, "budgets.* has no entry"),
         (rows("must", "", "", "", ""), {"budgets": {"cost": -1}}, "less than any set can cost"),
         (rows("must", "", "", "", ""), {"budgets": {"price": 1}}, "no column 'price'"),
@@ -130,7 +136,8 @@ def test_words_are_added_as_points_and_no_is_worth_nothing():
     ],
 )
 def test_what_looks_like_a_slip_is_pointed_out(text, settings, said):
-    assert said in " ".join(problem(text, **settings).warnings)
+    found = problem(text, **settings)
+    assert said in " ".join([*cautions(found), *found.warnings])
 
 
 @pytest.mark.parametrize(

@@ -186,6 +186,7 @@ class Result:
             *panels.about(panels.measure_panels(decision.inputs)),
             *panels.front_panels(decision),
             *panels.choice_panels(decision),
+            *(panel for each in panels.window_panels(decision) for panel in panels.about([each])),
         ]
         named |= {panel.title: panel for panel in [*panels.many_criteria_panels(decision), *own]}
         # Copies, since the originals are cached and the caller may restyle them.

@@ -236,6 +236,19 @@ class Selection(Generic[P]):
 
 
 @dataclass(frozen=True)
+class Specifications(Generic[P]):
+    """For a model whose results vary from run to run, and have to meet specifications."""
+
+    given: Callable[[P], bool]
+    """Whether this problem has any."""
+    chance: Callable[[P, Array], Array]
+    """For any rows of decisions, the chance that one new run meets them all. The alternative with
+    the highest is a contender even if it is beaten on the criteria."""
+    windows: Callable[[P, Array], Sequence[Panel]]
+    """Charts of where they are met, around one decision."""
+
+
+@dataclass(frozen=True)
 class DataCheck:
     """What the data says of the fit. One that is not `passed` comes before every other warning."""
 
@@ -244,6 +257,8 @@ class DataCheck:
     action: str = ""
     """What the `settings` would do about it, such as "allow for them". It becomes a button."""
     settings: Mapping[str, Any] = field(default_factory=dict)
+    confirmation: bool = False
+    """It holds new data against the earlier fit, so an update reports it either way."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -303,7 +318,7 @@ class Model(Generic[S, P]):
     proposals: Callable[[S, Mapping[str, Table]], Mapping[str, Any]] | None = None
     """Settings that the tables suggest. The dashboard takes them up once, when all are the user's."""
     recognises: Callable[[Table], tuple[float, str] | None] | None = None
-    """For a `trade_study`, whose headers could be anything: given a dropped file as text, how well
+    """For a table whose headers could be anything: given a dropped file as text, how well
     it fits from 0 to 1, and why. A plain table of options has 0.6."""
     unused_settings: Callable[[P], Collection[str]] = lambda problem: ()
     """Those marked `user_only` that make no difference to this problem, and so are not asked for."""
@@ -382,6 +397,8 @@ class Model(Generic[S, P]):
     )
     """Given their `draws`: by the name of each of the model's own floors and ceilings that is set,
     whether each alternative (down) keeps to it in each draw (across)."""
+    specifications: Specifications[P] | None = None
+    """It brings the chance of meeting them, the surest contender, and the window on Select."""
     uncertain_parameters: Callable[[P, Solution], Mapping[str, Array]] | None = None
     """By the name of each uncertain input, its parameters in each of the `draws`: (draws, any)."""
     spreads: Callable[[P], Spreads | None] = lambda problem: None

@@ -20,6 +20,7 @@ BUILT_IN = (
     "maintenance",
     "replacement",
     "portfolio",
+    "experiment",
 )
 
 

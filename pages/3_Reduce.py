@@ -42,7 +42,7 @@ with page.step_page("Reduce") as workspace:
                 top.summary(decision)
                 checks.failed(workspace)
                 own_figures.notice(workspace)
-                if not decision.landscape.no_trade_off:
+                if not decision.landscape.no_trade_off or decision.inputs.specifications:
                     contenders.cards(decision)
                 known = workspace.inputs.evidence
                 fresh = [

@@ -91,9 +91,11 @@ with page.step_page("Select") as workspace:
     outcome.downloads(workspace, decision)
     update_form(workspace)
 
+    windowed = bool(decision.inputs.specifications)
     plan, *varying, sure, other, maps, detail, recording, earlier = lazy_tabs(
         [
             "The plan",
+            *["Room to move"] * windowed,
             *changes.tab_labels(decision),
             "How sure we are",
             "What if",
@@ -108,7 +110,10 @@ with page.step_page("Select") as workspace:
     if plan.open:
         with plan:
             action_plan(decision)
-    changes.draw_tabs(workspace, decision, varying)
+    if windowed and varying[0].open:
+        with varying[0]:
+            show_panels(panels.window_panels(decision), "window")
+    changes.draw_tabs(workspace, decision, varying[windowed:])
     if sure.open:
         with sure:
             core_index.summary(decision)

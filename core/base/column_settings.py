@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, get_origin
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 from pydantic.fields import FieldInfo
 
 from .settings import ColumnRole, Settings, Step, presentation, setting_error
@@ -26,6 +27,34 @@ class ColumnCriterion(Settings):
     """The column's words, lowest first, if it holds words and not numbers."""
 
 
+class SpecifiedCriterion(ColumnCriterion):
+    """With a specification. On the side that is better, its end is where gains stop, and no limit."""
+
+    low: float | None = None
+    high: float | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> SpecifiedCriterion:
+        low, high, target = self.low, self.high, self.target if self.goal == "target" else None
+        if low is not None and high is not None and low >= high:
+            raise ValueError(f"for {self.column}, {low:g} (low) must be below {high:g} (high)")
+        if target is not None and not self.allowed[0] <= target <= self.allowed[1]:
+            raise ValueError(f"the target of {self.column}, {target:g}, is outside its limits")
+        return self
+
+    @property
+    def allowed(self) -> tuple[float, float]:
+        """The least and the most that meet the specification."""
+        return (
+            -math.inf if self.low is None or self.goal == "min" else self.low,
+            math.inf if self.high is None or self.goal == "max" else self.high,
+        )
+
+    @property
+    def enough(self) -> float | None:
+        return {"max": self.high, "min": self.low}.get(self.goal)
+
+
 def _usable(criteria: list[ColumnCriterion]) -> list[ColumnCriterion]:
     if len(criteria) > MAX_CRITERIA:
         raise ValueError(f"there are {len(criteria)} criteria, and the limit is {MAX_CRITERIA}")
@@ -42,6 +71,8 @@ def _usable(criteria: list[ColumnCriterion]) -> list[ColumnCriterion]:
 
 ColumnCriteria = Annotated[list[ColumnCriterion], AfterValidator(_usable)]
 """The type of a setting whose role is `criteria`."""
+SpecifiedCriteria = Annotated[list[SpecifiedCriterion], AfterValidator(_usable)]
+"""The same, where each may have a specification."""
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ from .stages import Stage
 
 Step = Literal["define", "measure", "reduce"]
 ColumnRole = Literal[
-    "names", "criteria", "spreads", "covariates", "factors", "budgets", "values", "kinds"
+    "names", "criteria", "spreads", "covariates", "factors", "budgets", "values", "kinds", "steps"
 ]
 METHOD: dict[str, Any] = {"step": "reduce", "group": "Method", "affects": "search"}
 """A setting of the search. It is shown beside the seed."""
@@ -99,6 +99,8 @@ class Presentation:
     """Its value names columns of this table: one header, a list, or a number for each header."""
     role: ColumnRole | None = None
     """With `columns_of`: what those columns are for, which decides how they are picked."""
+    among: str = ""
+    """It is about the columns that this other setting picks, and the form offers only those."""
     user_only: bool = False
     """Only the user can know it. While it has its default or an example's value, the answer says so."""
     sound_default: bool = False

@@ -45,6 +45,8 @@ class Landscape:
     requirements: tuple[Requirement, ...] = ()
     unnarrowed: Landscape | None = None
     """If there are pairwise comparisons, the same landscape before any of them."""
+    surest: int | None = None
+    """The row that is likeliest to meet the specifications. It is the only one that may be beaten."""
 
     def narrowed_by(self, pairwise_comparisons: tuple[PairwiseComparison, ...]) -> Landscape:
         return replace(
@@ -268,7 +270,8 @@ class Landscape:
         )
         # On a huge front the shares take as long, and are wanted next.
         with ThreadPoolExecutor(1) as pool:
-            return contenders(field, pool.submit(lambda: self.share).result, self.first_pick)
+            found = contenders(field, pool.submit(lambda: self.share).result, self.first_pick)
+        return found if self.surest is None else found.admitting([self.surest, self.first_pick])
 
     def shares_among(self, rows: Sequence[int]) -> Array:
         """For each of these rows, the fraction of the region in which it is the best of them."""
@@ -293,7 +296,8 @@ class Landscape:
 
     @cached_property
     def no_trade_off(self) -> bool:
-        return not np.ptp(self.front.costs, axis=0).any()
+        costs = self.front.costs
+        return not np.ptp(costs if self.surest is None else costs[on_front(costs)], axis=0).any()
 
 
 def landscape_of(
@@ -303,14 +307,18 @@ def landscape_of(
     *,
     thin: bool = True,
     keep: Collection[str] = (),
+    surest: int | None = None,
 ) -> Landscape | None:
-    """None if the limits leave nothing. The ids in `keep` outlast thinning."""
+    """None if the limits leave nothing. The ids in `keep`, and the row `surest`, outlast thinning."""
     limits = Limits.of(framing.limits, whole.alternatives.criteria)
     allowed = limits.met_by(whole.alternatives.values)
     if not allowed.any():
         return None
     with loading_meanwhile(len(allowed) > MAX_SAVED):
         rows = front = front_within(whole.alternatives, allowed)
+    if surest is not None:
+        rows = front = np.union1d(front, [surest])
+        keep = [*keep, whole.alternatives.ids[surest]]
     solution = whole
     if thin and len(whole.alternatives) > MAX_FRONT:
         for each in requirements:
@@ -327,7 +335,10 @@ def landscape_of(
             allowed[shown],
         )
     shown_front = whole.alternatives.take(rows)
-    landscape = Landscape(solution, framing, allowed, shown_front, len(front), requirements)
+    place = None if surest is None else int(rows.searchsorted(surest))
+    landscape = Landscape(
+        solution, framing, allowed, shown_front, len(front), requirements, surest=place
+    )
     _ = landscape.region  # bad anchors, curves and ranges fail here, and not halfway down a page
     return landscape
 

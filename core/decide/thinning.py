@@ -90,8 +90,10 @@ def thinned(solution: Solution, rows: Array, size: int, keep: Collection[str] = 
     return rows[spread_rows(costs, size, np.concatenate(must))]
 
 
-def for_saving(solution: Solution, searched: Sequence[Limits]) -> Solution:
-    """`solution` within the size that is saved: its front, and that within each of `searched`.
+def for_saving(
+    solution: Solution, searched: Sequence[Limits], keep: Sequence[int] = ()
+) -> Solution:
+    """`solution` within the size that is saved: its front, that within each of `searched`, and `keep`.
 
     Those in view without any limit are numbered first, so that their numbers have no gaps.
     """
@@ -105,7 +107,7 @@ def for_saving(solution: Solution, searched: Sequence[Limits]) -> Solution:
         *(front_within(everything, each.met_by(everything.values)) for each in searched),
     ]
     kept = [thinned(solution, each, size) for each in fronts]
-    rows = np.unique(np.concatenate(kept))
+    rows = np.unique(np.concatenate([*kept, np.array(keep, int)]))
     whole = all(len(each) <= size for each in fronts) and solution.coverage != "searched"
     details = (
         {**solution.details, "thinned_from": len(front)} if len(front) > size else solution.details

@@ -22,8 +22,10 @@ def cautions(landscape: Landscape) -> list[str]:
     spans = np.ptp(landscape.front.costs, axis=0)
     flat = [c.label for c, span in zip(landscape.criteria, spans, strict=True) if span == 0]
     if flat and not landscape.no_trade_off:
+        differ = np.ptp(landscape.front.values[:, spans == 0], axis=0).any()
+        level = "equally good" if differ else "the same"
         found.append(
-            f"{listing(flat)} {'is' if len(flat) == 1 else 'are'} the same for all that are worth considering, "
+            f"{listing(flat)} {'is' if len(flat) == 1 else 'are'} {level} for all that are worth considering, "
             "and so cannot affect the choice."
         )
     if all_score_zero(landscape.desirability, landscape.region.vertices, landscape.framing.form):

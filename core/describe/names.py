@@ -20,7 +20,7 @@ from ..tables.values.units import HOURS_IN
 Superlatives = Mapping[str, tuple[str, str]]
 ALL_ROUND, VERY = 0.25, 0.8
 """An all-rounder is at least so far up the range on every criterion, and "very cheap" on that one."""
-ALL_ROUNDER = "All-rounder"
+ALL_ROUNDER, SUREST = "All-rounder", "Most likely in spec"
 COMPARATIVES = {"most": "more", "least": "less", "best": "better"}
 
 
@@ -51,6 +51,8 @@ class Namer:
 
     def _title(self, row: int) -> str:
         landscape = self.landscape
+        if row == landscape.surest:
+            return SUREST
         met = landscape.aims and not landscape.unmet(landscape.front.values[row])
         return landscape.requirements[0].title if met and row == landscape.first_pick else ""
 
@@ -65,6 +67,8 @@ class Namer:
         standing = dict(zip(rows, Scaling.spanning(costs).desirability(costs), strict=True))
         varied = np.flatnonzero(np.ptp(costs, axis=0) > 0).tolist()
         names = {row: title for row in rows if (title := self._title(row))}
+        if landscape.no_trade_off:
+            names.setdefault(landscape.first_pick, "Best overall")
 
         def give(row: int, *options: str) -> None:
             free = [each for each in map(sentence, options) if each not in names.values()]
@@ -133,7 +137,7 @@ class Namer:
         yield from (self.words[column][1] for column in self._best_at(row))
         field, titles = (
             self.landscape.contenders.field,
-            {r.title for r in self.landscape.requirements},
+            {SUREST, *(r.title for r in self.landscape.requirements)},
         )
         own, theirs = field.positions[row], field.positions[list(named)]
         ahead = theirs.min(axis=0, initial=np.inf) - own

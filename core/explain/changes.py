@@ -15,6 +15,7 @@ from ..describe.differences import in_a_cell
 from ..front.alternatives import Criterion, as_costs, by_name
 from ..front.amounts import amount
 from ..study.decision import Decision
+from ..study.history.data_checks import data_checks
 from ..study.history.entries import InputChange, Revision
 from ..study.history.rescoring import criteria_of
 from ..study.history.standing import carried
@@ -68,7 +69,14 @@ def changes_since(
     later, record = revisions[since:], decision.inputs.study.history.record
     then, now = revisions[since - 1].weights, revisions[-1].weights
     spare = harmlessly_gone(decision.standing) if decision.standing else ""
-    said = [*notes, *(note for each in later for note in each.notes), spare, _today(decision)]
+    confirmed = [c.text for c in data_checks(decision.inputs) if c.confirmation]
+    said = [
+        *confirmed,
+        *notes,
+        *(note for each in later for note in each.notes),
+        spare,
+        _today(decision),
+    ]
     return Changes(
         verdict=verdict(decision),
         inputs=[change for each in later for change in each.changes],

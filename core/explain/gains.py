@@ -75,8 +75,10 @@ def gains_table(decision: Decision) -> pd.DataFrame:
     columns = [("", [plan.name, *(f"Against {name}" for name, _ in others)])]
     for column, criterion in enumerate(decision.criteria):
         cells = [decision.digits.level(column, plan.values[column])]
-        for lead, slight in leads:
+        for (lead, slight), (_, values) in zip(leads, others, strict=True):
             level = "about the same" if slight[column] else "the same"
+            if criterion.enough is not None and values[column] != plan.values[column]:
+                level = level if slight[column] else "enough in both"
             cells.append(in_a_cell(criterion, lead[column]) if lead[column] else level)
         columns.append((criterion.label, cells))
     return toned(frame_of(columns), np.array([0 * plan.values, *(lead for lead, _ in leads)]))

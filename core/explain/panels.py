@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
+import numpy as np
 import pandas as pd
 
 from ..base.words import listing, percent
@@ -247,6 +248,19 @@ def front_panels(decision: Decision) -> Sequence[Panel]:
 def _front_panels(inputs: Inputs, landscape: Landscape, names: tuple[str, ...]) -> Sequence[Panel]:
     named = replace(landscape.front, names=names)
     return inputs.model.front_panels(inputs.problem, landscape.solution, named)
+
+
+def window_panels(decision: Decision) -> Sequence[Panel]:
+    """Where the specifications are met, around the plan that is described."""
+    if not decision.inputs.specifications:
+        return ()
+    return _window_panels(decision.inputs, tuple(np.ravel(decision.subject.decision).tolist()))
+
+
+@lru_cache(maxsize=8)
+def _window_panels(inputs: Inputs, plan: tuple[float, ...]) -> Sequence[Panel]:
+    assert inputs.specifications
+    return inputs.specifications.windows(inputs.problem, np.array(plan))
 
 
 def choice_panels(decision: Decision) -> Sequence[Panel]:

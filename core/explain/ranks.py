@@ -116,6 +116,20 @@ def limits_json(decision: Decision) -> dict[str, Any]:
     return found
 
 
+def specifications_json(decision: Decision) -> dict[str, Any]:
+    if not (own := decision.model.specifications):
+        return {}
+    groups = filter(None, [decision.front, decision.baselines])
+    plans = {
+        name: each
+        for group in groups
+        for name, each in zip(group.ids, group.decisions, strict=True)
+    }
+    plans |= {each.id: each.decision for each in (decision.recorded_plan, decision.choice) if each}
+    found = own.chance(decision.inputs.problem, np.array([*plans.values()]))
+    return {"chance_in_spec": dict(zip(plans, found.tolist(), strict=True))}
+
+
 def pin_down_line(decision: Decision) -> str:
     if not (found := decision.acceptability):
         return ""

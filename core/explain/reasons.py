@@ -8,6 +8,7 @@ from ..base.arrays import Array
 from ..base.words import at_least, count, listing
 from ..decide.desirability import TIE
 from ..decide.set_cover import GOOD_ENOUGH
+from ..front.dominance import on_front
 from ..study.decision import Decision
 from .gains import lead_over
 from .verdict import faults, has_moved, verdict
@@ -98,6 +99,10 @@ def front_summary(decision: Decision) -> str:
         f"{which} are worth considering, since none can be bettered on one criterion without "
         "giving up something on another. The contenders come from those."
     )
+    if landscape.surest is not None and not on_front(decision.front.costs)[landscape.surest]:
+        text += (
+            f" The exception is {decision.called(landscape.surest)}, which is there for its safety."
+        )
     if outside and not decision.model.lists_all:
         text += " All of them are within your limits."
     elif outside:
@@ -110,10 +115,10 @@ def front_summary(decision: Decision) -> str:
 def no_trade_off(decision: Decision) -> str:
     names = listing((decision.prefix + each for each in decision.front.ids), 4)
     noun, allowed = decision.model.noun, decision.landscape.allowed
-    if decision.model.selection:
+    if decision.model.selection or decision.model.specifications:
         # Sets that tie are not the same, and a search may have missed some.
         found = "" if decision.solution.settles(decision.landscape.limits) else " that was found"
-        best = listing(map(decision.called, range(len(decision.front))), 4)
+        best = listing(map(decision.called, np.flatnonzero(on_front(decision.front.costs))), 4)
         cause = f"no {noun}{found} does better than {best} on any criterion"
     elif len(decision.front) > 1:
         cause = f"{names} are identical, and no {noun} is better on any criterion"

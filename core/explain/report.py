@@ -290,6 +290,7 @@ def _sections(decision: Decision) -> dict[str, Sequence[Panel]]:
         ],
         "What wins under which priorities": _weight_panels(decision),
         "The choice in detail": [
+            *panels.about(panels.window_panels(decision)),
             *panels.choice_panels(decision),
             *ranks.rank_panels(decision, panels.labels_of(decision)),
         ],

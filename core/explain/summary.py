@@ -21,7 +21,7 @@ from ..study.inputs import Inputs
 from .choice_warnings import choice_warnings
 from .elicitation import values_by_name
 from .gains import trades
-from .ranks import limits_json, limits_risk, ranks_json
+from .ranks import limits_json, limits_risk, ranks_json, specifications_json
 from .reasons import headline, stand_in
 from .robustness import robustness
 from .selection.core_index import core_index
@@ -187,7 +187,7 @@ def to_json(
             for row, own in zip(decision.shortlist, ends, strict=True)
         }
         document["doubts"] = decision.variance_shares
-    document |= ranks_json(decision) | limits_json(decision)
+    document |= ranks_json(decision) | limits_json(decision) | specifications_json(decision)
     if settled := decision.compromise:
         winners = {who: ids[row] for who, row in zip(settled.names, settled.winners, strict=True)}
         document |= {"stakeholders": winners, "compromise": ids[settled.row]}
@@ -229,6 +229,8 @@ def _criterion(criterion: Criterion) -> dict[str, Any]:
     entry: dict[str, Any] = {"name": criterion.name, "goal": criterion.goal}
     if criterion.goal == "target":
         entry["target"] = criterion.target
+    if criterion.enough is not None:
+        entry["enough"] = criterion.enough
     if criterion.levels:
         entry["levels"] = list(criterion.levels)
     if criterion.notation:

@@ -23,7 +23,7 @@ from ..study.inputs import Inputs
 
 SCORE, SHARE, WORST = "Score", "Wins for", "Worst case"
 BEST_FOR, CHANCE = "Best for", "Chance it is best"
-BALANCE = "A balance"
+BALANCE, IN_SPEC = "A balance", "Chance a run is in spec"
 
 
 def cell_text(cell: Any) -> str:
@@ -59,9 +59,16 @@ def value_columns(decision: Decision, group: Alternatives) -> list[tuple[str, li
     ]
 
 
+def in_spec(inputs: Inputs, decisions: Array) -> list[tuple[str, list[str]]]:
+    """A column of the chance that one new run meets the specifications, if there are any."""
+    own = inputs.specifications
+    return [(IN_SPEC, [*map(percent, own.chance(inputs.problem, decisions))])] if own else []
+
+
 def _described(decision: Decision, rows: Sequence[int]) -> list[tuple[str, list[str]]]:
     described = [decision.describe(row) for row in rows]
-    return [("What it is", described)] if any(described) else []
+    chances = in_spec(decision.inputs, decision.front.decisions[list(rows)])
+    return [*chances, *[("What it is", described)] * any(described)]
 
 
 def front_table(decision: Decision, rows: Sequence[int], *, scored: bool = True) -> pd.DataFrame:
@@ -172,6 +179,7 @@ def baselines_alone(inputs: Inputs, baselines: Baselines) -> pd.DataFrame:
     """For before there is a front to compare them with."""
     model = inputs.model
     columns = _baseline_columns(baselines, Digits(baselines, exact=False), model.noun)
+    columns += in_spec(inputs, baselines.decisions)
     described = [sentence(model.describe(inputs.problem, each)) for each in baselines.decisions]
     return frame_of([*columns, ("What it is", described)] if any(described) else columns)
 

@@ -13,6 +13,7 @@ from ..decide.desirability import TIE
 from ..decide.set_cover import GOOD_ENOUGH
 from ..describe.dropped import broken_limits
 from ..study.decision import Decision
+from ..study.history.data_checks import failed_checks
 from ..study.history.entries import RecordedDecision
 from ..study.history.standing import Standing
 
@@ -117,6 +118,8 @@ def verdict(decision: Decision) -> str:
 
 def _surprise(decision: Decision, record: RecordedDecision, found: Standing) -> str:
     """A plan can still be the best there is, and yet far worse than was thought."""
+    if any(each.confirmation for each in failed_checks(decision.inputs)):
+        return ", but the new results are not what was predicted, so do not rely on it yet"
     worse = []
     for each, value in zip(
         decision.criteria, () if found.values is None else found.values, strict=False

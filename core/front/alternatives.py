@@ -43,6 +43,8 @@ class Criterion:
     """Ordered words, lowest first. A value is then a word's position, counted from 1."""
     notation: Notation | None = None
     """How a user's table writes it, if as dates, durations or ratings."""
+    enough: float | None = None
+    """Where more, or for the goal `min` less, stops helping. Values beyond it count as this one."""
 
 
 def _as_seen(text: str) -> str:
@@ -97,6 +99,9 @@ def as_costs(values: Array, criteria: Sequence[Criterion]) -> Array:
     """`values` with every criterion turned so that less is better."""
     costs = np.array(values, dtype=float)
     for column, criterion in enumerate(criteria):
+        if criterion.enough is not None:
+            nearer = np.minimum if criterion.goal == "max" else np.maximum
+            costs[..., column] = nearer(costs[..., column], criterion.enough)
         if criterion.goal == "max":
             costs[..., column] *= -1
         elif criterion.goal == "target":

@@ -66,7 +66,9 @@ def _finished(
             solution = model.solve_within(inputs.problem, evidence, solution, limits, run)
         searched = [*searched, bounds]
     if not model.lists_all:
-        solution = for_saving(solution, [Limits.of(each, criteria) for each in [*searched, bounds]])
+        within = [Limits.of(each, criteria) for each in [*searched, bounds]]
+        surest = (inputs.surest(solution, each) for each in [*within, Limits.of({}, criteria)])
+        solution = for_saving(solution, within, [row for row in surest if row is not None])
     solution = replace(
         solution, warnings=tuple(dict.fromkeys([*evidence.warnings, *solution.warnings]))
     )

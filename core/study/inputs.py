@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
+import numpy as np
+
 from ..base.arrays import Array
 from ..base.column_settings import check_picked
 from ..base.errors import InputError, message_of
@@ -20,7 +22,7 @@ from ..decide.preferences import Framing
 from ..front.alternatives import Criterion, told_apart
 from ..front.limits import Limits, Requirement
 from ..front.results import Baselines, Evidence, Solution
-from ..model import Model
+from ..model import Model, Specifications
 from ..tables.factors import Factor, multiplied
 from ..tables.formats.saved_frames import is_frame
 from ..tables.reader import peek, read_table
@@ -118,7 +120,22 @@ class Inputs:
         framing = self.study.preferences.framing().model_dump_json(exclude={"pairwise_comparisons"})
         if (solution := self.solution) is None:
             return None
-        return _landscape(solution, framing, self.requirements, not self.model.lists_all, keep)
+        surest = self.surest(solution, self.limits) if self.model.specifications else None
+        thin = not self.model.lists_all
+        return _landscape(solution, framing, self.requirements, thin, keep, surest)
+
+    @property
+    def specifications(self) -> Specifications[Any] | None:
+        """The model's, if this study gives any."""
+        own = self.model.specifications
+        return own if own and own.given(self.problem) else None
+
+    def surest(self, solution: Solution, limits: Limits) -> int | None:
+        """The solution's row, within the limits, that is likeliest to meet the specifications."""
+        if not self.specifications:
+            return None
+        rows = np.flatnonzero(limits.met_by(solution.alternatives.values))
+        return int(rows[_chances(self, solution)[rows].argmax()]) if len(rows) else None
 
     @property
     def requirements(self) -> tuple[Requirement, ...]:
@@ -287,8 +304,16 @@ def _landscape(
     needs: tuple[Requirement, ...],
     thin: bool,
     keep: tuple[str, ...],
+    surest: int | None,
 ) -> Landscape | None:
-    return landscape_of(solution, Framing.model_validate_json(framing), needs, thin=thin, keep=keep)
+    given = Framing.model_validate_json(framing)
+    return landscape_of(solution, given, needs, thin=thin, keep=keep, surest=surest)
+
+
+@lru_cache(maxsize=8)
+def _chances(inputs: Inputs, solution: Solution) -> Array:
+    assert inputs.model.specifications
+    return inputs.model.specifications.chance(inputs.problem, solution.alternatives.decisions)
 
 
 def _relabelled(inputs: Inputs, result: SavedResult) -> tuple[Criterion, ...]:

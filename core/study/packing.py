@@ -78,12 +78,17 @@ def unpack_tuned(result: SavedResult) -> Tuned:
         return Tuned(dict(document["details"]), tuple(document["warnings"]))
 
 
+def _saved(criterion: Criterion) -> dict[str, Any]:
+    # Left out while it is unset, so that a result keeps the bytes that earlier releases gave it.
+    return {k: v for k, v in asdict(criterion).items() if k != "enough" or v is not None}
+
+
 def _groups(**groups: Alternatives | None) -> tuple[dict[str, Any], dict[str, Array]]:
     document: dict[str, Any] = {}
     arrays: dict[str, Array] = {}
     for name, group in groups.items():
         if group is not None:
-            document |= {"criteria": [asdict(each) for each in group.criteria], name: group.ids}
+            document |= {"criteria": [*map(_saved, group.criteria)], name: group.ids}
             arrays |= {f"{name}/values": group.values, f"{name}/decisions": group.decisions}
     if baselines := groups["baselines"]:
         baselines = Baselines.like(baselines)

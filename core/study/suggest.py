@@ -61,7 +61,7 @@ def _fits(model: AnyModel, filename: str, content: bytes) -> Iterator[Suggestion
         for other, sheet in sheets.items() if name in sheets else ():
             study = study.with_table(other, replace(file, options=ReadOptions(sheet=sheet)))
         inputs = Inputs(model, study)
-        if spec.trade_study:
+        if spec.trade_study or model.recognises:
             yield from _as_options(inputs, spec, study.tables[name])
         elif spec.required or spec.offered or spec.derive:
             yield from _as_table(inputs, spec, study.tables[name])

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.column_settings import MAX_CRITERIA, ColumnCriterion
+from ..base.column_settings import MAX_CRITERIA, ColumnCriterion, SpecifiedCriterion
 from ..base.errors import InputError
 from ..base.words import CURRENCY_SIGNS, count, listing
 from ..front.alternatives import Criterion
@@ -28,7 +28,12 @@ def criteria_of(chosen: Sequence[ColumnCriterion]) -> list[Criterion]:
     """As they are known before the table is read."""
     return [
         Criterion(
-            each.column, each.goal, each.column, target=each.target, levels=tuple(each.levels)
+            each.column,
+            each.goal,
+            each.column,
+            target=each.target,
+            levels=tuple(each.levels),
+            enough=each.enough if isinstance(each, SpecifiedCriterion) else None,
         )
         for each in chosen
     ]
@@ -38,7 +43,7 @@ def read_criteria(chosen: Sequence[ColumnCriterion], table: Table) -> tuple[list
     """The criteria as the table writes them, and their values in each row. An empty cell is NaN."""
     criteria = criteria_of(chosen)
     values = np.column_stack([_values(each, table) for each in criteria])
-    return [_as_written(each, table) for each in criteria], values
+    return [as_written(each, table) for each in criteria], values
 
 
 def read_spreads(
@@ -73,7 +78,7 @@ def uncertain_note(cells: int) -> str:
 
 
 def target_for(criterion: Criterion, text: str, table: Table) -> float:
-    value = typed_value(text, _as_written(criterion, table))
+    value = typed_value(text, as_written(criterion, table))
     if value is None:
         raise InputError(
             f"The target {quoted(text)} is not a number, or a value like those in the column "
@@ -82,7 +87,7 @@ def target_for(criterion: Criterion, text: str, table: Table) -> float:
     return value
 
 
-def _as_written(criterion: Criterion, table: Table) -> Criterion:
+def as_written(criterion: Criterion, table: Table) -> Criterion:
     """With the label, unit and notation that the table gives it."""
     if notation := table.notations.get(criterion.name):
         worded = notation.kind == "words"

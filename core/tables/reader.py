@@ -160,6 +160,8 @@ def _read_body(
     free = {h: cells for h, cells in body.cells.items() if h not in mapping.values()}
     for column in (column for column in spec.columns if column.name in mapping):
         header = mapping[column.name]
+        if column.or_words and not mostly_numbers(body.cells[header].sample(300)):
+            column = replace(column, kind="text")
         kind = _TurnedField if body.grid.turned else Field
         own, sides = (
             without_sides(body.cells[header]) if column.censorable else (body.cells[header], None)

@@ -118,6 +118,8 @@ class Column:
     """If not, only the user or a weighed reading of the whole file can pick this column."""
     needs_digits: bool = False
     """Its header above nothing but words, such as `Yes` under `In stock`, is some other column."""
+    or_words: bool = False
+    """For a `number`: if most of its cells are words, it is read as `text`."""
 
 
 def optional(name: str, kind: Kind, label: str, help: str = "", **options: Any) -> Column:
@@ -163,6 +165,8 @@ class TableSpec:
     """Its other columns go through to the plan, and so are kept in `others`."""
     sheet: str = ""
     """The sheet that holds it in our own workbooks, whose other sheets may look like it."""
+    own_units: bool = False
+    """Like a trade study's, its numbers keep the user's units, so a newer file must keep them too."""
 
     @property
     def template(self) -> list[Column]:

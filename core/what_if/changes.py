@@ -37,7 +37,7 @@ def changed(inputs: Inputs, scenario: Scenario) -> Inputs:
         fit = None if dict(spec.implied).get(each.column, spec.affects) == "fit" else fit
     found = Inputs(model, replace(study, results={"evidence": fit} if fit else {}), tuple(factors))
     before, after = (
-        [(c.name, c.goal, c.target, c.levels) for c in each.model.criteria(each.settings)]
+        [(c.name, c.goal, c.target, c.levels, c.enough) for c in each.model.criteria(each.settings)]
         for each in (inputs, found)
     )
     if before != after:

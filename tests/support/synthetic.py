@@ -153,7 +153,34 @@ def flare_surveillance(seed=1):
     )
 
 
+def reflow_truth(heat, time, cooling):
+    """The life and the voiding of a solder joint, in coded units."""
+    life = 2500 + 130 * heat + 190 * time + 210 * cooling - 170 * heat**2 - 70 * time**2
+    life += -110 * heat * time - 60 * cooling**2
+    voiding = 10 - 1.1 * heat - 1.5 * time + 1.6 * cooling + 0.5 * heat**2 + 0.6 * time * cooling
+    return life, voiding + 0.35 * time**2
+
+
+def reflow_runs(seed=3):
+    """A central composite design with six runs at its centre, in random order."""
+    rng, axial = np.random.default_rng(seed), 1.6 * np.eye(3)
+    corners = np.array(list(np.ndindex(2, 2, 2))) * 2 - 1
+    coded = rng.permutation(np.vstack([corners, axial, -axial, np.zeros((6, 3))]))
+    life, voiding = reflow_truth(*coded.T)
+    return pd.DataFrame(
+        {
+            "Run": np.arange(1, 21),
+            "Peak temperature (°C)": (245 + 10 * coded[:, 0]).round().astype(int),
+            "Time molten (s)": (65 + 20 * coded[:, 1]).round().astype(int),
+            "Cooling rate (°C/s)": (3 + coded[:, 2]).round(1),
+            "Life (cycles)": (life + rng.normal(0, 70, 20)).round(-1).astype(int),
+            "Voiding (%)": (voiding + rng.normal(0, 0.5, 20)).round(1),
+        }
+    )
+
+
 TABLES = {
+    "experiment/runs.csv": reflow_runs,
     "stockpile-lots/tests.csv": flare_surveillance,
     "stockpile-lots/units.csv": flare_stock,
     "stockpile-flares/tests.csv": flare_tests,

@@ -258,7 +258,9 @@ class Decision:
         """The contenders, with the recommendation and whatever the user has named among them."""
         rows = [self.front.row_of.get(each, -1) for each in self.preferences.labels]
         named = [row for row in rows if row >= 0 and self.landscape.eligible[row]]
-        wanted = (*named[: MAX_CONTENDERS - 1], self.recommendation.recommended)
+        surest = [] if self.landscape.surest is None else [self.landscape.surest]
+        staying = [*dict.fromkeys([*surest, *named])][: MAX_CONTENDERS - 1]
+        wanted = (*staying, self.recommendation.recommended)
         first = self.landscape.contenders
         return first if {*wanted} <= {*first.slots} else _lineup(first, wanted)
 

@@ -144,11 +144,11 @@ def check_succession(file: TableFile, earlier: TableFile, spec: TableSpec) -> No
             {header: header for header in _likeliest(lost, fresh)},
             spec.name,
         )
-    if not spec.trade_study:  # its columns are converted to the model's own units
+    if not (spec.trade_study or spec.own_units):  # its columns are converted to the model's units
         return
     now = plainly(file, spec)
     # Its optional columns are rules, and to lose one would quietly change what is allowed.
-    for name, lost in then.mapping.items() if not earlier.example else ():
+    for name, lost in then.mapping.items() if spec.trade_study and not earlier.example else ():
         optional = any(each.name == name and not each.required for each in spec.columns)
         if (
             optional

@@ -23,7 +23,9 @@ from ..workspace import Workspace
 def direction(criterion: Criterion) -> str:
     if criterion.goal == "target":
         return f"close to {exactly(criterion, criterion.target or 0)} is better"
-    return "more is better" if criterion.goal == "max" else "less is better"
+    said, way = ("more", "up") if criterion.goal == "max" else ("less", "down")
+    until = "" if criterion.enough is None else f", {way} to {exactly(criterion, criterion.enough)}"
+    return f"{said} is better{until}"
 
 
 def criterion_line(criterion: Criterion) -> str:

@@ -9,6 +9,7 @@ import streamlit as st
 
 from ....core.base.words import sentence
 from ....core.explain.panels import labels_of
+from ....core.explain.tabulate import in_spec
 from ....core.study.decision import Decision
 from ..text import check_unused, md
 from ..widgets import bound, opened
@@ -20,9 +21,10 @@ def cards(decision: Decision) -> None:
         about = decision.labels[row]
         if not decision.model.own_names:
             about = decision.describe(row)
+        chances = in_spec(decision.inputs, decision.front.decisions[[row]])
+        lines = [*decision.values_of(row), *((label, own[0]) for label, own in chances)]
         values = "".join(
-            f"<div>{escape(label)}<b>{escape(value)}</b></div>"
-            for label, value in decision.values_of(row)
+            f"<div>{escape(label)}<b>{escape(value)}</b></div>" for label, value in lines
         )
         return (
             f'<div class="card" style="border-top-color:{labels_of(decision).colour(row)}">'

@@ -1,0 +1,1 @@
+"""Response surfaces: their terms, their least-squares fit, and what checks it."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, get_origin
 
@@ -114,6 +114,16 @@ def column_settings(
         if (shown := presentation(field)).columns_of
     ]
     return [each for each in found if role in (None, each.role)]
+
+
+def set_columns(kind: type[Settings], settings: Mapping[str, Any]) -> dict[str, bool]:
+    """The columns that were set and not measured, each with whether it is a factor and so could be
+    a criterion too. A setting of just one header, such as a block, is no decision."""
+    found: dict[str, bool] = {}
+    for each in column_settings(kind, "factors"):
+        if (value := settings.get(each.key)) and not presentation(each.field).among:
+            found |= {value: False} if isinstance(value, str) else dict.fromkeys(value, True)
+    return found
 
 
 def _implied_role(kind: object) -> ColumnRole:

@@ -119,13 +119,8 @@ def limits_json(decision: Decision) -> dict[str, Any]:
 def specifications_json(decision: Decision) -> dict[str, Any]:
     if not (own := decision.model.specifications):
         return {}
-    groups = filter(None, [decision.front, decision.baselines])
-    plans = {
-        name: each
-        for group in groups
-        for name, each in zip(group.ids, group.decisions, strict=True)
-    }
-    plans |= {each.id: each.decision for each in (decision.recorded_plan, decision.choice) if each}
+    plans = dict(zip(decision.front.ids, decision.front.decisions, strict=True))
+    plans |= decision.decisions_beside
     found = own.chance(decision.inputs.problem, np.array([*plans.values()]))
     return {"chance_in_spec": dict(zip(plans, found.tolist(), strict=True))}
 

@@ -118,7 +118,8 @@ def no_trade_off(decision: Decision) -> str:
     if decision.model.selection or decision.model.specifications:
         # Sets that tie are not the same, and a search may have missed some.
         found = "" if decision.solution.settles(decision.landscape.limits) else " that was found"
-        best = listing(map(decision.called, np.flatnonzero(on_front(decision.front.costs))), 4)
+        unbeaten = np.flatnonzero(on_front(decision.front.costs)).tolist()
+        best = listing(map(decision.called, unbeaten), 4)
         cause = f"no {noun}{found} does better than {best} on any criterion"
     elif len(decision.front) > 1:
         cause = f"{names} are identical, and no {noun} is better on any criterion"

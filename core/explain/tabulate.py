@@ -23,7 +23,7 @@ from ..study.inputs import Inputs
 
 SCORE, SHARE, WORST = "Score", "Wins for", "Worst case"
 BEST_FOR, CHANCE = "Best for", "Chance it is best"
-BALANCE, IN_SPEC = "A balance", "Chance a run is in spec"
+BALANCE, IN_SPEC = "A balance", "Chance in spec"
 
 
 def cell_text(cell: Any) -> str:
@@ -179,7 +179,6 @@ def baselines_alone(inputs: Inputs, baselines: Baselines) -> pd.DataFrame:
     """For before there is a front to compare them with."""
     model = inputs.model
     columns = _baseline_columns(baselines, Digits(baselines, exact=False), model.noun)
-    columns += in_spec(inputs, baselines.decisions)
     described = [sentence(model.describe(inputs.problem, each)) for each in baselines.decisions]
     return frame_of([*columns, ("What it is", described)] if any(described) else columns)
 
@@ -207,6 +206,9 @@ def baseline_table(decision: Decision) -> pd.DataFrame | None:
         for reason, costs in zip(why, baselines.costs, strict=True)
     ]
     columns = _baseline_columns(baselines, decision.digits, decision.model.noun)
+    if decision.inputs.specifications:
+        plans = decision.decisions_beside
+        columns += in_spec(decision.inputs, np.array([plans[each] for each in baselines.ids]))
     return frame_of([*columns, ("Against the front", verdicts)])
 
 

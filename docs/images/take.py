@@ -42,6 +42,7 @@ MODELS = {
     "maintenance": ("/Select?example=maintenance-log", "In detail"),
     "replacement": ("/Select?example=replacement", "In detail"),
     "portfolio": ("/Select?example=portfolio", "More or less budget"),
+    "experiment": ("/Select?example=experiment", "Room to move"),
 }
 
 

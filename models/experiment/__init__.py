@@ -4,7 +4,6 @@ from ...core.base.words import count
 from ...core.model import Example, Model, OwnPlan, Specifications, assumptions_of, example_tables
 from ...core.tables.criteria import criteria_of
 from . import checks, doubt, plan, settings, solve, tables
-from .baselines import baselines
 from .confirmation import update_notes
 from .panels.choice import choice_panels, windows
 from .panels.measure import measure_panels
@@ -24,13 +23,13 @@ MODEL = Model(
         caveat="This example is illustrative: the runs are simulated, and describe no real process.",
         tables=example_tables("experiment", "runs"),
         settings={
-            "factors": ["Peak temperature (°C)", "Time molten (s)", "Cooling rate (°C/s)"],
+            "factors": ["Peak temperature (°C)", "Reflow time (s)", "Cooling rate (°C/s)"],
             "criteria": [
-                {"column": "Life (cycles)", "goal": "max", "low": 2_000},
-                {"column": "Voiding (%)", "goal": "min", "high": 12},
-                {"column": "Time molten (s)", "goal": "min"},
+                {"column": "Joint life (cycles)", "goal": "max", "low": 2_300},
+                {"column": "Voiding (%)", "goal": "min", "high": 10},
+                {"column": "Reflow time (s)", "goal": "min"},
             ],
-            "steps": {"Peak temperature (°C)": 1, "Time molten (s)": 1, "Cooling rate (°C/s)": 0.1},
+            "steps": {"Peak temperature (°C)": 1, "Reflow time (s)": 1, "Cooling rate (°C/s)": 0.1},
         },
     ),
     assumptions=assumptions_of("experiment"),
@@ -41,7 +40,6 @@ MODEL = Model(
     solve=solve.solve,
     solve_within=solve.solve_within,
     score=lambda problem, evidence, points, run: problem.scores(points),
-    baselines=lambda problem, evidence: baselines(problem),
     own_plan=OwnPlan(lambda _: plan.OWN_COLUMNS, plan.own_decision),
     what_if=WHAT_IF,
     draws=doubt.draws,

@@ -57,6 +57,14 @@ def verdict(surface: Surface) -> str:
     return f"{said} " + (f"It is moved by {moving}." if moving else "No factor clearly moves it.")
 
 
+def terms_line(surface: Surface) -> str:
+    name = surface.design.basis.name
+    said = f"{surface.about.label} was fitted{' on a log scale' * surface.logged} with "
+    said += listing(map(name, surface.terms[1:]), 100)
+    dropped = listing((name(each) for each in surface.tried if each not in surface.terms), 8)
+    return said + (dropped and f", after dropping {dropped}") + "."
+
+
 def _size(surface: Surface, gap: float) -> str:
     """A difference on the scale of the fit, in the user's words."""
     return percent(np.expm1(min(gap, 20))) if surface.logged else difference(surface.about, gap)

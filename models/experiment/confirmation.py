@@ -39,7 +39,7 @@ def _added(before: Experiment, after: Experiment) -> tuple[Array, Array]:
     size, old, new = len(before.factors), _keys(before), _keys(after)
     spare = Counter(key[:size] for key in new)
     spare.subtract(key[:size] for key in old)
-    same, places, points = Counter(old), [], []
+    same, places, points = Counter(old), list[int](), list[list[object]]()
     for place, key in reversed([*enumerate(new)]) if min(spare.values()) >= 0 else ():
         same[key] -= 1
         # An old run whose result was corrected is not a new one.
@@ -111,7 +111,7 @@ def confirmation(problem: Experiment, earlier: Mapping[str, Table]) -> list[Data
     outcomes = list(_outcomes(before, problem, np.asarray(places), np.asarray(points)))
     single = [each for each in outcomes if len(each.runs) == 1]
     outside = [each for each in single if each.p_value < 1 - COVERAGE]
-    worst = {}
+    worst: dict[Surface, Outcome] = {}
     for each in sorted(outcomes, key=lambda each: -each.p_value):
         worst |= {each.surface: each} if each.p_value < (1 - COVERAGE) / len(outcomes) else {}
     runs, one = (

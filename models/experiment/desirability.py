@@ -9,7 +9,10 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from .experiment import Experiment
+from .search.descent import descended
 from .search.single import SAMPLE, best_point, violation
+
+STARTS = 400
 
 
 @lru_cache(maxsize=8)
@@ -51,11 +54,21 @@ def optimum(problem: Experiment) -> Array:
         return desirability(problem, values, capped=False) / 2
 
     limits, region = problem.specification, problem.region
-    settable = best_point(problem, merit, limits, problem.runs.points)
+    rng, widths = np.random.default_rng(0), np.ptp(ramps(problem), axis=1)
+    weights = (
+        rng.dirichlet(np.full(len(widths), 2), STARTS)
+        * problem.spread
+        / np.where(widths > 0, widths, 1)
+    )
+    peaks = descended(problem, limits, region.sample(STARTS, rng), weights, 0.6)
+    settable = best_point(problem, merit, limits, np.vstack([peaks, problem.runs.points]))
     # Along a ridge, the best on the steps may lie several steps from the optimum that other
     # software gives. So that one is rounded instead, wherever this costs next to nothing.
-    finer = [each if each.categories else replace(each, step=each.step / 100) for each in region.factors]
-    exact = best_point(replace(problem, region=replace(region, factors=finer)), merit, limits, settable[None])
+    finer = [
+        each if each.categories else replace(each, step=each.step / 100) for each in region.factors
+    ]
+    smooth = replace(problem, region=replace(region, factors=finer))
+    exact = best_point(smooth, merit, limits, np.vstack([settable, peaks]), 35 * len(finer))
     both = region.tidied(np.vstack([settable, region.snapped(exact[None]), region.high]))[:2]
     values = problem.values(both)
     scores, missed = merit(both, values), violation(problem, both, values, limits)

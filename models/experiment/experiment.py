@@ -80,6 +80,19 @@ class Experiment:
                 found[:, column] = np.take(ranks, points[:, at].astype(int))
         return found
 
+    def values_and_slopes(self, points: Array) -> tuple[Array, Array]:
+        """The slopes are (points, criteria, coded factors)."""
+        z, values = self.basis.z(points), self.values(points)
+        slopes = np.empty((*values.shape, len(self.factors)))
+        for column, criterion in enumerate(self.criteria):
+            if own := self.surfaces.get(column):
+                slopes[:, column] = own.slopes(z) * (values[:, [column]] if own.logged else 1)
+            else:
+                slopes[:, column] = [
+                    f.half * (f.about.name == criterion.name) for f in self.factors
+                ]
+        return values, slopes * self.region.numeric
+
     @cached_property
     def measured(self) -> Array:
         """Each run's criteria as they came out, with NaN for any that is missing."""

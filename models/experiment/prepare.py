@@ -34,10 +34,10 @@ def prepare(settings: ExperimentSettings, tables: Mapping[str, Table]) -> Experi
     names = [column_of(settings, each) for each in settings.factors]
     _check_picks(settings, table, names)
     _check_kinds(settings, table, names)
-    criteria, values = read_criteria(settings.criteria, table)
-    criteria = list(told_apart(criteria))
+    read, values = read_criteria(settings.criteria, table)
+    criteria = _labelled(read)
     responses = [at for at, each in enumerate(criteria) if each.name not in names]
-    made = ~np.isnan(values[:, responses]).all(axis=1)
+    made = np.asarray(~np.isnan(values[:, responses]).all(axis=1))
     notes = _missing_notes(table, criteria, values, responses, made)
     factors, points = _factors(settings, table, names, made)
     runs = Runs(table.frame.index.to_numpy()[made], points, _blocks(settings, table, made, notes))
@@ -48,11 +48,17 @@ def prepare(settings: ExperimentSettings, tables: Mapping[str, Table]) -> Experi
         design = designs.setdefault(own.tobytes(), Design(basis, points[own], blocks))
         surfaces[at] = _surface(settings, table, criteria[at], design, own, values[made, at][own])
         check_terms(settings, table, surfaces[at], len(own) < len(points))
-    region = Region.of(factors, points, settings.region)
+    region = Region.of(factors, points, None if settings.region == "auto" else settings.region)
     for factor in (each for each, size in zip(factors, region.choices, strict=True) if size < 2):
         fault = f": a step of {factor.step:g} leaves {factor.about.label} no room to vary."
         raise setting_error(settings, "steps", fault)
     return Experiment(settings, table, basis, runs, region, tuple(criteria), surfaces, notes)
+
+
+def _labelled(columns: Sequence[Criterion]) -> tuple[Criterion, ...]:
+    """A value carries its own percent sign, so that the label need not."""
+    own = (replace(c, label=c.label.removesuffix(" (%)")) if c.unit == "%" else c for c in columns)
+    return told_apart([*own])
 
 
 def _check_picks(settings: ExperimentSettings, table: Table, names: Sequence[str]) -> None:
@@ -131,7 +137,7 @@ def _factors(
     settings: ExperimentSettings, table: Table, names: Sequence[str], made: Array
 ) -> tuple[list[Factor], Array]:
     points, factors = np.empty((made.sum(), len(names))), []
-    abouts = told_apart([as_written(Criterion(name, "max", name), table) for name in names])
+    abouts = _labelled([as_written(Criterion(name, "max", name), table) for name in names])
     for at, about in enumerate(abouts):
         cells, named = table.frame[about.name], table.named(about.name)
         worded = cells.dtype.kind != "f"

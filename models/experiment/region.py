@@ -89,9 +89,8 @@ class Region:
             found = np.maximum(found, np.linalg.norm((coded - centre) @ root, axis=1) - 1)
         return np.where(found > SLACK, found, 0.0)
 
-    def snapped(self, points: Array) -> Array:
-        """Near these points, ones that can be set. Coarse steps may leave some outside the region."""
-        origin, step, first, last = self._lattice
+    def projected(self, points: Array) -> Array:
+        """Each point, drawn in towards the centre until it is inside."""
         points = np.clip(points, self.low, self.high)
         coded = self.coded(points)
         coded /= np.maximum(np.linalg.norm(coded, axis=1, keepdims=True) / self.radius, 1)
@@ -100,7 +99,12 @@ class Region:
             size = np.linalg.norm((coded - centre) @ root, axis=1, keepdims=True)
             coded = centre + (coded - centre) / np.maximum(size, 1)
         points[:, self.numeric] = self._scale[0] + coded * self._scale[1]
-        places = (points - origin) / step
+        return points
+
+    def snapped(self, points: Array) -> Array:
+        """Near these points, ones that can be set. Coarse steps may leave some outside the region."""
+        origin, step, first, last = self._lattice
+        places = (self.projected(points) - origin) / step
         whole = np.clip(places.round(), first, last)
         # What rounding would take outside is rounded towards the centre instead.
         outside = self.excess(origin + whole * step) > 0

@@ -35,12 +35,12 @@ class ExperimentSettings(Settings):
         columns_of="runs",
         role="criteria",
     )
-    region: Literal["box", "sphere"] | None = setting(
-        None,
+    region: Literal["auto", "box", "sphere"] = setting(
+        "auto",
         "Where to look",
-        "A box reaches every combination of low and high. A sphere leaves out the corners.",
+        "auto follows the design. A box reaches every corner, and a sphere leaves the corners out.",
         group=RANGE,
-        choices={None: "Follow the design", "box": "A box", "sphere": "A sphere"},
+        choices={"auto": "Follow the design", "box": "A box", "sphere": "A sphere"},
     )
     categories: list[str] = setting(
         [],
@@ -57,6 +57,7 @@ class ExperimentSettings(Settings):
         "By factor, how finely it can be set, in its own unit.",
         columns_of="runs",
         role="steps",
+        user_only=True,
         among="factors",
         group=RANGE,
     )

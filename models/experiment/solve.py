@@ -17,12 +17,12 @@ from ...core.front.results import Evidence, Solution
 from ...core.jobs.run import Run
 from . import desirability, doubt
 from .baselines import BEST_RUN, baselines
+from .checks import terms_line, verdict
 from .experiment import Experiment
 from .plan import as_json, region_line
 from .regression.diagnostics import fit_json
 from .search.front import front
 from .search.single import best_point, violation
-
 
 AS_SURE = 0.001
 """Settings that are beaten are not worth offering for a smaller gain in the chance than this."""
@@ -69,6 +69,7 @@ def solve(problem: Experiment, evidence: Evidence, run: Run) -> Solution:
         _details(problem),
         warnings=(*problem.notes, *_impossible_values(problem, values)),
         notes=(
+            *(f"{verdict(each)} {terms_line(each)}" for each in problem.surfaces.values()),
             f"The settings were searched {region_line(problem)}.",
             f"“{BEST_RUN}” is {problem.run_name(made)}. Like the rest, it is shown at its fitted values.",
         ),

@@ -27,6 +27,14 @@ CLAIMS = "id,date,usage (km),cost\n" + "".join(
 # The example's name, the tables that replace its own, and the settings that keep it quick.
 SMALL = {
     "table": ({}, {}),
+    "experiment": (
+        {"runs": "a,b,y,z\n1,1,3,9\n1,3,5,7\n3,1,6,8\n3,3,9,2\n2,2,6,6\n2,2,5,7\n"},
+        {
+            "factors": ["a", "b"],
+            "criteria": [{"column": "y", "goal": "max", "low": 4}, {"column": "z", "goal": "max"}],
+            "steps": {},
+        },
+    ),
     "portfolio": (
         {"projects": "Project,population,a,b\nA,4,7,1\nB,5,3,6\nC,6,5,5\nD,2,1,2\n"},
         {

@@ -171,9 +171,9 @@ def reflow_runs(seed=3):
         {
             "Run": np.arange(1, 21),
             "Peak temperature (°C)": (245 + 10 * coded[:, 0]).round().astype(int),
-            "Time molten (s)": (65 + 20 * coded[:, 1]).round().astype(int),
+            "Reflow time (s)": (65 + 20 * coded[:, 1]).round().astype(int),
             "Cooling rate (°C/s)": (3 + coded[:, 2]).round(1),
-            "Life (cycles)": (life + rng.normal(0, 70, 20)).round(-1).astype(int),
+            "Joint life (cycles)": (life + rng.normal(0, 70, 20)).round(-1).astype(int),
             "Voiding (%)": (voiding + rng.normal(0, 0.5, 20)).round(1),
         }
     )

@@ -387,6 +387,12 @@ class Decision:
         return self.recorded_plan if name is None else self.plan_called(name)
 
     @property
+    def decisions_beside(self) -> dict[str, Array]:
+        """By id, those of the obvious plans, the recorded one and the chosen one."""
+        plans = filter(None, [*obvious_plans(self.inputs), self.recorded_plan, self.choice])
+        return {each.id: each.decision for each in plans}
+
+    @property
     def record(self) -> RecordedDecision | None:
         """The recorded decision, if `choice` and `reason` say nothing more than it does."""
         record, preferences = self.inputs.study.history.record, self.preferences

@@ -16,7 +16,7 @@ from ....core.plots.theme import AXIS, assembled, plain, short
 from ..experiment import Experiment
 from ..window import grid
 
-CELLS = 61
+CELLS = 81
 
 
 def shown(percent: bool, values: Array) -> Array:

@@ -15,7 +15,6 @@ from ....core.front.results import Evidence
 from ....core.model import Panel
 from ....core.plots.theme import BLUE, GREY, SEQUENTIAL, plain, short, styled
 from ..checks import verdict
-from ..desirability import optimum
 from ..experiment import Experiment
 from ..plan import region_line
 from ..regression import diagnostics
@@ -84,10 +83,7 @@ def _effects(surface: Surface) -> Panel:
 
 def _contours(problem: Experiment, surface: Surface) -> Panel:
     order = np.lexsort([-diagnostics.swings(surface), ~problem.region.numeric])
-    middle = problem.region.snapped(np.median(problem.runs.points, axis=0)[None])[0]
-    point = np.where(
-        problem.region.numeric, problem.region.tidied(middle[None])[0], optimum(problem)
-    )
+    point = np.where(problem.region.numeric, [each.centre for each in problem.factors], 0)
     view = Slice(problem, point, tuple(order[:2].tolist()))
     values = shown(surface.about.percent, surface.at(view.points))
     field: dict[str, Any] = {
@@ -194,9 +190,8 @@ def _terms(problem: Experiment) -> Panel:
 
 def measure_panels(problem: Experiment, evidence: Evidence) -> list[Panel]:
     surfaces = problem.surfaces.values()
-    said = pd.DataFrame({"What the runs show": [*map(verdict, surfaces)]})
     return [
-        Panel("Each result", " ".join(problem.notes), table=said),
+        Panel("Each result", "\n".join([*map(verdict, surfaces), *problem.notes])),
         *(
             panel
             for each in surfaces

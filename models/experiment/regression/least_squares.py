@@ -89,7 +89,7 @@ class Fit:
     def p_value(self, columns: Array, noise: Fit | None = None) -> float:
         """The F test that these coefficients are all 0, against this fit's residuals or another's."""
         own, noise = self.coefficients[columns], noise or self
-        explained = own @ np.linalg.solve(self.unscaled[np.ix_(columns, columns)], own)
+        explained = float(own @ np.linalg.solve(self.unscaled[np.ix_(columns, columns)], own))
         return float(
             special.fdtrc(len(own), noise.df, max(explained, 0) / len(own) / noise.variance)
         )

@@ -98,6 +98,10 @@ class Surface:
     def centre(self, z: Array) -> Array:
         return np.asarray(np.einsum("ij,ij->i", z @ self._form, z))
 
+    def slopes(self, z: Array) -> Array:
+        """Of the `centre`, for each coded factor. Those of categories mean nothing."""
+        return np.asarray(z @ (self._form + self._form.T)[:, self.design.basis.starts[:-1]])
+
     def at(self, points: Array) -> Array:
         return self.unscaled(self.centre(self.design.basis.z(points)))
 

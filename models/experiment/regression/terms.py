@@ -43,9 +43,13 @@ class Basis:
         return np.hstack([np.ones((len(points), 1)), *coded])
 
     @cached_property
+    def starts(self) -> Array:
+        """Where each factor's entries of z begin, and last where z ends."""
+        return np.cumsum([1, *(max(len(each.categories) - 1, 1) for each in self.factors)])
+
+    @cached_property
     def _pairs(self) -> dict[Term, list[tuple[int, int]]]:
-        ends = np.cumsum([1, *(max(len(each.categories) - 1, 1) for each in self.factors)])
-        own = [range(*ends[at : at + 2]) for at in range(len(self.factors))]
+        own = [range(*self.starts[at : at + 2]) for at in range(len(self.factors))]
         found: dict[Term, list[tuple[int, int]]] = {(): [(0, 0)]}
         found |= {(at,): [(0, place) for place in places] for at, places in enumerate(own)}
         pairs = combinations_with_replacement(range(len(own)), 2)

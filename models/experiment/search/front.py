@@ -17,10 +17,12 @@ from ....core.front.dominance import distinct_front
 from ....core.front.limits import Limits
 from ....core.jobs.run import Run
 from ..experiment import Experiment
+from .descent import descended
 from .single import SAMPLE, violation
 
 WEIGHTINGS, NEIGHBOURS, GENERATIONS, KEPT_GENERATIONS = 900, 16, 130, 8
-SHOWN, CLOSE = 200, 0.002
+DESCENTS, RESTARTS = (21, 45, 65, 85, 105), 40
+SHOWN, CLOSE = 200, 0.0012
 """The front has at least so many points, and more until one is this close to the best at any weights."""
 
 
@@ -65,6 +67,30 @@ def _children(problem: Experiment, parents: Array, near: Array, rng: np.random.G
     return region.snapped(np.where(rng.random(parents.shape) < 0.15 / len(span), afresh, moved))
 
 
+def _descents(
+    problem: Experiment,
+    limits: Limits,
+    parents: Array,
+    scaling: Scaling,
+    afresh: bool,
+    rng: np.random.Generator,
+) -> Array:
+    """For new weightings: from anywhere, or else from the parent that is best at weights nearby."""
+    size = len(problem.criteria)
+    weights = _weightings(size, WEIGHTINGS, rng).reshape(WEIGHTINGS, 3, -1).sum(axis=1)
+    if afresh:
+        weights = np.vstack([weights, np.eye(size).repeat(RESTARTS, axis=0)])
+        starts = problem.region.sample(len(weights), rng)
+    else:
+        nearby = weights + 0.3 * rng.random((WEIGHTINGS, 1)) * rng.dirichlet(
+            np.ones(size), WEIGHTINGS
+        )
+        scaled = scaling.unclipped(as_costs(problem.values(parents), problem.criteria))
+        starts = parents[(nearby @ scaled.T).argmax(axis=1)]
+    per_share = weights * scaling.per_unit * problem.spread
+    return descended(problem, limits, starts, per_share, 0.6 if afresh else 0.2)
+
+
 def _evolved(problem: Experiment, limits: Limits, known: Array, run: Run) -> Array:
     """Points within the limits, among them the best for each weighting."""
     rng = np.random.default_rng(run.seed)
@@ -96,9 +122,13 @@ def _evolved(problem: Experiment, limits: Limits, known: Array, run: Run) -> Arr
         merits = np.hstack([_features(scaling.unclipped(costs)), price[:, None].astype(np.float32)])
         rows = (weights @ merits.T).argmax(axis=1)
         late = generation >= GENERATIONS - KEPT_GENERATIONS
-        kept += [points[missed == 0]] * (late or not generation)
+        kept += [points[missed == 0]] * (late or not generation or generation - 1 in DESCENTS)
         parents = points[rows]
-        points = np.vstack([known, _children(problem, parents, near, rng), parents])
+        if generation in DESCENTS:
+            children = _descents(problem, limits, parents, scaling, generation == DESCENTS[0], rng)
+        else:
+            children = _children(problem, parents, near, rng)
+        points = np.vstack([known, children, parents])
     return np.unique(np.vstack(kept), axis=0)
 
 

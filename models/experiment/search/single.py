@@ -23,7 +23,9 @@ def violation(problem: Experiment, points: Array, values: Array, limits: Limits)
     return np.asarray(missed + 10 * problem.region.excess(points))
 
 
-def best_point(problem: Experiment, merit: Merit, limits: Limits, known: Array) -> Array:
+def best_point(
+    problem: Experiment, merit: Merit, limits: Limits, known: Array, generations: int = GENERATIONS
+) -> Array:
     """Within the limits if it can be, and otherwise as near as it can be. It is at least as good
     as any of the `known` points."""
     from scipy.optimize import differential_evolution
@@ -49,7 +51,7 @@ def best_point(problem: Experiment, merit: Merit, limits: Limits, known: Array) 
             )
         ),
         strategy="randtobest1bin",
-        maxiter=GENERATIONS,
+        maxiter=generations,
         tol=0,
         recombination=0.9,
         rng=rng,

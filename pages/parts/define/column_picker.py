@@ -26,28 +26,40 @@ MOST_VALUES = 200
 
 
 def column_pickers(workspace: Workspace, step: Step = "define") -> None:
-    for setting in (
-        each for each in column_settings(workspace.model.settings) if each.step == step
-    ):
-        spec = drafted_inputs(workspace).specs.get(setting.table)
-        file = workspace.drafted.tables.get(spec.name) if spec else None
-        if file is None or setting.role == "spreads":  # those are drawn with their criteria
-            continue
-        try:
-            table = peeked(file, spec=spec)
-        except InputError:
-            continue  # the table's own card says what is wrong
-        container = get_origin(setting.field.annotation)
-        if setting.role == "criteria":
-            criteria_picker(workspace, setting, table)
-        elif setting.role in ("values", "kinds"):
-            _choice_for_each(workspace, setting, table)
-        elif container is dict:
-            _number_for_each(workspace, setting, table)
-        elif container is list:
-            _several(workspace, setting, table)
-        else:
-            _one(workspace, setting, table)
+    """Those in plain view. The form draws the ones that are in a group."""
+    for setting in column_settings(workspace.model.settings):
+        if setting.step == step and not presentation(setting.field).group:
+            column_picker(workspace, setting)
+
+
+def column_picker(workspace: Workspace, setting: ColumnSetting) -> None:
+    spec = drafted_inputs(workspace).specs.get(setting.table)
+    file = workspace.drafted.tables.get(spec.name) if spec else None
+    if file is None or setting.role == "spreads":  # those are drawn with their criteria
+        return
+    try:
+        table = peeked(file, spec=spec)
+    except InputError:
+        return  # the table's own card says what is wrong
+    container = get_origin(setting.field.annotation)
+    if setting.role == "criteria":
+        criteria_picker(workspace, setting, table)
+    elif setting.role in ("values", "kinds"):
+        _choice_for_each(workspace, setting, table)
+    elif setting.role == "steps":
+        _steps(workspace, setting, table)
+    elif container is dict:
+        _number_for_each(workspace, setting, table)
+    elif container is list:
+        _several(workspace, setting, table)
+    else:
+        _one(workspace, setting, table)
+
+
+def picked(workspace: Workspace, key: str) -> list[str]:
+    """The columns that a list of headers or of criteria names."""
+    own = workspace.drafted.settings.get(key, [])
+    return [each if isinstance(each, str) else each["column"] for each in own]
 
 
 def _common(workspace: Workspace, setting: ColumnSetting) -> dict[str, Any]:
@@ -77,10 +89,13 @@ def _one(workspace: Workspace, setting: ColumnSetting, table: Table) -> None:
 
 def _several(workspace: Workspace, setting: ColumnSetting, table: Table) -> None:
     chosen = list(workspace.drafted.settings.get(setting.key, []))
+    among = presentation(setting.field).among
     bound(
         multiselect,
         setting.field.title or setting.key,
-        options=list(dict.fromkeys([*table.headers, *chosen])),
+        options=list(
+            dict.fromkeys([*(picked(workspace, among) if among else table.headers), *chosen])
+        ),
         value=chosen,
         **_common(workspace, setting),
     )
@@ -120,6 +135,24 @@ def _choice_for_each(workspace: Workspace, setting: ColumnSetting, table: Table)
             help=setting.field.description,
             disabled=workspace.guest,
         )
+
+
+def _steps(workspace: Workspace, setting: ColumnSetting, table: Table) -> None:
+    given = workspace.drafted.settings.get(setting.key, {})
+    among = picked(workspace, presentation(setting.field).among)
+    numeric = [each for each in among if kinds_of(table).get(each, "number") == "number"]
+    for place, header in enumerate(dict.fromkeys([*numeric, *given])):
+        if place % 3 == 0:
+            row = st.columns(3)
+        with row[place % 3]:
+            number(
+                f"{setting.field.title}: {header}",
+                value=given.get(header),
+                key=f"setting-{setting.key}-{header}",
+                save=partial(_save_entry, workspace, setting, header),
+                placeholder="Fine steps",
+                disabled=workspace.guest,
+            )
 
 
 def _number_for_each(workspace: Workspace, setting: ColumnSetting, table: Table) -> None:

@@ -7,11 +7,17 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import cycle
 from textwrap import shorten
-from typing import Any
+from typing import Any, get_args
 
 import streamlit as st
 
-from ....core.base.column_settings import MAX_CRITERIA, ColumnSetting, column_settings
+from ....core.base.column_settings import (
+    MAX_CRITERIA,
+    ColumnSetting,
+    SpecifiedCriterion,
+    column_settings,
+    set_columns,
+)
 from ....core.base.errors import InputError
 from ....core.front.alternatives import Criterion
 from ....core.study.draft import Draft
@@ -33,6 +39,11 @@ GOALS = {
     "max": "More is better",
     "min": "Less is better",
     "target": "Close to a target",
+}
+SPECIFICATION = {
+    "max": {"low": "At least", "high": "Enough at"},
+    "min": {"high": "At most", "low": "Enough at"},
+    "target": {"target": "Target", "low": "At least", "high": "At most"},
 }
 MAX_LISTED = 30
 kinds_of = lru_cache(maxsize=8)(column_kinds)
@@ -98,6 +109,8 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
         for each in column_settings(workspace.model.settings, "spreads")
         if each.table == setting.table
     ]
+    specified = SpecifiedCriterion in get_args(setting.field.annotation)
+    factors = set_columns(workspace.model.settings, workspace.drafted.settings) if specified else {}
     spreads = {each.key: workspace.drafted.settings.get(each.key, {}) for each in margins}
 
     def save(header: str, **changes: Any) -> None:
@@ -112,7 +125,10 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
         workspace.edit(Draft({key: {column: each for column, each in shares.items() if each}}))
 
     def save_goal(header: str, goal: str | None) -> None:
-        save(header, goal=goal, target=None)
+        # What is a limit under one goal is none under another.
+        save(
+            header, goal=goal, **dict.fromkeys(SPECIFICATION["target"] if specified else ["target"])
+        )
 
     others = [header for header in chosen if header not in headers]
     # Columns that the model reads for something else, such as a rule, are no criteria.
@@ -123,26 +139,42 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
         for h in (each for each in headers if each not in others_read)
         if h in chosen or (kinds[h] != "text" and h != table.headers[0]) or kinds[h] == "number"
     ]
+    # What was measured comes before what was set.
+    usable = sorted((h for h in usable if factors.get(h, True)), key=factors.__contains__)
     if len(usable) > MAX_LISTED:
         rest = [header for header in usable if header not in chosen]
         usable = [*chosen, *multiselect("More columns to choose from", rest)]
-    fewest = 1 if workspace.model.selection else 2
-    st.caption(f"Pick {fewest} to {MAX_CRITERIA} columns. The rest ride along as notes.")
+    fewest = 1 if workspace.model.selection or specified else 2
+    about = (
+        "The specification is optional. Past “Enough at”, a result is allowed but gains nothing."
+        if specified
+        else "The rest ride along as notes."
+    )
+    st.caption(f"Pick {fewest} to {MAX_CRITERIA} columns. {about}")
     for header in dict.fromkeys([*usable, *others]):
         entry = chosen.get(header, {})
-        name, goal, detail = st.columns([3, 3, 4], vertical_alignment="center")
+        name, goal, detail = st.columns(
+            [3, 3, 5 if specified else 4], vertical_alignment="bottom" if specified else "center"
+        )
         samples = cells[header].head(50).unique()[:3] if header in headers else []
         name.markdown(
             f"**{md(header)}**  \n:gray[:small[{md(shorten('; '.join(samples), 36, placeholder=''))} …]]"
         )
         common: dict[str, Any] = {"disabled": workspace.guest, "label_visibility": "collapsed"}
         worded = bool(entry.get("levels")) or kinds.get(header) in ("words", "ordinal")
+        idle = (
+            "Only a budget"
+            if header in limited
+            else "Only a setting"
+            if header in factors
+            else GOALS[""]
+        )
         with goal:
             bound(
                 selectbox,
                 header,
                 options=["", "max", "min"] if worded else ["", "max", "min", "target"],
-                format_func=(GOALS | {"": "Only a budget"} if header in limited else GOALS).get,
+                format_func=(GOALS | {"": idle}).get,
                 key=f"goal-{header}",
                 value=entry.get("goal", ""),
                 save=partial(save_goal, header),
@@ -166,6 +198,23 @@ def _criteria(workspace: Workspace, setting: ColumnSetting, table: Table) -> Non
                     save=lambda order, header=header: save(header, levels=order),  # type: ignore[misc]
                     **common,
                 )
+            elif entry and specified:
+                written, ends = (
+                    _as_written(workspace, setting, header),
+                    SPECIFICATION[entry["goal"]],
+                )
+                fields = st.container(key=f"ends-{header}").columns(len(ends))
+                for field, (end, label) in zip(fields, ends.items(), strict=True):
+                    with field:
+                        value_input(
+                            written,
+                            label,
+                            entry.get(end),
+                            placeholder="Needed" if end == "target" else "Not set",
+                            key=f"specification-{end}-{header}",
+                            save=lambda value, header=header, end=end: save(header, **{end: value}),
+                            disabled=workspace.guest,
+                        )
             elif entry.get("goal") == "target":
                 value_input(
                     _as_written(workspace, setting, header),

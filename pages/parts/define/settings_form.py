@@ -12,15 +12,17 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 import streamlit as st
 from pydantic.fields import FieldInfo
 
+from ....core.base.column_settings import column_settings, set_columns
 from ....core.base.settings import Step, presentation
 from ....core.study.draft import Draft
 from ..choices import multiselect, selectbox
 from ..text import md
 from ..widgets import bound, day, number, opened
 from ..workspace import Workspace
+from .column_picker import column_picker, picked
 from .number_lists import list_text, parse_list
 
-ACROSS = 3
+ACROSS, EACH = 3, "One for each"
 
 
 class _Group:
@@ -47,11 +49,18 @@ def settings_form(
 ) -> None:
     """The settings of one step: first those in plain view, then each group in a closed expander."""
     groups: dict[str, _Group] = defaultdict(_Group, {"": _Group()})
+    columns = {each.key: each for each in column_settings(workspace.model.settings)}
     for name, field in workspace.model.settings.model_fields.items():
         shown = presentation(field)
-        if (shown.step, shown.query) != (step, queries) or shown.hidden or shown.columns_of:
+        if (shown.step, shown.query) != (step, queries) or shown.hidden:
             continue
         group = groups[shown.group]
+        if shown.columns_of:
+            group.wide += [partial(column_picker, workspace, columns[name])] * bool(shown.group)
+            continue
+        if shown.among:
+            group.wide.append(partial(_for_all_or_each, workspace, name, field))
+            continue
         if shown.meaning:
             group.wide.append(partial(_one_of, workspace, shown.meaning[0]))
             continue
@@ -128,6 +137,42 @@ def _one_of(workspace: Workspace, question: str) -> None:
         for name in given:
             with st.container(width=300):
                 _field(workspace, name, fields[name])
+
+
+def _for_all_or_each(workspace: Workspace, name: str, field: FieldInfo) -> None:
+    """One choice for all of some columns, or one for each of them."""
+    value, words = (
+        workspace.drafted.settings.get(name, field.default),
+        presentation(field).choices or {},
+    )
+    headers = picked(workspace, presentation(field).among)
+    fixed = set_columns(workspace.model.settings, workspace.drafted.settings)
+
+    def save(header: str | None, choice: str) -> None:
+        now = workspace.latest().drafted.settings.get(name, field.default)
+        each = now if isinstance(now, dict) else dict.fromkeys(headers, now)
+        changed = {**each, header: choice} if header else each if choice == EACH else choice
+        workspace.edit(Draft({name: changed}))
+
+    own = [each for each in headers if each not in fixed] if isinstance(value, dict) else []
+    for place, header in enumerate([None, *own]):
+        if place % ACROSS == 0:
+            row = st.columns(ACROSS, vertical_alignment="bottom")
+        with row[place % ACROSS]:
+            bound(
+                selectbox,
+                f"{field.title}: {header}" if header else field.title or name,
+                options=[*words, *[EACH] * (not header)],
+                format_func=lambda choice: words.get(choice, choice),
+                value=value.get(header, field.default)
+                if header
+                else EACH
+                if isinstance(value, dict)
+                else value,
+                key=f"setting-{name}-{header or ''}",
+                save=partial(save, header),
+                disabled=workspace.guest,
+            )
 
 
 def _field(workspace: Workspace, name: str, field: FieldInfo, prefix: str = "setting") -> None:

@@ -9,7 +9,7 @@ import streamlit as st
 
 from ....core.base.words import sentence
 from ....core.explain.panels import labels_of
-from ....core.explain.tabulate import in_spec
+from ....core.explain.tabulate import IN_SPEC, in_spec
 from ....core.study.decision import Decision
 from ..text import check_unused, md
 from ..widgets import bound, opened
@@ -32,7 +32,9 @@ def cards(decision: Decision) -> None:
         )
 
     st.html(f'<div class="cards">{"".join(map(card, decision.contenders))}</div>')
-    st.caption(md(f"The names compare the contenders with each other. {decision.digits.note}"))
+    chance = f"“{IN_SPEC}” is that of one new run meeting every specification. "
+    notes = chance * bool(decision.inputs.specifications) + decision.digits.note
+    st.caption(md(f"The names compare the contenders with each other. {notes}"))
 
 
 def renaming(workspace: Workspace, decision: Decision) -> None:

@@ -22,6 +22,7 @@ EXAMPLES = [
     "refresh-signalling",
 ]
 EXAMPLES += ["maintenance-log", "replacement", "warranty", "warranty-claims", "portfolio"]
+EXAMPLES += ["experiment"]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -27,6 +27,7 @@ OWN = {"planned_cost": 700, "failure_cost": 9000, "discount_rate": 0.03, "horizo
 LEFT = {
     "table": "",
     "portfolio": "budgets",
+    "experiment": "steps",
     "stockpile": "demand period_length",
     "stockpile-flares": "demand period_length age_unit reliability_floor",
     "spares": "least_availability service_life team_cost current_teams budget target_availability "
@@ -81,7 +82,7 @@ def test_every_number_that_an_example_sets_is_marked(name):
     fields = model.settings.model_fields
     given = {key for key in model.examples[variant].settings if key in fields}
     unmarked = {key for key in given if not presentation(fields[key]).user_only}
-    assert unmarked - {"covariates", "predict_for"} <= {
+    assert unmarked - {"covariates", "factors", "predict_for"} <= {
         "criteria",
         "id_column",
         "from_claims",

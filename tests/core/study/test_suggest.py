@@ -32,6 +32,7 @@ def suggested(content, filename="data.csv"):
         ("maintenance-log/components.csv", "maintenance"),
         ("replacement/records.csv", "replacement"),
         ("portfolio/projects.csv", "portfolio"),
+        ("experiment/runs.csv", "experiment"),
         ("warranty-claims/claims.csv", "warranty"),
         ("warranty-claims/sales.csv", "warranty"),
     ],

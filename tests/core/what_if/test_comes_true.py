@@ -28,6 +28,7 @@ CASES = {
     "maintenance": {"horizon": 10, "blackouts": []},
     "replacement": {},
     "portfolio": {},
+    "experiment": {},
 }
 
 

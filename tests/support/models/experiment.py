@@ -126,7 +126,9 @@ def shortfalls(front, rivals, criteria, weights):
     """At each row of weights, the share of the rivals' best score that the front falls short by."""
     own, theirs = costs_of(front, criteria), costs_of(rivals[within(rivals, criteria)], criteria)
     worst, span = own.max(axis=0), np.ptp(own, axis=0)
-    own, theirs = ((worst - each) / np.where(span > 0, span, np.inf) + (span == 0) for each in (own, theirs))
+    own, theirs = (
+        (worst - each) / np.where(span > 0, span, np.inf) + (span == 0) for each in (own, theirs)
+    )
     return np.array([1 - (own @ w).max() / (theirs @ w).max() for w in weights])
 
 

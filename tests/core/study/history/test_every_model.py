@@ -27,6 +27,7 @@ CASES = {
         {"capacity": 5},
     ),
     "replacement": ({}, "records", None, {"failure_cost": 150_000}),
+    "experiment": ({}, "runs", "Joint life (cycles)", {"terms": "quadratic"}),
     "portfolio": (
         {},
         "projects",

@@ -75,6 +75,13 @@ def _of_one(problem: Experiment, surface: Surface) -> Iterator[DataCheck]:
     label, basis = surface.about.label, problem.basis
     tested = diagnostics.lack_of_fit(surface)
     wrong = diagnostics.outliers(surface, min(0.05, 0.1 / len(problem.surfaces)))
+    # If the other runs misfit too, it is the shape that is wrong.
+    if (
+        len(wrong)
+        and (rest := diagnostics.lack_of_fit(surface, int(wrong[0])))
+        and rest[0] < MISFIT
+    ):
+        wrong, tested = wrong[:0], rest if tested is None else min(tested, rest)
     if diagnostics.better_logged(surface):
         yield DataCheck(
             f"{label} varies by ratios more than by amounts, so its fit and its ranges may be well off.",
@@ -85,12 +92,12 @@ def _of_one(problem: Experiment, surface: Surface) -> Iterator[DataCheck]:
         runs = listing((problem.run_name(surface.runs[at]) for at in wrong), 4, "or")
         expected = rough(diagnostics.expected_without(surface, wrong[0]))
         against = (
-            f": it is {amount(surface.about, surface.measured[wrong[0]], problem.spread.min() / 1e6)}, "
+            f": it is {amount(surface.about, surface.measured[wrong[0]], np.ptp(surface.measured) / 1e6)}, "
             f"where the other runs suggest about {amount(surface.about, expected)}"
         )
         yield DataCheck(
             f"{label} looks wrong in {runs}{against * (len(wrong) == 1)}. It is still in the fit. "
-            "If it is a slip, correct that cell or empty it."
+            "If it is a slip, correct that cell or empty it. If it is real, the fit misses a bend there."
         )
     elif surface.aliased:
         groups = "; or from ".join(listing(map(basis.name, g), 6, "or") for g in surface.aliased)

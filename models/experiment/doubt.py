@@ -85,8 +85,9 @@ def _quantiles(problem: Experiment, points: Array) -> tuple[Array, Array]:
 @lru_cache(maxsize=8)
 def _copula(problem: Experiment) -> Array:
     """Where each response of a new run falls in its own distribution: (responses, draws)."""
-    even = special.ndtr(_normals(len(problem.surfaces), 2) @ _mixing(problem))
-    return np.ascontiguousarray(even.T)
+    mixed = (_normals(len(problem.surfaces), 2) @ _mixing(problem)).T
+    # Ranks are spread exactly evenly, so that each response alone has its exact chance.
+    return np.asarray((mixed.argsort(axis=1).argsort(axis=1) + 0.5) / DRAWS)
 
 
 def _met(problem: Experiment, points: Array, low: Array, high: Array) -> Array:

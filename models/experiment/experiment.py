@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.words import listing
-from ...core.front.alternatives import Criterion
+from ...core.front.alternatives import Criterion, as_costs
 from ...core.front.limits import Limits
 from ...core.front.results import Scores
 from ...core.tables.spec import Table
@@ -79,6 +79,11 @@ class Experiment:
                 ranks = [order.index(each.casefold()) + 1 for each in self.factors[at].categories]
                 found[:, column] = np.take(ranks, points[:, at].astype(int))
         return found
+
+    def costs(self, points: Array) -> Array:
+        """Without the last digits, in which settings that are as good as each other may differ."""
+        costs = as_costs(self.values(points), self.criteria)
+        return np.asarray((costs / self.spread).round(10) * self.spread)
 
     def values_and_slopes(self, points: Array) -> tuple[Array, Array]:
         """The slopes are (points, criteria, coded factors)."""

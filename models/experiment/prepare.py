@@ -18,6 +18,7 @@ from ...core.tables.criteria import as_written, read_criteria
 from ...core.tables.diagnostics import quoted, rows_named
 from ...core.tables.spec import Table
 from ...core.tables.values.numbers import is_missing
+from ...core.tables.values.units import split_header
 from .estimability import check_terms
 from .experiment import Experiment, Runs
 from .factors import Factor, box_of, count_levels, default_step, origin_of
@@ -56,9 +57,16 @@ def prepare(settings: ExperimentSettings, tables: Mapping[str, Table]) -> Experi
 
 
 def _labelled(columns: Sequence[Criterion]) -> tuple[Criterion, ...]:
-    """A value carries its own percent sign, so that the label need not."""
-    own = (replace(c, label=c.label.removesuffix(" (%)")) if c.unit == "%" else c for c in columns)
-    return told_apart([*own])
+    """A value carries its unit, so that the label need not, however the header spells it."""
+    own = []
+    for each in columns:
+        name, unit = split_header(each.label)
+        own.append(
+            replace(each, label=name)
+            if unit and unit == (each.unit or "%" * each.percent)
+            else each
+        )
+    return told_apart(own)
 
 
 def _check_picks(settings: ExperimentSettings, table: Table, names: Sequence[str]) -> None:

@@ -13,7 +13,7 @@ from ...core.base.arrays import Array
 from .factors import Factor
 
 SLACK = 1e-9
-BEYOND_THE_RUNS = 1.25
+BEYOND_THE_RUNS = 1.1
 """The most that a point's squared Mahalanobis distance may be, against that of the farthest run."""
 
 

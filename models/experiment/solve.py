@@ -9,7 +9,7 @@ import numpy as np
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
 from ...core.base.words import listing
-from ...core.front.alternatives import Alternatives, as_costs, by_name
+from ...core.front.alternatives import Alternatives, by_name
 from ...core.front.amounts import amount
 from ...core.front.dominance import on_front
 from ...core.front.limits import Limits
@@ -48,13 +48,13 @@ def _recipes(problem: Experiment, limits: Limits, known: Array, run: Run) -> Arr
     found = front(problem, limits, known, run)
     if problem.specified:
         found = np.vstack([_surest(problem, limits, np.vstack([surest, found])), found])
-        chances = doubt.chance_in_spec(problem, found)
-        beaten = not on_front(as_costs(problem.values(found), problem.criteria))[0]
-        found = found[int(beaten and chances[1:].max() > chances[0] - AS_SURE) :]
-    # Of those that are as good as each other, the first is the surest.
-    found = problem.region.tidied(found)
-    costs = as_costs(problem.values(found), problem.criteria)
-    return np.asarray(found[np.sort(np.unique(costs, axis=0, return_index=True)[1])])
+        chances, costs = doubt.chance_in_spec(problem, found), problem.costs(found)
+        if on_front(costs)[0] or chances[0] > chances[1:].max() + AS_SURE:
+            # It takes the place of any that is no better.
+            found = found[np.append(True, (costs[1:] < costs[0]).any(axis=1))]
+        else:
+            found = found[1:]
+    return problem.region.tidied(found)
 
 
 def solve(problem: Experiment, evidence: Evidence, run: Run) -> Solution:

@@ -18,15 +18,19 @@ LOG_RATIO = 6.63
 
 
 def predicted_r_squared(surface: Surface) -> float:
-    """Terms that were picked to fit these runs flatter it, so all that were tried count too."""
-    return min(surface.fit.predicted_r_squared, surface.full.predicted_r_squared)
+    """Terms that were picked to fit these runs flatter it. So PRESS is scaled up to the expected
+    error, s²(n + p), of all the terms that were tried."""
+    full, own = (each.variance * sum(each.x.shape) for each in (surface.full, surface.fit))
+    return 1 - (1 - surface.fit.predicted_r_squared) * max(full / own, 1)
 
 
 @lru_cache(maxsize=64)
-def lack_of_fit(surface: Surface) -> tuple[float, float] | None:
-    design = surface.design
-    keys = np.column_stack([design.points, design.blocks])
-    return surface.fit.lack_of_fit(np.unique(keys, axis=0, return_inverse=True)[1].ravel())
+def lack_of_fit(surface: Surface, without: int | None = None) -> tuple[float, float] | None:
+    design, fit = surface.design, surface.fit
+    kept = np.arange(len(fit.y)) != without
+    keys = np.column_stack([design.points, design.blocks])[kept]
+    fit = fit if without is None else Fit(fit.x[kept], fit.y[kept])
+    return fit.lack_of_fit(np.unique(keys, axis=0, return_inverse=True)[1].ravel())
 
 
 def swings(surface: Surface) -> Array:

@@ -85,7 +85,7 @@ def _descents(
         nearby = weights + 0.3 * rng.random((WEIGHTINGS, 1)) * rng.dirichlet(
             np.ones(size), WEIGHTINGS
         )
-        scaled = scaling.unclipped(as_costs(problem.values(parents), problem.criteria))
+        scaled = scaling.unclipped(problem.costs(parents))
         starts = parents[(nearby @ scaled.T).argmax(axis=1)]
     per_share = weights * scaling.per_unit * problem.spread
     return descended(problem, limits, starts, per_share, 0.6 if afresh else 0.2)
@@ -135,7 +135,7 @@ def _evolved(problem: Experiment, limits: Limits, known: Array, run: Run) -> Arr
 def front(problem: Experiment, limits: Limits, known: Array, run: Run) -> Array:
     """Few enough to be shown whole. The `known` points are within the limits, and each is kept or beaten."""
     points = np.vstack([known, _evolved(problem, limits, known, run)])
-    costs = as_costs(problem.values(points), problem.criteria)
+    costs = problem.costs(points)
     wanted, rows = costs[: len(known)], distinct_front(costs)
     points, costs, room = points[rows], costs[rows], MAX_FRONT - 1
     chosen = [int((costs <= each).all(axis=1).argmax()) for each in wanted]

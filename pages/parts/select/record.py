@@ -82,7 +82,9 @@ def status(workspace: Workspace, decision: Decision) -> None:
 
 
 def record_form(workspace: Workspace, decision: Decision) -> None:
-    names = {each: decision.name(decision.front.row_of[each]) for each in pickable(decision)}
+    # The contenders come before the rest, which may be hundreds.
+    rows = [*decision.contenders, *(decision.front.row_of[each] for each in pickable(decision))]
+    names = {decision.front.ids[row]: decision.name(row) for row in rows}
     beside = [*obvious_plans(decision.inputs), *filter(None, [decision.recorded_plan])]
     names = {plan.id: plan.name for plan in beside if plan.row is None} | names
     visitor, state = workspace.visitor, st.session_state

@@ -23,8 +23,9 @@ def difference(criterion: Criterion, size: float) -> str:
         return count(round(abs(size)), "level")
     if criterion.notation and (text := criterion.notation.span(abs(size))):
         return text
-    if criterion.percent:
-        points = number(100 * abs(size), 10 * abs(size))
+    if criterion.percent or criterion.unit == "%":
+        size = abs(size) * (100 if criterion.percent else 1)
+        points = number(size, size / 10)
         return f"{points} percentage point{'' if points == '1' else 's'}"
     return measured(rough(abs(size)), criterion.unit, abs(size) / 10 if abs(size) < 1 else None)
 

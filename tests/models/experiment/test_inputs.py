@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from dmrcs.core.base.errors import InputError
+from dmrcs.core.front.amounts import difference
 from dmrcs.core.study.draft import with_proposals
 from dmrcs.core.study.suggest import suggestions
 from dmrcs.models import get_model
@@ -233,3 +234,13 @@ def test_tables_of_ratings_are_not_taken_for_designs():
             [get_model("table"), MODEL], "offers.csv", ratings.to_csv(index=False).encode()
         )
         assert found[0].model is not MODEL
+
+
+@pytest.mark.parametrize(
+    ("header", "written"), [("Yield (%)", "{:.1f}"), ("Yield", "{:.1f}%")], ids=["header", "cells"]
+)
+def test_a_gap_between_percentages_is_in_points(header, written):
+    runs = noisy(DESIGN)
+    runs[header] = runs.pop("y1").map(written.format)
+    (about,) = experiment(runs, [{"column": header, "goal": "max"}]).problem.criteria
+    assert difference(about, 0.025 if about.percent else 2.5) == "2.5 percentage points"

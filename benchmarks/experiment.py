@@ -11,8 +11,9 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import dmrcs
 from dmrcs.core.base.errors import InputError
-from dmrcs.models.experiment import desirability, doubt
+from dmrcs.models.experiment import desirability, doubt, plan
 from dmrcs.models.experiment.checks import data_checks
+from dmrcs.models.experiment.confirmation import confirmation
 from support.models import experiment as cases
 from support.studies import solved
 
@@ -110,6 +111,30 @@ def honesty(name, terms, size, share, depart=None):
     )
 
 
+def confirmations(blocks, spread):
+    """Three runs at one point, in a new block. `spread` is that of the blocks, in standard deviations."""
+    design, point, found = cases.composite(3), np.array([0.5, -0.5, 0.3]), []
+    x, days = np.vstack([design, [point] * 3]), np.r_[np.arange(20) % blocks, [blocks] * 3]
+    settings = {"block": "day"} if blocks > 1 else {}
+    for seed in range(EXPERIMENTS):
+        rng = np.random.default_rng(seed)
+        y = cases.Truth.random(rng, 3, 3)(x) + rng.normal(size=(23, 3))
+        y += rng.normal(0, spread, (blocks + 1, 3))[days]
+        before = cases.experiment(cases.runs_of(design, y[:20], day=days[:20]), **settings)
+        _, low, high = np.transpose([*plan.expected(before.problem, point).values()])
+        shifted = y + np.outer(days == blocks, [3, 0, 0])
+        after = (
+            cases.experiment(cases.runs_of(x, own, day=days), **settings) for own in (y, shifted)
+        )
+        failed = [not confirmation(each.problem, before.tables)[0].passed for each in after]
+        found.append([((low <= y[20:]) & (y[20:] <= high)).mean(), *failed])
+    held, sound, caught = np.mean(found, axis=0)
+    print(
+        f"{blocks} blocks that differ by {spread}: ranges hold {held:.1%} of confirmation runs. "
+        f"{sound:.0%} of sound confirmations fail, and {caught:.0%} of those that are off by 3"
+    )
+
+
 def heavy_tails(rng, truth, runs, noise):
     design = runs[[*"abc"]].to_numpy()
     runs = cases.runs_of(design, truth(design) + rng.standard_t(3, (len(design), 3)) / 3**0.5)
@@ -149,3 +174,5 @@ if __name__ == "__main__":
     honesty("Heavy tails", "auto", 3, 0.6, heavy_tails)
     honesty("Correlated responses", "auto", 3, 0.6, correlated)
     honesty("Cubic terms", "auto", 3, 0.6, cubic)
+    for blocks, spread in ((1, 0), (2, 2), (4, 2)):
+        confirmations(blocks, spread)

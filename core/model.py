@@ -258,7 +258,8 @@ class DataCheck:
     """What the `settings` would do about it, such as "allow for them". It becomes a button."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     confirmation: bool = False
-    """It holds new data against the earlier fit, so an update reports it either way."""
+    """It holds new data against the earlier fit, so an update reports it either way. For a model
+    with `specifications`, that is the fit on which the recorded decision was made."""
 
 
 @dataclass(frozen=True, eq=False)

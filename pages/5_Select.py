@@ -58,7 +58,11 @@ with page.step_page("Select") as workspace:
         else:
             about = f"{sentence(described)}. " if described else ""
             ground = reasons.ground(decision)
-            said = f"{ground} {about}" if ground == verdict.verdict(decision) else about + ground
+            said = about + ground
+            if ground == verdict.verdict(decision):
+                # After advice to switch, it would pass for the plan to switch to.
+                unseated = about and decision.standing and not decision.standing.stands
+                said = f"{ground} {'What was recorded: ' * bool(unseated)}{about}"
             text.answer(said.strip(), f"{role}: {name}")
             record.status(workspace, decision)
             checks.failed(workspace)

@@ -18,6 +18,8 @@ from .answers.value_functions import bent
 from .desirability import Scaling, linear_form, scores
 from .landscape import Landscape
 
+SURE_ENOUGH = 0.9
+"""Below this chance of keeping to the limits, the pages say so and offer a safer plan."""
 RANKS = 3
 DRAWS, FEWEST_DRAWS = 40_000, 200
 CELLS_DRAWN = 8_000_000

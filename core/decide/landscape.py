@@ -47,6 +47,8 @@ class Landscape:
     """If there are pairwise comparisons, the same landscape before any of them."""
     surest: int | None = None
     """The row that is likeliest to meet the specifications. It is the only one that may be beaten."""
+    only: Array | None = None
+    """If given, no other rows are `eligible`."""
 
     def narrowed_by(self, pairwise_comparisons: tuple[PairwiseComparison, ...]) -> Landscape:
         return replace(
@@ -122,7 +124,7 @@ class Landscape:
     @cached_property
     def eligible(self) -> Array:
         """The rows that meet the requirements. Where none meets one, those that come nearest."""
-        found = np.ones(len(self.front), bool)
+        found = np.ones(len(self.front), bool) if self.only is None else self.only.copy()
         for each in self.requirements:
             miss = each.miss(self.criteria, self.front.values)
             found &= miss == miss[found].min()

@@ -115,9 +115,10 @@ class Digits:
         step, criterion = self._step(column), self.front.criteria[column]
         if self.blurred(column):
             above = value - self.front.values[:, column].min()
+            scale = 100 if criterion.percent else 1
             size = (
-                f"{number(100 * abs(above), 100 * step)} points"
-                if criterion.percent
+                f"{number(scale * abs(above), scale * step)} points"
+                if criterion.percent or criterion.unit == "%"
                 else amount(criterion, rough(abs(above), step), step)
             )
             return ("−" if above < 0 else "+") + size

@@ -61,15 +61,17 @@ def choice_warnings(decision: Decision) -> list[str]:
     ]:
         found.append(f"What you named {listing(lost)} is no longer a contender.")
     if _choice_may_drift(decision):
+        kind = "label" if decision.choice and decision.choice.id != preferences.choice else "number"
         found.append(
-            f"The choice {decision.inputs.study.bare_choice} is only a number, which names another "
+            f"The choice {decision.inputs.study.bare_choice} is only a {kind}, which names another "
             f"{decision.model.noun} once the inputs change. To record the {decision.model.noun} itself, "
             "run the study with --save FILE.dmrcs, and give new data to that file with "
             "dmrcs update."
         )
     if preferences.choice and decision.choice is None:
+        name = decision.prefix * preferences.choice.isdigit() + preferences.choice
         found.append(
-            f"Your choice, {decision.prefix}{preferences.choice}, is no longer worth considering, so "
+            f"Your choice, {name}, is not among those that are worth considering, so "
             "the recommendation stands in for it."
         )
     return found

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..base.words import listing, percent
+from ..decide.acceptability import SURE_ENOUGH
 from ..decide.winners import sampling_error
 from ..front.alternatives import Alternatives, as_costs
 from ..model import Panel
@@ -15,7 +16,6 @@ from ..plots.ranks import PLACES, ranks_figure
 from ..plots.theme import GREY
 from ..study.decision import Decision
 from ..study.decision.doubt import (
-    SURE_ENOUGH,
     Chance,
     chances,
     chances_of_rows,

@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.words import count, listing
+from ..base.words import count, listing, percent
+from ..decide.acceptability import SURE_ENOUGH
 from ..decide.desirability import TIE
 from ..decide.set_cover import GOOD_ENOUGH
 from ..describe.dropped import broken_limits
@@ -55,9 +56,10 @@ def recorded_name(decision: Decision, record: RecordedDecision) -> str:
 
 
 def _at(record: RecordedDecision) -> str:
-    return (
-        "the recorded priorities" if record.weights_given else "the priorities that suited it best"
-    )
+    if record.weights_given:
+        return "the recorded priorities"
+    among = " (among those about as sure to be in spec)" * (record.chance_in_spec is not None)
+    return f"the priorities that suited it best{among}"
 
 
 def faults(decision: Decision, values: Array, rules: Sequence[str]) -> list[str]:
@@ -107,19 +109,33 @@ def verdict(decision: Decision) -> str:
             f"{'close to ' * ((found.efficiency or 0) < 1 - TIE)}the best at {_at(record)}"
             f"{_surprise(decision, record, found)}."
         )
-    said, advice = (
-        ", and it ".join(_objections(decision, record, found)),
-        "set priorities and choose again",
-    )
-    if found.best is not None:
-        advice = f"switch to {decision.called(found.best)}, which is now the best"
-    return f"The decision does not stand: {name} {said}, so {advice}."
+    said = ", and it ".join(_objections(decision, record, found))
+    if found.best is None:
+        return f"The decision does not stand: {name} {said}, so set priorities and choose again."
+    best = f"{decision.called(found.best)}, which is now the best"
+    chance = decision.chance_in_spec(decision.front.decisions[found.best])
+    if chance is not None and chance < SURE_ENOUGH:
+        best += f", though its chance in spec is only {percent(chance)}"
+    if _unconfirmed(decision):
+        return (
+            f"The decision does not stand: the new results are not what was predicted, and {name} "
+            f"{said}. Find out why before you switch to {best}."
+        )
+    return f"The decision does not stand: {name} {said}, so switch to {best}."
+
+
+def _unconfirmed(decision: Decision) -> bool:
+    return any(each.confirmation for each in failed_checks(decision.inputs))
 
 
 def _surprise(decision: Decision, record: RecordedDecision, found: Standing) -> str:
     """A plan can still be the best there is, and yet far worse than was thought."""
-    if any(each.confirmation for each in failed_checks(decision.inputs)):
+    if _unconfirmed(decision):
         return ", but the new results are not what was predicted, so do not rely on it yet"
+    then, plan = record.chance_in_spec, found.score.plan
+    now = decision.chance_in_spec(plan.decisions[0]) if plan else None
+    if then is not None and now is not None and now < min(SURE_ENOUGH, then - 0.05):
+        return f", but its chance in spec has fallen to {percent(now)}"
     worse = []
     for each, value in zip(
         decision.criteria, () if found.values is None else found.values, strict=False

@@ -15,6 +15,7 @@ from .confirmation import confirmation
 from .experiment import Experiment
 from .regression import diagnostics
 from .regression.surface import Surface
+from .slips import slips
 
 WELL, ROUGHLY = 0.8, 0.5
 """The predicted R² from which a response counts as predicted well, and as predicted at all."""
@@ -70,11 +71,33 @@ def _size(surface: Surface, gap: float) -> str:
     return percent(np.expm1(min(gap, 20))) if surface.logged else difference(surface.about, gap)
 
 
+def _runs_to_add(problem: Experiment, surface: Surface) -> str:
+    """Axial runs part squares. A fold-over on a factor parts the interactions that hold it from
+    those that do not."""
+    factors, terms = problem.factors, [term for group in surface.aliased for term in group]
+    curved = listing((factors[a].about.label for a, b in terms if a == b), 12)
+    said = [
+        f"For each of {curved}, add a run at its lowest and one at its highest, with the other "
+        "factors at the centre."
+    ] * bool(curved)
+    crossed = [group for group in surface.aliased if any(a != b for a, b in group)]
+    parted = {
+        each.about.label: sum(0 < sum(at in term for term in own) < len(own) for own in crossed)
+        for at, each in enumerate(factors)
+        if len(each.categories) <= 2
+    }
+    if crossed and any(parted.values()):
+        fold = max(parted, key=parted.__getitem__)
+        said.append(f"Make the runs again with the two ends of {fold} swapped, and add them.")
+    return " ".join(said) or "Add runs at the combinations that were left out."
+
+
 def _of_one(problem: Experiment, surface: Surface) -> Iterator[DataCheck]:
     """The likeliest cause alone, since a wrong scale or a wrong run brings the other symptoms."""
     label, basis = surface.about.label, problem.basis
     tested = diagnostics.lack_of_fit(surface)
     wrong = diagnostics.outliers(surface, min(0.05, 0.1 / len(problem.surfaces)))
+    wrong = wrong[~problem.runs.stray[surface.runs[wrong]].any(axis=1)]
     # If the other runs misfit too, it is the shape that is wrong.
     if (
         len(wrong)
@@ -101,15 +124,9 @@ def _of_one(problem: Experiment, surface: Surface) -> Iterator[DataCheck]:
         )
     elif surface.aliased:
         groups = "; or from ".join(listing(map(basis.name, g), 6, "or") for g in surface.aliased)
-        curved = any(term[0] == term[1] for group in surface.aliased for term in group)
-        more = (
-            "with one factor at a time away from the centre"
-            if curved
-            else "at the combinations that were left out"
-        )
         yield DataCheck(
             f"{label} has an effect that these runs cannot place: it comes from {groups}. The fit "
-            f"leaves it out, so the best settings may lie elsewhere. Add runs {more}."
+            f"leaves it out, so the best settings may lie elsewhere. {_runs_to_add(problem, surface)}"
         )
     elif tested and tested[0] < MISFIT and grade(surface) != "poorly":
         said = (
@@ -153,7 +170,7 @@ def _untried(problem: Experiment) -> Iterator[DataCheck]:
 def data_checks(
     problem: Experiment, evidence: Evidence, earlier: Mapping[str, Table]
 ) -> list[DataCheck]:
-    found = [*confirmation(problem, earlier)]
+    found = [*slips(problem), *confirmation(problem, earlier)]
     if poor := [s.about.label for s in problem.surfaces.values() if grade(s) == "poorly"]:
         they = "it" if len(poor) == 1 else "them"
         found.append(

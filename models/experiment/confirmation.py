@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import contextlib
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.errors import InputError
-from ...core.base.words import count, listing
+from ...core.base.words import count, finder, listing
 from ...core.front.amounts import amount
 from ...core.model import DataCheck
+from ...core.tables.diagnostics import rows_named
 from ...core.tables.spec import Table
 from .experiment import Experiment
-from .plan import describe, range_text
+from .plan import as_json, describe, range_text
 from .prepare import prepare
 from .regression.surface import COVERAGE, Surface
 
@@ -23,35 +27,40 @@ NEAR = 0.03
 """A run is at the recorded settings if no factor is off by more than this share of its range."""
 
 
-def _keys(problem: Experiment) -> list[tuple[object, ...]]:
+def _keys(problem: Experiment) -> list[tuple[tuple[object, ...], tuple[float, ...]]]:
+    """Each run's settings, and its results."""
+    results = np.nan_to_num(problem.measured[:, [*problem.surfaces]], nan=np.inf)
     return [
-        (
-            *(f.as_json(value) for f, value in zip(problem.factors, point, strict=True)),
-            *np.nan_to_num(own, nan=np.inf),
-        )
-        for point, own in zip(problem.runs.points, problem.measured, strict=True)
+        (tuple(map(str, as_json(problem, point).values())), tuple(own))
+        for point, own in zip(problem.runs.points, results, strict=True)
     ]
 
 
-def _added(before: Experiment, after: Experiment) -> tuple[Array, Array]:
-    """The places of the new runs, and their points as `before` codes them. There are none unless
-    the settings of all the old runs are still there, and a run at a new category is passed over."""
-    size, old, new = len(before.factors), _keys(before), _keys(after)
-    spare = Counter(key[:size] for key in new)
-    spare.subtract(key[:size] for key in old)
-    same, places, points = Counter(old), list[int](), list[list[object]]()
-    for place, key in reversed([*enumerate(new)]) if min(spare.values()) >= 0 else ():
-        same[key] -= 1
-        # An old run whose result was corrected is not a new one.
-        if same[key] < 0 < spare[key[:size]]:
-            spare[key[:size]] -= 1
-            known = [{name: at for at, name in enumerate(f.categories)} for f in before.factors]
-            point = [
-                own.get(str(each)) if own else each for own, each in zip(known, key, strict=False)
-            ]
-            if all(isinstance(each, int | float) for each in point):
-                places, points = [place, *places], [point, *points]
-    return np.array(places, int), np.array(points, float).reshape(-1, size)
+def _added(before: Experiment, after: Experiment) -> Array:
+    """The places of the new runs. An old run with a corrected result or setting is not one, and
+    there are none if most of the old runs have gone."""
+    old, new = _keys(before), dict(enumerate(_keys(after)))
+    for part in (slice(2), slice(1), slice(1, 2)):
+        places, unmatched = defaultdict(list), []
+        for place, key in reversed(new.items()):
+            places[key[part]].append(place)
+        for key in old:
+            if places[key[part]]:
+                del new[places[key[part]].pop()]
+            else:
+                unmatched.append(key)
+        old = unmatched
+    return np.array([*new] if 2 * len(old) < len(before.runs.points) else [], int)
+
+
+def _as_coded_in(before: Experiment, after: Experiment, places: Array) -> Array:
+    """Those runs' points, with NaN for a category that `before` lacks."""
+    points = after.runs.points[places].copy()
+    for at, (then, now) in enumerate(zip(before.factors, after.factors, strict=True)):
+        if now.categories:
+            known = map(finder(then.categories), now.categories)
+            points[:, at] = np.array([*known], float)[points[:, at].astype(int)]
+    return points
 
 
 class Outcome(NamedTuple):
@@ -62,6 +71,10 @@ class Outcome(NamedTuple):
     value: float
     ends: Array
     p_value: float
+
+    @property
+    def outside(self) -> bool:
+        return self.p_value < 1 - COVERAGE
 
 
 def _outcomes(
@@ -98,42 +111,80 @@ def _told(after: Experiment, outcome: Outcome) -> str:
     return f"{about.label} {was}, where {range_text(about, *outcome.ends)} was expected"
 
 
+def _failures(outcomes: Sequence[Outcome]) -> list[Outcome]:
+    """The worst for each response. One result in ten falls outside its range by chance. So it takes
+    one that chance would give in one confirmation of ten (Bonferroni), or repeats that all miss."""
+    missed = {
+        (each.surface, each.runs[0]) for each in outcomes if len(each.runs) == 1 and each.outside
+    }
+    worst = {
+        each.surface: each
+        for each in sorted(outcomes, key=lambda each: (len(each.runs) > 1, -each.p_value))
+        if each.p_value < (1 - COVERAGE) / len(outcomes)
+        or (
+            len(each.runs) > 1 and each.outside and {(each.surface, r) for r in each.runs} <= missed
+        )
+    }
+    return [*worst.values()]
+
+
+def _without_new_runs(
+    problem: Experiment, earlier: Mapping[str, Table]
+) -> tuple[Experiment, Array] | None:
+    """The fit of the old runs as they now stand, and the places of the new ones."""
+    with contextlib.suppress(InputError):
+        if _has_columns(problem, earlier):
+            places, table = _added(prepare(problem.settings, earlier), problem), problem.table
+            old = replace(table, frame=table.frame.drop(problem.runs.rows[places]))
+            return (prepare(problem.settings, {"runs": old}), places) if len(places) else None
+    return None
+
+
 def confirmation(problem: Experiment, earlier: Mapping[str, Table]) -> list[DataCheck]:
-    """One result in ten falls outside its range by chance. So the prediction fails only if one is
-    so far out that chance would give it in one confirmation of ten (Bonferroni)."""
-    try:
-        before = prepare(problem.settings, earlier) if _has_columns(problem, earlier) else None
-    except InputError:
+    if (found := _without_new_runs(problem, earlier)) is None:
         return []
-    places, points = _added(before, problem) if before else ((), ())
-    if not (before and len(places)):
-        return []
-    outcomes = list(_outcomes(before, problem, np.asarray(places), np.asarray(points)))
+    before, places = found
+    # Runs that place an effect which the old fit left out were not meant to agree with it.
+    for column, each in before.surfaces.items():
+        if any({*group} & {*problem.surfaces[column].tried} for group in each.aliased):
+            return []
+    points = _as_coded_in(before, problem, places)
+    known, checks = ~np.isnan(points).any(axis=1), []
+    if known.any():
+        checks.append(_judged(before, problem, places[known], points[known]))
+    if not known.all():
+        lacking = compress(problem.factors, np.isnan(points).any(axis=0))
+        said = (
+            f"Nothing was predicted for {rows_named(problem.runs.rows[places[~known]])}, since no "
+            f"earlier run had the same {listing(each.about.label for each in lacking)}."
+        )
+        said += _specification(problem, places[~known])
+        checks.append(DataCheck(said, passed=True, confirmation=True))
+    return checks
+
+
+def _judged(before: Experiment, after: Experiment, places: Array, points: Array) -> DataCheck:
+    outcomes, one = list(_outcomes(before, after, places, points)), len(places) == 1
     single = [each for each in outcomes if len(each.runs) == 1]
-    outside = [each for each in single if each.p_value < 1 - COVERAGE]
-    worst: dict[Surface, Outcome] = {}
-    for each in sorted(outcomes, key=lambda each: -each.p_value):
-        worst |= {each.surface: each} if each.p_value < (1 - COVERAGE) / len(outcomes) else {}
-    runs, one = (
-        f"The {len(places)} new runs" if len(places) > 1 else "The new run",
-        len(places) == 1,
+    outside, worst = [each for each in single if each.outside], _failures(outcomes)
+    runs = "The new run" if one else f"The {len(places)} new runs"
+    tested = {each.surface for each in outcomes}
+    untested = listing((s.about.label for s in before.surfaces.values() if s not in tested), 10)
+    prediction = "the prediction" + f", except for {untested}, which nobody measured" * bool(
+        untested
     )
     if worst:
-        told = "; ".join(_told(problem, each) for each in worst.values())
+        told = "; ".join(_told(after, each) for each in worst)
         said = f"{runs} did not confirm the prediction: {told}. Find out what differed before you rely on the new fit."
     elif outside:
-        told = "; ".join(_told(problem, each) for each in outside[:3])
+        told = "; ".join(_told(after, each) for each in outside[:3])
         said = (
-            f"{runs} {'agrees' if one else 'agree'} with the prediction, as far as chance allows: "
+            f"As far as chance allows, {runs.lower()} {'agrees' if one else 'agree'} with {prediction}: "
             f"{len(outside)} of {count(len(single), 'result')} fell outside the range. {told}."
         )
     else:
-        said = f"{runs} {'confirms' if one else 'confirm'} the prediction: every result fell within its range."
-    return [
-        DataCheck(
-            said + _specification(problem, np.asarray(places)), passed=not worst, confirmation=True
-        )
-    ]
+        said = f"{runs} {'confirms' if one else 'confirm'} {prediction}: every result fell within its range."
+    return DataCheck(said + _specification(after, places), passed=not worst, confirmation=True)
 
 
 def _has_columns(problem: Experiment, earlier: Mapping[str, Table]) -> bool:
@@ -158,10 +209,10 @@ def _specification(problem: Experiment, places: Array) -> str:
 
 def update_notes(before: Experiment, after: Experiment, recorded: Array) -> Sequence[str]:
     """New runs confirm a recorded recipe only if they were made at its settings."""
-    names = [[each.about.name for each in own.factors] for own in (before, after)]
+    names = [[(f.about.name, not f.categories) for f in own.factors] for own in (before, after)]
     if names[0] != names[1] or before.criteria != after.criteria:
         return []
-    points, region = _added(before, after)[1], before.region
+    points, region = _as_coded_in(before, after, _added(before, after)), before.region
     near = np.abs(points - recorded) <= NEAR * (region.high - region.low) * region.numeric
     if near.all(axis=1).any() or not len(points):
         return []

@@ -83,4 +83,5 @@ def best_run(problem: Experiment) -> int:
         own = each.fit.y - each.block_effects[each.design.blocks]
         values[each.runs, column] = each.unscaled(own)
     missed = problem.specification.violation(values, problem.spread)
-    return int(np.lexsort([-desirability(problem, values), missed])[0])
+    strays = problem.runs.stray.any(axis=1)
+    return int(np.lexsort([-desirability(problem, values), missed, strays])[0])

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.base.arrays import Array
-from ...core.base.words import listing
+from ...core.base.words import listing, name_key
 from ...core.front.alternatives import Criterion, as_costs
 from ...core.front.limits import Limits
 from ...core.front.results import Scores
@@ -31,6 +31,8 @@ class Runs:
     points: Array
     blocks: Array
     """The name of each one's block."""
+    stray: Array
+    """For each run and factor, whether the setting lies far beyond all the others."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,20 +109,24 @@ class Experiment:
             found[surface.runs, column] = surface.measured
         return found
 
-    def covers(self, points: Array) -> Array:
-        """Whether each lies in the region, or was itself a run."""
+    def _were_run(self, points: Array) -> Array:
         near = 1e-9 * (self.region.high - self.region.low)
-        run = [(np.abs(self.runs.points - each) <= near).all(axis=1).any() for each in points]
-        return np.asarray((self.region.excess(points) == 0) | run)
+        runs = self.runs.points[~self.runs.stray.any(axis=1)]
+        return np.array([(np.abs(runs - each) <= near).all(axis=1).any() for each in points], bool)
 
     def scores(self, points: Array) -> Scores:
-        values = self.values(points)
+        values, new = self.values(points), ~self._were_run(points)
         missed = np.abs(self.specification.excess(values)) > 1e-9 * self.spread
+        outside, given = self.region.excess(points) > 0, {*map(name_key, self.settings.steps)}
+        stepped = [(at, f) for at, f in enumerate(self.factors) if name_key(f.about.name) in given]
         broken = []
-        for misses, covered in zip(missed, self.covers(points), strict=True):
-            labels = listing(c.label for c, miss in zip(self.criteria, misses, strict=True) if miss)
+        for row, point in enumerate(points):
+            labels = listing(self.criteria[at].label for at in np.flatnonzero(missed[row]))
+            between = listing(f.about.label for at, f in stepped if not f.settable(point[at]))
             broken.append(
-                [f"the specification of {labels}"] * bool(labels) + [OUTSIDE] * (not covered)
+                [f"the specification of {labels}"] * bool(labels)
+                + [OUTSIDE] * bool(new[row] and outside[row])
+                + [f"the step of {between}"] * bool(new[row] and between)
             )
         return Scores(values, broken)
 

@@ -51,6 +51,10 @@ class Factor:
         size = len(self.categories) - 1
         return np.vstack([np.eye(size), -np.ones(size)])[values.astype(int)]
 
+    def settable(self, values: Array) -> Array:
+        places = (values - self.origin) / self.step
+        return np.asarray(np.abs(places - places.round()) < 1e-4)
+
     def said(self, value: float) -> str:
         if self.categories:
             return self.categories[int(value)]
@@ -60,8 +64,30 @@ class Factor:
         return self.categories[int(value)] if self.categories else float(value)
 
 
+def as_planned(values: Array) -> Array:
+    """Settings that were logged as they came out, such as 149.6 and 150.3, at their common level."""
+    distinct, counts = np.unique(values, return_counts=True)
+    span, planned = np.ptp(distinct), values.copy()
+    breaks = np.flatnonzero(np.diff(distinct) > APART * span) + 1
+    for own, repeats in zip(np.split(distinct, breaks), np.split(counts, breaks), strict=True):
+        meant = repeats.min() > 1 and 0 < 2 * own[0] <= own[-1]  # as 1 and 10 are, beside 1,000
+        if np.ptp(own) <= 3 * APART * span and not meant:
+            here = np.isin(values, own)
+            planned[here] = np.median(values[here])
+    return planned
+
+
+def stray(values: Array) -> Array:
+    """Which one value, if any, lies farther from the rest than they spread, as a slip does."""
+    order, found = np.argsort(values), np.zeros(len(values), bool)
+    for lone, rest in ((order[0], values[order[1:]]), (order[-1], values[order[:-1]])):
+        if len(rest) >= 6 and np.abs(rest - values[lone]).min() > np.ptp(rest) > 0:
+            found[lone] = True
+    return found
+
+
 def count_levels(values: Array) -> int:
-    distinct, levels = np.unique(values), 1
+    distinct, levels = np.unique(as_planned(values)), 1
     start = distinct[0]
     for value in distinct[1:]:
         if value - start > APART * np.ptp(distinct):
@@ -80,8 +106,10 @@ def default_step(label: str, values: Array) -> float:
 
 def origin_of(values: Array, step: float) -> float:
     """Runs at 25, 35 and 45 with a step of 10 show that the dial is not at whole tens."""
-    places = (values - values.min()) / step
-    return float(values.min()) if np.allclose(places, places.round(), rtol=0, atol=1e-6) else 0.0
+    rests = (values / step).round(6) % 1
+    together = np.abs((rests[:, None] - rests + 0.5) % 1 - 0.5) < 1e-5
+    best = int(together.sum(axis=1).argmax())
+    return float(values[together[best]].min()) if together[best].mean() >= 0.7 else 0.0
 
 
 def box_of(values: Array) -> tuple[Array, Array]:

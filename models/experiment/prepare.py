@@ -21,7 +21,7 @@ from ...core.tables.values.numbers import is_missing
 from ...core.tables.values.units import split_header
 from .estimability import check_terms
 from .experiment import Experiment, Runs
-from .factors import Factor, box_of, count_levels, default_step, origin_of
+from .factors import Factor, box_of, count_levels, default_step, origin_of, stray
 from .region import Region
 from .regression.selection import Design
 from .regression.surface import Surface
@@ -40,8 +40,9 @@ def prepare(settings: ExperimentSettings, tables: Mapping[str, Table]) -> Experi
     responses = [at for at, each in enumerate(criteria) if each.name not in names]
     made = np.asarray(~np.isnan(values[:, responses]).all(axis=1))
     notes = _missing_notes(table, criteria, values, responses, made)
-    factors, points = _factors(settings, table, names, made)
-    runs = Runs(table.frame.index.to_numpy()[made], points, _blocks(settings, table, made, notes))
+    factors, points, strays = _factors(settings, table, names, made)
+    rows = table.frame.index.to_numpy()[made]
+    runs = Runs(rows, points, _blocks(settings, table, made, notes), strays)
     basis, designs, surfaces = Basis(factors), dict[bytes, Design](), {}
     for at in responses:
         own = np.flatnonzero(~np.isnan(values[made, at]))
@@ -49,7 +50,8 @@ def prepare(settings: ExperimentSettings, tables: Mapping[str, Table]) -> Experi
         design = designs.setdefault(own.tobytes(), Design(basis, points[own], blocks))
         surfaces[at] = _surface(settings, table, criteria[at], design, own, values[made, at][own])
         check_terms(settings, table, surfaces[at], len(own) < len(points))
-    region = Region.of(factors, points, None if settings.region == "auto" else settings.region)
+    shape = None if settings.region == "auto" else settings.region
+    region = Region.of(factors, _usual(points, strays), shape)
     for factor in (each for each, size in zip(factors, region.choices, strict=True) if size < 2):
         fault = f": a step of {factor.step:g} leaves {factor.about.label} no room to vary."
         raise setting_error(settings, "steps", fault)
@@ -143,7 +145,7 @@ def _named(cells: pd.Series) -> tuple[Array, tuple[str, ...]]:
 
 def _factors(
     settings: ExperimentSettings, table: Table, names: Sequence[str], made: Array
-) -> tuple[list[Factor], Array]:
+) -> tuple[list[Factor], Array, Array]:
     points, factors = np.empty((made.sum(), len(names))), []
     abouts = _labelled([as_written(Criterion(name, "max", name), table) for name in names])
     for at, about in enumerate(abouts):
@@ -169,8 +171,10 @@ def _factors(
         factors.append(Factor(about, categories, high=len(categories) - 1))
     numeric = [at for at, each in enumerate(factors) if not each.categories]
     steps = {column_of(settings, name): step for name, step in settings.steps.items()}
-    for at, low, high in zip(numeric, *box_of(points[:, numeric]), strict=True) if numeric else ():
-        own, about = points[:, at], factors[at].about
+    strays = np.column_stack([stray(own) & (at in numeric) for at, own in enumerate(points.T)])
+    usual = _usual(points, strays)
+    for at, low, high in zip(numeric, *box_of(usual[:, numeric]), strict=True) if numeric else ():
+        own, about = usual[:, at], factors[at].about
         step = steps.get(about.name) or default_step(about.label, own)
         if step < 1e-10 * np.abs(own).max():
             raise setting_error(
@@ -180,7 +184,13 @@ def _factors(
         factors[at] = replace(
             factors[at], low=low, high=high, levels=count_levels(own), step=step, origin=origin
         )
-    return factors, points
+    return factors, points, strays
+
+
+def _usual(points: Array, strays: Array) -> Array:
+    """The runs that mark out the region. Strays count only if some factor varies in them alone."""
+    rest = points[~strays.any(axis=1)]
+    return np.asarray(rest if len(rest) and np.ptp(rest, axis=0).all() else points)
 
 
 def _blocks(settings: ExperimentSettings, table: Table, made: Array, notes: list[str]) -> Array:

@@ -19,6 +19,7 @@ from ...core.tables.reader import column_kinds
 from ...core.tables.spec import Column, Table, TableSpec
 from ...core.tables.values.notations import typed_value
 from ...core.tables.values.numbers import mostly_numbers
+from .factors import APART, as_planned, stray
 from .settings import ExperimentSettings
 
 MOST_RUNS, MOST_FACTORS, MOST_LEVELS = 2_000, 12, 12
@@ -75,23 +76,36 @@ class Design(NamedTuple):
     responses: list[str]
 
 
+def _levels(cells: pd.Series) -> Array | None:
+    """A column of numbers as its levels were meant, in spite of a slip or of errors in setting."""
+    numbers = {text: typed_value(text, Criterion("", "max", "")) for text in cells.unique()}
+    values = cells.map(numbers).to_numpy(float, na_value=np.nan, copy=True)
+    if not np.isfinite(values).all() or np.abs(values).max() > 1e30:
+        return None
+    planned = np.where(stray(values), np.median(values), values)
+    off = np.abs(as_planned(planned) - planned).max()
+    planned = as_planned(planned)
+    repeats = np.unique(planned, return_counts=True)[1]
+    tidy = len(repeats) <= min(5, len(values) / 3) and off <= APART * np.ptp(planned)
+    return planned if tidy and len(np.unique(values)) > len(repeats) else values
+
+
 def _balanced(cells: pd.Series) -> Array | None:
     """The column, centred and of length 1, if it takes a few values evenly, as a factor does."""
-    counts = cells.value_counts()
-    if not 2 <= len(counts) <= min(7, (len(cells) + 1) * 0.6) or "" in counts:
+    if len(distinct := cells.unique()) > 200 or (cells == "").any():
         return None
-    if mostly_numbers(counts.index):
-        numbers = {text: typed_value(text, Criterion("", "max", "")) for text in counts.index}
-        values = cells.map(numbers).to_numpy(float, na_value=np.nan)
-        if not np.isfinite(values).all() or np.abs(values).max() > 1e30:
-            return None
-        # By rank, so that levels such as 1, 10 and 100 count as evenly spread.
-        values = np.unique(values, return_inverse=True)[1].astype(float)
-        even = abs(values.mean() - values.max() / 2) <= 0.07 * values.max()
-    else:
-        values, even = pd.factorize(cells)[0].astype(float), counts.max() <= 1.35 * counts.min()
+    numeric = mostly_numbers(distinct)
+    if (read := _levels(cells) if numeric else cells.to_numpy()) is None:
+        return None
+    # By rank, so that levels such as 1, 10 and 100 count as evenly spread.
+    values = pd.factorize(read, sort=numeric)[0]
+    counts = np.bincount(values)
+    if not 2 <= len(counts) <= min(7, (len(cells) + 1) * 0.6):
+        return None
+    middle = abs(values.mean() - values.max() / 2) <= 0.07 * values.max()
     centred = values - values.mean()
-    return centred / np.linalg.norm(centred) if even and centred.any() else None
+    even = middle if numeric else counts.max() <= 1.35 * counts.min()
+    return centred / np.linalg.norm(centred) if even else None
 
 
 @lru_cache(maxsize=4)

@@ -370,15 +370,18 @@ class Decision:
     @cached_property
     def standing(self) -> Standing | None:
         record, score = self.inputs.study.history.record, saved_score(self.inputs)
-        return standing(self.unnarrowed, record, score) if record and score else None
+        return standing(self.inputs, self.unnarrowed, record, score) if record and score else None
 
     def plan_called(self, name: str) -> ChosenPlan | None:
-        """Anything that can be chosen, by its id."""
+        """Anything that can be chosen, by its id or by the name that it is shown under."""
         if self.recorded_plan and name == self.recorded_plan.id:
             return self.recorded_plan
         if name in self.front.row_of:
             return self._on_front(self.front.row_of[name])
-        return next((p for p in obvious_plans(self.inputs) if name in (p.id, p.name)), None)
+        if obvious := [p for p in obvious_plans(self.inputs) if name in (p.id, p.name)]:
+            return obvious[0]
+        rows = (row for row in self.contenders if name == self.name(row))
+        return next(map(self._on_front, rows), None)
 
     @cached_property
     def choice(self) -> ChosenPlan | None:
@@ -391,6 +394,11 @@ class Decision:
         """By id, those of the obvious plans, the recorded one and the chosen one."""
         plans = filter(None, [*obvious_plans(self.inputs), self.recorded_plan, self.choice])
         return {each.id: each.decision for each in plans}
+
+    def chance_in_spec(self, decision: Array) -> float | None:
+        """None without specifications."""
+        given = self.inputs.specifications
+        return float(given.chance(self.inputs.problem, decision[None])[0]) if given else None
 
     @property
     def record(self) -> RecordedDecision | None:

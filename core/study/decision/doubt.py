@@ -8,14 +8,12 @@ from functools import lru_cache
 import numpy as np
 
 from ...base.arrays import Array
-from ...decide.acceptability import chance_by_limit
+from ...decide.acceptability import SURE_ENOUGH, chance_by_limit
 from ...decide.landscape import Landscape
 from ...front.alternatives import Alternatives
 from ...front.limits import Limits
 from ..inputs import Inputs
 
-SURE_ENOUGH = 0.9
-"""Below this chance of keeping to the limits, the pages say so and offer a safer plan."""
 BATCH = 25
 SLIGHT = 0.002
 """A computed difference below this share of the front's range is not worth a number."""

@@ -25,11 +25,15 @@ def data_checks(inputs: Inputs) -> tuple[DataCheck, ...]:
     other = (
         r for r in reversed(revisions) if [table_digest(r.provenance, n) for n in fitted] != now
     )
-    earlier = next(other, None)
+    earlier, record = next(other, None), inputs.study.history.record
+    fit = inputs.current("evidence")
+    if record and inputs.model.specifications:
+        # Against the last fit alone, each bad run would make the next one look as expected.
+        found = _checks(inputs, fit, record.revision, record.provenance)
+        if any(each.confirmation for each in found):
+            return found
     number = revisions.index(earlier) + 1 if earlier else 0
-    return _checks(
-        inputs, inputs.current("evidence"), number, earlier.provenance if earlier else ""
-    )
+    return _checks(inputs, fit, number, earlier.provenance if earlier else "")
 
 
 def failed_checks(inputs: Inputs) -> list[DataCheck]:

@@ -50,6 +50,7 @@ class RecordedDecision(Record):
     """None for a choice that a study of format 1 or 2 held, since those kept no date."""
     values: dict[str, float]
     ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)
+    chance_in_spec: float | None = None
     broken_rules: tuple[str, ...] = ()
     preferences: Preferences
     weights: dict[str, float]

@@ -75,6 +75,7 @@ def _with_record(
         recorded_at=now() if dated else None,
         values=by_name(plan.values, decision.criteria),
         ranges=_ranges(decision, plan),
+        chance_in_spec=decision.chance_in_spec(plan.decision),
         broken_rules=tuple(plan.broken_rules),
         preferences=study.preferences.without_choice(),
         weights=by_name(priorities.weights, decision.criteria),
@@ -89,7 +90,8 @@ def _with_record(
         document=document.digest,
         arrays=arrays.digest,
     )
-    record = record.model_copy(update={"efficiency": standing(landscape, record, score).efficiency})
+    efficiency = standing(inputs, landscape, record, score).efficiency
+    record = record.model_copy(update={"efficiency": efficiency})
     history = study.history.plus(record, [as_json, as_csv, document, arrays])
     return _clear(replace(study, history=history, rest_of_plan=None))
 

@@ -60,7 +60,7 @@ def _outcome(inputs: Inputs) -> tuple[dict[str, float] | None, Check | None]:
         weights = by_name(weight_vector(given, landscape.criteria), landscape.criteria)
     if score and history.record:
         values = score.plan and by_name(score.plan.values[0], inputs.criteria)
-        stands = bool(landscape and standing(landscape, history.record, score).stands)
+        stands = bool(landscape and standing(inputs, landscape, history.record, score).stands)
         check = Check(decision=score.number, values=values, stands=stands)
     return weights, check
 

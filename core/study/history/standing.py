@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base.arrays import Array
+from ...decide.acceptability import SURE_ENOUGH
 from ...decide.desirability import TIE, Scaling, efficiency, scores
 from ...decide.landscape import Landscape
 from ...decide.preferences import weight_vector
@@ -22,6 +23,9 @@ from ..inputs import Inputs
 from ..packing import Rescored
 from ..study import Study
 from .entries import RecordedDecision
+
+AS_SURE = 0.02
+"""Chances of meeting the specifications that differ by less than this are level."""
 
 
 def per_unit_of(inputs: Inputs) -> dict[str, float]:
@@ -91,14 +95,26 @@ class Standing:
         )
 
 
-def standing(landscape: Landscape, record: RecordedDecision, score: Rescored) -> Standing:
+def _as_sure(inputs: Inputs, landscape: Landscape, record: RecordedDecision) -> Array | None:
+    """Weights know nothing of the chance in spec. So a plan that was picked without them is held
+    only against those that are as sure as it was, or are sure enough."""
+    if not inputs.specifications or record.chance_in_spec is None or record.weights_given:
+        return None
+    chances = inputs.specifications.chance(inputs.problem, landscape.front.decisions)
+    return chances >= min(SURE_ENOUGH, min(record.chance_in_spec, chances.max()) - AS_SURE)
+
+
+def standing(
+    inputs: Inputs, landscape: Landscape, record: RecordedDecision, score: Rescored
+) -> Standing:
     values = score.plan.values[0] if score.plan else None
     excess = None if values is None else landscape.limits.excess(values)
     unmet = [] if values is None else landscape.unmet(values)
     if not any(record.weights.get(each.name) for each in landscape.criteria):
         return Standing(score, values, excess, None, None, unmet)
     framing = record.preferences.only(landscape.criteria).framing()
-    landscape = replace(landscape, framing=framing, unnarrowed=None)
+    rivals = _as_sure(inputs, landscape, record)
+    landscape = replace(landscape, framing=framing, unnarrowed=None, only=rivals)
     scaling = landscape.spanning_scaling(record.per_unit)
     own = landscape.front.values[0] if values is None else values
 

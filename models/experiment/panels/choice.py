@@ -49,7 +49,8 @@ def _window(view: Slice) -> Panel:
     for number, column in enumerate(problem.specified if view.smooth else ()):
         own, colour = margin[view.inside, column], LINES[number % len(LINES)]
         if len(own) and own.min() < 0 < own.max():
-            label = f"{short(problem.criteria[column].label)}: {plain(specification_text(problem, column).lower())}"
+            limits = specification_text(problem, column).replace("At ", "at ", 1)
+            label = f"{short(problem.criteria[column].label)}: {plain(limits)}"
             traces.append(
                 {
                     "type": "contour",

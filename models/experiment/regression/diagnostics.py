@@ -28,7 +28,7 @@ def predicted_r_squared(surface: Surface) -> float:
 def lack_of_fit(surface: Surface, without: int | None = None) -> tuple[float, float] | None:
     design, fit = surface.design, surface.fit
     kept = np.arange(len(fit.y)) != without
-    keys = np.column_stack([design.points, design.blocks])[kept]
+    keys = np.column_stack([design.planned.points, design.blocks])[kept]
     fit = fit if without is None else Fit(fit.x[kept], fit.y[kept])
     return fit.lack_of_fit(np.unique(keys, axis=0, return_inverse=True)[1].ravel())
 

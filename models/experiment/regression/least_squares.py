@@ -97,8 +97,10 @@ class Fit:
     def lack_of_fit(self, groups: Array) -> tuple[float, float] | None:
         """The p-value against the scatter within `groups` of repeated runs, and that scatter's
         standard deviation. None if there are no repeats, or nothing is left to test."""
-        means = np.bincount(groups, self.y) / np.bincount(groups)
-        pure, pure_df = float(((self.y - means[groups]) ** 2).sum()), len(self.y) - len(means)
+        # Of residuals, since repeats may have been set a little differently.
+        own = self.residuals
+        means = np.bincount(groups, own) / np.bincount(groups)
+        pure, pure_df = float(((own - means[groups]) ** 2).sum()), len(own) - len(means)
         if not 0 < pure_df < self.df or pure <= EXACT**2 * self.total:
             return None
         ratio = max(self.rss - pure, 0) / (self.df - pure_df) / (pure / pure_df)

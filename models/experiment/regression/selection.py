@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from ....core.base.arrays import Array
+from ..factors import APART, as_planned, stray
 from .least_squares import Fit
 from .terms import Basis, Term
 
@@ -38,6 +39,18 @@ class Design:
         return self.basis.z(self.points)
 
     @cached_property
+    def planned(self) -> Design:
+        """Without the small errors in setting the factors, which would hide aliases and repeats."""
+        points = self.points.copy()
+        for at in (at for at, each in enumerate(self.basis.factors) if not each.categories):
+            usual = ~stray(points[:, at])
+            if ((own := as_planned(points[usual, at])) != points[usual, at]).any():
+                # Levels that were meant to be evenly spaced become so again.
+                grid = APART * np.ptp(own)
+                points[usual, at] = own.min() + ((own - own.min()) / grid).round() * grid
+        return self if (points == self.points).all() else replace(self, points=points)
+
+    @cached_property
     def contrasts(self) -> Array:
         """The blocks' effects sum to 0, so the surface is that of the average block."""
         size = int(self.blocks.max())
@@ -55,14 +68,19 @@ class Design:
             return False
         if least == CLEAR:  # against the linear terms' own, which a lopsided design may leave low
             least = min(least, self._weakest_line / 2)
-        return bool(np.linalg.svd(self.matrix(terms), compute_uv=False).min() >= least)
+        return all(each._weakest(terms) >= least for each in {self, self.planned})
+
+    def _weakest(self, terms: Sequence[Term]) -> float:
+        return float(np.linalg.svd(self.matrix(terms), compute_uv=False).min())
 
     @cached_property
     def _weakest_line(self) -> float:
-        return float(np.linalg.svd(self.matrix(self.basis.linear), compute_uv=False).min())
+        return self._weakest(self.basis.linear)
 
     def aliased(self, terms: Sequence[Term]) -> list[list[Term | None]]:
         """Groups of terms that cannot be told apart. None stands for the blocks."""
+        if self.planned is not self and self.planned._weakest(terms) < DISTINCT:
+            return self.planned.aliased(terms)
         blocks: list[Term | None] = [None] * bool(self.blocks.max())
         kept: list[Term | None] = []
         x, owners, groups = np.zeros((len(self.points), 0)), list[Term | None](), []
@@ -109,7 +127,8 @@ def widened(design: Design, y: Array) -> tuple[list[Term], list[list[Term]]]:
     rest = [term for term in design.candidates if term not in terms]
     level = ENTERS / max(len(rest), 1)
     while len(path) < proved + LOOK_AHEAD and not (fit := Fit(design.matrix(terms), y)).exact:
-        trials = {term: _trial(design, fit, term) for term in rest}
+        plan = fit if design.planned is design else Fit(design.planned.matrix(terms), y)
+        trials = {term: _trial(design, fit, plan, term) for term in rest}
         usable = {term: each for term, each in trials.items() if each}
         if not usable:
             break
@@ -131,18 +150,24 @@ def widened(design: Design, y: Array) -> tuple[list[Term], list[list[Term]]]:
     ]
 
 
-def _trial(design: Design, fit: Fit, term: Term) -> tuple[float, Array] | None:
-    """The p-value of adding a term, and an orthonormal basis of what it would add."""
+def _added(design: Design, fit: Fit, term: Term) -> Array | None:
+    """An orthonormal basis of what a term would add to the fit, if it would add enough."""
     own = design.basis.matrix(design.z, [term])
-    if (df := fit.df - own.shape[1]) < 1:
-        return None
     fresh = own - fit.x @ (fit.unscaled @ (fit.x.T @ own))
     direction, sizes, _ = np.linalg.svd(fresh, full_matrices=False)
-    if sizes.min() < 2 * CLEAR:
+    return direction if sizes.min() >= 2 * CLEAR else None
+
+
+def _trial(design: Design, fit: Fit, plan: Fit, term: Term) -> tuple[float, Array] | None:
+    """The p-value of adding a term, and what it would add to the design as planned."""
+    width = design.basis.width([term])
+    direction = _added(design, fit, term)
+    planned = direction if plan is fit else _added(design.planned, plan, term)
+    if (df := fit.df - width) < 1 or direction is None or planned is None:
         return None
     gain = float(((direction.T @ fit.residuals) ** 2).sum())
-    ratio = gain / own.shape[1] / (max(fit.rss - gain, 1e-14 * fit.rss) / df)
-    return float(special.fdtrc(own.shape[1], df, ratio)), direction
+    ratio = gain / width / (max(fit.rss - gain, 1e-14 * fit.rss) / df)
+    return float(special.fdtrc(width, df, ratio)), planned
 
 
 def pruned(design: Design, tried: Sequence[Term], full: Fit) -> list[Term]:

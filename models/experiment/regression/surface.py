@@ -140,7 +140,8 @@ class Surface:
     def new_runs(self, z: Array, size: int = 1, block: int | None = None) -> Prediction:
         """For the mean of `size` runs at each point, in a new block unless one is given.
 
-        Its variance is s²(1/size + h), plus that of a new block with Satterthwaite's degrees of freedom.
+        Its variance is s²(1/size + h), plus that of a new block. 1/df is the mean of the two parts'
+        own, weighted by their variances: Satterthwaite's df gives too narrow a range for two blocks.
         """
         centre, full = self.centre(z), self.full
         if block is not None:
@@ -153,5 +154,5 @@ class Surface:
         within = full.variance * (1 / size + (self.loadings(z) ** 2).sum(axis=1))
         total, blocks = within + self.new_block_variance, len(self.design.contrasts)
         share = within / total
-        df = 1 / (share**2 / full.df + (1 - share) ** 2 / max(blocks - 1, 1))
+        df = 1 / (share / full.df + (1 - share) / max(blocks - 1, 1))
         return Prediction(centre, np.sqrt(total), df)

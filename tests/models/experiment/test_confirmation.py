@@ -60,6 +60,89 @@ def test_a_failed_confirmation_stays_beside_the_answer(chosen, tmp_path):
     assert first.endswith("2 of them missed the specification of y1.")
 
 
+def at_the_plan(result, **results):
+    expected = expected_of(result)
+    return pd.DataFrame({**expected["Set to"].dropna(), **results})
+
+
+def test_a_further_bad_run_does_not_erase_a_failure_and_a_correction_does(chosen):
+    y1, y2 = expected_of(chosen).Expected[["y1", "y2"]]
+    once = chosen.update(append={"runs": at_the_plan(chosen, y1=[y1 - 4, y1 - 4.1], y2=y2)})
+    twice = once.update(append={"runs": at_the_plan(chosen, y1=[y1 - 3.9], y2=y2)})
+    assert twice.warnings[0].startswith("The 3 new runs did not confirm the prediction")
+    assert "not what was predicted" in twice.to_dict()["changes"]["verdict"]
+    mended = twice._decision.inputs.problem.table.frame.copy()
+    mended.iloc[-3:, mended.columns.get_loc("y1")] += 4
+    notes = twice.update({"runs": mended}).to_dict()["changes"]["notes"]
+    assert notes[0].startswith("The 3 new runs confirm the prediction")
+
+
+def test_what_was_not_measured_or_not_predicted_is_not_confirmed():
+    rng, kinds = np.random.default_rng(0), ["PA6", "PA66"] * 7
+    runs = runs_of(DESIGN, DESIGN + rng.normal(0, 0.1, (14, 2)), c=kinds)
+    new = pd.DataFrame({"a": 0.5, "b": 0.5, "c": ["PA6", "PA 66"], "y1": 0.5, "y2": [np.nan, 0.5]})
+    problem = experiment(pd.concat([runs, new])).problem
+    partly, unknown = (each.text for each in confirmation(problem, experiment(runs).tables))
+    assert "confirms the prediction, except for y2, which nobody measured" in partly
+    assert unknown.startswith("Nothing was predicted for row 17")
+
+
+def test_repeats_that_all_miss_their_range_fail_though_two_blocks_prove_little():
+    days = np.arange(14) % 2
+    y = DESIGN[:, 0] + days + np.random.default_rng(0).normal(0, 0.05, 14)
+    before = experiment(runs_of(DESIGN, y, day=days), block="day")
+    _, low, _ = plan.expected(before.problem, POINT)[0]
+    runs = runs_of(np.r_[DESIGN, [POINT] * 3], np.r_[y, [low - 0.1] * 3], day=[*days, 2, 2, 2])
+    (check,) = confirmation(experiment(runs, block="day").problem, before.tables)
+    assert not check.passed
+
+
+def test_the_range_for_a_run_in_a_new_block_holds_nine_in_ten_though_two_blocks_were_seen():
+    rng, days, held = np.random.default_rng(0), np.arange(14) % 2, []
+    for _ in range(40):
+        y = rng.normal(size=(14, 8)) + rng.normal(0, 2, (2, 8))[days]
+        problem = experiment(runs_of(DESIGN, y, day=days), block="day", terms="linear").problem
+        _, low, high = np.transpose([*plan.expected(problem, POINT).values()])
+        new = rng.normal(0, 5**0.5, (200, 8))
+        held.append(((low < new) & (new < high)).mean())
+    assert 0.85 <= np.mean(held) <= 0.95
+
+
+def test_runs_that_were_advised_to_place_an_effect_are_no_failed_confirmation():
+    design = composite(3, 1, 4)[[*range(8), *range(14, 18), *range(8, 14)]]
+    y = 9 * design[:, 0] - 4 * design[:, 1] ** 2 + np.random.default_rng(1).normal(0, 0.5, 18)
+    runs = runs_of(design, y)
+    assert confirmation(experiment(runs).problem, experiment(runs[:12]).tables) == []
+
+
+@pytest.fixture(scope="module")
+def surest():
+    return dmrcs.example("experiment").prefer(choice="Most likely in spec", reason="Safety")
+
+
+def test_a_contender_can_be_chosen_by_its_label_and_a_wrong_name_is_said(surest):
+    found = surest.to_dict()
+    on_front = {each["id"]: found["chance_in_spec"][each["id"]] for each in found["front"]}
+    assert found["chosen"] == max(on_front, key=on_front.get) != found["recommended"]
+    with pytest.raises(InputError, match="Safest is not on the front"):
+        surest.prefer(choice="Safest")
+
+
+def test_a_safe_pick_is_never_told_to_switch_to_a_risky_one(surest):
+    criteria = [dict(each) for each in MODEL.example.settings["criteria"]]
+    criteria[1]["high"] = 7.5
+    found = surest.update(settings={"criteria": criteria}).to_dict()
+    recorded, chances = found["changes"]["recorded"], found["chance_in_spec"]
+    assert not recorded["stands"] and chances[recorded["best"]["id"]] >= 0.9
+    assert min(chances[each["id"]] for each in found["front"]) < 0.6
+
+
+def test_a_recorded_recipe_that_can_no_longer_be_set_does_not_stand(surest):
+    steps = {**MODEL.example.settings["steps"], "Cooling rate (°C/s)": 1}
+    changes = surest.update(settings={"steps": steps}).to_dict()["changes"]
+    assert changes["recorded"]["broken_rules"] == ["the step of Cooling rate"]
+
+
 def test_runs_elsewhere_do_not_pass_for_a_trial_of_the_recorded_settings(chosen):
     before = chosen._decision.inputs.problem
     runs = before.table.frame
@@ -74,7 +157,12 @@ def test_runs_elsewhere_do_not_pass_for_a_trial_of_the_recorded_settings(chosen)
 def test_a_corrected_or_reordered_table_is_no_confirmation():
     runs = runs_of(DESIGN, DESIGN[:, 0] + np.random.default_rng(0).normal(0, 0.1, 14))
     earlier = experiment(runs).tables
-    for changed in (runs[::-1], runs.assign(y1=runs.y1 + 5), runs[1:]):
+    for changed in (
+        runs[::-1],
+        runs.assign(y1=runs.y1 + 5),
+        runs[1:],
+        runs.replace({"a": {1.414: 1.3}}),
+    ):
         assert not any(
             c.confirmation
             for c in MODEL.data_checks(experiment(changed).problem, Evidence(), earlier)

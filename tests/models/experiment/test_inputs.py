@@ -1,5 +1,7 @@
 """What is refused, with advice that works, and the cautions on data that departs from the model."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -11,6 +13,7 @@ from dmrcs.models import get_model
 from dmrcs.models.experiment import MODEL
 from dmrcs.models.experiment.checks import verdict
 from support.models.experiment import box_behnken, composite, experiment, factorial, runs_of
+from support.studies import solved
 
 DESIGN = composite(3)
 HALF = np.c_[factorial(3), factorial(3).prod(axis=1)]
@@ -163,8 +166,64 @@ def test_curvature_that_a_factorial_cannot_place_is_settled_by_the_runs_that_are
         return 50 + 9 * x[:, 0] - 4 * x[:, 1] ** 2
 
     (caution,) = cautions(noisy(factorial(3, 4), truth))
-    assert "a², b² or c²" in caution.text and "one factor at a time" in caution.text
+    assert "a², b² or c²" in caution.text and "For each of a, b and c, add a run" in caution.text
     assert cautions(noisy(composite(3, 1, 4), truth)) == []
+
+
+def test_aliased_interactions_are_parted_by_the_fold_over_that_is_advised():
+    def truth(x):
+        return 9 * x[:, 0] + 3 * x[:, 1] * x[:, 2]
+
+    design = np.tile(HALF, (2, 1))
+    (caution,) = cautions(noisy(design, truth))
+    assert "the two ends of a swapped" in caution.text
+    both = noisy(np.vstack([design, design * [-1, 1, 1, 1]]), truth)
+    assert cautions(both) == [] and (1, 2) in experiment(both).problem.surfaces[0].terms
+
+
+def as_set(design, seed=0):
+    return (design + np.random.default_rng(seed).normal(0, 0.025, design.shape)).round(3)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_settings_that_are_logged_as_they_came_out_hide_no_alias_and_no_repeat(seed):
+    design = as_set(np.vstack([HALF, HALF, np.zeros((4, 4))]), seed)
+    runs = noisy(design, lambda x: 50 + 9 * x[:, 0] - 6 * x[:, 2] ** 2)
+    assert any("a², b², c² or d²" in each.text for each in cautions(runs))
+    with pytest.raises(InputError, match="b × c cannot be told apart from a × d"):
+        _ = experiment(runs, terms="quadratic").problem
+    bent = noisy(as_set(DESIGN, seed), lambda x: 30 * x[:, 0] + 4 * x[:, 1] * x[:, 2] ** 2)
+    assert any("true shape is not the one" in each.text for each in cautions(bent))
+
+
+@pytest.mark.parametrize("typed", [6, -17, 1e6])
+def test_a_mistyped_setting_is_named_and_never_advised(typed):
+    runs = noisy(DESIGN)
+    runs.loc[7, "a"] = typed
+    first, *rest = cautions(runs)
+    assert f"a is {typed:,.0f} in row 9, far from the other runs" in first.text
+    assert not any("looks wrong in row 9" in each.text for each in rest)
+    solution = solved(experiment(runs)).solution
+    for plans in (solution.alternatives, solution.baselines):
+        assert np.abs(plans.decisions).max() <= 1.682
+
+
+def test_a_far_setting_that_is_repeated_is_no_slip():
+    assert cautions(noisy(np.vstack([DESIGN, [[6, 0, 0]] * 2]))) == []
+
+
+@pytest.mark.parametrize(
+    ("kinds", "said"),
+    [
+        (["PA66", "PA6", "PA 66", "PA66"] * 5, "'PA 66', in rows 4, 8, .* If it is 'PA66'"),
+        (["TiN", "TiAlN"] * 9 + ["TiN", "TiAIN"], "'TiAIN', in row 21, .* little is known"),
+        (["A", "A-", "x1-2", "x12"] * 5, "^$"),
+    ],
+)
+def test_a_misspelt_category_is_named(kinds, said):
+    assert re.search(
+        said, " ".join(each.text for each in cautions(noisy(DESIGN, d=kinds), terms="linear"))
+    )
 
 
 @pytest.mark.parametrize(
@@ -216,7 +275,17 @@ def test_a_european_export_with_units_and_loose_spelling_is_read():
 
 
 @pytest.mark.parametrize(
-    "design", [DESIGN, box_behnken(4), factorial(2, 3), HALF, 10 ** composite(2, 1, 2)], ids=len
+    "design",
+    [
+        DESIGN,
+        box_behnken(4),
+        factorial(2, 3),
+        HALF,
+        10 ** composite(2, 1, 2),
+        as_set(DESIGN),
+        np.r_[[[-17, -1, -1]], DESIGN[1:]],
+    ],
+    ids=len,
 )
 def test_a_dropped_design_is_recognised_with_its_factors(design):
     runs = noisy(design, y2=np.arange(len(design)) ** 2).sample(frac=1, random_state=0)

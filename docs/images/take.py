@@ -48,7 +48,7 @@ MODELS = {
 
 with sync_playwright() as playwright, tempfile.TemporaryDirectory() as home, Server(home) as server:
     tab = Tab(launch_chromium(playwright), server)
-    save(tab.open(), "home", 1010)
+    save(tab.open(), "home", 1340)
     save(tab.open("/Define?example=replacement"), "define", 840)
     save(tab.step("Measure"), "measure", 790)
     save(tab.step("Reduce"), "reduce", 970)

@@ -6,7 +6,6 @@ import contextlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -153,7 +152,9 @@ def confirmation(problem: Experiment, earlier: Mapping[str, Table]) -> list[Data
     if known.any():
         checks.append(_judged(before, problem, places[known], points[known]))
     if not known.all():
-        lacking = compress(problem.factors, np.isnan(points).any(axis=0))
+        lacking = (
+            f for f, own in zip(problem.factors, points.T, strict=True) if np.isnan(own).any()
+        )
         said = (
             f"Nothing was predicted for {rows_named(problem.runs.rows[places[~known]])}, since no "
             f"earlier run had the same {listing(each.about.label for each in lacking)}."

@@ -270,5 +270,12 @@ def choice_panels(decision: Decision) -> Sequence[Panel]:
     if not (panels and decision.off_front):
         return panels
     best, own = decision.called(decision.chosen), decision.subject.name
-    text = f"“{own}” is not among those that the search kept, so they show the recommended {best} and the shortlist."
+    same = decision.subject.problem is decision.inputs.problem and np.array_equal(
+        decision.subject.decision, decision.front.decisions[decision.chosen]
+    )
+    text = (
+        f"“{own}” is the same {decision.model.noun} as {best}, and they show it by that name."
+        if same
+        else f"“{own}” is not among those that the search kept, so they show the recommended {best} and the shortlist."
+    )
     return [Panel("What these charts show", text), *panels]

@@ -14,6 +14,7 @@ from ....core.explain import changes, history
 from ....core.jobs.queue import Job
 from ....core.study.archive import to_archive
 from ....core.study.decision import Decision
+from ....core.study.history.data_checks import failed_checks
 from ....core.study.history.revisions import opened
 from ....core.study.inputs import Inputs
 from ....core.study.study import Study
@@ -37,7 +38,8 @@ def what_changed(workspace: Workspace, decision: Decision) -> bool:
         if found.values is not None:
             show_table(found.values, kind="moved")
         st.markdown("**What changed**")
-        text.bullets(map(workspace.worded, found.lines))
+        above = {each.text for each in failed_checks(decision.inputs)}
+        text.bullets(workspace.worded(line) for line in found.lines if line not in above)
         undo_button(workspace, "Undo this update", since, "update")
     return found.values is not None
 

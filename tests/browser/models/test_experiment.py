@@ -49,3 +49,8 @@ def test_dropped_runs_become_settings_that_can_be_confirmed(tab):
     tab.expand("Update with new data").upload("update", "more.csv", new)
     tab.sees("more.csv will extend the table").click("Update the study")
     tab.sees("The new run confirms the prediction")
+
+    bad = pd.read_csv(io.StringIO(new)).assign(**{"Strength (MPa)": 12}).to_csv(index=False)
+    tab.expand("Update with new data").upload("update", "worse.csv", bad)
+    tab.sees("worse.csv will extend the table").click("Update the study")
+    assert tab.sees("did not confirm").text.count("did not confirm") == 1

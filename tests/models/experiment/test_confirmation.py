@@ -128,6 +128,16 @@ def test_a_contender_can_be_chosen_by_its_label_and_a_wrong_name_is_said(surest)
         surest.prefer(choice="Safest")
 
 
+@pytest.mark.parametrize(
+    ("choice", "same"), [("Desirability optimum", True), ("Best run made", False)]
+)
+def test_an_obvious_recipe_that_is_on_the_front_is_not_said_to_be_off_it(choice, same, tmp_path):
+    dmrcs.example("experiment").prefer(choice=choice).save_report(tmp_path / "report.html")
+    said = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert ("is the same recipe as “All-rounder”" in said) == same
+    assert ("is not among those that the search kept" in said) != same
+
+
 def test_a_safe_pick_is_never_told_to_switch_to_a_risky_one(surest):
     criteria = [dict(each) for each in MODEL.example.settings["criteria"]]
     criteria[1]["high"] = 7.5

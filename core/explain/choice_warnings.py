@@ -15,7 +15,9 @@ def _choice_may_drift(decision: Decision) -> bool:
     name, model = decision.inputs.study.bare_choice, decision.model
     if not name or any(name in (each.id, each.name) for each in obvious_plans(decision.inputs)):
         return False
-    return not model.own_names or name in model.numbered(decision.inputs.problem)
+    if model.own_names:
+        return name in model.numbered(decision.inputs.problem)
+    return name.isdigit() or decision.choice is not None
 
 
 def own_plan_notes(decision: Decision) -> list[str]:
@@ -61,9 +63,10 @@ def choice_warnings(decision: Decision) -> list[str]:
     ]:
         found.append(f"What you named {listing(lost)} is no longer a contender.")
     if _choice_may_drift(decision):
-        kind = "label" if decision.choice and decision.choice.id != preferences.choice else "number"
+        bare = str(decision.inputs.study.bare_choice)
+        kind = "number" if bare.isdigit() or decision.model.own_names else "label"
         found.append(
-            f"The choice {decision.inputs.study.bare_choice} is only a {kind}, which names another "
+            f"The choice {bare} is only a {kind}, which names another "
             f"{decision.model.noun} once the inputs change. To record the {decision.model.noun} itself, "
             "run the study with --save FILE.dmrcs, and give new data to that file with "
             "dmrcs update."

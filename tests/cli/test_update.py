@@ -62,6 +62,19 @@ def test_a_bare_number_works_with_a_warning_and_a_saved_one_never_drifts(tmp_pat
         assert any("only a number" in each for each in later["warnings"]) == (study == toml)
 
 
+def test_a_bare_label_works_with_a_warning(tmp_path):
+    dmrcs("new", "refresh", tmp_path)
+    toml = tmp_path / "study.toml"
+    toml.write_text(toml.read_text() + '\n[preferences]\nchoice = "Fewest refreshes"\n')
+    found = dmrcs_json("run", toml)
+    fewest = min(found["front"], key=lambda each: each["values"]["refreshes"])
+    assert found["chosen"] == fewest["id"]
+    assert any("Fewest refreshes is only a label" in each for each in found["warnings"])
+    toml.write_text(toml.read_text().replace("Fewest refreshes", "Safest"))
+    (said,) = [each for each in dmrcs_json("run", toml)["warnings"] if "Safest" in each]
+    assert "the recommendation stands in" in said
+
+
 def test_weights_given_with_an_update_are_not_said_to_keep_the_old_priorities(saved, tmp_path):
     command = (
         "update",

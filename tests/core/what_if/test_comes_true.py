@@ -145,7 +145,8 @@ def test_the_statements_about_every_model_come_true(name, weighted, tmp_path):
     assert points
     for point in points if name in ("refresh", "replacement") else points[:1]:
         plans = [found["best"], *filter(None, [point["best"]])]
-        short, past = either_side(point, 0.04)
+        # A recipe that takes over at one limit soon breaks that limit too.
+        short, past = either_side(point, 0.005 if name == "experiment" else 0.04)
         short = short if (short - 1) * (past - 1) > 0 else 1.0
         for factor, expected in zip((short, past), plans, strict=False):
             updated = result.update(**changed(result, point["input"], factor))

@@ -11,7 +11,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.words import number, rough
 from ..front.alternatives import Alternatives, Criterion
-from ..front.amounts import amount, gap
+from ..front.amounts import amount, gap, points_per_unit
 
 
 def exactly(criterion: Criterion, value: float, step: float = math.inf) -> str:
@@ -115,10 +115,10 @@ class Digits:
         step, criterion = self._step(column), self.front.criteria[column]
         if self.blurred(column):
             above = value - self.front.values[:, column].min()
-            scale = 100 if criterion.percent else 1
+            scale = points_per_unit(criterion)
             size = (
                 f"{number(scale * abs(above), scale * step)} points"
-                if criterion.percent or criterion.unit == "%"
+                if scale
                 else amount(criterion, rough(abs(above), step), step)
             )
             return ("−" if above < 0 else "+") + size

@@ -17,14 +17,19 @@ def amount(criterion: Criterion, value: float, resolution: float | None = None) 
     return measured(value, criterion.unit, resolution)
 
 
+def points_per_unit(criterion: Criterion) -> int | None:
+    """The percentage points in a difference of 1. None if its values are not percentages."""
+    return 100 if criterion.percent else 1 if criterion.unit == "%" else None
+
+
 def difference(criterion: Criterion, size: float) -> str:
     """The size of a difference on a criterion, with its unit."""
     if criterion.levels:
         return count(round(abs(size)), "level")
     if criterion.notation and (text := criterion.notation.span(abs(size))):
         return text
-    if criterion.percent or criterion.unit == "%":
-        size = abs(size) * (100 if criterion.percent else 1)
+    if scale := points_per_unit(criterion):
+        size = abs(size) * scale
         points = number(size, size / 10)
         return f"{points} percentage point{'' if points == '1' else 's'}"
     return measured(rough(abs(size)), criterion.unit, abs(size) / 10 if abs(size) < 1 else None)

@@ -135,7 +135,7 @@ class Inputs:
         if not self.specifications:
             return None
         rows = np.flatnonzero(limits.met_by(solution.alternatives.values))
-        return int(rows[_chances(self, solution)[rows].argmax()]) if len(rows) else None
+        return int(rows[chances_in_spec(self, solution)[rows].argmax()]) if len(rows) else None
 
     @property
     def requirements(self) -> tuple[Requirement, ...]:
@@ -311,7 +311,8 @@ def _landscape(
 
 
 @lru_cache(maxsize=8)
-def _chances(inputs: Inputs, solution: Solution) -> Array:
+def chances_in_spec(inputs: Inputs, solution: Solution) -> Array:
+    """For each of its alternatives."""
     assert inputs.model.specifications
     return inputs.model.specifications.chance(inputs.problem, solution.alternatives.decisions)
 

@@ -24,7 +24,7 @@ from .regression.diagnostics import fit_json
 from .search.front import front
 from .search.single import best_point, violation
 
-AS_SURE = 0.001
+LEAST_GAIN = 0.001
 """Settings that are beaten are not worth offering for a smaller gain in the chance than this."""
 
 
@@ -49,7 +49,7 @@ def _recipes(problem: Experiment, limits: Limits, known: Array, run: Run) -> Arr
     if problem.specified:
         found = np.vstack([_surest(problem, limits, np.vstack([surest, found])), found])
         chances, costs = doubt.chance_in_spec(problem, found), problem.costs(found)
-        if on_front(costs)[0] or chances[0] > chances[1:].max() + AS_SURE:
+        if on_front(costs)[0] or chances[0] > chances[1:].max() + LEAST_GAIN:
             # It takes the place of any that is no better.
             found = found[np.append(True, (costs[1:] < costs[0]).any(axis=1))]
         else:

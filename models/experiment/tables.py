@@ -82,9 +82,9 @@ def _levels(cells: pd.Series) -> Array | None:
     values = cells.map(numbers).to_numpy(float, na_value=np.nan, copy=True)
     if not np.isfinite(values).all() or np.abs(values).max() > 1e30:
         return None
-    planned = np.where(stray(values), np.median(values), values)
-    off = np.abs(as_planned(planned) - planned).max()
-    planned = as_planned(planned)
+    usual = np.where(stray(values), np.median(values), values)
+    planned = as_planned(usual)
+    off = np.abs(planned - usual).max()
     repeats = np.unique(planned, return_counts=True)[1]
     tidy = len(repeats) <= min(5, len(values) / 3) and off <= APART * np.ptp(planned)
     return planned if tidy and len(np.unique(values)) > len(repeats) else values

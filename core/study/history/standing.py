@@ -19,7 +19,7 @@ from ...decide.preferences import weight_vector
 from ...decide.priorities import Held, Priorities
 from ...decide.set_cover import GOOD_ENOUGH
 from ...front.alternatives import as_costs, by_name
-from ..inputs import Inputs
+from ..inputs import Inputs, chances_in_spec
 from ..packing import Rescored
 from ..study import Study
 from .entries import RecordedDecision
@@ -100,7 +100,8 @@ def _as_sure(inputs: Inputs, landscape: Landscape, record: RecordedDecision) -> 
     only against those that are as sure as it was, or are sure enough."""
     if not inputs.specifications or record.chance_in_spec is None or record.weights_given:
         return None
-    chances = inputs.specifications.chance(inputs.problem, landscape.front.decisions)
+    rows = [landscape.solution.alternatives.row_of[each] for each in landscape.front.ids]
+    chances = chances_in_spec(inputs, landscape.solution)[rows]
     return chances >= min(SURE_ENOUGH, min(record.chance_in_spec, chances.max()) - AS_SURE)
 
 
